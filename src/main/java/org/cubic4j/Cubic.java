@@ -1,0 +1,146 @@
+package org.cubic4j;
+
+import java.util.Objects;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.method.Checks;
+import org.cubic4j.internal.training.Attachment;
+import org.cubic4j.internal.training.Settings;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.learning.config.IUpdater;
+
+/**
+ * Immutable settings for stochastic cubic regularization. Each step approximately minimises the model g's + s'Bs/2 +
+ * (rho/6)|s|^3, where g is the gradient of the batch that {@code fit} received and B is the Hessian of another batch,
+ * used only through products.
+ *
+ * <pre>{@code
+ * Cubic.paper(0.15, 2).attach(net);
+ * net.fit(iterator, epochs);
+ * }</pre>
+ *
+ * <p>The method is from Tripuraneni, Stern, Jin, Regier and Jordan, "Stochastic Cubic Regularization for Fast Nonconvex
+ * Optimization". It holds five vectors the size of the parameters.
+ */
+public final class Cubic {
+    private final Settings settings;
+    private final @Nullable DataSetIterator hessianSamples;
+
+    private Cubic(Settings settings, @Nullable DataSetIterator hessianSamples) {
+        this.settings = settings;
+        this.hessianSamples = hessianSamples;
+    }
+
+    /**
+     * Returns Algorithms 1 and 2 in the form of the paper's experiments. Both numbers refer to DL4J's score: for a loss k
+     * times as large, divide the step size by k and multiply rho by k.
+     *
+     * @param innerStepSize the step size of the gradient descent on each model; a good learning rate for SGD is a good start
+     * @param rho the weight of the cubic term; a larger one gives shorter steps
+     */
+    public static Cubic paper(double innerStepSize, double rho) {
+        return builder().paper(innerStepSize, rho).build();
+    }
+
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /**
+     * Replaces the network's updater, so that each batch given to {@code fit} takes one cubic step. Other networks built
+     * from the same configuration object are not affected.
+     *
+     * @throws IllegalArgumentException naming a layer or setting that is not supported; the network then trains as before
+     */
+    public Training attach(MultiLayerNetwork net) {
+        return new Training(Attachment.attach(Objects.requireNonNull(net, "net"), settings, hessianSamples));
+    }
+
+    /** Goes on training a network that was restored, cloned or cleared, with the settings that it carries. */
+    public static Training resume(MultiLayerNetwork net) {
+        return new Training(Attachment.resume(Objects.requireNonNull(net, "net")));
+    }
+
+    /** Frees cubic4j's buffers and gives every layer this updater. A zip saved afterwards loads without cubic4j. */
+    public static void release(MultiLayerNetwork net, IUpdater updater) {
+        Attachment.release(Objects.requireNonNull(net, "net"), Objects.requireNonNull(updater, "updater"));
+    }
+
+    /** Collects settings. Each method throws {@link IllegalArgumentException} for a value out of range. */
+    public static final class Builder {
+        private static final int DEFAULT_HESSIAN_BATCH_SIZE = 10;
+
+        private double innerStepSize;
+        private double rho;
+        private int innerSteps;
+        private double tolerance;
+        private int hessianBatchSize;
+        private @Nullable DataSetIterator hessianSamples;
+        private Engine engine = Engine.AUTO;
+        private long seed;
+
+        private Builder() {}
+
+        /** Picks the paper's method; see {@link Cubic#paper}. */
+        public Builder paper(double innerStepSize, double rho) {
+            this.innerStepSize = Checks.positive("innerStepSize", innerStepSize);
+            this.rho = Checks.positive("rho", rho);
+            return this;
+        }
+
+        /** Sets the gradient descent steps on each model, one product each: 10, or far more with a {@link #tolerance}. */
+        public Builder innerSteps(int steps) {
+            innerSteps = Checks.atLeastOne("innerSteps", steps);
+            return this;
+        }
+
+        /**
+         * Turns on the paper's stopping test and final solver (Algorithm 3), which aim at a gradient norm below epsilon
+         * and no curvature below -sqrt(rho epsilon). After the stop, {@code fit} leaves the weights alone. The test is
+         * only as good as the samples, and with few {@link #innerSteps} it also fires at a saddle.
+         */
+        public Builder tolerance(double epsilon) {
+            tolerance = Checks.positive("tolerance", epsilon);
+            return this;
+        }
+
+        /** Sets how many examples of recent earlier batches make up each Hessian batch. The default is 10. */
+        public Builder hessianBatchSize(int examples) {
+            hessianBatchSize = Checks.atLeastOne("hessianBatchSize", examples);
+            return this;
+        }
+
+        /**
+         * Takes each step's Hessian batch from this iterator, and resets it when it ends. It needs the training data's
+         * preprocessing, and must not be the iterator given to {@code fit}.
+         */
+        public Builder hessianSamples(DataSetIterator iterator) {
+            hessianSamples = Objects.requireNonNull(iterator, "iterator");
+            return this;
+        }
+
+        public Builder engine(Engine engine) {
+            this.engine = Objects.requireNonNull(engine, "engine");
+            return this;
+        }
+
+        /** Seeds the perturbations and the choice of Hessian examples. The default is 0. */
+        public Builder seed(long seed) {
+            this.seed = seed;
+            return this;
+        }
+
+        /** Returns the settings, or throws {@link IllegalStateException} if they are incomplete or conflict. */
+        public Cubic build() {
+            if (rho == 0) {
+                throw new IllegalStateException("No method was picked. Call paper(innerStepSize, rho) on the builder.");
+            }
+            if (hessianSamples != null && hessianBatchSize != 0) {
+                throw new IllegalStateException("The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize out.");
+            }
+            int batchSize = hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
+            return new Cubic(new Settings(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed), hessianSamples);
+        }
+    }
+}

@@ -1,0 +1,23 @@
+package org.cubic4j;
+
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.training.Attachment;
+
+/** The handle to cubic4j's training of one network. The network keeps the training alive; holding this is optional. */
+public final class Training {
+    private final Attachment attachment;
+
+    Training(Attachment attachment) {
+        this.attachment = attachment;
+    }
+
+    /** Calls the listener after every step, on the thread that runs {@code fit}. */
+    public void addListener(Consumer<? super StepReport> listener) {
+        attachment.addListener(Objects.requireNonNull(listener, "listener"));
+    }
+
+    /** Steps on any examples still being gathered. The paper's method steps on every batch, so it never has any. */
+    public void flush() {}
+}

@@ -1,0 +1,13 @@
+package org.cubic4j.core;
+
+/** How gradients and Hessian-vector products are computed. All are exact. Later releases may add engines. */
+public enum Engine {
+    /** The fastest engine whose loss and gradient agree with DL4J's on the first batch. */
+    AUTO,
+
+    /** Hand-written passes that keep the forward pass and allocate nothing. */
+    FAST,
+
+    /** Double backpropagation through a SameDiff graph: slower, and the reference for the other. */
+    SAMEDIFF
+}

@@ -1,0 +1,30 @@
+package org.cubic4j.core;
+
+import java.util.Optional;
+
+/** What one optimizer step did. Only cubic4j implements this, and later releases may add methods. */
+public interface StepReport {
+    /** The step's number, from 1. */
+    long step();
+
+    /** The loss of the gradient sample before the step, penalties included. */
+    double loss();
+
+    /** The 2-norm of that sample's gradient. */
+    double gradientNorm();
+
+    /** The rho of the model's term (rho/6)|s|^3, or 0 for a method without one. */
+    double rho();
+
+    /** The 2-norm of the step that was proposed. It may be NaN or infinite if the step was refused. */
+    double stepLength();
+
+    /** Whether the step was applied. If not, the weights are as they were. */
+    boolean accepted();
+
+    /** The oracle calls so far: one for each example in each gradient and in each Hessian-vector product. */
+    long oracleCalls();
+
+    /** Why this step was the last, if it was. */
+    Optional<StopReason> stopReason();
+}

@@ -1,0 +1,13 @@
+package org.cubic4j.core;
+
+/** Why a method stopped by itself. Later releases may add reasons. */
+public enum StopReason {
+    /** The method's stopping test held on the last samples. The weights are at its answer. */
+    CONVERGED,
+
+    /**
+     * The stopping test held, but the final solver did not reach the tolerance within its limit. The weights are as they
+     * were before the last step.
+     */
+    FINAL_SOLVER_FAILED
+}

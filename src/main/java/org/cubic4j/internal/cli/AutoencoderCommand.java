@@ -1,0 +1,87 @@
+package org.cubic4j.internal.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.CurveImages;
+import org.cubic4j.internal.data.Images;
+import org.cubic4j.internal.data.MnistSource;
+import org.cubic4j.internal.experiment.AutoencoderExperiment;
+import org.cubic4j.internal.experiment.Contender;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.experiment.MethodName;
+import org.cubic4j.internal.report.AutoencoderReport;
+import org.cubic4j.internal.report.OutputFolder;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code reproduce autoencoder}. */
+@Command(name = AutoencoderReport.PROBLEM, sortOptions = false, description = {
+    "Train the paper's deep autoencoder on MNIST with stochastic cubic regularization and its baselines.",
+    "By default each method gets 700k oracle calls at step 0.3, with batches of 100 and 10. --quick gives each 40k on 6,000 images. --full gives each 2M with three seeds, then compares them fairly tuned."
+})
+final class AutoencoderCommand implements Callable<Integer> {
+    private static final double PAPER_STEP = 0.3;
+    private static final int PAPER_GRADIENT_BATCH = 100;
+    private static final int PAPER_HESSIAN_BATCH = 10;
+    // Few enough that SVRG gets past its first full gradient.
+    private static final int QUICK_IMAGES = 6000;
+    private static final int CURVE_IMAGES = 60_000;
+    private static final int CURVE_TEST_IMAGES = 1000;
+
+    private final Terminal terminal;
+
+    @Mixin
+    private ReproduceOptions options = new ReproduceOptions();
+
+    @Option(names = "--engine", paramLabel = "NAME", description = "fast (the default) or samediff.")
+    private Engine engine = Engine.FAST;
+
+    AutoencoderCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Override
+    public Integer call() {
+        options.validate();
+        Images images = images();
+        OutputFolder folder = options.folder(AutoencoderReport.PROBLEM);
+        AutoencoderExperiment.Result result;
+        try (TerminalProgress progress = new TerminalProgress(terminal)) {
+            result = AutoencoderExperiment.run(plan(), images, progress, curves -> folder.writeCurves(AutoencoderReport.PROBLEM, curves));
+        }
+        List<String> findings = new ArrayList<>(AutoencoderReport.write(result, terminal.cancelled().getAsBoolean(), folder));
+        if (!images.isMnist()) {
+            findings.add("These results are for " + AutoencoderReport.NOT_MNIST + ".");
+        }
+        boolean sound = result.curves().stream().allMatch(curve -> curve.failure().isEmpty() || curve.setting() == Curve.Setting.TUNED);
+        return terminal.finish(findings, folder, sound);
+    }
+
+    private AutoencoderExperiment.Plan plan() {
+        List<Contender> contenders = options.methodsOr(MethodName.values()).stream()
+                .map(method -> new Contender(method, Objects.requireNonNullElse(options.step, PAPER_STEP), options.rho, options.innerSteps,
+                        Objects.requireNonNullElse(options.gradientBatch, PAPER_GRADIENT_BATCH), Objects.requireNonNullElse(options.hessianBatch, PAPER_HESSIAN_BATCH)))
+                .toList();
+        long calls = Objects.requireNonNullElse(options.oracleCalls, options.byLength(40_000L, 700_000L, 2_000_000L));
+        return new AutoencoderExperiment.Plan(contenders, options.seedsOr(options.full ? 3 : 1), calls, engine == Engine.AUTO ? Engine.FAST : engine, options.full);
+    }
+
+    private Images images() {
+        Optional<Images> mnist = new MnistSource(terminal.environment(), terminal.out()::println).load(options.data, options.offline);
+        if (mnist.isPresent()) {
+            return options.quick ? mnist.get().withFirstTrainImages(QUICK_IMAGES) : mnist.get();
+        }
+        String remedy = "Give its folder with --data" + (options.offline ? ", or leave out --offline." : ".");
+        if (options.full) {
+            throw new BadInputException("MNIST could not be had, and --full never substitutes other data. " + remedy);
+        }
+        terminal.out().println("MNIST could not be had, so this run uses " + AutoencoderReport.NOT_MNIST + ". " + remedy);
+        return CurveImages.generate(options.quick ? QUICK_IMAGES : CURVE_IMAGES, CURVE_TEST_IMAGES);
+    }
+}

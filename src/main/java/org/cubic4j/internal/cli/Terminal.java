@@ -1,0 +1,30 @@
+package org.cubic4j.internal.cli;
+
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import org.cubic4j.internal.report.OutputFolder;
+import picocli.CommandLine;
+
+/**
+ * What a command has of the outside world.
+ *
+ * @param interactive whether a person is watching, so that a progress bar may redraw itself
+ */
+record Terminal(PrintStream out, PrintStream err, boolean interactive, Map<String, String> environment, BooleanSupplier cancelled) {
+    PrintWriter writer(PrintStream stream) {
+        return new PrintWriter(stream, true, Charset.defaultCharset());
+    }
+
+    /** Prints a command's findings and where its report is, and returns its exit status. */
+    int finish(List<String> findings, OutputFolder folder, boolean succeeded) {
+        out.println();
+        findings.forEach(out::println);
+        boolean interrupted = cancelled.getAsBoolean();
+        out.println((interrupted ? "Interrupted. What was measured so far is in " : "Report: ") + folder.page());
+        return succeeded && !interrupted ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
+    }
+}

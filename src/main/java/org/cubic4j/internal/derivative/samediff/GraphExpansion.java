@@ -1,0 +1,123 @@
+package org.cubic4j.internal.derivative.samediff;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.Expansion;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Double backpropagation, cut into programs so that a product repeats nothing that is independent of v. */
+final class GraphExpansion implements Expansion {
+    private final LossGraph graph;
+    private final DataType type;
+    private final Consumer<GraphExpansion> onClose;
+    private final List<Node> gradients;
+    private final List<Node> directions;
+    private final List<Node> products;
+    private final Program forward;
+    private final Program backward;
+    private final Program preparation;
+    private final Program multiplication;
+    // Our own copies of the sample, in the one type and order that every op handles.
+    private final List<INDArray> data;
+    private final Map<Node, INDArray> values = new HashMap<>();
+    private boolean open;
+    private boolean prepared;
+
+    GraphExpansion(LossGraph graph, DataType type, Consumer<GraphExpansion> onClose) {
+        this.graph = graph;
+        this.type = type;
+        this.onClose = onClose;
+        gradients = Backprop.pullBack(List.of(graph.potential()), List.of(Node.filled(1)), graph.parameters());
+        directions = graph.parameters().stream().map(parameter -> Node.leaf(parameter.shape)).toList();
+        products = Backprop.pullBack(gradients, directions, graph.parameters());
+
+        forward = new Program(List.of(graph.loss()), Set.of(), type);
+        Set<Node> known = new HashSet<>(forward.nodes());
+        backward = new Program(gradients, known, type);
+        preparation = new Program(independentOfDirection(), known, type);
+        known.addAll(preparation.nodes());
+        multiplication = new Program(products, known, type);
+        data = graph.data().stream().map(leaf -> Nd4j.createUninitializedDetached(type, 'c', leaf.shape)).toList();
+    }
+
+    private List<Node> independentOfDirection() {
+        Set<Node> dependent = new HashSet<>(directions);
+        List<Node> independent = new ArrayList<>();
+        for (Node node : Backprop.inputsFirst(products, dependent)) {
+            if (node.inputs.stream().anyMatch(dependent::contains)) {
+                dependent.add(node);
+            } else {
+                independent.add(node);
+            }
+        }
+        return independent;
+    }
+
+    void forward(Vector x, List<INDArray> sample) {
+        open = true;
+        prepared = false;
+        for (int i = 0; i < data.size(); i++) {
+            values.put(graph.data().get(i), data.get(i).assign(sample.get(i).castTo(type)));
+        }
+        forEachPiece(x, graph.parameters(), values::put);
+        forward.run(values);
+    }
+
+    @Override
+    public double loss() {
+        return valueOf(graph.loss()).getDouble(0);
+    }
+
+    @Override
+    public void gradient(Vector out) {
+        backward.run(values);
+        forEachPiece(out, gradients, (node, piece) -> piece.assign(valueOf(node)));
+    }
+
+    @Override
+    public void hessianTimes(Vector v, Vector out) {
+        if (!prepared) {
+            preparation.run(values);
+            prepared = true;
+        }
+        forEachPiece(v, directions, values::put);
+        multiplication.run(values);
+        forEachPiece(out, products, (node, piece) -> piece.assign(valueOf(node)));
+    }
+
+    private INDArray valueOf(Node node) {
+        return Objects.requireNonNull(values.get(node));
+    }
+
+    private static void forEachPiece(Vector flat, List<Node> nodes, BiConsumer<Node, INDArray> action) {
+        int offset = 0;
+        for (Node node : nodes) {
+            int length = (int) node.length();
+            action.accept(node, flat.window(offset, length, 1).array().reshape('c', node.shape));
+            offset += length;
+        }
+    }
+
+    @Override
+    public void close() {
+        if (open) {
+            open = false;
+            onClose.accept(this);
+        }
+    }
+
+    void free() {
+        List.of(forward, backward, preparation, multiplication).forEach(Program::close);
+        data.forEach(INDArray::close);
+    }
+}

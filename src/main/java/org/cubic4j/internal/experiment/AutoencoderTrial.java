@@ -1,0 +1,125 @@
+package org.cubic4j.internal.experiment;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.LongFunction;
+import java.util.stream.Stream;
+import org.cubic4j.Cubic;
+import org.cubic4j.core.Engine;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.data.Images;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.Run;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.NetworkReader;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Objective;
+import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.learning.config.NoOp;
+
+/**
+ * One method training the autoencoder. The cubic method goes through the public drop-in and DL4J's {@code fit}; the
+ * baselines run on the same engine and oracle counter.
+ */
+final class AutoencoderTrial implements Trial {
+    static final int TRAIN_IMAGES_MEASURED = 2000;
+    static final int TEST_IMAGES_MEASURED = 1000;
+
+    private final MultiLayerNetwork net;
+    private final Kernels kernels = Kernels.forBackend(DataType.FLOAT);
+    private final Vector x;
+    private final ImageSamples samples;
+    private final Objective<Batch> monitor;
+    private final List<Batch> trainSubset;
+    private final List<Batch> testSubset;
+    private final List<Runnable> cleanUp = new ArrayList<>();
+    private final LongFunction<StepReport> stepper;
+
+    AutoencoderTrial(Images images, Contender contender, Engine engine, long seed) {
+        net = Autoencoder.create(seed);
+        x = kernels.wrap(net.params());
+        samples = new ImageSamples(images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
+        Network network = NetworkReader.read(net.getLayerWiseConfigurations());
+        monitor = Engines.objective(Engine.FAST, network, kernels);
+        trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
+        testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);
+        stepper = contender.method() == MethodName.CUBIC_PAPER ? dropIn(contender, engine, seed) : baseline(contender, Engines.objective(engine, network, kernels), seed);
+    }
+
+    private LongFunction<StepReport> dropIn(Contender contender, Engine engine, long seed) {
+        Iterator<DataSet> fresh = Stream.generate(() -> dataSet(samples.forHessian())).iterator();
+        Deque<StepReport> reports = new ArrayDeque<>();
+        Cubic.builder()
+                .paper(contender.step() / Autoencoder.MSE_PER_PAPER_LOSS, contender.rho() * Autoencoder.MSE_PER_PAPER_LOSS)
+                .innerSteps(contender.innerSteps())
+                .hessianSamples(new ExistingDataSetIterator(fresh))
+                .engine(engine)
+                .seed(seed)
+                .build()
+                .attach(net)
+                .addListener(reports::add);
+        cleanUp.add(() -> Cubic.release(net, new NoOp()));
+        return number -> {
+            net.fit(dataSet(samples.forGradient()));
+            return reports.remove();
+        };
+    }
+
+    private LongFunction<StepReport> baseline(Contender contender, Objective<Batch> objective, long seed) {
+        Run<Batch> run = contender.onLossTimes(Autoencoder.MSE_PER_PAPER_LOSS).start(new CountingObjective<>(objective), x, seed);
+        cleanUp.add(run::close);
+        cleanUp.add(objective::close);
+        return number -> {
+            try (Kernels.Burst burst = kernels.burst()) {
+                return run.step(number, samples);
+            }
+        };
+    }
+
+    private static DataSet dataSet(Batch batch) {
+        return new DataSet(batch.features(), batch.labels());
+    }
+
+    @Override
+    public StepReport step(long number) {
+        return stepper.apply(number);
+    }
+
+    @Override
+    public double trainLoss() {
+        return paperLoss(trainSubset);
+    }
+
+    @Override
+    public double testLoss() {
+        return paperLoss(testSubset);
+    }
+
+    private double paperLoss(List<Batch> subset) {
+        double sum = subset.stream().mapToDouble(part -> part.size() * monitor.loss(x, part)).sum();
+        return sum / subset.stream().mapToInt(Batch::size).sum() / Autoencoder.MSE_PER_PAPER_LOSS;
+    }
+
+    /** Returns DL4J's own output for the images, in double because its float softplus overflows. */
+    float[][] reconstruct(INDArray images) {
+        return net.convertDataType(DataType.DOUBLE).output(images.castTo(DataType.DOUBLE)).toFloatMatrix();
+    }
+
+    @Override
+    public void close() {
+        cleanUp.forEach(Runnable::run);
+        monitor.close();
+        samples.close();
+        kernels.close();
+    }
+}

@@ -1,0 +1,44 @@
+package org.cubic4j.internal.experiment;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.cubic4j.internal.method.AdaGrad;
+import org.cubic4j.internal.method.CubicRegularization;
+import org.cubic4j.internal.method.Method;
+import org.cubic4j.internal.method.Sgd;
+import org.cubic4j.internal.method.SvrgOja;
+
+/** A method with its settings, in the units of the paper's loss. Those that it has no use for are ignored. */
+public record Contender(MethodName method, double step, double rho, int innerSteps, int gradientBatch, int hessianBatch) {
+    // TensorFlow's default, which the paper's curves fit.
+    private static final double ADAGRAD_START = 0.1;
+
+    /** Returns the method that takes the same steps on a loss {@code lossScale} times the paper's. */
+    Method onLossTimes(double lossScale) {
+        return switch (method) {
+            case CUBIC_PAPER -> CubicRegularization.practical(step / lossScale, rho * lossScale, innerSteps);
+            case ADAGRAD -> new AdaGrad(step, ADAGRAD_START * lossScale * lossScale);
+            case SGD -> new Sgd(step / lossScale);
+            case SVRG_OJA -> new SvrgOja(step / lossScale, rho * lossScale);
+        };
+    }
+
+    Contender with(double newStep, double newRho) {
+        return new Contender(method, newStep, newRho, innerSteps, gradientBatch, hessianBatch);
+    }
+
+    /** Returns the settings that this method uses, by their names in summary.json. */
+    public Map<String, Number> settings() {
+        Map<String, Number> settings = new LinkedHashMap<>();
+        settings.put("step", step);
+        settings.put("gradient_batch", gradientBatch);
+        if (method == MethodName.CUBIC_PAPER || method == MethodName.SVRG_OJA) {
+            settings.put("hessian_batch", hessianBatch);
+            settings.put("rho", rho);
+        }
+        if (method == MethodName.CUBIC_PAPER) {
+            settings.put("inner_steps", innerSteps);
+        }
+        return settings;
+    }
+}

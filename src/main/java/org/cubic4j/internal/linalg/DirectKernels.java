@@ -1,0 +1,198 @@
+package org.cubic4j.internal.linalg;
+
+import java.util.Arrays;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Kernels for host memory: BLAS calls and SIMD-friendly Java loops, split across the cores. */
+final class DirectKernels implements Kernels {
+    // Below these amounts of work, handing a part to another core costs more than it saves.
+    private static final int ENTRIES_PER_BLAS_PART = 1 << 13;
+    private static final int ENTRIES_PER_FORMULA_PART = 1 << 10;
+    private static final int MULTIPLICATIONS_PER_PART = 1 << 14;
+    private static final int COLUMN_ALIGNMENT = 4;
+    private static final int ENTRY_ALIGNMENT = 16;
+
+    private final DataType type;
+    private final Team team;
+    private final Blas[] blas;
+    private final Lanes<?>[] lanes;
+    private final double[] partials;
+    private final Burst burst = this::endBurst;
+    private final Team.Job dotJob = this::dotPart;
+    private final Team.Job combineJob = this::combinePart;
+    private final Team.Job multiplyJob = this::multiplyPart;
+    private final Team.Job mapJob = this::mapPart;
+    private int burstDepth;
+
+    // The current call's arguments. A lambda that captured them would be allocated on every call.
+    private final Vector[] operands = new Vector[3];
+    private Form form = Form.A_B;
+    private Formula formula = unused -> {};
+    private int length;
+    private double factor;
+    private double keep;
+
+    DirectKernels(DataType type) {
+        Nd4j.getBackend(); // ND4J sets BLAS's thread count as it starts.
+        this.type = type;
+        team = BlasThreads.TEAM;
+        blas = new Blas[team.size()];
+        lanes = new Lanes<?>[team.size()];
+        partials = new double[team.size()];
+        Arrays.setAll(blas, part -> new Blas(type));
+        Arrays.setAll(lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
+    }
+
+    @Override
+    public DataType dataType() {
+        return type;
+    }
+
+    @Override
+    public double dot(Vector x, Vector y) {
+        int parts = runOnPair(dotJob, x, y);
+        double sum = 0;
+        for (int part = 0; part < parts; part++) {
+            sum += partials[part];
+        }
+        return sum;
+    }
+
+    private void dotPart(int part, int parts) {
+        int first = start(part, parts);
+        partials[part] = blas[part].dot(start(part + 1, parts) - first, Blas.address(operands[0], first), Blas.address(operands[1], first));
+    }
+
+    @Override
+    public double sum(Vector x) {
+        return HostLoops.sum(x);
+    }
+
+    @Override
+    public void combine(double a, Vector x, double b, Vector y) {
+        factor = a;
+        keep = b;
+        runOnPair(combineJob, x, y);
+    }
+
+    private void combinePart(int part, int parts) {
+        int end = start(part + 1, parts);
+        // In pieces, so that the second call finds y in the cache.
+        for (int first = start(part, parts); first < end; first += ENTRIES_PER_BLAS_PART) {
+            int count = Math.min(ENTRIES_PER_BLAS_PART, end - first);
+            long y = Blas.address(operands[1], first);
+            if (keep != 1) {
+                blas[part].scale(count, keep, y);
+            }
+            if (factor != 0) {
+                blas[part].axpy(count, factor, Blas.address(operands[0], first), y);
+            }
+        }
+    }
+
+    private int runOnPair(Team.Job job, Vector x, Vector y) {
+        y.requireLength(x.length());
+        length = x.length();
+        operands[0] = x;
+        operands[1] = y;
+        return run(job, length / ENTRIES_PER_BLAS_PART);
+    }
+
+    @Override
+    public void multiply(Form productForm, Matrix a, Matrix b, double keepFactor, Matrix c) {
+        long multiplications = (long) c.requireProductOf(productForm, a, b) * c.length();
+        form = productForm;
+        keep = keepFactor;
+        operands[0] = a;
+        operands[1] = b;
+        operands[2] = c;
+        long worthwhile = multiplications / MULTIPLICATIONS_PER_PART;
+        run(multiplyJob, Math.min(worthwhile, Math.max(1, c.columns() / COLUMN_ALIGNMENT)));
+    }
+
+    private void multiplyPart(int part, int parts) {
+        Matrix c = (Matrix) operands[2];
+        int first = Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
+        int end = Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
+        blas[part].gemm(form, (Matrix) operands[0], (Matrix) operands[1], keep, c, first, end);
+    }
+
+    @Override
+    public void map(int entries, Formula next) {
+        length = entries;
+        formula = next;
+        team.run(mapJob, parts(entries / ENTRIES_PER_FORMULA_PART));
+    }
+
+    private void mapPart(int part, int parts) {
+        lanes[part].evaluate(formula, length, start(part, parts), start(part + 1, parts));
+    }
+
+    @Override
+    public void spreadRowSums(Matrix in, Matrix out) {
+        HostLoops.spreadRows(in, out, Double::sum);
+    }
+
+    @Override
+    public void spreadRowMaxima(Matrix in, Matrix out) {
+        HostLoops.spreadRows(in, out, Math::max);
+    }
+
+    @Override
+    public void load(INDArray source, Matrix target) {
+        target.requireShape(source.size(0), source.size(1));
+        if (source.dataType() == type && source.stride(1) == 1 && source.stride(0) == source.size(1)) {
+            Storage rowMajor = Storage.borrow(source);
+            team.run((part, parts) -> HostLoops.transpose(rowMajor, target, part, parts), parts(target.length() / ENTRIES_PER_BLAS_PART));
+        } else {
+            target.array2d().assign(source.castTo(type));
+        }
+    }
+
+    @Override
+    public void fillGaussian(long seed, Vector x) {
+        HostMemory memory = x.storage.host();
+        team.run((part, parts) -> GaussianBlocks.fill(seed, x.length(), part, parts, (i, value) -> memory.set(x.offset + i, value)), parts(x.length() / ENTRIES_PER_BLAS_PART));
+    }
+
+    @Override
+    public Burst burst() {
+        if (burstDepth++ == 0) {
+            BlasThreads.borrow();
+        }
+        return burst;
+    }
+
+    private void endBurst() {
+        if (--burstDepth == 0) {
+            BlasThreads.giveBack();
+        }
+    }
+
+    private int run(Team.Job job, long worthwhileParts) {
+        if (worthwhileParts == 0) {
+            // Too small for BLAS to start its own threads either.
+            job.run(0, 1);
+            return 1;
+        }
+        try (Burst open = burst()) {
+            team.run(job, parts(worthwhileParts));
+            return parts(worthwhileParts);
+        }
+    }
+
+    private int parts(long worthwhile) {
+        return (int) Math.max(1, Math.min(team.size(), worthwhile));
+    }
+
+    private int start(int part, int parts) {
+        return Team.boundary(length, part, parts, ENTRY_ALIGNMENT);
+    }
+
+    @Override
+    public void close() {
+        // All scratch space is on the Java heap.
+    }
+}

@@ -1,0 +1,17 @@
+package org.cubic4j.internal.linalg;
+
+/**
+ * An element-wise computation, written once for both sets of kernels. It may be evaluated piece by piece and on several
+ * threads, so it must have no effect but its writes, and must not use a term read from a vector after writing to it.
+ */
+@FunctionalInterface
+public interface Formula {
+    void evaluate(Operands operands);
+
+    /** The formula's access to vectors. */
+    interface Operands {
+        Term read(Vector source);
+
+        void write(Vector target, Term value);
+    }
+}

@@ -1,0 +1,55 @@
+package org.cubic4j.internal.linalg;
+
+import java.nio.ByteBuffer;
+import java.nio.DoubleBuffer;
+import java.nio.FloatBuffer;
+import org.bytedeco.javacpp.Pointer;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** A contiguous CPU array as BLAS and Java loops see it. */
+final class HostMemory {
+    private final long address;
+    private final int width;
+    private final FloatBuffer floats;
+    private final DoubleBuffer doubles;
+
+    HostMemory(INDArray array) {
+        width = array.dataType().width();
+        address = array.data().addressPointer().address();
+        ByteBuffer bytes = new Bytes(address, array.length() * width).asByteBuffer();
+        floats = bytes.asFloatBuffer();
+        doubles = bytes.asDoubleBuffer();
+    }
+
+    long address(long index) {
+        return address + index * width;
+    }
+
+    FloatBuffer floats() {
+        return floats;
+    }
+
+    DoubleBuffer doubles() {
+        return doubles;
+    }
+
+    double get(int index) {
+        return width == Float.BYTES ? floats.get(index) : doubles.get(index);
+    }
+
+    void set(int index, double value) {
+        if (width == Float.BYTES) {
+            floats.put(index, (float) value);
+        } else {
+            doubles.put(index, value);
+        }
+    }
+
+    private static final class Bytes extends Pointer {
+        Bytes(long start, long count) {
+            address = start;
+            limit = count;
+            capacity = count;
+        }
+    }
+}

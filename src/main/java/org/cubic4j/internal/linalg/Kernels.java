@@ -1,0 +1,95 @@
+package org.cubic4j.internal.linalg;
+
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * The numerical routines that every method and engine is written on. One set uses plain ND4J ops and runs on any
+ * backend; the other calls BLAS directly and needs host memory. An instance holds scratch space, so it serves one
+ * thread at a time.
+ */
+public interface Kernels extends AutoCloseable {
+    /** Returns the fastest set that the loaded ND4J backend allows. */
+    static Kernels forBackend(DataType type) {
+        return Nd4j.getEnvironment().isCPU() && Blas.isAvailable() ? direct(type) : portable(type);
+    }
+
+    static Kernels direct(DataType type) {
+        return new DirectKernels(type);
+    }
+
+    static Kernels portable(DataType type) {
+        return new PortableKernels(type);
+    }
+
+    /** FLOAT or DOUBLE: the type of every vector that these kernels make or accept. */
+    DataType dataType();
+
+    /** Returns a vector of zeros, outside any ND4J workspace, that the caller closes. */
+    default Vector vector(int length) {
+        return new Vector(this, Storage.allocate(dataType(), length), 0, length);
+    }
+
+    /** Returns a matrix of zeros, outside any ND4J workspace, that the caller closes. */
+    default Matrix matrix(int rows, int columns) {
+        return new Matrix(this, Storage.allocate(dataType(), (long) rows * columns), 0, rows, columns);
+    }
+
+    /** Returns a vector on the memory of {@code array}, which {@link #canWrap} must accept. */
+    default Vector wrap(INDArray array) {
+        if (!canWrap(array)) {
+            throw new IllegalArgumentException("Not a contiguous " + dataType() + " vector: " + array.shapeInfoToString());
+        }
+        return new Vector(this, Storage.borrow(array), 0, (int) array.length());
+    }
+
+    default boolean canWrap(INDArray array) {
+        return array.dataType() == dataType() && Storage.isContiguousVector(array);
+    }
+
+    double dot(Vector x, Vector y);
+
+    double sum(Vector x);
+
+    /** y = a x + b y. With b = 0 the old y is not read, so it may hold anything. */
+    void combine(double a, Vector x, double b, Vector y);
+
+    /** c = a b + keep c, with a or b transposed as {@code form} says. With keep = 0 the old c is not read. */
+    void multiply(Form form, Matrix a, Matrix b, double keep, Matrix c);
+
+    /** Evaluates an element-wise formula whose operands all have this length. */
+    void map(int length, Formula formula);
+
+    /** Sets each entry of {@code out} to the sum of the same row of {@code in}. */
+    void spreadRowSums(Matrix in, Matrix out);
+
+    /** Sets each entry of {@code out} to the largest in the same row of {@code in}. */
+    void spreadRowMaxima(Matrix in, Matrix out);
+
+    /** Copies a rank-2 array of the same shape, whatever its order, strides and number type. */
+    void load(INDArray source, Matrix target);
+
+    /** Fills a vector with standard normal numbers that depend on the seed alone. */
+    void fillGaussian(long seed, Vector x);
+
+    /** Brackets a burst of calls, which may then share their set-up. Bursts nest; calls outside one work too. */
+    Burst burst();
+
+    /** Frees the scratch space. Vectors stay their owners' to close. */
+    @Override
+    void close();
+
+    /** Which factor of a matrix product is transposed. */
+    enum Form {
+        A_B,
+        AT_B,
+        A_BT
+    }
+
+    /** An open burst of calls. */
+    interface Burst extends AutoCloseable {
+        @Override
+        void close();
+    }
+}

@@ -1,0 +1,100 @@
+package org.cubic4j.internal.linalg;
+
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** The ND4J array behind a vector and its windows. */
+final class Storage {
+    // NIO, which the direct kernels read through, counts a buffer's bytes in an int.
+    private static final long MAX_BYTES = Integer.MAX_VALUE;
+
+    private final INDArray array;
+    private final boolean owned;
+    private @Nullable HostMemory host;
+    private long start;
+    private boolean closed;
+
+    private Storage(INDArray array, boolean owned) {
+        this.array = array;
+        this.owned = owned;
+    }
+
+    static Storage allocate(DataType type, long length) {
+        checkSize(type, length);
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+            return new Storage(Nd4j.create(type, length), true);
+        }
+    }
+
+    /** Borrows an array whose entries lie side by side in memory. */
+    static Storage borrow(INDArray array) {
+        checkSize(array.dataType(), array.length());
+        return new Storage(array, false);
+    }
+
+    static boolean isContiguousVector(INDArray array) {
+        for (int axis = 0; axis < array.rank(); axis++) {
+            if (array.size(axis) > 1 && (array.size(axis) != array.length() || array.stride(axis) != 1)) {
+                return false;
+            }
+        }
+        return !array.isEmpty();
+    }
+
+    private static void checkSize(DataType type, long length) {
+        if (length * type.width() > MAX_BYTES) {
+            throw new IllegalArgumentException("An array of " + length + " " + type
+                    + " entries is past cubic4j's limit of 2 GiB for one array. Use a smaller batch or network.");
+        }
+    }
+
+    INDArray array() {
+        checkOpen();
+        return array;
+    }
+
+    HostMemory host() {
+        checkOpen();
+        // Two workers may get here together; both build the same immutable object.
+        HostMemory memory = host;
+        if (memory == null) {
+            memory = new HostMemory(array);
+            host = memory;
+        }
+        return memory;
+    }
+
+    /** Tells whether the two share memory. */
+    boolean overlaps(Storage other) {
+        return start() < other.start() + other.bytes() && other.start() < start() + bytes();
+    }
+
+    // Only compared, never followed, so it is safe on any backend.
+    private long start() {
+        if (start == 0) {
+            start = array.data().addressPointer().address();
+        }
+        return start;
+    }
+
+    private long bytes() {
+        return array.length() * array.dataType().width();
+    }
+
+    // Touching freed native memory would crash the JVM.
+    private void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("The vector has been closed");
+        }
+    }
+
+    void close() {
+        if (owned && !closed) {
+            array.close();
+        }
+        closed = true;
+    }
+}

@@ -1,0 +1,127 @@
+package org.cubic4j.internal.linalg;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Daemon threads that share the parts of a job with its caller. A product is dozens of jobs of some microseconds each,
+ * so workers spin briefly before they sleep. The caller takes any part that no worker has claimed, which keeps a busy
+ * machine moving, and a job's result never depends on who ran which part.
+ */
+final class Team {
+    private static final long SPIN_NANOS = 50_000;
+    private static final long AWAKE_NANOS = 2_000_000;
+
+    private final List<Thread> workers = new ArrayList<>();
+    private final AtomicBoolean taken = new AtomicBoolean();
+    private final AtomicInteger unclaimed = new AtomicInteger();
+    private final AtomicInteger unfinished = new AtomicInteger();
+    private final AtomicReference<Throwable> failure = new AtomicReference<>();
+    private volatile Job job = Job.NONE;
+    private volatile int parts;
+
+    /** Work that splits into independent parts. */
+    interface Job {
+        Job NONE = (part, parts) -> {};
+
+        void run(int part, int parts);
+    }
+
+    Team(int size) {
+        for (int i = 1; i < size; i++) {
+            Thread worker = new Thread(this::serve, "cubic4j-worker-" + i);
+            worker.setDaemon(true);
+            workers.add(worker);
+            worker.start();
+        }
+    }
+
+    /** Returns where a part of {@code length} items begins; inner boundaries are multiples of {@code alignment}. */
+    static int boundary(int length, int part, int parts, int alignment) {
+        return part == parts ? length : (int) ((long) length * part / parts) / alignment * alignment;
+    }
+
+    int size() {
+        return workers.size() + 1;
+    }
+
+    void run(Job next, int partCount) {
+        if (partCount == 1 || !taken.compareAndSet(false, true)) {
+            for (int part = 0; part < partCount; part++) {
+                next.run(part, partCount);
+            }
+            return;
+        }
+        job = next;
+        parts = partCount;
+        unfinished.set(partCount);
+        unclaimed.set(partCount - 1);
+        for (int i = 0; i < Math.min(partCount - 1, workers.size()); i++) {
+            LockSupport.unpark(workers.get(i));
+        }
+        runPart(0);
+        long start = System.nanoTime();
+        while (unfinished.get() > 0) {
+            if (!claimPart()) {
+                pause(System.nanoTime() - start);
+            }
+        }
+        job = Job.NONE;
+        Throwable thrown = failure.getAndSet(null);
+        taken.set(false);
+        if (thrown instanceof RuntimeException exception) {
+            throw exception;
+        } else if (thrown instanceof Error error) {
+            throw error;
+        }
+    }
+
+    private void serve() {
+        long lastBusy = System.nanoTime();
+        while (true) {
+            if (claimPart()) {
+                lastBusy = System.nanoTime();
+                continue;
+            }
+            long idle = System.nanoTime() - lastBusy;
+            if (idle < AWAKE_NANOS) {
+                pause(idle);
+            } else {
+                LockSupport.park();
+                lastBusy = System.nanoTime();
+            }
+        }
+    }
+
+    private boolean claimPart() {
+        int part = unclaimed.get();
+        if (part == 0 || !unclaimed.compareAndSet(part, part - 1)) {
+            return false;
+        }
+        runPart(part);
+        return true;
+    }
+
+    private void runPart(int part) {
+        try {
+            job.run(part, parts);
+        } catch (RuntimeException | Error e) {
+            failure.compareAndSet(null, e);
+        } finally {
+            unfinished.decrementAndGet();
+        }
+    }
+
+    @SuppressWarnings("ThreadPriorityCheck") // Yielding is what lets a descheduled partner finish its part.
+    private static void pause(long waitedNanos) {
+        if (waitedNanos < SPIN_NANOS) {
+            Thread.onSpinWait();
+        } else {
+            Thread.yield();
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package org.cubic4j.internal.method;
+
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Formula;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Sample;
+
+/** AdaGrad (Duchi, Hazan and Singer, 2011): for each entry, a += g^2 and then x -= eta g / sqrt(a). */
+public record AdaGrad(double stepSize, double initialAccumulator) implements Method {
+    public AdaGrad {
+        Checks.positive("The step size", stepSize);
+        Checks.positive("The initial accumulator", initialAccumulator);
+    }
+
+    @Override
+    public <S extends Sample> Run<S> start(CountingObjective<S> objective, Vector x, long seed) {
+        Vector direction = x.zerosLike();
+        // The start is added on use: in float, the first tiny squares would vanish beside it.
+        Vector squares = x.zerosLike();
+        Formula rescale = at -> {
+            Term g = at.read(direction);
+            Term sum = at.read(squares).plus(g.squared());
+            at.write(squares, sum);
+            at.write(direction, g.over(sum.shifted(initialAccumulator).sqrt()));
+        };
+        return new Run<>() {
+            @Override
+            public StepReport step(long number, Samples<S> samples) {
+                double loss = objective.gradient(x, samples.forGradient(), direction);
+                double norm = direction.norm();
+                Checks.finiteStep("AdaGrad", stepSize, loss, norm);
+                x.kernels().map(x.length(), rescale);
+                x.add(-stepSize, direction);
+                return Step.plain(number, loss, norm, stepSize * direction.norm(), objective.oracleCalls());
+            }
+
+            @Override
+            public void close() {
+                direction.close();
+                squares.close();
+            }
+        };
+    }
+}

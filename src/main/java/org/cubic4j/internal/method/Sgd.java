@@ -1,0 +1,33 @@
+package org.cubic4j.internal.method;
+
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Sample;
+
+/** Stochastic gradient descent: x -= eta g. */
+public record Sgd(double stepSize) implements Method {
+    public Sgd {
+        Checks.positive("The step size", stepSize);
+    }
+
+    @Override
+    public <S extends Sample> Run<S> start(CountingObjective<S> objective, Vector x, long seed) {
+        Vector gradient = x.zerosLike();
+        return new Run<>() {
+            @Override
+            public StepReport step(long number, Samples<S> samples) {
+                double loss = objective.gradient(x, samples.forGradient(), gradient);
+                double norm = gradient.norm();
+                Checks.finiteStep("SGD", stepSize, loss, stepSize * norm);
+                x.add(-stepSize, gradient);
+                return Step.plain(number, loss, norm, stepSize * norm, objective.oracleCalls());
+            }
+
+            @Override
+            public void close() {
+                gradient.close();
+            }
+        };
+    }
+}

@@ -1,0 +1,14 @@
+package org.cubic4j.internal.method;
+
+import java.util.Optional;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.core.StopReason;
+
+/** The step report that every method returns. */
+public record Step(long step, double loss, double gradientNorm, double rho, double stepLength, boolean accepted, long oracleCalls, Optional<StopReason> stopReason) implements StepReport {
+
+    /** Reports a step of a method that has no rho, refuses nothing and is not stopping. */
+    static Step plain(long step, double loss, double gradientNorm, double stepLength, long oracleCalls) {
+        return new Step(step, loss, gradientNorm, 0, stepLength, true, oracleCalls, Optional.empty());
+    }
+}

@@ -1,0 +1,38 @@
+package org.cubic4j.internal.network;
+
+import org.cubic4j.internal.objective.Sample;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.indexing.INDArrayIndex;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+
+/** Examples as DL4J hands them over, one to a row. The arrays stay their owner's. */
+public record Batch(INDArray features, INDArray labels) implements Sample {
+    @Override
+    public int size() {
+        return (int) features.size(0);
+    }
+
+    /** Returns a view of some of the examples. */
+    public Batch rows(int first, int count) {
+        INDArrayIndex[] range = {NDArrayIndex.interval(first, first + count), NDArrayIndex.all()};
+        INDArray someFeatures = features.get(range);
+        return new Batch(someFeatures, reconstructs() ? someFeatures : labels.get(range));
+    }
+
+    /** Tells whether the labels are the very array of the features, as in an autoencoder. */
+    @SuppressWarnings("ReferenceEquality")
+    public boolean reconstructs() {
+        return labels == features;
+    }
+
+    /** Tells whether no entry is NaN or infinite. */
+    public boolean isFinite() {
+        return isFinite(features) && (reconstructs() || isFinite(labels));
+    }
+
+    // A sum is finite only if all its terms are. The rare one that overflows is repeated in double.
+    static boolean isFinite(INDArray array) {
+        return Double.isFinite(array.sumNumber().doubleValue()) || Double.isFinite(array.castTo(DataType.DOUBLE).sumNumber().doubleValue());
+    }
+}

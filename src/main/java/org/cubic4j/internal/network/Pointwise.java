@@ -1,0 +1,22 @@
+package org.cubic4j.internal.network;
+
+import org.cubic4j.internal.linalg.Term;
+
+/**
+ * An element-wise activation a = f(z). The hand-written engine uses all three formulas; the SameDiff engine takes only
+ * {@link #value} and differentiates it, so each checks the other. At a kink, all follow DL4J's choice of side.
+ */
+public non-sealed interface Pointwise extends Stage {
+    Term value(Term z);
+
+    /** f'(z). */
+    Term slope(Term z, Term a);
+
+    /** f''(z). */
+    Term bend(Term z, Term a, Term slope);
+
+    /** False where DL4J's backward pass is not the derivative of its forward pass. We use the true derivative. */
+    default boolean dl4jSlopeIsExact() {
+        return true;
+    }
+}

@@ -1,0 +1,50 @@
+package org.cubic4j.internal.objective;
+
+import org.cubic4j.internal.linalg.Vector;
+
+/** Counts oracle calls: a sample of b examples costs b for every gradient and for every product. */
+public final class CountingObjective<S extends Sample> implements Objective<S> {
+    private final Objective<S> objective;
+    private long oracleCalls;
+
+    public CountingObjective(Objective<S> objective) {
+        this.objective = objective;
+    }
+
+    public long oracleCalls() {
+        return oracleCalls;
+    }
+
+    @Override
+    public Expansion expand(Vector x, S sample) {
+        Expansion expansion = objective.expand(x, sample);
+        return new Expansion() {
+            @Override
+            public double loss() {
+                return expansion.loss();
+            }
+
+            @Override
+            public void gradient(Vector out) {
+                oracleCalls += sample.size();
+                expansion.gradient(out);
+            }
+
+            @Override
+            public void hessianTimes(Vector v, Vector out) {
+                oracleCalls += sample.size();
+                expansion.hessianTimes(v, out);
+            }
+
+            @Override
+            public void close() {
+                expansion.close();
+            }
+        };
+    }
+
+    @Override
+    public void close() {
+        objective.close();
+    }
+}

@@ -1,0 +1,13 @@
+package org.cubic4j.internal.objective;
+
+import org.cubic4j.internal.linalg.Vector;
+
+/** One sample's loss around one point. It keeps its passes, so that each product costs only the tangent passes. */
+public interface Expansion extends HessianOperator, AutoCloseable {
+    double loss();
+
+    void gradient(Vector out);
+
+    @Override
+    void close();
+}

@@ -1,0 +1,27 @@
+package org.cubic4j.internal.objective;
+
+import org.cubic4j.internal.linalg.Vector;
+
+/** A function of a flat vector that is known through samples. An instance serves one thread at a time. */
+public interface Objective<S extends Sample> extends AutoCloseable {
+    /** Expands the sample's mean loss at x. Neither may change until the caller closes the result. */
+    Expansion expand(Vector x, S sample);
+
+    default double loss(Vector x, S sample) {
+        try (Expansion expansion = expand(x, sample)) {
+            return expansion.loss();
+        }
+    }
+
+    /** Writes the gradient to {@code out} and returns the loss. */
+    default double gradient(Vector x, S sample, Vector out) {
+        try (Expansion expansion = expand(x, sample)) {
+            expansion.gradient(out);
+            return expansion.loss();
+        }
+    }
+
+    /** Frees the buffers. Close the expansions first. */
+    @Override
+    void close();
+}

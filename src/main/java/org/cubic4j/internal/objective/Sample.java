@@ -1,0 +1,7 @@
+package org.cubic4j.internal.objective;
+
+/** Some examples, whose mean loss stands in for the objective. */
+public interface Sample {
+    /** The number of examples, which is also the oracle calls that one gradient or product costs. */
+    int size();
+}

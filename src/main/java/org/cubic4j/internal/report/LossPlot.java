@@ -1,0 +1,105 @@
+package org.cubic4j.internal.report;
+
+import java.awt.BasicStroke;
+import java.awt.Color;
+import java.awt.Font;
+import java.awt.image.BufferedImage;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.experiment.MethodName;
+import org.knowm.xchart.BitmapEncoder;
+import org.knowm.xchart.XYChart;
+import org.knowm.xchart.XYSeries;
+import org.knowm.xchart.style.Styler;
+import org.knowm.xchart.style.XYStyler;
+import org.knowm.xchart.style.markers.SeriesMarkers;
+
+/** A plot of training loss against a cost: the median of each group of runs, over its single runs drawn faintly. */
+final class LossPlot {
+    // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
+    private static final List<Color> COLOURS = List.of(new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7));
+    private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}};
+    private static final int MOST_RUNS_DRAWN = 5;
+    private static final int FAINT = 60;
+
+    /** What the x axis measures. */
+    enum Cost {
+        CALLS("Oracle calls (thousands), every product counted"),
+        SECONDS("Seconds of training");
+
+        private final String label;
+
+        Cost(String label) {
+            this.label = label;
+        }
+
+        private double of(Curve.Point point) {
+            return this == CALLS ? point.oracleCalls() / 1000.0 : point.seconds();
+        }
+    }
+
+    private final XYChart chart = new XYChart(1200, 675);
+    private final Cost cost;
+
+    LossPlot(String title, Cost cost, String lossLabel) {
+        this.cost = cost;
+        chart.setTitle(title);
+        chart.setXAxisTitle(cost.label);
+        chart.setYAxisTitle(lossLabel);
+        XYStyler style = chart.getStyler();
+        Font font = new Font(Font.SANS_SERIF, Font.PLAIN, 19);
+        style.setChartBackgroundColor(Color.WHITE).setChartPadding(18).setChartTitleFont(font.deriveFont(Font.BOLD));
+        style.setLegendFont(font).setLegendPosition(Styler.LegendPosition.OutsideS).setLegendLayout(Styler.LegendLayout.Horizontal);
+        style.setLegendBorderColor(Color.WHITE).setLegendSeriesLineLength(50);
+        style.setAxisTitleFont(font).setAxisTickLabelsFont(font.deriveFont(16f)).setPlotGridLinesColor(new Color(0xE3E3E3));
+        style.setLocale(Locale.ROOT).setXAxisMin(0.0).setXAxisTickMarkSpacingHint(110).setYAxisTickMarkSpacingHint(70);
+        style.setXAxisDecimalPattern("0.###").setYAxisDecimalPattern("0.#####");
+    }
+
+    /** Shows only this range of losses. */
+    LossPlot range(double lowest, double highest) {
+        chart.getStyler().setYAxisMin(lowest).setYAxisMax(highest);
+        return this;
+    }
+
+    LossPlot methods(Map<MethodName, List<Curve>> runs) {
+        runs.forEach((method, curves) -> add(method.title(), method.ordinal(), curves));
+        return this;
+    }
+
+    LossPlot add(String label, int look, List<Curve> curves) {
+        Color colour = COLOURS.get(look);
+        if (curves.size() > 1) {
+            for (Curve curve : curves.subList(0, Math.min(curves.size(), MOST_RUNS_DRAWN))) {
+                XYSeries single = median(label + " " + curve.seed(), List.of(curve));
+                single.setLineColor(new Color(colour.getRed(), colour.getGreen(), colour.getBlue(), FAINT)).setLineStyle(new BasicStroke(1.2f));
+                single.setShowInLegend(false);
+            }
+        }
+        median(label, curves).setLineColor(colour).setLineStyle(new BasicStroke(3, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, DASHES[look], 0));
+        return this;
+    }
+
+    // Runs of one budget are measured at the same oracle calls, so their points pair up by position.
+    private XYSeries median(String name, List<Curve> curves) {
+        int count = curves.stream().mapToInt(curve -> curve.points().size()).max().orElseThrow();
+        double[] x = new double[count];
+        double[] y = new double[count];
+        for (int i = 0; i < count; i++) {
+            int index = i;
+            List<Curve.Point> points = curves.stream().filter(curve -> index < curve.points().size()).map(curve -> curve.points().get(index)).toList();
+            x[i] = Curve.median(points, cost::of);
+            double loss = Curve.median(points, Curve.Point::trainLoss);
+            y[i] = Double.isFinite(loss) ? loss : Double.NaN;
+        }
+        XYSeries series = chart.addSeries(name, x, y);
+        series.setMarker(SeriesMarkers.NONE);
+        return series;
+    }
+
+    BufferedImage draw() {
+        return BitmapEncoder.getBufferedImage(chart);
+    }
+}

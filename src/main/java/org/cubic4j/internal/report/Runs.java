@@ -1,0 +1,58 @@
+package org.cubic4j.internal.report;
+
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.experiment.MethodName;
+import org.jspecify.annotations.Nullable;
+
+/** What the reports of all experiments say about their runs. */
+final class Runs {
+    private Runs() {}
+
+    static Map<MethodName, List<Curve>> byMethod(List<Curve> curves, Curve.Setting setting) {
+        return curves.stream().filter(curve -> curve.setting() == setting).collect(Collectors.groupingBy(Curve::method, () -> new EnumMap<>(MethodName.class), Collectors.toList()));
+    }
+
+    /** Returns a run's entry in summary.json. */
+    static Map<String, @Nullable Object> summary(Curve curve) {
+        Map<String, @Nullable Object> run = new LinkedHashMap<>();
+        run.put("setting", curve.setting().toString());
+        run.put("method", curve.method().toString());
+        run.put("seed", curve.seed());
+        run.put("settings", curve.contender().settings());
+        run.put("steps", curve.last().step());
+        run.put("refused_steps", curve.refusedSteps());
+        run.put("oracle_calls", curve.last().oracleCalls());
+        run.put("seconds", curve.last().seconds());
+        run.put("train_loss", Text.orNull(curve.last().trainLoss()));
+        run.put("test_loss", Text.orNull(curve.last().testLoss()));
+        run.put("failure", curve.failure().isEmpty() ? null : curve.failure());
+        return run;
+    }
+
+    static void warnOfFailures(Page page, List<Curve> curves, boolean interrupted) {
+        if (interrupted) {
+            page.warning("The run was interrupted. This page shows what had been measured by then.");
+        }
+        for (Curve curve : curves) {
+            if (!curve.failure().isEmpty() && !curve.failure().equals(Curve.INTERRUPTED)) {
+                page.warning(curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed() + ") ended early. " + curve.failure());
+            }
+        }
+    }
+
+    /** Lists the methods from the lowest median figure to the highest. */
+    static String ranking(Map<MethodName, List<Curve>> runs, ToDoubleFunction<Curve> figure, DoubleFunction<String> format) {
+        return runs.entrySet().stream()
+                .map(method -> Map.entry(method.getKey(), Curve.median(method.getValue(), figure)))
+                .sorted(Map.Entry.comparingByValue())
+                .map(method -> method.getKey().title() + " " + format.apply(method.getValue()))
+                .collect(Collectors.joining("; "));
+    }
+}

@@ -1,0 +1,173 @@
+package org.cubic4j.internal.training;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.cubic4j.core.Engine;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.method.Run;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.NetworkReader;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Objective;
+import org.deeplearning4j.nn.conf.GradientNormalization;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.NoOp;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** cubic4j at work in one network: turns each batch that {@code fit} receives into a step on {@code net.params()}. */
+public final class Attachment {
+    private static final Logger LOG = LoggerFactory.getLogger(Attachment.class);
+
+    private final MultiLayerNetwork net;
+    private final Settings settings;
+    private final Network network;
+    private final Kernels kernels;
+    private final HessianBatches hessianBatches;
+    private final BatchScreen screen = new BatchScreen("training");
+    private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
+    private @Nullable Stepper stepper;
+    private long steps;
+    private boolean stopped;
+
+    // Made on the first batch, which the engine is checked on.
+    private record Stepper(Objective<Batch> objective, Run<Batch> run) {}
+
+    private Attachment(MultiLayerNetwork net, MultiLayerConfiguration configuration, Settings settings, @Nullable DataSetIterator hessianSamples) {
+        this.net = net;
+        this.settings = settings;
+        DataType type = NetworkReader.parameters(net).dataType();
+        network = NetworkReader.read(configuration);
+        Set<IUpdater> updaters = Updaters.of(net);
+        if (updaters.size() > 1 && updaters.contains(new NoOp())) {
+            throw new IllegalArgumentException("Some of the network's parameters have a NoOp updater and others do not, but cubic4j would train them all alike. Give all layers the same updater.");
+        }
+        kernels = Kernels.forBackend(type);
+        hessianBatches = hessianSamples == null
+                ? new RecentBatches(network, type, settings.hessianBatchSize(), settings.seed())
+                : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian"));
+    }
+
+    /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
+    public static Attachment attach(MultiLayerNetwork net, Settings settings, @Nullable DataSetIterator hessianSamples) {
+        MultiLayerConfiguration configuration = net.getLayerWiseConfigurations().clone();
+        Attachment attachment = new Attachment(net, configuration, settings, hessianSamples);
+        CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
+        CubicUpdater updater = CubicUpdater.of(settings);
+        LOG.info("Training with {} in place of {}", updater, Updaters.of(net));
+        if (Updaters.layers(net).stream().map(BaseLayer::getGradientNormalization).anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None)) {
+            LOG.warn("Ignoring the network's gradient normalization: the cubic term already bounds each step, and a clipped gradient would not match the Hessian");
+        }
+        Updaters.replace(net, configuration, updater);
+        CubicSolver.install(net, attachment);
+        return attachment;
+    }
+
+    /** Attaches again with the settings in the network's configuration, unless it is still attached. */
+    public static Attachment resume(MultiLayerNetwork net) {
+        NetworkReader.parameters(net);
+        return CubicSolver.attachmentOf(net).orElseGet(() -> {
+            Settings settings = storedSettings(net);
+            Attachment attachment = attach(net, settings, null);
+            attachment.steps = net.getIterationCount();
+            LOG.info("Resuming at step {}; Hessian batches come from the batches seen from here on", attachment.steps + 1);
+            return attachment;
+        });
+    }
+
+    private static Settings storedSettings(MultiLayerNetwork net) {
+        Settings settings = Updaters.of(net).stream().filter(CubicUpdater.class::isInstance).map(updater -> ((CubicUpdater) updater).read()).findFirst()
+                .orElseThrow(() -> new IllegalArgumentException("This network has no cubic4j training to resume. Attach a Cubic to it instead."));
+        if (settings.hessianBatchSize() == 0) {
+            throw new IllegalArgumentException("This network took its Hessian samples from an iterator, which is not saved with it. Attach a Cubic built with hessianSamples(...) again instead.");
+        }
+        return settings;
+    }
+
+    /** Hands the network back to DL4J's solver, with a fresh state for the given updater. */
+    public static void release(MultiLayerNetwork net, IUpdater updater) {
+        if (!net.isInitCalled()) {
+            throw new IllegalArgumentException("The network has no weights yet. Call net.init() first.");
+        }
+        CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
+        Updaters.replace(net, net.getLayerWiseConfigurations().clone(), updater);
+        CubicSolver.remove(net);
+    }
+
+    public void addListener(Consumer<? super StepReport> listener) {
+        listeners.add(listener);
+    }
+
+    void fitCurrentBatch() {
+        boolean masked = Arrays.stream(net.getLayers()).anyMatch(layer -> layer.getMaskArray() != null);
+        if (masked) {
+            net.clearLayerMaskArrays(); // The refusal below skips DL4J's own clean-up.
+        }
+        Batch batch = network.batch(net.getInput(), net.getLabels(), masked);
+        if (!screen.admits(batch)) {
+            return;
+        }
+        if (stepper == null) {
+            stepper = start(batch);
+        }
+        if (stopped) {
+            net.setScore(stepper.objective().loss(kernels.wrap(net.params()), batch));
+            return;
+        }
+        StepReport report;
+        try (Kernels.Burst burst = kernels.burst()) {
+            report = stepper.run().step(steps + 1, samples(batch));
+        }
+        steps++;
+        hessianBatches.remember(batch);
+        net.setScore(report.loss());
+        report.stopReason().ifPresent(reason -> {
+            stopped = true;
+            LOG.warn("Stopped at step {}: {}. Further batches leave the weights as they are.", steps, reason);
+        });
+        listeners.forEach(listener -> listener.accept(report));
+    }
+
+    private Stepper start(Batch first) {
+        Engine engine = Engines.choose(settings.engine(), network, net, first);
+        LOG.info("Hessian-vector products come from the {} engine", engine);
+        CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(engine, network, kernels));
+        return new Stepper(objective, settings.method(net.numParams()).start(objective, kernels.wrap(net.params()), settings.seed()));
+    }
+
+    private Samples<Batch> samples(Batch batch) {
+        return new Samples<>() {
+            @Override
+            public Batch forGradient() {
+                return batch;
+            }
+
+            @Override
+            public Batch forHessian() {
+                return hessianBatches.draw(batch, steps + 1);
+            }
+        };
+    }
+
+    private void free() {
+        if (stepper != null) {
+            stepper.run().close();
+            stepper.objective().close();
+        }
+        hessianBatches.close();
+        kernels.close();
+    }
+}

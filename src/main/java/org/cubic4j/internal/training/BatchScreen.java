@@ -1,0 +1,31 @@
+package org.cubic4j.internal.training;
+
+import org.cubic4j.internal.network.Batch;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps NaN and infinity in the data away from the weights. */
+final class BatchScreen {
+    private static final Logger LOG = LoggerFactory.getLogger(BatchScreen.class);
+    private static final int MAX_IN_A_ROW = 10;
+
+    private final String kind;
+    private int inARow;
+
+    BatchScreen(String kind) {
+        this.kind = kind;
+    }
+
+    /** Tells whether to use the batch, and throws once so many are bad that skipping them hides a fault. */
+    boolean admits(Batch batch) {
+        if (batch.isFinite()) {
+            inARow = 0;
+            return true;
+        }
+        if (++inARow >= MAX_IN_A_ROW) {
+            throw new IllegalArgumentException(inARow + " " + kind + " batches in a row hold NaN or infinity in their features or labels. Clean the data; the weights are untouched by them.");
+        }
+        LOG.warn("Skipped a {} batch with NaN or infinity in its features or labels", kind);
+        return false;
+    }
+}

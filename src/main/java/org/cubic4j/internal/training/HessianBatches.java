@@ -1,0 +1,15 @@
+package org.cubic4j.internal.training;
+
+import org.cubic4j.internal.network.Batch;
+
+/** Where the drop-in gets the sample for each step's Hessian. */
+interface HessianBatches extends AutoCloseable {
+    /** Returns a batch that holds until the next call. */
+    Batch draw(Batch current, long step);
+
+    /** Hears of a batch once its step is done. */
+    default void remember(Batch used) {}
+
+    @Override
+    default void close() {}
+}

@@ -1,0 +1,35 @@
+package org.cubic4j.internal.training;
+
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+
+/** Hessian batches from the user's second iterator, which starts over when it ends. */
+record IteratorBatches(DataSetIterator iterator, Network network, BatchScreen screen) implements HessianBatches {
+    @Override
+    public Batch draw(Batch current, long step) {
+        while (true) {
+            if (!iterator.hasNext() && iterator.resetSupported()) {
+                iterator.reset();
+            }
+            if (!iterator.hasNext()) {
+                throw new IllegalStateException("The iterator of Hessian samples has no more batches and cannot start over."
+                        + " Give one that can be reset, or leave hessianSamples out.");
+            }
+            Batch batch = next();
+            if (screen.admits(batch)) {
+                return batch;
+            }
+        }
+    }
+
+    private Batch next() {
+        DataSet data = iterator.next();
+        try {
+            return network.batch(data);
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("A batch of the Hessian samples does not fit. " + e.getMessage(), e);
+        }
+    }
+}
