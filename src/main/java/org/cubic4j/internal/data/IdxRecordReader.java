@@ -21,7 +21,6 @@ import org.datavec.api.writable.NDArrayWritable;
 import org.datavec.api.writable.Writable;
 import org.datavec.api.writable.batch.NDArrayRecordBatch;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -117,7 +116,7 @@ public final class IdxRecordReader extends BaseRecordReader {
         for (int i = 0; i < bytes.length; i++) {
             values[i] = Byte.toUnsignedInt(bytes[i]);
         }
-        return Nd4j.create(values, new long[] {count, source.recordBytes()}, DataType.FLOAT);
+        return Nd4j.create(Nd4j.createBuffer(values), new long[] {count, source.recordBytes()});
     }
 
     @Override

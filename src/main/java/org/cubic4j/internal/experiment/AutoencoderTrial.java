@@ -79,11 +79,7 @@ final class AutoencoderTrial implements Trial {
         Run<Batch> run = contender.onLossTimes(Autoencoder.MSE_PER_PAPER_LOSS).start(new CountingObjective<>(objective), x, seed);
         cleanUp.add(run::close);
         cleanUp.add(objective::close);
-        return number -> {
-            try (Kernels.Burst burst = kernels.burst()) {
-                return run.step(number, samples);
-            }
-        };
+        return number -> run.step(number, samples);
     }
 
     private static DataSet dataSet(Batch batch) {

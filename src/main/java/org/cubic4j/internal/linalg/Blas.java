@@ -30,14 +30,6 @@ final class Blas {
         }
     }
 
-    static int threads() {
-        return openblas_nolapack.blas_get_num_threads();
-    }
-
-    static void setThreads(int count) {
-        openblas_nolapack.blas_set_num_threads(count);
-    }
-
     double dot(int n, long x, long y) {
         return single
                 ? openblas_nolapack.cblas_sdot(n, floatA.at(x), 1, floatB.at(y), 1)

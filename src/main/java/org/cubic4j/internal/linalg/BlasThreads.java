@@ -1,31 +1,50 @@
 package org.cubic4j.internal.linalg;
 
+import org.bytedeco.javacpp.Loader;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.openblas.presets.openblas_nolapack;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Lends BLAS's share of the cores to our own {@link Team}. The team splits thin matrices better than BLAS does and also
- * runs the element-wise passes between them, but two pools of spinning threads would starve each other. So BLAS is held
- * to one thread while any burst is open, and gets its setting back afterwards.
+ * Lends OpenBLAS's share of the cores to our own {@link Team}. The team splits thin matrices better than OpenBLAS does and
+ * also runs the element-wise passes between them, but two pools of spinning threads would starve each other. So OpenBLAS
+ * is held to one thread while any burst is open, and gets its setting back afterwards. Any other BLAS keeps its threads,
+ * and the team is then the calling thread alone.
  */
 final class BlasThreads {
-    /** As large as BLAS's own pool, which ND4J sizes by OMP_NUM_THREADS or else by the cores. */
-    static final Team TEAM = new Team(Math.max(1, Math.min(Blas.threads(), Runtime.getRuntime().availableProcessors())));
+    private static final int VENDOR_OPENBLAS = 2;
+    private static final @Nullable Setter SETTER = Setter.find();
+
+    /** As large as OpenBLAS's own pool, which ND4J sizes by OMP_NUM_THREADS or else by the cores. */
+    static final Team TEAM = new Team(SETTER == null ? 1 : Math.min(openblas_nolapack.blas_get_num_threads(), Runtime.getRuntime().availableProcessors()));
 
     private static int borrowers;
-    private static int lent;
 
     private BlasThreads() {}
 
     static synchronized void borrow() {
-        if (borrowers++ == 0) {
-            lent = Blas.threads();
-            if (lent > 1) {
-                Blas.setThreads(1);
-            }
+        if (borrowers++ == 0 && SETTER != null) {
+            SETTER.call(1);
         }
     }
 
     static synchronized void giveBack() {
-        if (--borrowers == 0 && lent > 1) {
-            Blas.setThreads(lent);
+        if (--borrowers == 0 && SETTER != null) {
+            // The binding remembers what ND4J or the user last asked for.
+            SETTER.call(openblas_nolapack.blas_get_num_threads());
+        }
+    }
+
+    // The binding's own setter looks the function up on every call, which costs a third of a small product.
+    private static final class Setter extends openblas_nolapack.SetNumThreads {
+        static @Nullable Setter find() {
+            Pointer function = Loader.addressof("openblas_set_num_threads");
+            if (function == null || openblas_nolapack.blas_get_vendor() != VENDOR_OPENBLAS) {
+                return null;
+            }
+            Setter setter = new Setter();
+            setter.put(function);
+            return setter;
         }
     }
 }

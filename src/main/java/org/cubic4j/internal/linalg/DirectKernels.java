@@ -154,7 +154,7 @@ final class DirectKernels implements Kernels {
     @Override
     public void fillGaussian(long seed, Vector x) {
         HostMemory memory = x.storage.host();
-        team.run((part, parts) -> GaussianBlocks.fill(seed, x.length(), part, parts, (i, value) -> memory.set(x.offset + i, value)), parts(x.length() / ENTRIES_PER_BLAS_PART));
+        team.run((part, parts) -> GaussianBlocks.fill(seed, x.length(), part, parts, (first, values, count) -> memory.set(x.offset + first, values, count)), parts(x.length() / ENTRIES_PER_BLAS_PART));
     }
 
     @Override

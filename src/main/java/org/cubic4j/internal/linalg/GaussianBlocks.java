@@ -1,25 +1,41 @@
 package org.cubic4j.internal.linalg;
 
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.special.Erf;
 
-/** Normal numbers in blocks with a generator each, so that they do not depend on the kernels or the thread count. */
+/**
+ * Normal numbers for random directions. They come in blocks with a generator each, so that they depend on neither the
+ * kernels nor the thread count. Each is one of 4,096 equally likely quantiles: ample for a direction, and several times
+ * faster than the JDK's generator, which took a tenth of a cubic step.
+ */
 final class GaussianBlocks {
     private static final int BLOCK = 4096;
+    private static final int BITS = 12;
+    private static final int LEVELS = 1 << BITS;
+    private static final int DRAWS_PER_LONG = 4;
+    private static final double[] QUANTILES = IntStream.range(0, LEVELS).mapToDouble(level -> Math.sqrt(2) * Erf.erfInv((2.0 * level + 1) / LEVELS - 1)).toArray();
 
     private GaussianBlocks() {}
 
+    /** Receives {@code count} numbers for the entries from {@code first} on. */
     interface Sink {
-        void set(int index, double value);
+        void accept(int first, double[] values, int count);
     }
 
     static void fill(long seed, int length, int part, int parts, Sink sink) {
+        double[] values = new double[Math.min(BLOCK, length) + DRAWS_PER_LONG];
         int end = Team.boundary(length, part + 1, parts, BLOCK);
         for (int first = Team.boundary(length, part, parts, BLOCK); first < end; first += BLOCK) {
-            SplittableRandom random = new SplittableRandom(Seeds.derive(seed, "block", first));
-            int blockEnd = Math.min(end, first + BLOCK);
-            for (int i = first; i < blockEnd; i++) {
-                sink.set(i, random.nextGaussian());
+            SplittableRandom random = Seeds.generator(seed, "block", first);
+            int count = Math.min(BLOCK, end - first);
+            for (int i = 0; i < count; i += DRAWS_PER_LONG) {
+                long bits = random.nextLong();
+                for (int draw = 0; draw < DRAWS_PER_LONG; draw++) {
+                    values[i + draw] = QUANTILES[(int) (bits >>> (draw * BITS)) & (LEVELS - 1)];
+                }
             }
+            sink.accept(first, values, count);
         }
     }
 }

@@ -45,6 +45,17 @@ final class HostMemory {
         }
     }
 
+    void set(int first, double[] values, int count) {
+        if (width == Double.BYTES) {
+            doubles.put(first, values, 0, count);
+            return;
+        }
+        FloatBuffer target = floats;
+        for (int i = 0; i < count; i++) {
+            target.put(first + i, (float) values[i]);
+        }
+    }
+
     private static final class Bytes extends Pointer {
         Bytes(long start, long count) {
             address = start;

@@ -70,7 +70,7 @@ public interface Kernels extends AutoCloseable {
     /** Copies a rank-2 array of the same shape, whatever its order, strides and number type. */
     void load(INDArray source, Matrix target);
 
-    /** Fills a vector with standard normal numbers that depend on the seed alone. */
+    /** Fills a vector with standard normal numbers, rounded to 4,096 levels, that depend on the seed alone. */
     void fillGaussian(long seed, Vector x);
 
     /** Brackets a burst of calls, which may then share their set-up. Bursts nest; calls outside one work too. */

@@ -85,7 +85,7 @@ final class PortableKernels implements Kernels {
     public void fillGaussian(long seed, Vector x) {
         // Drawn on the host: ND4J's own generators give different numbers on each backend.
         double[] values = new double[x.length()];
-        GaussianBlocks.fill(seed, values.length, 0, 1, (i, value) -> values[i] = value);
+        GaussianBlocks.fill(seed, values.length, 0, 1, (first, block, count) -> System.arraycopy(block, 0, values, first, count));
         INDArray staged = terms(values.length).fresh();
         staged.data().setData(values);
         x.array().assign(staged);

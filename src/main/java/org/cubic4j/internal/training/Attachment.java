@@ -127,10 +127,7 @@ public final class Attachment {
             net.setScore(stepper.objective().loss(kernels.wrap(net.params()), batch));
             return;
         }
-        StepReport report;
-        try (Kernels.Burst burst = kernels.burst()) {
-            report = stepper.run().step(steps + 1, samples(batch));
-        }
+        StepReport report = stepper.run().step(steps + 1, samples(batch));
         steps++;
         hessianBatches.remember(batch);
         net.setScore(report.loss());
