@@ -4,25 +4,33 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 
 /**
  * Daemon threads that share the parts of a job with its caller. A product is dozens of jobs of some microseconds each,
- * so workers spin briefly before they sleep. The caller takes any part that no worker has claimed, which keeps a busy
- * machine moving, and a job's result never depends on who ran which part.
+ * so workers spin briefly before they sleep. On a busy machine, waiting for a descheduled partner is slower than
+ * working alone, so the caller keeps score and then does without the workers for a while. A job's result never depends on
+ * who ran which part.
  */
 final class Team {
     private static final long SPIN_NANOS = 50_000;
-    private static final long AWAKE_NANOS = 2_000_000;
+    private static final long AWAKE_NANOS = 1_000_000;
+    private static final long ALONE_NANOS = 250_000_000;
+    // Bounds the time that the workers have lately saved, or lost.
+    private static final long CREDIT_NANOS = 15_000_000;
 
     private final List<Thread> workers = new ArrayList<>();
     private final AtomicBoolean taken = new AtomicBoolean();
     private final AtomicInteger unclaimed = new AtomicInteger();
     private final AtomicInteger unfinished = new AtomicInteger();
+    private final AtomicLong quickestPart = new AtomicLong();
     private final AtomicReference<Throwable> failure = new AtomicReference<>();
     private volatile Job job = Job.NONE;
     private volatile int parts;
+    private volatile long aloneUntil = System.nanoTime();
+    private long credit;
 
     /** Work that splits into independent parts. */
     interface Job {
@@ -50,26 +58,29 @@ final class Team {
     }
 
     void run(Job next, int partCount) {
-        if (partCount == 1 || !taken.compareAndSet(false, true)) {
+        if (partCount == 1 || System.nanoTime() - aloneUntil < 0 || !taken.compareAndSet(false, true)) {
             for (int part = 0; part < partCount; part++) {
                 next.run(part, partCount);
             }
             return;
         }
+        long start = System.nanoTime();
         job = next;
         parts = partCount;
+        quickestPart.set(Long.MAX_VALUE);
         unfinished.set(partCount);
         unclaimed.set(partCount - 1);
         for (int i = 0; i < Math.min(partCount - 1, workers.size()); i++) {
             LockSupport.unpark(workers.get(i));
         }
         runPart(0);
-        long start = System.nanoTime();
+        long waitStart = System.nanoTime();
         while (unfinished.get() > 0) {
             if (!claimPart()) {
-                pause(System.nanoTime() - start);
+                pause(System.nanoTime() - waitStart);
             }
         }
+        keepScore(partCount * quickestPart.get(), System.nanoTime() - start);
         job = Job.NONE;
         Throwable thrown = failure.getAndSet(null);
         taken.set(false);
@@ -77,6 +88,14 @@ final class Team {
             throw exception;
         } else if (thrown instanceof Error error) {
             throw error;
+        }
+    }
+
+    private void keepScore(long nanosIfAlone, long nanosTaken) {
+        credit = Math.min(CREDIT_NANOS, credit + nanosIfAlone - nanosTaken);
+        if (credit < -CREDIT_NANOS) {
+            credit = 0;
+            aloneUntil = System.nanoTime() + ALONE_NANOS;
         }
     }
 
@@ -108,7 +127,9 @@ final class Team {
 
     private void runPart(int part) {
         try {
+            long start = System.nanoTime();
             job.run(part, parts);
+            quickestPart.accumulateAndGet(System.nanoTime() - start, Math::min);
         } catch (RuntimeException | Error e) {
             failure.compareAndSet(null, e);
         } finally {
