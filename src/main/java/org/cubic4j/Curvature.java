@@ -64,11 +64,11 @@ public final class Curvature implements AutoCloseable {
             INDArray parameters = NetworkReader.parameters(net);
             Network network = NetworkReader.read(net.getLayerWiseConfigurations());
             Batch batch = network.batch(Objects.requireNonNull(data, "data"));
-            if (!batch.isFinite()) {
+            Kernels kernels = Kernels.forBackend(parameters.dataType());
+            if (!batch.isFinite(kernels)) {
                 throw new IllegalArgumentException("The features or labels hold NaN or infinity");
             }
             Engine chosen = Engines.choose(engine, network, net, batch);
-            Kernels kernels = Kernels.forBackend(parameters.dataType());
             return new Curvature(snapshot(parameters, kernels), Engines.objective(chosen, network, kernels), batch);
         }
     }

@@ -48,7 +48,7 @@ final class AutoencoderTrial implements Trial {
     AutoencoderTrial(Images images, Contender contender, Engine engine, long seed) {
         net = Autoencoder.create(seed);
         x = kernels.wrap(net.params());
-        samples = new ImageSamples(images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
+        samples = new ImageSamples(kernels, images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
         Network network = NetworkReader.read(net.getLayerWiseConfigurations());
         monitor = Engines.objective(Engine.FAST, network, kernels);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);

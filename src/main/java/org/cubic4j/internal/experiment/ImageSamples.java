@@ -2,6 +2,7 @@ package org.cubic4j.internal.experiment;
 
 import java.util.List;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
@@ -12,6 +13,7 @@ import org.nd4j.linalg.factory.Nd4j;
 final class ImageSamples implements Samples<Batch>, AutoCloseable {
     private static final int ROWS_PER_PART = 500;
 
+    private final Kernels kernels;
     private final INDArray images;
     private final long seed;
     private final INDArray gradientRows;
@@ -20,7 +22,8 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     private long gradientDraws;
     private long hessianDraws;
 
-    ImageSamples(INDArray images, int gradientBatch, int hessianBatch, long seed) {
+    ImageSamples(Kernels kernels, INDArray images, int gradientBatch, int hessianBatch, long seed) {
+        this.kernels = kernels;
         this.images = images;
         this.seed = seed;
         gradientRows = Nd4j.create(images.dataType(), gradientBatch, images.size(1));
@@ -51,7 +54,7 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     }
 
     private Batch draw(String purpose, long index, INDArray target) {
-        Nd4j.pullRows(images, target, 1, Seeds.generator(seed, purpose, index).ints(target.size(0), 0, images.rows()).toArray());
+        kernels.copyRows(images, Seeds.generator(seed, purpose, index).ints(target.size(0), 0, images.rows()).toArray(), target, 0);
         return new Batch(target, target);
     }
 

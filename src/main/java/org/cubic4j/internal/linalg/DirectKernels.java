@@ -5,7 +5,10 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** Kernels for host memory: BLAS calls and SIMD-friendly Java loops, split across the cores. */
+/**
+ * Kernels for host memory: BLAS calls and SIMD-friendly Java loops, split across the cores. They use ND4J ops only for
+ * arrays of unusual layout or type, since after each op ND4J's OpenMP threads spin for milliseconds on the cores we need.
+ */
 final class DirectKernels implements Kernels {
     // Below these amounts of work, handing a part to another core costs more than it saves.
     private static final int ENTRIES_PER_BLAS_PART = 1 << 13;
@@ -16,6 +19,7 @@ final class DirectKernels implements Kernels {
 
     private final DataType type;
     private final Team team;
+    private final Kernels unusualArrays;
     private final Blas[] blas;
     private final Lanes<?>[] lanes;
     private final double[] partials;
@@ -38,6 +42,7 @@ final class DirectKernels implements Kernels {
         Nd4j.getBackend(); // ND4J sets BLAS's thread count as it starts.
         this.type = type;
         team = BlasThreads.TEAM;
+        unusualArrays = new PortableKernels(type);
         blas = new Blas[team.size()];
         lanes = new Lanes<?>[team.size()];
         partials = new double[team.size()];
@@ -143,12 +148,36 @@ final class DirectKernels implements Kernels {
     @Override
     public void load(INDArray source, Matrix target) {
         target.requireShape(source.size(0), source.size(1));
-        if (source.dataType() == type && source.stride(1) == 1 && source.stride(0) == source.size(1)) {
+        if (isRowMajor(source)) {
             Storage rowMajor = Storage.borrow(source);
             team.run((part, parts) -> HostLoops.transpose(rowMajor, target, part, parts), parts(target.length() / ENTRIES_PER_BLAS_PART));
         } else {
-            target.array2d().assign(source.castTo(type));
+            unusualArrays.load(source, target);
         }
+    }
+
+    @Override
+    public void copyRows(INDArray source, int[] rows, INDArray target, int first) {
+        if (isRowMajor(source) && isRowMajor(target) && source.size(1) == target.size(1)) {
+            HostLoops.copyRows(new HostMemory(source), rows, new HostMemory(target), first, (int) source.size(1));
+        } else {
+            unusualArrays.copyRows(source, rows, target, first);
+        }
+    }
+
+    @Override
+    public boolean isFinite(INDArray array) {
+        if (isRowMajor(array) || canWrap(array)) {
+            Vector entries = new Vector(this, Storage.borrow(array), 0, (int) array.length());
+            if (Double.isFinite(dot(entries, entries))) {
+                return true;
+            }
+        }
+        return unusualArrays.isFinite(array);
+    }
+
+    private boolean isRowMajor(INDArray array) {
+        return array.dataType() == type && Storage.isRowMajorMatrix(array);
     }
 
     @Override
@@ -193,6 +222,6 @@ final class DirectKernels implements Kernels {
 
     @Override
     public void close() {
-        // All scratch space is on the Java heap.
+        unusualArrays.close();
     }
 }

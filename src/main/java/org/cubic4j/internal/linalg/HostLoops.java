@@ -49,4 +49,10 @@ final class HostLoops {
             }
         }
     }
+
+    static void copyRows(HostMemory source, int[] rows, HostMemory target, int first, int columns) {
+        for (int i = 0; i < rows.length; i++) {
+            target.copy((first + i) * columns, source, rows[i] * columns, columns);
+        }
+    }
 }

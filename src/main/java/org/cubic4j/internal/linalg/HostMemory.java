@@ -56,6 +56,14 @@ final class HostMemory {
         }
     }
 
+    void copy(int first, HostMemory source, int sourceFirst, int count) {
+        if (width == Float.BYTES) {
+            floats.put(first, source.floats, sourceFirst, count);
+        } else {
+            doubles.put(first, source.doubles, sourceFirst, count);
+        }
+    }
+
     private static final class Bytes extends Pointer {
         Bytes(long start, long count) {
             address = start;

@@ -70,6 +70,12 @@ public interface Kernels extends AutoCloseable {
     /** Copies a rank-2 array of the same shape, whatever its order, strides and number type. */
     void load(INDArray source, Matrix target);
 
+    /** Copies the listed rows of a rank-2 array, in that order, to the rows of another from {@code first} on. */
+    void copyRows(INDArray source, int[] rows, INDArray target, int first);
+
+    /** Tells whether no entry of an array is NaN or infinite. */
+    boolean isFinite(INDArray array);
+
     /** Fills a vector with standard normal numbers, rounded to 4,096 levels, that depend on the seed alone. */
     void fillGaussian(long seed, Vector x);
 

@@ -8,6 +8,7 @@ import org.nd4j.linalg.api.ops.impl.reduce.same.Max;
 import org.nd4j.linalg.api.ops.impl.reduce3.Dot;
 import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** Kernels made of plain ND4J ops. They never touch a pointer, so they run on any backend. */
 final class PortableKernels implements Kernels {
@@ -79,6 +80,18 @@ final class PortableKernels implements Kernels {
     public void load(INDArray source, Matrix target) {
         target.requireShape(source.size(0), source.size(1));
         target.array2d().assign(source.castTo(type));
+    }
+
+    @Override
+    public void copyRows(INDArray source, int[] rows, INDArray target, int first) {
+        INDArray range = target.get(NDArrayIndex.interval(first, first + rows.length), NDArrayIndex.all());
+        range.assign(source.getRows(rows).reshape(range.shape()).castTo(target.dataType()));
+    }
+
+    @Override
+    public boolean isFinite(INDArray array) {
+        // Zero times an entry is NaN unless the entry is finite, and a sum of zeros cannot overflow.
+        return array.castTo(type).mul(0).sumNumber().doubleValue() == 0;
     }
 
     @Override

@@ -44,6 +44,13 @@ final class Storage {
         return !array.isEmpty();
     }
 
+    static boolean isRowMajorMatrix(INDArray array) {
+        return array.rank() == 2
+                && array.length() * array.dataType().width() <= MAX_BYTES
+                && (array.size(1) == 1 || array.stride(1) == 1)
+                && (array.size(0) == 1 || array.stride(0) == array.size(1));
+    }
+
     private static void checkSize(DataType type, long length) {
         if (length * type.width() > MAX_BYTES) {
             throw new IllegalArgumentException("An array of " + length + " " + type

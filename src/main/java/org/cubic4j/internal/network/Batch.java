@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network;
 
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.objective.Sample;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.indexing.INDArrayIndex;
 import org.nd4j.linalg.indexing.NDArrayIndex;
@@ -27,12 +27,13 @@ public record Batch(INDArray features, INDArray labels) implements Sample {
     }
 
     /** Tells whether no entry is NaN or infinite. */
-    public boolean isFinite() {
-        return isFinite(features) && (reconstructs() || isFinite(labels));
+    public boolean isFinite(Kernels kernels) {
+        return kernels.isFinite(features) && (reconstructs() || kernels.isFinite(labels));
     }
 
-    // A sum is finite only if all its terms are. The rare one that overflows is repeated in double.
-    static boolean isFinite(INDArray array) {
-        return Double.isFinite(array.sumNumber().doubleValue()) || Double.isFinite(array.castTo(DataType.DOUBLE).sumNumber().doubleValue());
+    /** Copies the listed examples to the rows of another batch from {@code first} on. */
+    public void copyRows(Kernels kernels, int[] rows, Batch target, int first) {
+        kernels.copyRows(features, rows, target.features, first);
+        kernels.copyRows(labels, rows, target.labels, first);
     }
 }

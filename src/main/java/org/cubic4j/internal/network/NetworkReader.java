@@ -5,6 +5,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import org.cubic4j.internal.linalg.Kernels;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -73,8 +74,10 @@ public final class NetworkReader {
         if (parameters.dataType() != DataType.FLOAT && parameters.dataType() != DataType.DOUBLE) {
             throw new IllegalArgumentException("cubic4j does not support " + parameters.dataType() + " networks. Use net.convertDataType(DataType.FLOAT).");
         }
-        if (!parameters.isEmpty() && !Batch.isFinite(parameters)) {
-            throw new IllegalArgumentException("The network's weights hold NaN or infinity. Initialise or restore it anew.");
+        try (Kernels kernels = Kernels.forBackend(parameters.dataType())) {
+            if (!parameters.isEmpty() && !kernels.isFinite(parameters)) {
+                throw new IllegalArgumentException("The network's weights hold NaN or infinity. Initialise or restore it anew.");
+            }
         }
         return parameters;
     }

@@ -37,7 +37,7 @@ public final class Attachment {
     private final Network network;
     private final Kernels kernels;
     private final HessianBatches hessianBatches;
-    private final BatchScreen screen = new BatchScreen("training");
+    private final BatchScreen screen;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
     private @Nullable Stepper stepper;
     private long steps;
@@ -56,9 +56,10 @@ public final class Attachment {
             throw new IllegalArgumentException("Some of the network's parameters have a NoOp updater and others do not, but cubic4j would train them all alike. Give all layers the same updater.");
         }
         kernels = Kernels.forBackend(type);
+        screen = new BatchScreen("training", kernels);
         hessianBatches = hessianSamples == null
-                ? new RecentBatches(network, type, settings.hessianBatchSize(), settings.seed())
-                : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian"));
+                ? new RecentBatches(network, kernels, settings.hessianBatchSize(), settings.seed())
+                : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian", kernels));
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */

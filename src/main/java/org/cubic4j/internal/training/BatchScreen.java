@@ -1,5 +1,6 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.network.Batch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -10,15 +11,17 @@ final class BatchScreen {
     private static final int MAX_IN_A_ROW = 10;
 
     private final String kind;
+    private final Kernels kernels;
     private int inARow;
 
-    BatchScreen(String kind) {
+    BatchScreen(String kind, Kernels kernels) {
         this.kind = kind;
+        this.kernels = kernels;
     }
 
     /** Tells whether to use the batch, and throws once so many are bad that skipping them hides a fault. */
     boolean admits(Batch batch) {
-        if (batch.isFinite()) {
+        if (batch.isFinite(kernels)) {
             inARow = 0;
             return true;
         }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.training;
 
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
@@ -16,7 +18,7 @@ final class RecentBatches implements HessianBatches {
     private static final int HISTORY_ENTRIES = 1 << 23;
 
     private final Network network;
-    private final DataType type;
+    private final Kernels kernels;
     private final int batchSize;
     private final long seed;
     private Batch history;
@@ -25,9 +27,9 @@ final class RecentBatches implements HessianBatches {
     private int nextRow;
     private boolean currentIsStored;
 
-    RecentBatches(Network network, DataType type, int batchSize, long seed) {
+    RecentBatches(Network network, Kernels kernels, int batchSize, long seed) {
         this.network = network;
-        this.type = type;
+        this.kernels = kernels;
         this.batchSize = batchSize;
         this.seed = seed;
         int affordable = HISTORY_ENTRIES / (network.inputs() + network.outputs());
@@ -46,8 +48,7 @@ final class RecentBatches implements HessianBatches {
             free(drawn);
             drawn = allocate(rows.length);
         }
-        Nd4j.pullRows(history.features(), drawn.features(), 1, rows);
-        Nd4j.pullRows(history.labels(), drawn.labels(), 1, rows);
+        history.copyRows(kernels, rows, drawn, 0);
         return drawn;
     }
 
@@ -66,10 +67,7 @@ final class RecentBatches implements HessianBatches {
         }
         for (int done = 0; done < used.size(); ) {
             int count = Math.min(used.size() - done, history.size() - nextRow);
-            Batch source = used.rows(done, count);
-            Batch target = history.rows(nextRow, count);
-            target.features().assign(source.features().castTo(type));
-            target.labels().assign(source.labels().castTo(type));
+            used.copyRows(kernels, IntStream.range(done, done + count).toArray(), history, nextRow);
             done += count;
             nextRow = (nextRow + count) % history.size();
         }
@@ -77,6 +75,7 @@ final class RecentBatches implements HessianBatches {
     }
 
     private Batch allocate(int rows) {
+        DataType type = kernels.dataType();
         return new Batch(Nd4j.createUninitializedDetached(type, 'c', rows, network.inputs()), Nd4j.createUninitializedDetached(type, 'c', rows, network.outputs()));
     }
 
