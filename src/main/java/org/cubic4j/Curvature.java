@@ -1,8 +1,10 @@
 package org.cubic4j;
 
+import java.util.Map;
 import java.util.Objects;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.samediff.GraphLoss;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Operand;
 import org.cubic4j.internal.linalg.Vector;
@@ -13,6 +15,7 @@ import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -70,6 +73,27 @@ public final class Curvature implements AutoCloseable {
             }
             Engine chosen = Engines.choose(engine, network, net, batch);
             return new Curvature(snapshot(parameters, kernels), Engines.objective(chosen, network, kernels), batch);
+        }
+    }
+
+    /**
+     * Expands a scalar of a SameDiff graph with respect to its floating-point VARIABLEs. A vector lists them in the order of
+     * {@link SameDiff#variables()}, each row by row.
+     *
+     * @param placeholders a value for each placeholder that the scalar depends on
+     * @throws IllegalArgumentException naming an op that has no rule, or what else is wrong with the graph
+     */
+    public static Curvature of(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+            GraphLoss read = new GraphLoss(graph, loss, placeholders);
+            Curvature curvature = new Curvature(read.variables(Kernels.forBackend(read.dataType())), read.objective(), read.feed());
+            try {
+                read.checkMirror(curvature.loss());
+            } catch (IllegalStateException e) {
+                curvature.close();
+                throw e;
+            }
+            return curvature;
         }
     }
 

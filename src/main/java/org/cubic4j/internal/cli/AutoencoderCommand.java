@@ -12,7 +12,6 @@ import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.data.MnistSource;
 import org.cubic4j.internal.experiment.AutoencoderExperiment;
 import org.cubic4j.internal.experiment.Contender;
-import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.MethodName;
 import org.cubic4j.internal.report.AutoencoderReport;
 import org.cubic4j.internal.report.OutputFolder;
@@ -59,8 +58,7 @@ final class AutoencoderCommand implements Callable<Integer> {
         if (!images.isMnist()) {
             findings.add("These results are for " + AutoencoderReport.NOT_MNIST + ".");
         }
-        boolean sound = result.curves().stream().allMatch(curve -> curve.failure().isEmpty() || curve.setting() == Curve.Setting.TUNED);
-        return terminal.finish(findings, folder, sound);
+        return terminal.finish(findings, folder, result.curves());
     }
 
     private AutoencoderExperiment.Plan plan() {

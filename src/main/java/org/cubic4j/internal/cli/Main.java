@@ -48,9 +48,9 @@ public final class Main {
 
     static int run(Terminal terminal, String... args) {
         Main main = new Main();
-        CommandLine reproduce = new CommandLine(new Reproduce()).addSubcommand(new AutoencoderCommand(terminal));
+        CommandLine reproduce = new CommandLine(new Reproduce()).addSubcommand(new AutoencoderCommand(terminal)).addSubcommand(new SaddleCommand(terminal));
         return new CommandLine(main)
-                .addSubcommand(reproduce)
+                .addSubcommand(reproduce).addSubcommand(new BenchCommand(terminal))
                 .setOut(terminal.writer(terminal.out()))
                 .setErr(terminal.writer(terminal.err()))
                 .setCaseInsensitiveEnumValuesAllowed(true)

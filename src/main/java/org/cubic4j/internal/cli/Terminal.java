@@ -6,7 +6,9 @@ import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
+import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.report.OutputFolder;
+import org.cubic4j.internal.report.Runs;
 import picocli.CommandLine;
 
 /**
@@ -19,12 +21,14 @@ record Terminal(PrintStream out, PrintStream err, boolean interactive, Map<Strin
         return new PrintWriter(stream, true, Charset.defaultCharset());
     }
 
-    /** Prints a command's findings and where its report is, and returns its exit status. */
-    int finish(List<String> findings, OutputFolder folder, boolean succeeded) {
+    /** Prints a command's findings and where its report is, and returns its exit status: 1 if a run ended early. */
+    int finish(List<String> findings, OutputFolder folder, List<Curve> curves) {
+        List<String> failures = Runs.failures(curves);
+        failures.forEach(failure -> err.println("cubic4j: " + failure));
         out.println();
         findings.forEach(out::println);
         boolean interrupted = cancelled.getAsBoolean();
         out.println((interrupted ? "Interrupted. What was measured so far is in " : "Report: ") + folder.page());
-        return succeeded && !interrupted ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
+        return failures.isEmpty() && !interrupted ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
     }
 }

@@ -47,7 +47,7 @@ final class TerminalProgress implements Progress, AutoCloseable {
 
     private ProgressBar bar() {
         if (bar == null) {
-            bar = new ProgressBarBuilder().setInitialMax(total).setStyle(ProgressBarStyle.ASCII).setUnit("k", 1000).setUpdateIntervalMillis(500).continuousUpdate()
+            bar = new ProgressBarBuilder().setInitialMax(total).setStyle(ProgressBarStyle.ASCII).setUpdateIntervalMillis(500).continuousUpdate()
                     .clearDisplayOnFinish().setConsumer(new ConsoleProgressBarConsumer(terminal.out())).build();
         }
         return bar;

@@ -25,7 +25,7 @@ import org.nd4j.linalg.activations.impl.ActivationTanH;
 import org.nd4j.linalg.activations.impl.ActivationThresholdedReLU;
 
 /** Recognises DL4J's activations. A subclass may compute anything, so only the exact classes count. */
-final class Activations {
+public final class Activations {
     private static final Map<Class<? extends IActivation>, Stage> FIXED = Map.ofEntries(
             Map.entry(ActivationCube.class, Smooth.CUBE),
             Map.entry(ActivationHardSigmoid.class, Ramp.HARD_SIGMOID),
@@ -45,7 +45,7 @@ final class Activations {
     private Activations() {}
 
     /** Returns the stage that computes the activation, or nothing if we have none. */
-    static Optional<Stage> read(IActivation activation) {
+    public static Optional<Stage> read(IActivation activation) {
         Class<? extends IActivation> type = activation.getClass();
         if (type == ActivationELU.class) {
             return Optional.of(ExponentialLinear.elu(((ActivationELU) activation).getAlpha()));

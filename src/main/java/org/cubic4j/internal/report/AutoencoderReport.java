@@ -49,12 +49,7 @@ public final class AutoencoderReport {
         settings.put("engine", engine());
         settings.put("full", plan.full());
         settings.put("train_images", result.images().train().rows());
-        Map<String, Object> summary = new LinkedHashMap<>();
-        summary.put("dataset", result.images().name());
-        summary.put("interrupted", interrupted);
-        summary.put("settings", settings);
-        summary.put("findings", findings);
-        summary.put("runs", result.curves().stream().map(AutoencoderReport::runSummary).toList());
+        Map<String, Object> summary = Runs.summary(result.images().name(), interrupted, settings, findings, result.curves().stream().map(AutoencoderReport::runSummary).toList());
         summary.put("search", result.searches().values().stream().flatMap(List::stream).map(AutoencoderReport::attemptSummary).toList());
         return summary;
     }
@@ -152,8 +147,7 @@ public final class AutoencoderReport {
     private void plots(String name, String title, Map<MethodName, List<Curve>> runs) {
         List<Curve> all = runs.values().stream().flatMap(List::stream).toList();
         for (LossPlot.Cost cost : LossPlot.Cost.values()) {
-            String axis = cost.name().toLowerCase(Locale.ROOT);
-            page.picture(name + "-by-" + axis + ".png", "Training loss against " + axis, () -> plot(title, cost, all).methods(runs).draw());
+            page.picture(name + "-by-" + cost + ".png", "Training loss against " + cost, () -> plot(title, cost, all).methods(runs).draw());
         }
     }
 

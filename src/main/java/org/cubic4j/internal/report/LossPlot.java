@@ -12,14 +12,14 @@ import org.cubic4j.internal.experiment.MethodName;
 import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.XYChart;
 import org.knowm.xchart.XYSeries;
+import org.knowm.xchart.style.AxesChartStyler;
 import org.knowm.xchart.style.Styler;
-import org.knowm.xchart.style.XYStyler;
 import org.knowm.xchart.style.markers.SeriesMarkers;
 
 /** A plot of training loss against a cost: the median of each group of runs, over its single runs drawn faintly. */
 final class LossPlot {
     // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
-    private static final List<Color> COLOURS = List.of(new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7));
+    static final List<Color> COLOURS = List.of(new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7), new Color(0xE69F00));
     private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}};
     private static final int MOST_RUNS_DRAWN = 5;
     private static final int FAINT = 60;
@@ -35,6 +35,11 @@ final class LossPlot {
             this.label = label;
         }
 
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+
         private double of(Curve.Point point) {
             return this == CALLS ? point.oracleCalls() / 1000.0 : point.seconds();
         }
@@ -48,14 +53,18 @@ final class LossPlot {
         chart.setTitle(title);
         chart.setXAxisTitle(cost.label);
         chart.setYAxisTitle(lossLabel);
-        XYStyler style = chart.getStyler();
+        applyStyle(chart.getStyler());
+        chart.getStyler().setLegendPosition(Styler.LegendPosition.OutsideS).setLegendLayout(Styler.LegendLayout.Horizontal).setLegendSeriesLineLength(50);
+        chart.getStyler().setXAxisMin(0.0).setXAxisTickMarkSpacingHint(110).setXAxisDecimalPattern("0.###");
+    }
+
+    /** Gives a chart the look that all our plots share. */
+    static void applyStyle(AxesChartStyler style) {
         Font font = new Font(Font.SANS_SERIF, Font.PLAIN, 19);
         style.setChartBackgroundColor(Color.WHITE).setChartPadding(18).setChartTitleFont(font.deriveFont(Font.BOLD));
-        style.setLegendFont(font).setLegendPosition(Styler.LegendPosition.OutsideS).setLegendLayout(Styler.LegendLayout.Horizontal);
-        style.setLegendBorderColor(Color.WHITE).setLegendSeriesLineLength(50);
+        style.setLegendFont(font).setLegendBorderColor(Color.WHITE);
         style.setAxisTitleFont(font).setAxisTickLabelsFont(font.deriveFont(16f)).setPlotGridLinesColor(new Color(0xE3E3E3));
-        style.setLocale(Locale.ROOT).setXAxisMin(0.0).setXAxisTickMarkSpacingHint(110).setYAxisTickMarkSpacingHint(70);
-        style.setXAxisDecimalPattern("0.###").setYAxisDecimalPattern("0.#####");
+        style.setLocale(Locale.ROOT).setYAxisTickMarkSpacingHint(70).setYAxisDecimalPattern("0.#####");
     }
 
     /** Shows only this range of losses. */

@@ -12,11 +12,22 @@ import org.cubic4j.internal.experiment.MethodName;
 import org.jspecify.annotations.Nullable;
 
 /** What the reports of all experiments say about their runs. */
-final class Runs {
+public final class Runs {
     private Runs() {}
 
     static Map<MethodName, List<Curve>> byMethod(List<Curve> curves, Curve.Setting setting) {
         return curves.stream().filter(curve -> curve.setting() == setting).collect(Collectors.groupingBy(Curve::method, () -> new EnumMap<>(MethodName.class), Collectors.toList()));
+    }
+
+    /** Returns the fields that every experiment's summary.json has. */
+    static Map<String, Object> summary(String dataset, boolean interrupted, Map<String, Object> settings, List<String> findings, List<?> runs) {
+        Map<String, Object> summary = new LinkedHashMap<>();
+        summary.put("dataset", dataset);
+        summary.put("interrupted", interrupted);
+        summary.put("settings", settings);
+        summary.put("findings", findings);
+        summary.put("runs", runs);
+        return summary;
     }
 
     /** Returns a run's entry in summary.json. */
@@ -40,11 +51,13 @@ final class Runs {
         if (interrupted) {
             page.warning("The run was interrupted. This page shows what had been measured by then.");
         }
-        for (Curve curve : curves) {
-            if (!curve.failure().isEmpty() && !curve.failure().equals(Curve.INTERRUPTED)) {
-                page.warning(curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed() + ") ended early. " + curve.failure());
-            }
-        }
+        failures(curves).forEach(page::warning);
+    }
+
+    /** Describes each run that diverged. */
+    public static List<String> failures(List<Curve> curves) {
+        return curves.stream().filter(curve -> !curve.failure().isEmpty() && !curve.failure().equals(Curve.INTERRUPTED))
+                .map(curve -> curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed() + ") ended early. " + curve.failure()).toList();
     }
 
     /** Lists the methods from the lowest median figure to the highest. */

@@ -99,7 +99,8 @@ final class GraphExpansion implements Expansion {
         return Objects.requireNonNull(values.get(node));
     }
 
-    private static void forEachPiece(Vector flat, List<Node> nodes, BiConsumer<Node, INDArray> action) {
+    /** Visits the views of a flat vector that the nodes take up, in order. */
+    static void forEachPiece(Vector flat, List<Node> nodes, BiConsumer<Node, INDArray> action) {
         int offset = 0;
         for (Node node : nodes) {
             int length = (int) node.length();

@@ -3,6 +3,7 @@ package org.cubic4j.internal.derivative.samediff;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** The primitives that only move or add entries. They come in pairs, each the other's backward rule. */
 final class Shapes {
@@ -65,5 +66,28 @@ final class Shapes {
         // The reshape op cannot make a scalar.
         Node.Emitter emitter = (graph, type, in) -> shape.length == 0 ? graph.sum(in[0]) : graph.reshape(in[0], shape);
         return new Node(shape, List.of(x), emitter, (out, adjoint, i) -> reshape(adjoint, x.shape));
+    }
+
+    /** Returns the vector of x's entries at these positions, counted row by row; a position of -1 gives 0. */
+    static Node take(Node x, int[] positions) {
+        if (positions.length == x.length() && IntStream.range(0, positions.length).allMatch(i -> positions[i] == i)) {
+            return reshape(x, x.length());
+        }
+        int[] valid = Arrays.stream(positions).map(position -> Math.max(0, position)).toArray();
+        double[] present = Arrays.stream(positions).mapToDouble(position -> position < 0 ? 0 : 1).toArray();
+        Node mask = new Node(new long[] {present.length}, List.of(), (graph, type, in) -> graph.constant(Nd4j.createFromArray(present).castTo(type)), null);
+        return gather(reshape(x, x.length()), valid).times(mask);
+    }
+
+    private static Node gather(Node vector, int[] positions) {
+        Node.Emitter emitter = (graph, type, in) -> graph.gather(in[0], graph.constant(Nd4j.createFromArray(positions)), 0);
+        return new Node(new long[] {positions.length}, List.of(vector), emitter, (out, adjoint, i) -> scatter(adjoint, positions, (int) vector.length()));
+    }
+
+    private static Node scatter(Node vector, int[] positions, int length) {
+        // The op leaves untouched any entry that receives nothing, so each also receives a zero.
+        int[] targets = IntStream.concat(Arrays.stream(positions), IntStream.range(0, length)).toArray();
+        Node.Emitter emitter = (graph, type, in) -> graph.unsortedSegmentSum(graph.concat(0, in[0], in[1]), graph.constant(Nd4j.createFromArray(targets)), length);
+        return new Node(new long[] {length}, List.of(vector, Node.filled(0, length)), emitter, (out, adjoint, i) -> gather(adjoint, positions));
     }
 }

@@ -1,0 +1,65 @@
+package org.cubic4j.internal.experiment;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Kernels.Form;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Stage;
+
+/** The matrix multiplications of one autoencoder product and nothing else, on the same kernels: the engine's floor. */
+final class BareMultiplications implements AutoCloseable {
+    private final Vector x;
+    private final List<Stage.Affine> layers = new ArrayList<>();
+    private final List<Level> levels = new ArrayList<>();
+
+    // Separate from what is written, so that repeating the run cannot make the numbers grow.
+    private record Level(Matrix value, Matrix tangent, Matrix written) {}
+
+    BareMultiplications(Vector x, int rows) {
+        this.x = x;
+        for (int width : Autoencoder.WIDTHS) {
+            levels.add(new Level(random(rows, width), random(rows, width), random(rows, width)));
+        }
+        int offset = 0;
+        for (int i = 0; i + 1 < levels.size(); i++) {
+            layers.add(new Stage.Affine(Autoencoder.WIDTHS.get(i), Autoencoder.WIDTHS.get(i + 1), offset, true));
+            offset += (Autoencoder.WIDTHS.get(i) + 1) * Autoencoder.WIDTHS.get(i + 1);
+        }
+    }
+
+    private Matrix random(int rows, int columns) {
+        Matrix matrix = x.kernels().matrix(rows, columns);
+        matrix.setRandomDirection(columns, 1);
+        return matrix;
+    }
+
+    void run(Vector v, Vector out) {
+        Kernels kernels = x.kernels();
+        try (Kernels.Burst burst = kernels.burst()) {
+            for (int i = 0; i < layers.size(); i++) {
+                kernels.multiply(Form.A_B, levels.get(i).value(), layers.get(i).weights(v), 0, levels.get(i + 1).written());
+                if (i > 0) {
+                    kernels.multiply(Form.A_B, levels.get(i).tangent(), layers.get(i).weights(x), 1, levels.get(i + 1).written());
+                }
+            }
+            for (int i = layers.size() - 1; i >= 0; i--) {
+                Stage.Affine layer = layers.get(i);
+                Level below = levels.get(i);
+                Level above = levels.get(i + 1);
+                kernels.multiply(Form.AT_B, below.value(), above.tangent(), 0, layer.weights(out));
+                if (i > 0) {
+                    kernels.multiply(Form.AT_B, below.tangent(), above.value(), 1, layer.weights(out));
+                    kernels.multiply(Form.A_BT, above.tangent(), layer.weights(x), 0, below.written());
+                    kernels.multiply(Form.A_BT, above.value(), layer.weights(v), 1, below.written());
+                }
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        levels.forEach(level -> List.of(level.value(), level.tangent(), level.written()).forEach(Matrix::close));
+    }
+}

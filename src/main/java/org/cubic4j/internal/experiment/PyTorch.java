@@ -1,0 +1,63 @@
+package org.cubic4j.internal.experiment;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.cubic4j.internal.data.BadInputException;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** A Python process that times PyTorch's double backward on request, so that it takes turns with our own tasks. */
+public final class PyTorch implements AutoCloseable {
+    private final Process process;
+    private final BufferedReader answers;
+    private final Writer requests;
+    private final String version;
+
+    /** Starts the script with as many threads as our BLAS has. */
+    public PyTorch(Path python, Path script) {
+        List<String> command = new ArrayList<>(List.of(python.toString(), script.toString(), Integer.toString(Nd4j.factory().blas().getMaxThreads())));
+        Autoencoder.WIDTHS.forEach(width -> command.add(width.toString()));
+        try {
+            process = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+            answers = process.inputReader(StandardCharsets.UTF_8);
+            requests = process.outputWriter(StandardCharsets.UTF_8);
+            version = answer(answers);
+        } catch (IOException e) {
+            throw new BadInputException("Cannot run PyTorch with " + python + " (" + e.getMessage() + "). Give --python a Python that can import torch.", e);
+        }
+    }
+
+    public String version() {
+        return version;
+    }
+
+    /** Returns the median milliseconds of a product in the second half of a turn. */
+    double time(int images, Duration turn) {
+        try {
+            requests.write(images + " " + turn.toMillis() + "\n");
+            requests.flush();
+            return Double.parseDouble(answer(answers));
+        } catch (IOException e) {
+            throw new UncheckedIOException("PyTorch stopped answering", e);
+        }
+    }
+
+    private static String answer(BufferedReader answers) throws IOException {
+        String line = answers.readLine();
+        if (line == null) {
+            throw new IOException("it ended without an answer");
+        }
+        return line;
+    }
+
+    @Override
+    public void close() {
+        process.destroy();
+    }
+}

@@ -1,0 +1,129 @@
+package org.cubic4j.internal.experiment;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.LongStream;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.CubicRegularization;
+import org.cubic4j.internal.method.Method;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.TheoremBatches;
+import org.nd4j.linalg.api.buffer.DataType;
+
+/** The comparison of the paper's Figure 2, in which each method gets its best step and batch sizes from a grid. */
+public final class SaddleExperiment {
+    /** A value within 5% of the minimum. */
+    public static final double TARGET = 0.95 * SaddleProblem.MINIMUM;
+
+    public static final double EXACT_TOLERANCE = 1e-3;
+    private static final int EXACT_STEP_LIMIT = 1000;
+    private static final int MEASUREMENTS = 150;
+    private static final double FAILURE_PROBABILITY = 0.1;
+
+    /**
+     * What to run.
+     *
+     * @param grids the settings that each method may choose from
+     * @param searchSeeds how many seeds of their own each setting is tried on
+     */
+    public record Plan(List<List<Contender>> grids, int searchSeeds, List<Long> seeds, long oracleCalls) {}
+
+    /**
+     * How a run fared at the target.
+     *
+     * @param firstArrival in oracle calls; infinite if never
+     * @param shareAfterArrival of the later calls, those that ended inside the target
+     * @param shareOfBudget the same of all calls, which rewards both arriving early and staying
+     */
+    public record Stay(double firstArrival, double shareAfterArrival, double shareOfBudget) {}
+
+    /** Where Algorithm 1, with its stopping test and final solver, ends without noise. */
+    public record ExactRun(long steps, Optional<StopReason> stop, double x1, double x2, double value) {}
+
+    /** What has been measured so far; {@code stays} has an entry for each curve. */
+    public record Result(Plan plan, List<Curve> curves, Map<Curve, Stay> stays, ExactRun exact, TheoremBatches theorem) {}
+
+    private final Plan plan;
+    private final Progress progress;
+    private final Vector x;
+
+    private SaddleExperiment(Plan plan, Progress progress, Vector x) {
+        this.plan = plan;
+        this.progress = progress;
+        this.x = x;
+    }
+
+    /** Runs the plan, or as much of it as comes before a cancellation. */
+    public static Result run(Plan plan, Progress progress) {
+        try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE); Vector x = kernels.vector(2)) {
+            return new SaddleExperiment(plan, progress, x).run();
+        }
+    }
+
+    private Result run() {
+        for (List<Contender> grid : plan.grids()) {
+            progress.expect(((grid.size() > 1 ? (long) grid.size() * plan.searchSeeds() : 0) + plan.seeds().size()) * plan.oracleCalls());
+        }
+        Map<Curve, Stay> stays = new LinkedHashMap<>();
+        for (List<Contender> grid : plan.grids()) {
+            Contender best = best(grid);
+            for (long seed : plan.seeds()) {
+                if (!progress.isCancelled()) {
+                    Map.Entry<Curve, Stay> run = trial(best, seed, MEASUREMENTS);
+                    stays.put(run.getKey(), run.getValue());
+                }
+            }
+        }
+        // Normal noise has no sure bound, so leaving it out gives sizes that are too small, if anything.
+        TheoremBatches.Noise noise = new TheoremBatches.Noise(Math.sqrt(2), 0);
+        TheoremBatches theorem = TheoremBatches.of(2, SaddleProblem.HESSIAN_LIPSCHITZ, EXACT_TOLERANCE, -SaddleProblem.MINIMUM, FAILURE_PROBABILITY, noise, noise);
+        return new Result(plan, List.copyOf(stays.keySet()), stays, exactRun(), theorem);
+    }
+
+    private Contender best(List<Contender> grid) {
+        Contender best = grid.get(0);
+        double bestScore = Double.NEGATIVE_INFINITY;
+        for (int i = 0; i < grid.size() && grid.size() > 1 && !progress.isCancelled(); i++) {
+            Contender contender = grid.get(i);
+            double score = LongStream.rangeClosed(1, plan.searchSeeds()).mapToDouble(seed -> score(trial(contender, -seed, 1))).sum();
+            if (score > bestScore) {
+                best = contender;
+                bestScore = score;
+            }
+        }
+        if (!progress.isCancelled()) {
+            progress.say(best.method() + " runs with " + best.settings());
+        }
+        return best;
+    }
+
+    // The final value, under 0.01 in size for any sound run, decides among settings that never arrive.
+    private static double score(Map.Entry<Curve, Stay> run) {
+        return run.getKey().failure().isEmpty() ? run.getValue().shareOfBudget() - run.getKey().last().trainLoss() : Double.NEGATIVE_INFINITY;
+    }
+
+    private Map.Entry<Curve, Stay> trial(Contender contender, long seed, int measurements) {
+        Method method = contender.onLossTimes(1);
+        Samples<SaddleProblem.Draw> samples = SaddleProblem.samples(contender.gradientBatch(), contender.hessianBatch());
+        try (SaddleTrial trial = new SaddleTrial(method instanceof CubicRegularization cubic ? cubic.unguarded() : method, samples, 1, seed, x)) {
+            Curve curve = trial.run(Curve.Setting.TUNED, contender, seed, plan.oracleCalls(), measurements, progress);
+            return Map.entry(curve, trial.stay(plan.oracleCalls()));
+        }
+    }
+
+    private ExactRun exactRun() {
+        Method method = CubicRegularization.withStop(1 / (20 * SaddleProblem.GRADIENT_LIPSCHITZ), SaddleProblem.HESSIAN_LIPSCHITZ, EXACT_TOLERANCE, 2);
+        try (SaddleTrial trial = new SaddleTrial(method, SaddleProblem.samples(1, 1), 0, plan.seeds().get(0), x)) {
+            StepReport report = trial.step(1);
+            while (report.stopReason().isEmpty() && report.step() < EXACT_STEP_LIMIT) {
+                report = trial.step(report.step() + 1);
+            }
+            return new ExactRun(report.step(), report.stopReason(), x.entry(0), x.entry(1), trial.trainLoss());
+        }
+    }
+}
