@@ -78,7 +78,7 @@ public final class Curvature implements AutoCloseable {
 
     /**
      * Expands a scalar of a SameDiff graph with respect to its floating-point VARIABLEs. A vector lists them in the order of
-     * {@link SameDiff#variables()}, each row by row.
+     * their names, each row by row.
      *
      * @param placeholders a value for each placeholder that the scalar depends on
      * @throws IllegalArgumentException naming an op that has no rule, or what else is wrong with the graph

@@ -15,6 +15,7 @@ import org.cubic4j.internal.experiment.Contender;
 import org.cubic4j.internal.experiment.MethodName;
 import org.cubic4j.internal.report.AutoencoderReport;
 import org.cubic4j.internal.report.OutputFolder;
+import org.cubic4j.internal.report.Runs;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -57,6 +58,9 @@ final class AutoencoderCommand implements Callable<Integer> {
         List<String> findings = new ArrayList<>(AutoencoderReport.write(result, terminal.cancelled().getAsBoolean(), folder));
         if (!images.isMnist()) {
             findings.add("These results are for " + AutoencoderReport.NOT_MNIST + ".");
+        }
+        if (!Runs.failures(result.curves()).isEmpty()) {
+            findings.add("The messages below give settings for DL4J's MSE: --step is twice their step size, and --rho half their rho.");
         }
         return terminal.finish(findings, folder, result.curves());
     }

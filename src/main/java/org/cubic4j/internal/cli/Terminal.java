@@ -23,10 +23,10 @@ record Terminal(PrintStream out, PrintStream err, boolean interactive, Map<Strin
 
     /** Prints a command's findings and where its report is, and returns its exit status: 1 if a run ended early. */
     int finish(List<String> findings, OutputFolder folder, List<Curve> curves) {
-        List<String> failures = Runs.failures(curves);
-        failures.forEach(failure -> err.println("cubic4j: " + failure));
         out.println();
         findings.forEach(out::println);
+        List<String> failures = Runs.failures(curves);
+        failures.forEach(failure -> err.println("cubic4j: " + failure));
         boolean interrupted = cancelled.getAsBoolean();
         out.println((interrupted ? "Interrupted. What was measured so far is in " : "Report: ") + folder.page());
         return failures.isEmpty() && !interrupted ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;

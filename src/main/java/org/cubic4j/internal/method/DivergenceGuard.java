@@ -20,6 +20,8 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
     private static final int FEWEST_REFUSALS_TO_GIVE_UP = 3;
     // How many times its earlier value a loss must be to count as exploded.
     private static final double EXPLOSION = 100;
+    // A leap that saturates every unit can lower the loss a little, so a mere decrease is no proof.
+    private static final double LEAST_SHARE_OF_PROMISE = 0.01;
 
     private final CubicRegularization settings;
     private final Objective<S> objective;
@@ -72,8 +74,8 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         String complaint = null;
         if (!lastStepWasCauchy && settings.climbed(solution, gradientNorm)) {
             complaint = "the inner descent blew up on the cubic model. " + lowerStep();
-        } else if (solution.length() > 1 + x.norm() && !lowersLoss(sample, loss, s)) {
-            complaint = "a step longer than the weights themselves raised the loss. " + raiseRho();
+        } else if (solution.length() > 1 + x.norm() && !(lossAfter(sample, s) < loss + LEAST_SHARE_OF_PROMISE * solution.modelChange())) {
+            complaint = "a step longer than the weights themselves did not lower the loss as the model promised. " + raiseRho();
         }
         proposals++;
         recentRefusals = (recentRefusals << 1 | (complaint == null ? 0 : 1)) & ((1 << WINDOW) - 1);
@@ -92,11 +94,11 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         return false;
     }
 
-    private boolean lowersLoss(S sample, double loss, Vector s) {
+    private double lossAfter(S sample, Vector s) {
         try (Vector trial = x.zerosLike()) {
             trial.set(1, x);
             trial.add(1, s);
-            return Double.isFinite(trial.norm()) && objective.loss(trial, sample) < loss;
+            return Double.isFinite(trial.norm()) ? objective.loss(trial, sample) : Double.NaN;
         }
     }
 

@@ -14,7 +14,8 @@ public record Ramp(double low, boolean ownsLow, double high, boolean ownsHigh, d
     public static final Ramp RELU = thresholded(0);
     public static final Ramp RELU6 = RELU.cappedAt(6);
     public static final Ramp HARD_TANH = clip(-1, 1);
-    public static final Ramp HARD_SIGMOID = new Ramp(-2.5, true, 2.5, true, 0.2, 0.5, 0, 0);
+    // DL4J holds the gain as a float, in a double network too.
+    public static final Ramp HARD_SIGMOID = new Ramp(-0.5 / 0.2f, true, 0.5 / 0.2f, true, 0.2f, 0.5, 0, 0);
 
     public static Ramp thresholded(double threshold) {
         return new Ramp(threshold, false, NO_CAP, false, 1, 0, 0, 0);

@@ -1,7 +1,6 @@
 package org.cubic4j.internal.report;
 
 import java.math.BigDecimal;
-import java.math.MathContext;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -15,7 +14,7 @@ final class Text {
 
     /** Rounds to three significant digits. */
     static String number(double value) {
-        return Double.isFinite(value) ? new BigDecimal(value, new MathContext(3)).toPlainString() : "not finite";
+        return Double.isFinite(value) ? new BigDecimal(String.format(Locale.ROOT, "%.3g", value)).toPlainString() : "not finite";
     }
 
     static String calls(double calls) {

@@ -2,7 +2,6 @@ package org.cubic4j.internal.training;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.cubic4j.core.Engine;
@@ -24,7 +23,6 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.IUpdater;
-import org.nd4j.linalg.learning.config.NoOp;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,10 +49,7 @@ public final class Attachment {
         this.settings = settings;
         DataType type = NetworkReader.parameters(net).dataType();
         network = NetworkReader.read(configuration);
-        Set<IUpdater> updaters = Updaters.of(net);
-        if (updaters.size() > 1 && updaters.contains(new NoOp())) {
-            throw new IllegalArgumentException("Some of the network's parameters have a NoOp updater and others do not, but cubic4j would train them all alike. Give all layers the same updater.");
-        }
+        Updaters.refuseHeldLayers(net);
         kernels = Kernels.forBackend(type);
         screen = new BatchScreen("training", kernels);
         hessianBatches = hessianSamples == null

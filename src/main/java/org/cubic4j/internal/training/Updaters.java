@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.NoOp;
 
 /** Reads and replaces the updaters in a network's configuration. */
 final class Updaters {
@@ -24,6 +25,20 @@ final class Updaters {
             conf.variables().forEach(parameter -> updaters.add(conf.getLayer().getUpdaterByParam(parameter)));
         }
         return updaters;
+    }
+
+    /** Refuses a network in which updaters hold some parameters still, since our step would move them. */
+    static void refuseHeldLayers(MultiLayerNetwork net) {
+        Set<IUpdater> updaters = of(net);
+        if (updaters.stream().map(Updaters::holdsStill).distinct().count() > 1) {
+            throw new IllegalArgumentException("Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would train them"
+                    + " like the others. Give all layers the same updater. It has " + updaters);
+        }
+    }
+
+    private static boolean holdsStill(IUpdater updater) {
+        // A warm-up schedule also starts at 0.
+        return updater instanceof NoOp || (updater.hasLearningRate() && updater.getLearningRate(0, 0) == 0 && updater.getLearningRate(1, 1) == 0);
     }
 
     /** Sets the updater in a copy of the configuration, since users build several networks from one. */

@@ -1,10 +1,7 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -43,22 +40,6 @@ final class Backprop {
 
     /** Lists what the outputs are computed from, each node after its inputs, without entering the known ones. */
     static List<Node> inputsFirst(List<Node> outputs, Set<Node> known) {
-        Set<Node> order = new LinkedHashSet<>();
-        // An explicit stack: a long chain of ops would overflow the thread's.
-        Deque<Node> pending = new ArrayDeque<>(outputs);
-        while (!pending.isEmpty()) {
-            Node node = pending.pop();
-            if (known.contains(node) || order.contains(node)) {
-                continue;
-            }
-            List<Node> missing = node.inputs.stream().filter(input -> !known.contains(input) && !order.contains(input)).toList();
-            if (missing.isEmpty()) {
-                order.add(node);
-            } else {
-                pending.push(node);
-                missing.forEach(pending::push);
-            }
-        }
-        return List.copyOf(order);
+        return Dependencies.inputsFirst(outputs, node -> node.inputs, known);
     }
 }

@@ -1,9 +1,8 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Deque;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -24,6 +23,7 @@ import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.VariableType;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
 
 /** A scalar of a user's SameDiff graph, rewritten in our primitives at the graph's present values. */
 public final class GraphLoss {
@@ -59,12 +59,12 @@ public final class GraphLoss {
         if (!graph.hasVariable(lossName)) {
             throw new IllegalArgumentException("The graph has no variable named '" + lossName + "'");
         }
-        variables = graph.variables().stream().filter(v -> v.getVariableType() == VariableType.VARIABLE && v.dataType().isFPType()).toList();
+        variables = graph.variables().stream().filter(v -> v.getVariableType() == VariableType.VARIABLE && v.dataType().isFPType()).sorted(Comparator.comparing(SDVariable::name)).toList();
         Set<DataType> types = variables.stream().map(SDVariable::dataType).collect(Collectors.toSet());
         if (!types.equals(Set.of(DataType.FLOAT)) && !types.equals(Set.of(DataType.DOUBLE))) {
             throw new IllegalArgumentException("The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
         }
-        Set<String> ancestors = ancestorsOfLoss();
+        List<String> ancestors = Dependencies.inputsFirst(List.of(lossName), this::inputsOf, Set.of());
         findVaryingResults(ancestors);
         evaluate(ancestors, placeholders);
         if (valueOf(lossName).length() != 1) {
@@ -76,37 +76,27 @@ public final class GraphLoss {
         rewritten = new LossGraph(variables.stream().map(variable -> nodeOf(variable.name())).toList(), List.copyOf(data.keySet()), loss, loss);
     }
 
-    private Set<String> ancestorsOfLoss() {
-        Set<String> ancestors = new HashSet<>();
-        Deque<String> pending = new ArrayDeque<>(List.of(lossName));
-        while (!pending.isEmpty()) {
-            String name = pending.pop();
-            DifferentialFunction op = graph.getVariableOutputOp(name);
-            if (ancestors.add(name) && op != null) {
-                pending.addAll(OpCall.inputNames(op));
-            }
-        }
-        return ancestors;
+    private List<String> inputsOf(String name) {
+        DifferentialFunction op = graph.getVariableOutputOp(name);
+        return op == null ? List.of() : OpCall.inputNames(op);
     }
 
-    // SameDiff lists its ops in the order of their creation, which is inputs first.
-    private void findVaryingResults(Set<String> ancestors) {
+    private void findVaryingResults(List<String> inputsFirst) {
         Set<String> varying = variables.stream().map(SDVariable::name).collect(Collectors.toCollection(HashSet::new));
-        for (DifferentialFunction op : graph.ops()) {
-            if (LEVEL_OPS.contains(op.opName()) || OpCall.inputNames(op).stream().noneMatch(varying::contains)) {
-                continue;
+        for (String name : inputsFirst) {
+            DifferentialFunction op = graph.getVariableOutputOp(name);
+            if (op instanceof BaseCompatOp) {
+                throw new IllegalArgumentException("cubic4j does not support SameDiff's loops and conditionals, but '" + name + "' comes from the op '" + op.opName() + "'. Unroll the loop, or use a mask.");
             }
-            for (String result : graph.getOutputsForOp(op)) {
-                if (ancestors.contains(result) && graph.getVariable(result).dataType().isFPType()) {
-                    OpRules.requireRule(op, result);
-                    varying.add(result);
-                    varyingResults.put(result, op);
-                }
+            if (op != null && !LEVEL_OPS.contains(op.opName()) && graph.getVariable(name).dataType().isFPType() && inputsOf(name).stream().anyMatch(varying::contains)) {
+                OpRules.requireRule(op, name);
+                varying.add(name);
+                varyingResults.put(name, op);
             }
         }
     }
 
-    private void evaluate(Set<String> names, Map<String, INDArray> placeholders) {
+    private void evaluate(List<String> names, Map<String, INDArray> placeholders) {
         List<String> computed = new ArrayList<>();
         for (String name : names) {
             SDVariable variable = graph.getVariable(name);
@@ -121,7 +111,7 @@ public final class GraphLoss {
             }
         }
         if (!computed.isEmpty()) {
-            values.putAll(graph.output(new HashMap<>(placeholders), computed));
+            values.putAll(new Arena().run(graph, new HashMap<>(placeholders), computed));
         }
     }
 
@@ -142,7 +132,7 @@ public final class GraphLoss {
         return variables.get(0).dataType();
     }
 
-    /** Returns a copy of the VARIABLEs in the order of {@link SameDiff#variables()}, each row by row. */
+    /** Returns a copy of the VARIABLEs in the order of their names, each row by row. */
     public Vector variables(Kernels kernels) {
         Vector point = kernels.vector(Math.toIntExact(rewritten.parameters().stream().mapToLong(Node::length).sum()));
         Iterator<SDVariable> next = variables.iterator();

@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.Set;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
-import org.nd4j.autodiff.samediff.internal.InferenceSession;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -18,7 +17,7 @@ final class Program implements AutoCloseable {
     private final Map<String, Node> fed = new LinkedHashMap<>();
     private final Map<String, Node> computed = new LinkedHashMap<>();
     private final Arena arena = new Arena();
-    private final InferenceSession session;
+    
 
     Program(List<Node> outputs, Set<Node> known, DataType type) {
         Map<Node, SDVariable> variables = new HashMap<>();
@@ -32,8 +31,7 @@ final class Program implements AutoCloseable {
         }
         // With its cache on, a session remembers the id of every array that it ever released.
         graph.setEnableCache(false);
-        session = new InferenceSession(graph);
-        session.setMmgr(arena);
+        
     }
 
     private SDVariable placeholder(Node node, DataType type) {
@@ -53,9 +51,7 @@ final class Program implements AutoCloseable {
         }
         Map<String, INDArray> placeholders = new HashMap<>();
         fed.forEach((name, node) -> placeholders.put(name, values.get(node)));
-        arena.reset();
-        graph.getSessions().put(Thread.currentThread().getId(), session);
-        Map<String, INDArray> results = graph.output(placeholders, List.copyOf(computed.keySet()));
+        Map<String, INDArray> results = arena.run(graph,placeholders, List.copyOf(computed.keySet()));
         computed.forEach((name, node) -> values.put(node, results.get(name)));
     }
 

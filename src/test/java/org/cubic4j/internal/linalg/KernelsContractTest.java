@@ -1,0 +1,194 @@
+package org.cubic4j.internal.linalg;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.cubic4j.Nets;
+import org.cubic4j.internal.linalg.Kernels.Form;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+
+/** Every kernel of both sets, in both precisions, against plain Java loops. */
+class KernelsContractTest {
+    // Large enough to be split across threads, and no multiple of any block size.
+    private static final int LONG = 40_003;
+
+    static Stream<Kernels> kernels() {
+        return Stream.of(DataType.FLOAT, DataType.DOUBLE).flatMap(type -> Stream.of(Kernels.direct(type), Kernels.portable(type)));
+    }
+
+    private static double epsilon(Kernels kernels) {
+        return kernels.dataType() == DataType.FLOAT ? Math.ulp(1f) : Math.ulp(1.0);
+    }
+
+    // A window at an odd offset, as a layer's weights are.
+    private static Matrix matrix(Kernels kernels, long seed, int rows, int columns) {
+        return kernels.wrap(Nets.normal(seed, rows * columns + 5).castTo(kernels.dataType())).window(3, rows, columns);
+    }
+
+    private static double[] entries(Vector x) {
+        return x.array().dup().data().asDouble();
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void vectorRoutines(Kernels kernels) {
+        for (int length : new int[] {1, 7, LONG}) {
+            Vector x = matrix(kernels, 1, length, 1);
+            Vector y = matrix(kernels, 2, length, 1);
+            double[] a = entries(x);
+            double[] b = entries(y);
+            double tolerance = 10 * epsilon(kernels);
+            assertThat(x.dot(y)).isCloseTo(IntStream.range(0, length).mapToDouble(i -> a[i] * b[i]).sum(), within(tolerance * length));
+            assertThat(kernels.sum(x)).isCloseTo(Arrays.stream(a).sum(), within(tolerance * length));
+            kernels.combine(0.3, x, -0.7, y);
+            assertThat(entries(y)).containsExactly(IntStream.range(0, length).mapToDouble(i -> 0.3 * a[i] - 0.7 * b[i]).toArray(), within(tolerance));
+            y.array().assign(Double.NaN);
+            y.set(1, x);
+            assertThat(entries(y)).containsExactly(a);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void matrixProducts(Kernels kernels) {
+        for (Form form : Form.values()) {
+            for (int[] size : new int[][] {{1, 1, 1}, {1, 5, 3}, {5, 1, 3}, {4, 3, 1}, {3, 1, 1}, {37, 53, 61}}) {
+                checkProduct(kernels, form, size[0], size[1], size[2]);
+            }
+        }
+    }
+
+    private static void checkProduct(Kernels kernels, Form form, int m, int n, int k) {
+        Matrix a = form == Form.AT_B ? matrix(kernels, 1, k, m) : matrix(kernels, 1, m, k);
+        Matrix b = form == Form.A_BT ? matrix(kernels, 2, n, k) : matrix(kernels, 2, k, n);
+        double[] left = entries(a);
+        double[] right = entries(b);
+        double[] twice = new double[m * n];
+        for (int i = 0; i < m; i++) {
+            for (int j = 0; j < n; j++) {
+                for (int l = 0; l < k; l++) {
+                    twice[i + j * m] += 2 * left[form == Form.AT_B ? l + i * k : i + l * m] * right[form == Form.A_BT ? j + l * n : l + j * k];
+                }
+            }
+        }
+        Matrix c = matrix(kernels, 3, m, n);
+        c.array().assign(Double.NaN);
+        kernels.multiply(form, a, b, 0, c);
+        kernels.multiply(form, a, b, 1, c);
+        assertThat(entries(c)).as("%s %d %d %d", form, m, n, k).containsExactly(twice, within(20 * k * epsilon(kernels)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void functionsKeepTheirRelativeAccuracy(Kernels kernels) {
+        Vector x = kernels.wrap(Nd4j.createFromArray(IntStream.range(0, LONG).mapToDouble(i -> (i - LONG / 2) / 250.0).toArray()).castTo(kernels.dataType()));
+        checkFunction(x, Term::exp, Math::exp);
+        // Shifted, since near 0 ND4J's tanh is accurate only in absolute terms.
+        checkFunction(x, z -> z.tanh().shifted(2), z -> Math.tanh(z) + 2);
+        checkFunction(x, Term::sigmoid, z -> 1 / (1 + Math.exp(-z)));
+        checkFunction(x, Term::softplus, z -> Math.log1p(Math.exp(z)));
+        checkFunction(x, z -> z.abs().sqrt(), z -> Math.sqrt(Math.abs(z)));
+        checkFunction(x, z -> z.abs().affine(2, 3).log(), z -> Math.log(2 * Math.abs(z) + 3));
+        checkFunction(x, z -> z.above(2), z -> z > 2 ? 1 : 0);
+        checkFunction(x, z -> z.over(z.squared().shifted(1)), z -> z / (z * z + 1));
+    }
+
+    private static void checkFunction(Vector x, UnaryOperator<Term> formula, DoubleUnaryOperator exact) {
+        try (Vector y = x.zerosLike()) {
+            x.kernels().map(x.length(), at -> at.write(y, formula.apply(at.read(x))));
+            double[] in = entries(x);
+            double[] out = entries(y);
+            double worst = IntStream.range(0, in.length).mapToDouble(i -> Math.abs(out[i] - exact.applyAsDouble(in[i])) / Math.max(1e-300, Math.abs(exact.applyAsDouble(in[i])))).max().orElseThrow();
+            assertThat(worst).isLessThan(4 * epsilon(x.kernels()));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void extremeArgumentsSaturateAndNanStaysNan(Kernels kernels) {
+        Vector x = kernels.wrap(Nd4j.createFromArray(-1e4, 1e4, Double.NaN).castTo(kernels.dataType()));
+        try (Vector y = x.zerosLike()) {
+            kernels.map(3, at -> at.write(y, at.read(x).softplus()));
+            assertThat(Arrays.toString(entries(y))).isEqualTo("[0.0, 10000.0, NaN]");
+            kernels.map(3, at -> at.write(y, at.read(x).sigmoid()));
+            assertThat(Arrays.copyOf(entries(y), 2)).containsExactly(new double[] {0, 1}, within(1e-30));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void rowReductions(Kernels kernels) {
+        Matrix in = kernels.wrap(Nd4j.createFromArray(1.0, -5, 3, -2, 2, -4).castTo(kernels.dataType())).window(0, 2, 3);
+        try (Matrix out = kernels.matrix(2, 3)) {
+            kernels.spreadRowSums(in, out);
+            assertThat(entries(out)).containsExactly(6, -11, 6, -11, 6, -11);
+            kernels.spreadRowMaxima(in, out);
+            assertThat(entries(out)).containsExactly(3, -2, 3, -2, 3, -2);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void readsArraysOfAnyLayoutAndType(Kernels kernels) {
+        INDArray wide = Nd4j.arange(30).reshape(5, 6).castTo(kernels.dataType());
+        INDArray inner = wide.get(NDArrayIndex.interval(1, 4), NDArrayIndex.interval(2, 4));
+        INDArray rowsOfLarger = Nd4j.vstack(inner, inner).dup('c').get(NDArrayIndex.interval(3, 6), NDArrayIndex.all());
+        for (INDArray source : List.of(inner, inner.dup('c'), inner.dup('f'), inner.castTo(DataType.INT32), rowsOfLarger)) {
+            try (Matrix target = kernels.matrix(3, 2)) {
+                kernels.load(source, target);
+                assertThat(entries(target)).containsExactly(8, 14, 20, 9, 15, 21);
+            }
+            INDArray picked = Nd4j.create(kernels.dataType(), 3, 2);
+            kernels.copyRows(source, new int[] {2, 0}, picked, 1);
+            assertThat(picked.data().asDouble()).containsExactly(0, 0, 20, 21, 8, 9);
+            assertThat(kernels.isFinite(source)).isTrue();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void tellsHugeFromNotFinite(Kernels kernels) {
+        for (double value : new double[] {3e38, Double.NaN, Double.NEGATIVE_INFINITY}) {
+            INDArray array = Nd4j.createFromArray(3e38, value, 0, 1).reshape(2, 2).castTo(kernels.dataType());
+            assertThat(kernels.isFinite(array)).isEqualTo(Double.isFinite(value));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void gaussiansHaveTheRightMomentsAndDependOnTheSeedAlone(Kernels kernels) {
+        try (Vector x = kernels.vector(LONG); Vector reference = Kernels.portable(DataType.DOUBLE).vector(LONG)) {
+            kernels.fillGaussian(5, x);
+            reference.kernels().fillGaussian(5, reference);
+            assertThat(entries(x)).containsExactly(entries(reference), within(1e-6));
+            assertThat(kernels.sum(x) / LONG).isCloseTo(0, within(0.02));
+            assertThat(x.dot(x) / LONG).isCloseTo(1, within(0.03));
+            assertThat(Arrays.stream(entries(x)).map(z -> z * z * z * z).sum() / LONG).isCloseTo(3, within(0.2));
+            reference.kernels().fillGaussian(6, reference);
+            assertThat(entries(x)[0]).isNotCloseTo(entries(reference)[0], within(1e-6));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void misuseThrowsInsteadOfCorruptingMemory(Kernels kernels) {
+        Matrix a = kernels.matrix(200, 300);
+        assertThatThrownBy(() -> kernels.multiply(Form.A_B, a, a, 0, a)).isInstanceOf(IllegalArgumentException.class);
+        assertThatThrownBy(() -> a.dot(kernels.vector(5))).isInstanceOf(IllegalArgumentException.class);
+        assertThatThrownBy(() -> kernels.matrix(1 << 20, 1 << 12)).hasMessageContaining("2 GiB");
+        a.close();
+        assertThatThrownBy(a::norm).hasMessageContaining("closed");
+    }
+}
