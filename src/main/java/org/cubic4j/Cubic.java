@@ -137,10 +137,13 @@ public final class Cubic {
                 throw new IllegalStateException("No method was picked. Call paper(innerStepSize, rho) on the builder.");
             }
             if (hessianSamples != null && hessianBatchSize != 0) {
-                throw new IllegalStateException("The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize out.");
+                throw new IllegalStateException(
+                        "The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize out.");
             }
-            int batchSize = hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
-            return new Cubic(new Settings(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed), hessianSamples);
+            int batchSize =
+                    hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
+            return new Cubic(
+                    new Settings(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed), hessianSamples);
         }
     }
 }

@@ -86,7 +86,8 @@ public final class Curvature implements AutoCloseable {
     public static Curvature of(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             GraphLoss read = new GraphLoss(graph, loss, placeholders);
-            Curvature curvature = new Curvature(read.variables(Kernels.forBackend(read.dataType())), read.objective(), read.feed());
+            Curvature curvature =
+                    new Curvature(read.variables(Kernels.forBackend(read.dataType())), read.objective(), read.feed());
             try {
                 read.checkMirror(curvature.loss());
             } catch (IllegalStateException e) {

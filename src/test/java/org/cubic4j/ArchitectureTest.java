@@ -9,36 +9,84 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-    private static final JavaClasses CLASSES = new ClassFileImporter().withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("org.cubic4j");
+    private static final JavaClasses CLASSES = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("org.cubic4j");
 
-    private static final List<String> BOTTOM_UP = List.of(".core", ".internal.linalg", ".internal.objective", ".internal.subproblem", ".internal.method", ".internal.network",
-            ".internal.derivative", ".internal.training", "", ".internal.data", ".internal.experiment", ".internal.report", ".internal.cli");
+    private static final List<String> BOTTOM_UP = List.of(
+            ".core",
+            ".internal.linalg",
+            ".internal.objective",
+            ".internal.subproblem",
+            ".internal.method",
+            ".internal.network",
+            ".internal.derivative",
+            ".internal.training",
+            "",
+            ".internal.data",
+            ".internal.experiment",
+            ".internal.report",
+            ".internal.cli");
 
     private static String[] packages(int from, int to) {
-        return BOTTOM_UP.subList(from, to).stream().map(name -> "org.cubic4j" + (name.isEmpty() ? "" : name + "..")).toArray(String[]::new);
+        return BOTTOM_UP.subList(from, to).stream()
+                .map(name -> "org.cubic4j" + (name.isEmpty() ? "" : name + ".."))
+                .toArray(String[]::new);
     }
 
     @Test
     void aPackageUsesOnlyThoseBeforeIt() {
-        noClasses().should().resideOutsideOfPackages(packages(0, BOTTOM_UP.size())).check(CLASSES);
+        noClasses()
+                .should()
+                .resideOutsideOfPackages(packages(0, BOTTOM_UP.size()))
+                .check(CLASSES);
         for (int i = 1; i < BOTTOM_UP.size(); i++) {
-            noClasses().that().resideInAnyPackage(packages(0, i)).should().dependOnClassesThat().resideInAnyPackage(packages(i, BOTTOM_UP.size())).check(CLASSES);
+            noClasses()
+                    .that()
+                    .resideInAnyPackage(packages(0, i))
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(packages(i, BOTTOM_UP.size()))
+                    .check(CLASSES);
         }
     }
 
     @Test
     void methodsKnowNothingOfDl4j() {
-        noClasses().that().resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.network"))).should().dependOnClassesThat().resideInAPackage("org.deeplearning4j..").check(CLASSES);
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.network")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.deeplearning4j..")
+                .check(CLASSES);
     }
 
     @Test
     void onlyTheKernelsTouchNativeMemory() {
-        noClasses().that().resideOutsideOfPackage("..linalg").should().dependOnClassesThat().resideInAPackage("org.bytedeco..").check(CLASSES);
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..linalg")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.bytedeco..")
+                .check(CLASSES);
     }
 
     @Test
     void theLibraryNeedsNoOptionalDependency() {
-        noClasses().that().resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.data"))).should().dependOnClassesThat()
-                .resideInAnyPackage("picocli..", "org.knowm..", "me.tongfei..", "ch.qos..", "org.datavec..", "org.nd4j.linalg.cpu..").check(CLASSES);
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.data")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(
+                        "picocli..",
+                        "org.knowm..",
+                        "me.tongfei..",
+                        "ch.qos..",
+                        "org.datavec..",
+                        "org.nd4j.linalg.cpu..")
+                .check(CLASSES);
     }
 }

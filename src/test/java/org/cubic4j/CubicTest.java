@@ -49,7 +49,9 @@ class CubicTest {
         paper().engine(engine).build().attach(typed).addListener(reports::add);
         typed.fit(Nets.batches(data, 16), 10);
         assertThat(typed.score(data)).isLessThan(before / 20);
-        assertThat(reports).extracting(StepReport::step).containsExactlyElementsOf(LongStream.rangeClosed(1, 40).boxed().toList());
+        assertThat(reports)
+                .extracting(StepReport::step)
+                .containsExactlyElementsOf(LongStream.rangeClosed(1, 40).boxed().toList());
         assertThat(typed.getIterationCount()).isEqualTo(40);
         assertThat(typed.getEpochCount()).isEqualTo(10);
     }
@@ -60,12 +62,19 @@ class CubicTest {
         INDArray g = Nets.dl4jGradient(net, net.params(), data);
         INDArray s = g.mul(0);
         for (int i = 0; i < 3; i++) {
-            INDArray modelGradient = g.add(Nets.dl4jProduct(net, hessianBatch, s)).add(s.mul(0.5 * s.norm2Number().doubleValue()));
+            INDArray modelGradient = g.add(Nets.dl4jProduct(net, hessianBatch, s))
+                    .add(s.mul(0.5 * s.norm2Number().doubleValue()));
             s = s.sub(modelGradient.mul(0.01));
         }
         INDArray start = net.params().dup();
         double score = net.score(data);
-        Cubic.builder().paper(0.01, 1).innerSteps(3).hessianSamples(Nets.batches(hessianBatch, 5)).build().attach(net).addListener(reports::add);
+        Cubic.builder()
+                .paper(0.01, 1)
+                .innerSteps(3)
+                .hessianSamples(Nets.batches(hessianBatch, 5))
+                .build()
+                .attach(net)
+                .addListener(reports::add);
         net.fit(data);
         assertThat(Nets.relativeError(net.params().sub(start), s)).isLessThan(1e-5);
         assertThat(net.score()).isCloseTo(score, within(1e-12));
@@ -78,7 +87,11 @@ class CubicTest {
     void withoutAnIteratorTheHessianComesFromEarlierBatches() {
         DataSet first = Nets.data(2, 6);
         MultiLayerNetwork told = Nets.regression();
-        Cubic.builder().paper(0.01, 1).hessianSamples(Nets.batches(first, 6)).build().attach(told);
+        Cubic.builder()
+                .paper(0.01, 1)
+                .hessianSamples(Nets.batches(first, 6))
+                .build()
+                .attach(told);
         Cubic.builder().paper(0.01, 1).build().attach(net);
         for (DataSet batch : List.of(first, data)) {
             told.fit(batch);
@@ -113,7 +126,9 @@ class CubicTest {
 
     @Test
     void leavesTheSaddleOfAllZeroWeights() {
-        DataSet centred = new DataSet(data.getFeatures(), data.getLabels().subRowVector(data.getLabels().mean(0)).mul(5));
+        DataSet centred = new DataSet(
+                data.getFeatures(),
+                data.getLabels().subRowVector(data.getLabels().mean(0)).mul(5));
         net.params().assign(0);
         double atSaddle = net.score(centred);
         Cubic.paper(0.1, 1).attach(net);
@@ -125,13 +140,28 @@ class CubicTest {
 
     @Test
     void withAToleranceItStopsAtTheMinimumAndStaysThere() {
-        MultiLayerNetwork linear = Nets.of(Nets.base(), Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
-        Cubic.builder().paper(0.05, 1).tolerance(1e-3).hessianSamples(Nets.batches(data, 64)).build().attach(linear).addListener(reports::add);
+        MultiLayerNetwork linear = Nets.of(
+                Nets.base(),
+                Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+        Cubic.builder()
+                .paper(0.05, 1)
+                .tolerance(1e-3)
+                .hessianSamples(Nets.batches(data, 64))
+                .build()
+                .attach(linear)
+                .addListener(reports::add);
         for (int i = 0; i < 30; i++) {
             linear.fit(data);
         }
-        assertThat(reports).hasSizeLessThan(30).last().extracting(StepReport::stopReason).isEqualTo(Optional.of(StopReason.CONVERGED));
-        assertThat(Nets.dl4jGradient(linear, linear.params(), data).norm2Number().doubleValue()).isLessThan(1e-3);
+        assertThat(reports)
+                .hasSizeLessThan(30)
+                .last()
+                .extracting(StepReport::stopReason)
+                .isEqualTo(Optional.of(StopReason.CONVERGED));
+        assertThat(Nets.dl4jGradient(linear, linear.params(), data)
+                        .norm2Number()
+                        .doubleValue())
+                .isLessThan(1e-3);
         assertThat(linear.score()).isCloseTo(linear.score(data), within(1e-12));
     }
 
@@ -144,13 +174,15 @@ class CubicTest {
         bounded.setLearningRate(0.5);
         bounded.fit(Nets.batches(data, 16));
         assertThat(scores.getListIteration().toIntArray()).containsExactly(0, 1, 2, 3);
-        assertThat(scores.getListScore().toDoubleArray()).containsExactly(reports.stream().mapToDouble(StepReport::loss).toArray());
+        assertThat(scores.getListScore().toDoubleArray())
+                .containsExactly(reports.stream().mapToDouble(StepReport::loss).toArray());
         assertThat(bounded.getParam("0_W").norm2(0).maxNumber().doubleValue()).isLessThan(0.3001);
     }
 
     @Test
     void aPenaltyFollowsItsSchedule() {
-        List<Regularization> fading = List.of(new L2Regularization(new StepSchedule(ScheduleType.ITERATION, 1, 0.1, 1)));
+        List<Regularization> fading =
+                List.of(new L2Regularization(new StepSchedule(ScheduleType.ITERATION, 1, 0.1, 1)));
         MultiLayerNetwork scheduled = Nets.regression(Nets.base().regularization(new ArrayList<>(fading)));
         paper().build().attach(scheduled);
         scheduled.fit(data);
@@ -171,13 +203,16 @@ class CubicTest {
 
     @Test
     void attachingSaysWhatItReplacesAndIgnores() {
-        MultiLayerNetwork clipped = Nets.regression(Nets.base().gradientNormalization(GradientNormalization.ClipL2PerLayer).gradientNormalizationThreshold(0.01));
+        MultiLayerNetwork clipped = Nets.regression(Nets.base()
+                .gradientNormalization(GradientNormalization.ClipL2PerLayer)
+                .gradientNormalizationThreshold(0.01));
         List<String> logs = Logs.during(() -> {
             paper().build().attach(clipped);
             clipped.fit(Nets.batches(data, 16));
         });
         assertThat(logs).hasSize(3);
-        assertThat(String.join("\n", logs)).contains("in place of [Adam", "WARN Ignoring the network's gradient normalization", "FAST engine");
+        assertThat(String.join("\n", logs))
+                .contains("in place of [Adam", "WARN Ignoring the network's gradient normalization", "FAST engine");
         paper().build().attach(net);
         net.fit(Nets.batches(data, 16));
         assertThat(weights(clipped)).containsExactly(weights(net));
@@ -191,8 +226,10 @@ class CubicTest {
         paper().build().attach(clean);
         paper().build().attach(net);
         List.of(data, data).forEach(clean::fit);
-        assertThat(Logs.during(() -> List.of(data, bad, data).forEach(net::fit))).anyMatch(line -> line.startsWith("WARN Skipped"));
-        assertThatThrownBy(() -> Collections.nCopies(10, bad).forEach(net::fit)).hasMessageContaining("10 training batches in a row hold NaN");
+        assertThat(Logs.during(() -> List.of(data, bad, data).forEach(net::fit)))
+                .anyMatch(line -> line.startsWith("WARN Skipped"));
+        assertThatThrownBy(() -> Collections.nCopies(10, bad).forEach(net::fit))
+                .hasMessageContaining("10 training batches in a row hold NaN");
         assertThat(weights(net)).containsExactly(weights(clean));
     }
 }

@@ -42,7 +42,8 @@ class CurvatureTest {
             assertThat(c.hessianTimes(v.mul(0)).toDoubleVector()).containsOnly(0);
             assertThat(c.hessianTimes(v).toDoubleVector()).containsExactly(kept.toDoubleVector());
             INDArray u = Nets.normal(3, v.length());
-            assertThat(u.mul(kept).sumNumber().doubleValue()).isCloseTo(v.mul(c.hessianTimes(u)).sumNumber().doubleValue(), within(1e-12));
+            assertThat(u.mul(kept).sumNumber().doubleValue())
+                    .isCloseTo(v.mul(c.hessianTimes(u)).sumNumber().doubleValue(), within(1e-12));
         }
         assertThat(Nets.relativeError(kept, product)).isLessThan(1e-6);
     }
@@ -52,9 +53,11 @@ class CurvatureTest {
         long n = v.length();
         try (Curvature c = Curvature.of(net, data)) {
             INDArray expected = c.hessianTimes(v);
-            INDArray strided = Nd4j.hstack(v.reshape(n, 1), v.reshape(n, 1)).dup('c').getColumn(1);
+            INDArray strided =
+                    Nd4j.hstack(v.reshape(n, 1), v.reshape(n, 1)).dup('c').getColumn(1);
             INDArray offset = Nd4j.concat(0, v.mul(0), v).get(NDArrayIndex.interval(n, 2 * n));
-            for (INDArray form : List.of(v.dup().reshape(1, n), v.dup().reshape(n, 1), strided, offset, v.castTo(DataType.FLOAT))) {
+            for (INDArray form :
+                    List.of(v.dup().reshape(1, n), v.dup().reshape(n, 1), strided, offset, v.castTo(DataType.FLOAT))) {
                 assertThat(Nets.relativeError(c.hessianTimes(form), expected)).isLessThan(1e-6);
                 c.hessianTimes(form, form);
                 assertThat(Nets.relativeError(form.reshape(n), expected)).isLessThan(1e-6);
@@ -64,7 +67,10 @@ class CurvatureTest {
 
     @Test
     void aProductIntoTheCallersArrayAllocatesNothing() {
-        MultiLayerNetwork large = Nets.of(Nets.base().dataType(DataType.FLOAT).l2(0.01), Nets.dense(Nets.INPUTS, 200, Activation.SOFTPLUS).build(), Nets.dense(200, 100, Activation.RELU).build(),
+        MultiLayerNetwork large = Nets.of(
+                Nets.base().dataType(DataType.FLOAT).l2(0.01),
+                Nets.dense(Nets.INPUTS, 200, Activation.SOFTPLUS).build(),
+                Nets.dense(200, 100, Activation.RELU).build(),
                 Nets.output(100, Activation.SOFTMAX, LossFunction.MCXENT).build());
         INDArray direction = Nets.normal(1, large.numParams()).castTo(DataType.FLOAT);
         INDArray out = direction.dup();
@@ -83,7 +89,8 @@ class CurvatureTest {
 
     @Test
     void weightDecayIsOneL2Penalty() {
-        try (Curvature decayed = Curvature.of(Nets.regression(Nets.base().weightDecay(0.1)), data); Curvature penalised = Curvature.of(net, data)) {
+        try (Curvature decayed = Curvature.of(Nets.regression(Nets.base().weightDecay(0.1)), data);
+                Curvature penalised = Curvature.of(net, data)) {
             assertThat(decayed.hessianTimes(v)).isEqualTo(penalised.hessianTimes(v));
             assertThat(decayed.loss()).isEqualTo(penalised.loss());
         }
@@ -92,12 +99,17 @@ class CurvatureTest {
     @Test
     void badInputIsNamed() {
         Curvature c = Curvature.of(net, data);
-        assertThatThrownBy(() -> c.hessianTimes(Nets.normal(1, 5))).isInstanceOf(IllegalArgumentException.class).hasMessageContaining("v must be a floating-point vector of 67 entries");
+        assertThatThrownBy(() -> c.hessianTimes(Nets.normal(1, 5)))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining("v must be a floating-point vector of 67 entries");
         assertThatThrownBy(() -> c.hessianTimes(v, Nets.normal(1, 5))).hasMessageContaining("out must be");
         c.close();
         c.close();
-        assertThatThrownBy(c::gradient).isInstanceOf(IllegalStateException.class).hasMessageContaining("closed");
-        assertThatThrownBy(() -> Curvature.of(net, new DataSet(data.getLabels(), data.getLabels()))).hasMessageContaining("features of shape [examples, 4]");
+        assertThatThrownBy(c::gradient)
+                .isInstanceOf(IllegalStateException.class)
+                .hasMessageContaining("closed");
+        assertThatThrownBy(() -> Curvature.of(net, new DataSet(data.getLabels(), data.getLabels())))
+                .hasMessageContaining("features of shape [examples, 4]");
         assertThatThrownBy(() -> Curvature.of(net, new DataSet())).hasMessageContaining("both features and labels");
         data.getLabels().putScalar(0, Double.NaN);
         assertThatThrownBy(() -> Curvature.of(net, data)).hasMessageContaining("NaN");

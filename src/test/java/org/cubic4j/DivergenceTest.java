@@ -19,7 +19,11 @@ class DivergenceTest {
     private final DataSet data = Nets.data(1, 200);
 
     private static MultiLayerNetwork reluNet(DataType type) {
-        return Nets.of(Nets.base().dataType(type), Nets.dense(Nets.INPUTS, 16, Activation.RELU).build(), Nets.dense(16, 16, Activation.RELU).build(), Nets.output(16, Activation.IDENTITY, LossFunction.L2).build());
+        return Nets.of(
+                Nets.base().dataType(type),
+                Nets.dense(Nets.INPUTS, 16, Activation.RELU).build(),
+                Nets.dense(16, 16, Activation.RELU).build(),
+                Nets.output(16, Activation.IDENTITY, LossFunction.L2).build());
     }
 
     @ParameterizedTest
@@ -28,20 +32,29 @@ class DivergenceTest {
         MultiLayerNetwork net = reluNet(DataType.FLOAT);
         double[] before = Nets.weights(net);
         Cubic.paper(step, rho).attach(net);
-        assertThatThrownBy(() -> net.fit(Nets.batches(data, 20))).isInstanceOf(DivergenceException.class).hasMessageContaining(advice);
+        assertThatThrownBy(() -> net.fit(Nets.batches(data, 20)))
+                .isInstanceOf(DivergenceException.class)
+                .hasMessageContaining(advice);
         assertThat(Nets.weights(net)).containsExactly(before);
     }
 
     @Test
     void cauchyStepsThatFlyOffBlameRho() {
         // Every output is confidently wrong, so the loss curves downward and only rho bounds the step.
-        MultiLayerNetwork net = Nets.of(Nets.base(), Nets.dense(Nets.INPUTS, 8, Activation.TANH).build(), Nets.output(8, Activation.SIGMOID, LossFunction.L2).biasInit(3).build());
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                Nets.dense(Nets.INPUTS, 8, Activation.TANH).build(),
+                Nets.output(8, Activation.SIGMOID, LossFunction.L2).biasInit(3).build());
         Cubic.paper(1e6, 1e-6).attach(net);
-        assertThatThrownBy(() -> net.fit(Nets.batches(data, 20), 5)).isInstanceOf(DivergenceException.class).hasMessageContaining("Raise rho (now 1.0E-6)");
+        assertThatThrownBy(() -> net.fit(Nets.batches(data, 20), 5))
+                .isInstanceOf(DivergenceException.class)
+                .hasMessageContaining("Raise rho (now 1.0E-6)");
     }
 
     @ParameterizedTest
-    @EnumSource(value = DataType.class, names = {"FLOAT", "DOUBLE"})
+    @EnumSource(
+            value = DataType.class,
+            names = {"FLOAT", "DOUBLE"})
     void noSettingLeavesTheWeightsRuined(DataType type) {
         for (double step : new double[] {0.3, 3, 1e3, 1e30}) {
             for (double rho : new double[] {1e-30, 1e-4, 1, 1e30}) {
@@ -67,7 +80,9 @@ class DivergenceTest {
         double[] sound = Nets.weights(net);
         net.fit(data);
         net.params().muli(50);
-        assertThatThrownBy(() -> net.fit(data)).isInstanceOf(DivergenceException.class).hasMessageContaining("back where they last did well");
+        assertThatThrownBy(() -> net.fit(data))
+                .isInstanceOf(DivergenceException.class)
+                .hasMessageContaining("back where they last did well");
         assertThat(Nets.weights(net)).containsExactly(sound);
     }
 
@@ -88,7 +103,8 @@ class DivergenceTest {
         Cubic.paper(0.01, 1).attach(net);
         net.fit(data);
         double[] before = Nets.weights(net);
-        assertThatThrownBy(() -> net.fit(data.getFeatures(), data.getLabels().mul(1e30))).hasMessageContaining("Scale the features and labels");
+        assertThatThrownBy(() -> net.fit(data.getFeatures(), data.getLabels().mul(1e30)))
+                .hasMessageContaining("Scale the features and labels");
         assertThat(Nets.weights(net)).containsExactly(before);
     }
 

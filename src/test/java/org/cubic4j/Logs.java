@@ -25,6 +25,8 @@ final class Logs {
             logger.setLevel(null);
             logger.setAdditive(true);
         }
-        return appender.list.stream().map(event -> event.getLevel() + " " + event.getFormattedMessage()).toList();
+        return appender.list.stream()
+                .map(event -> event.getLevel() + " " + event.getFormattedMessage())
+                .toList();
     }
 }

@@ -30,7 +30,11 @@ public final class Nets {
     private Nets() {}
 
     public static NeuralNetConfiguration.Builder base() {
-        return new NeuralNetConfiguration.Builder().seed(11).dataType(DataType.DOUBLE).weightInit(WeightInit.XAVIER).updater(new Adam(0.01));
+        return new NeuralNetConfiguration.Builder()
+                .seed(11)
+                .dataType(DataType.DOUBLE)
+                .weightInit(WeightInit.XAVIER)
+                .updater(new Adam(0.01));
     }
 
     public static DenseLayer.Builder dense(int in, int out, Activation activation) {
@@ -53,7 +57,10 @@ public final class Nets {
 
     /** One hidden tanh layer and a linear output under MSE. */
     public static MultiLayerNetwork regression(NeuralNetConfiguration.Builder base) {
-        return of(base, dense(INPUTS, 8, Activation.TANH).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build());
+        return of(
+                base,
+                dense(INPUTS, 8, Activation.TANH).build(),
+                output(8, Activation.IDENTITY, LossFunction.MSE).build());
     }
 
     public static MultiLayerNetwork regression() {
@@ -63,7 +70,10 @@ public final class Nets {
     public static INDArray normal(long seed, long... shape) {
         Random random = new Random(seed);
         long length = Arrays.stream(shape).reduce(1, Math::multiplyExact);
-        return Nd4j.createFromArray(DoubleStream.generate(random::nextGaussian).limit(length).toArray()).reshape(shape);
+        return Nd4j.createFromArray(DoubleStream.generate(random::nextGaussian)
+                        .limit(length)
+                        .toArray())
+                .reshape(shape);
     }
 
     /** Normal features, and labels that are a softmax of a fixed linear map of them, which suits every loss. */
@@ -94,12 +104,15 @@ public final class Nets {
     public static INDArray dl4jProduct(MultiLayerNetwork net, DataSet data, INDArray v) {
         double h = 1e-6;
         INDArray x = net.params();
-        return dl4jGradient(net, x.add(v.mul(h)), data).sub(dl4jGradient(net, x.sub(v.mul(h)), data)).div(2 * h);
+        return dl4jGradient(net, x.add(v.mul(h)), data)
+                .sub(dl4jGradient(net, x.sub(v.mul(h)), data))
+                .div(2 * h);
     }
 
     public static double relativeError(INDArray actual, INDArray expected) {
         INDArray wanted = expected.castTo(DataType.DOUBLE);
-        return actual.castTo(DataType.DOUBLE).sub(wanted).norm2Number().doubleValue() / wanted.norm2Number().doubleValue();
+        return actual.castTo(DataType.DOUBLE).sub(wanted).norm2Number().doubleValue()
+                / wanted.norm2Number().doubleValue();
     }
 
     public static double[] weights(MultiLayerNetwork net) {

@@ -37,7 +37,10 @@ class RefusalTest {
     private static final Cubic CUBIC = Cubic.paper(0.1, 1);
 
     private static MultiLayerNetwork withHidden(Layer hidden) {
-        return Nets.of(base(), hidden, output(INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+        return Nets.of(
+                base(),
+                hidden,
+                output(INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
     }
 
     private static DenseLayer.Builder hidden() {
@@ -46,35 +49,74 @@ class RefusalTest {
 
     static Stream<Arguments> unsupported() {
         MultiLayerNetwork preprocessed = Nets.regression();
-        preprocessed.getLayerWiseConfigurations().getInputPreProcessors().put(0, new CnnToFeedForwardPreProcessor(2, 2, 1));
+        preprocessed
+                .getLayerWiseConfigurations()
+                .getInputPreProcessors()
+                .put(0, new CnnToFeedForwardPreProcessor(2, 2, 1));
         MultiLayerNetwork broken = Nets.regression();
         broken.params().putScalar(3, Double.NaN);
         return Stream.of(
-                Arguments.of("Layer 0 (norm) has the type BatchNormalization", withHidden(new BatchNormalization.Builder().name("norm").nIn(INPUTS).nOut(INPUTS).build())),
+                Arguments.of(
+                        "Layer 0 (norm) has the type BatchNormalization",
+                        withHidden(new BatchNormalization.Builder()
+                                .name("norm")
+                                .nIn(INPUTS)
+                                .nOut(INPUTS)
+                                .build())),
                 Arguments.of("FrozenLayer", withHidden(new FrozenLayer(hidden().build()))),
                 Arguments.of("dropout", withHidden(hidden().dropOut(0.5).build())),
-                Arguments.of("DropConnect", withHidden(hidden().weightNoise(new DropConnect(0.5)).build())),
-                Arguments.of("layer normalization", withHidden(hidden().hasLayerNorm(true).build())),
-                Arguments.of("ActivationRReLU", withHidden(hidden().activation(Activation.RRELU).build())),
-                Arguments.of("RefusalTest$1", withHidden(hidden().activation(new ActivationTanH() {}).build())),
-                Arguments.of("NoOp updater", withHidden(hidden().updater(new NoOp()).build())),
-                Arguments.of("learning rate of 0", withHidden(hidden().updater(new Adam(0)).build())),
-                Arguments.of("LossMAE", Nets.of(base(), output(INPUTS, Activation.IDENTITY, LossFunction.MEAN_ABSOLUTE_ERROR).build())),
-                Arguments.of("XENT after a softmax", Nets.of(base(), output(INPUTS, Activation.SOFTMAX, LossFunction.XENT).build())),
-                Arguments.of("weighted loss", Nets.of(base(), output(INPUTS, Activation.IDENTITY, LossFunction.MSE).lossFunction(new LossMSE(Nd4j.ones(1, 3))).build())),
+                Arguments.of(
+                        "DropConnect",
+                        withHidden(hidden().weightNoise(new DropConnect(0.5)).build())),
+                Arguments.of(
+                        "layer normalization",
+                        withHidden(hidden().hasLayerNorm(true).build())),
+                Arguments.of(
+                        "ActivationRReLU",
+                        withHidden(hidden().activation(Activation.RRELU).build())),
+                Arguments.of(
+                        "RefusalTest$1",
+                        withHidden(hidden().activation(new ActivationTanH() {}).build())),
+                Arguments.of(
+                        "NoOp updater", withHidden(hidden().updater(new NoOp()).build())),
+                Arguments.of(
+                        "learning rate of 0",
+                        withHidden(hidden().updater(new Adam(0)).build())),
+                Arguments.of(
+                        "LossMAE",
+                        Nets.of(
+                                base(),
+                                output(INPUTS, Activation.IDENTITY, LossFunction.MEAN_ABSOLUTE_ERROR)
+                                        .build())),
+                Arguments.of(
+                        "XENT after a softmax",
+                        Nets.of(
+                                base(),
+                                output(INPUTS, Activation.SOFTMAX, LossFunction.XENT)
+                                        .build())),
+                Arguments.of(
+                        "weighted loss",
+                        Nets.of(
+                                base(),
+                                output(INPUTS, Activation.IDENTITY, LossFunction.MSE)
+                                        .lossFunction(new LossMSE(Nd4j.ones(1, 3)))
+                                        .build())),
                 Arguments.of("miniBatch(false)", Nets.regression(base().miniBatch(false))),
                 Arguments.of("minimize(false)", Nets.regression(base().minimize(false))),
                 Arguments.of("CnnToFeedForwardPreProcessor", preprocessed),
                 Arguments.of("convertDataType(DataType.FLOAT)", Nets.regression(base().dataType(DataType.HALF))),
                 Arguments.of("weights hold NaN", broken),
-                Arguments.of("net.init()", new MultiLayerNetwork(Nets.regression().getLayerWiseConfigurations())));
+                Arguments.of(
+                        "net.init()", new MultiLayerNetwork(Nets.regression().getLayerWiseConfigurations())));
     }
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("unsupported")
     void anUnsupportedNetworkIsNamedAndLeftAsItWas(String named, MultiLayerNetwork net) {
         MultiLayerConfiguration before = net.getLayerWiseConfigurations();
-        assertThatThrownBy(() -> CUBIC.attach(net)).isInstanceOf(IllegalArgumentException.class).hasMessageContaining(named);
+        assertThatThrownBy(() -> CUBIC.attach(net))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining(named);
         assertThat(net.getLayerWiseConfigurations()).isSameAs(before);
     }
 
@@ -84,8 +126,10 @@ class RefusalTest {
         DataSet data = Nets.data(1, 5);
         double[] before = Nets.weights(net);
         CUBIC.attach(net);
-        assertThatThrownBy(() -> net.fit(data.getFeatures(), data.getFeatures())).hasMessageContaining("labels of shape [examples, 3], but they have [5, 4]");
-        assertThatThrownBy(() -> net.fit(data.getFeatures(), Nets.data(1, 4).getLabels())).hasMessageContaining("5 rows of features but 4 of labels");
+        assertThatThrownBy(() -> net.fit(data.getFeatures(), data.getFeatures()))
+                .hasMessageContaining("labels of shape [examples, 3], but they have [5, 4]");
+        assertThatThrownBy(() -> net.fit(data.getFeatures(), Nets.data(1, 4).getLabels()))
+                .hasMessageContaining("5 rows of features but 4 of labels");
         DataSet masked = new DataSet(data.getFeatures(), data.getLabels(), null, Nd4j.ones(5, 1));
         assertThatThrownBy(() -> net.fit(masked)).hasMessageContaining("mask arrays");
         assertThat(Nets.weights(net)).containsExactly(before);
@@ -97,19 +141,33 @@ class RefusalTest {
     void aHessianIteratorThatRunsDryOrDoesNotFitIsNamed() {
         MultiLayerNetwork net = Nets.regression();
         DataSet data = Nets.data(1, 5);
-        Cubic.builder().paper(0.1, 1).hessianSamples(new ExistingDataSetIterator(List.of(data).iterator())).build().attach(net);
+        Cubic.builder()
+                .paper(0.1, 1)
+                .hessianSamples(new ExistingDataSetIterator(List.of(data).iterator()))
+                .build()
+                .attach(net);
         net.fit(data);
         assertThatThrownBy(() -> net.fit(data)).hasMessageContaining("cannot start over");
-        Cubic.builder().paper(0.1, 1).hessianSamples(Nets.batches(new DataSet(data.getLabels(), data.getLabels()), 5)).build().attach(net);
+        Cubic.builder()
+                .paper(0.1, 1)
+                .hessianSamples(Nets.batches(new DataSet(data.getLabels(), data.getLabels()), 5))
+                .build()
+                .attach(net);
         assertThatThrownBy(() -> net.fit(data)).hasMessageContaining("A batch of the Hessian samples does not fit");
     }
 
     @Test
     void theBuilderNamesBadSettings() {
-        assertThatThrownBy(() -> Cubic.paper(0, 1)).hasMessageContaining("innerStepSize must be a finite number above 0");
+        assertThatThrownBy(() -> Cubic.paper(0, 1))
+                .hasMessageContaining("innerStepSize must be a finite number above 0");
         assertThatThrownBy(() -> Cubic.paper(0.1, Double.NaN)).hasMessageContaining("rho must be");
         assertThatThrownBy(() -> Cubic.builder().innerSteps(0)).hasMessageContaining("innerSteps must be at least 1");
         assertThatThrownBy(() -> Cubic.builder().build()).hasMessageContaining("paper(innerStepSize, rho)");
-        assertThatThrownBy(() -> Cubic.builder().paper(1, 1).hessianBatchSize(5).hessianSamples(Nets.batches(Nets.data(1, 5), 5)).build()).hasMessageContaining("Leave hessianBatchSize out");
+        assertThatThrownBy(() -> Cubic.builder()
+                        .paper(1, 1)
+                        .hessianBatchSize(5)
+                        .hessianSamples(Nets.batches(Nets.data(1, 5), 5))
+                        .build())
+                .hasMessageContaining("Leave hessianBatchSize out");
     }
 }

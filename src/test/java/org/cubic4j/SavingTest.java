@@ -28,14 +28,21 @@ class SavingTest {
     }
 
     private static MultiLayerNetwork withJson(MultiLayerNetwork original, String pattern, String replacement) {
-        return Nets.init(MultiLayerConfiguration.fromJson(original.getLayerWiseConfigurations().toJson().replaceAll(pattern, replacement)));
+        return Nets.init(MultiLayerConfiguration.fromJson(
+                original.getLayerWiseConfigurations().toJson().replaceAll(pattern, replacement)));
     }
 
     @Test
     void aRestoredClonedOrClearedNetworkNeedsResumeAndThenKeepsItsSettings() throws IOException {
         // With one repeated example, the forgotten history of Hessian examples makes no difference.
         DataSet one = Nets.data(1, 1);
-        Cubic.builder().paper(0.01, 3).innerSteps(4).hessianBatchSize(1).seed(Long.MAX_VALUE).build().attach(net);
+        Cubic.builder()
+                .paper(0.01, 3)
+                .innerSteps(4)
+                .hessianBatchSize(1)
+                .seed(Long.MAX_VALUE)
+                .build()
+                .attach(net);
         net.fit(one);
         MultiLayerNetwork cleared = net.clone();
         Cubic.resume(cleared);
@@ -60,7 +67,8 @@ class SavingTest {
         plain.fit(data);
         for (MultiLayerNetwork released : List.of(throughZip(net), net)) {
             Cubic.release(released, new Adam(0.01));
-            assertThat(throughZip(released).getLayerWiseConfigurations().toJson()).doesNotContainIgnoringCase("cubic");
+            assertThat(throughZip(released).getLayerWiseConfigurations().toJson())
+                    .doesNotContainIgnoringCase("cubic");
             released.fit(data);
             assertThat(Nets.weights(released)).containsExactly(Nets.weights(plain));
         }
@@ -75,16 +83,25 @@ class SavingTest {
         List<StepReport> reports = new ArrayList<>();
         Cubic.resume(restored).addListener(reports::add);
         restored.fit(data);
-        assertThat(reports).singleElement().extracting(StepReport::step, StepReport::rho, StepReport::oracleCalls).containsExactly(3L, 3.0, 12L + 4 * 5);
+        assertThat(reports)
+                .singleElement()
+                .extracting(StepReport::step, StepReport::rho, StepReport::oracleCalls)
+                .containsExactly(3L, 3.0, 12L + 4 * 5);
     }
 
     @Test
     void whatCannotBeResumedIsRefused() {
         assertThatThrownBy(() -> Cubic.resume(net)).hasMessageContaining("no cubic4j training to resume");
         Cubic.paper(0.1, 1).attach(net);
-        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"format\" : 1", "\"format\" : 2"))).hasMessageContaining("Upgrade cubic4j");
-        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"rho\" : 1.0", "\"rho\" : -1.0"))).hasMessageContaining("damaged (rho must be");
-        Cubic.builder().paper(0.1, 1).hessianSamples(Nets.batches(data, 4)).build().attach(net);
+        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"format\" : 1", "\"format\" : 2")))
+                .hasMessageContaining("Upgrade cubic4j");
+        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"rho\" : 1.0", "\"rho\" : -1.0")))
+                .hasMessageContaining("damaged (rho must be");
+        Cubic.builder()
+                .paper(0.1, 1)
+                .hessianSamples(Nets.batches(data, 4))
+                .build()
+                .attach(net);
         assertThatThrownBy(() -> Cubic.resume(net.clone())).hasMessageContaining("hessianSamples");
     }
 }

@@ -21,10 +21,13 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code reproduce autoencoder}. */
-@Command(name = AutoencoderReport.PROBLEM, sortOptions = false, description = {
-    "Train the paper's deep autoencoder on MNIST with stochastic cubic regularization and its baselines.",
-    "By default each method gets 700k oracle calls at step 0.3, with batches of 100 and 10. --quick gives each 40k on 6,000 images. --full gives each 2M with three seeds, then compares them fairly tuned."
-})
+@Command(
+        name = AutoencoderReport.PROBLEM,
+        sortOptions = false,
+        description = {
+            "Train the paper's deep autoencoder on MNIST with stochastic cubic regularization and its baselines.",
+            "By default each method gets 700k oracle calls at step 0.3, with batches of 100 and 10. --quick gives each 40k on 6,000 images. --full gives each 2M with three seeds, then compares them fairly tuned."
+        })
 final class AutoencoderCommand implements Callable<Integer> {
     private static final double PAPER_STEP = 0.3;
     private static final int PAPER_GRADIENT_BATCH = 100;
@@ -53,29 +56,43 @@ final class AutoencoderCommand implements Callable<Integer> {
         OutputFolder folder = options.folder(AutoencoderReport.PROBLEM);
         AutoencoderExperiment.Result result;
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
-            result = AutoencoderExperiment.run(plan(), images, progress, curves -> folder.writeCurves(AutoencoderReport.PROBLEM, curves));
+            result = AutoencoderExperiment.run(
+                    plan(), images, progress, curves -> folder.writeCurves(AutoencoderReport.PROBLEM, curves));
         }
-        List<String> findings = new ArrayList<>(AutoencoderReport.write(result, terminal.cancelled().getAsBoolean(), folder));
+        List<String> findings = new ArrayList<>(
+                AutoencoderReport.write(result, terminal.cancelled().getAsBoolean(), folder));
         if (!images.isMnist()) {
             findings.add("These results are for " + AutoencoderReport.NOT_MNIST + ".");
         }
         if (!Runs.failures(result.curves()).isEmpty()) {
-            findings.add("The messages below give settings for DL4J's MSE: --step is twice their step size, and --rho half their rho.");
+            findings.add(
+                    "The messages below give settings for DL4J's MSE: --step is twice their step size, and --rho half their rho.");
         }
         return terminal.finish(findings, folder, result.curves());
     }
 
     private AutoencoderExperiment.Plan plan() {
         List<Contender> contenders = options.methodsOr(MethodName.values()).stream()
-                .map(method -> new Contender(method, Objects.requireNonNullElse(options.step, PAPER_STEP), options.rho, options.innerSteps,
-                        Objects.requireNonNullElse(options.gradientBatch, PAPER_GRADIENT_BATCH), Objects.requireNonNullElse(options.hessianBatch, PAPER_HESSIAN_BATCH)))
+                .map(method -> new Contender(
+                        method,
+                        Objects.requireNonNullElse(options.step, PAPER_STEP),
+                        options.rho,
+                        options.innerSteps,
+                        Objects.requireNonNullElse(options.gradientBatch, PAPER_GRADIENT_BATCH),
+                        Objects.requireNonNullElse(options.hessianBatch, PAPER_HESSIAN_BATCH)))
                 .toList();
         long calls = Objects.requireNonNullElse(options.oracleCalls, options.byLength(40_000L, 700_000L, 2_000_000L));
-        return new AutoencoderExperiment.Plan(contenders, options.seedsOr(options.full ? 3 : 1), calls, engine == Engine.AUTO ? Engine.FAST : engine, options.full);
+        return new AutoencoderExperiment.Plan(
+                contenders,
+                options.seedsOr(options.full ? 3 : 1),
+                calls,
+                engine == Engine.AUTO ? Engine.FAST : engine,
+                options.full);
     }
 
     private Images images() {
-        Optional<Images> mnist = new MnistSource(terminal.environment(), terminal.out()::println).load(options.data, options.offline);
+        Optional<Images> mnist =
+                new MnistSource(terminal.environment(), terminal.out()::println).load(options.data, options.offline);
         if (mnist.isPresent()) {
             return options.quick ? mnist.get().withFirstTrainImages(QUICK_IMAGES) : mnist.get();
         }
@@ -83,7 +100,8 @@ final class AutoencoderCommand implements Callable<Integer> {
         if (options.full) {
             throw new BadInputException("MNIST could not be had, and --full never substitutes other data. " + remedy);
         }
-        terminal.out().println("MNIST could not be had, so this run uses " + AutoencoderReport.NOT_MNIST + ". " + remedy);
+        terminal.out()
+                .println("MNIST could not be had, so this run uses " + AutoencoderReport.NOT_MNIST + ". " + remedy);
         return CurveImages.generate(options.quick ? QUICK_IMAGES : CURVE_IMAGES, CURVE_TEST_IMAGES);
     }
 }

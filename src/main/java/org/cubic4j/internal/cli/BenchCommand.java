@@ -14,7 +14,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** {@code bench}. */
-@Command(name = "bench", sortOptions = false, description = "Measure the cost of a Hessian-vector product, and memory over 5,000 steps. Needs a quiet machine.")
+@Command(
+        name = "bench",
+        sortOptions = false,
+        description =
+                "Measure the cost of a Hessian-vector product, and memory over 5,000 steps. Needs a quiet machine.")
 final class BenchCommand implements Callable<Integer> {
     private static final Bench.Plan STANDARD = new Bench.Plan(21, Duration.ofMillis(400), 5000);
     private static final Bench.Plan QUICK = new Bench.Plan(5, Duration.ofMillis(400), 100);
@@ -45,6 +49,7 @@ final class BenchCommand implements Callable<Integer> {
         } finally {
             pyTorch.ifPresent(PyTorch::close);
         }
-        return terminal.finish(BenchReport.write(result, terminal.cancelled().getAsBoolean(), folder), folder, List.of());
+        return terminal.finish(
+                BenchReport.write(result, terminal.cancelled().getAsBoolean(), folder), folder, List.of());
     }
 }

@@ -11,7 +11,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** The entry point of {@code scripts/cubic4j}. Exits with 0 when done, 2 for bad arguments or input, and 1 otherwise. */
-@Command(name = "cubic4j", description = "Second-order training for Deeplearning4j.", mixinStandardHelpOptions = true, scope = CommandLine.ScopeType.INHERIT, versionProvider = Main.Version.class)
+@Command(
+        name = "cubic4j",
+        description = "Second-order training for Deeplearning4j.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class)
 public final class Main {
     private boolean verbose;
 
@@ -25,7 +30,10 @@ public final class Main {
         }
     }
 
-    @Option(names = "--verbose", description = "Show the libraries' logs, and stack traces.", scope = CommandLine.ScopeType.INHERIT)
+    @Option(
+            names = "--verbose",
+            description = "Show the libraries' logs, and stack traces.",
+            scope = CommandLine.ScopeType.INHERIT)
     void setVerbose(boolean on) {
         verbose = on;
         if (on && LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME) instanceof ch.qos.logback.classic.Logger root) {
@@ -38,7 +46,12 @@ public final class Main {
         Interruption interruption = Interruption.install();
         int status = CommandLine.ExitCode.SOFTWARE;
         try {
-            Terminal terminal = new Terminal(System.out, System.err, Boolean.getBoolean("cubic4j.terminal"), System.getenv(), interruption::isRequested);
+            Terminal terminal = new Terminal(
+                    System.out,
+                    System.err,
+                    Boolean.getBoolean("cubic4j.terminal"),
+                    System.getenv(),
+                    interruption::isRequested);
             status = run(terminal, args);
         } finally {
             interruption.workIsSaved();
@@ -48,16 +61,21 @@ public final class Main {
 
     static int run(Terminal terminal, String... args) {
         Main main = new Main();
-        CommandLine reproduce = new CommandLine(new Reproduce()).addSubcommand(new AutoencoderCommand(terminal)).addSubcommand(new SaddleCommand(terminal));
+        CommandLine reproduce = new CommandLine(new Reproduce())
+                .addSubcommand(new AutoencoderCommand(terminal))
+                .addSubcommand(new SaddleCommand(terminal));
         return new CommandLine(main)
-                .addSubcommand(reproduce).addSubcommand(new BenchCommand(terminal))
+                .addSubcommand(reproduce)
+                .addSubcommand(new BenchCommand(terminal))
                 .setOut(terminal.writer(terminal.out()))
                 .setErr(terminal.writer(terminal.err()))
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((e, ignored) -> {
                     terminal.err().println("cubic4j: " + e.getMessage());
                     CommandLine.UnmatchedArgumentException.printSuggestions(e, terminal.err());
-                    terminal.err().println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+                    terminal.err()
+                            .println("See '"
+                                    + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
                     return CommandLine.ExitCode.USAGE;
                 })
                 .setExecutionExceptionHandler((e, command, parsed) -> main.explain(e, terminal.err()))

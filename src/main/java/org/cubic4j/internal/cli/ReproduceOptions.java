@@ -24,37 +24,51 @@ final class ReproduceOptions {
     boolean full;
 
     @Option(names = "--data", paramLabel = "DIR", description = "The folder with MNIST's IDX files, or with mnist/.")
-    @Nullable Path data;
+    @Nullable
+    Path data;
 
     @Option(names = "--offline", description = "Never download.")
     boolean offline;
 
-    @Option(names = "--out", paramLabel = "DIR", description = "Where to write (default: runs/ and the experiment's name).")
-    @Nullable Path out;
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            description = "Where to write (default: runs/ and the experiment's name).")
+    @Nullable
+    Path out;
 
     @Option(names = "--methods", split = ",", paramLabel = "NAME", description = "Some of ${COMPLETION-CANDIDATES}.")
-    @Nullable List<MethodName> methods;
+    @Nullable
+    List<MethodName> methods;
 
     @Option(names = "--seeds", split = ",", paramLabel = "SEED", description = "The seeds to run, such as 1,2,3.")
-    @Nullable List<Long> seeds;
+    @Nullable
+    List<Long> seeds;
 
     @Option(names = "--oracle-calls", paramLabel = "N", description = "Each run's budget.")
-    @Nullable Long oracleCalls;
+    @Nullable
+    Long oracleCalls;
 
     @Option(names = "--step", paramLabel = "X", description = "Every method's step size, on the paper's loss.")
-    @Nullable Double step;
+    @Nullable
+    Double step;
 
-    @Option(names = "--rho", paramLabel = "X", description = "The cubic term's weight, on the paper's loss (default: 1).")
+    @Option(
+            names = "--rho",
+            paramLabel = "X",
+            description = "The cubic term's weight, on the paper's loss (default: 1).")
     double rho = 1;
 
     @Option(names = "--inner-steps", paramLabel = "N", description = "Descent steps on each cubic model (default: 10).")
     int innerSteps = CubicRegularization.PRACTICAL_INNER_STEPS;
 
     @Option(names = "--gradient-batch", paramLabel = "N", description = "Examples in each gradient.")
-    @Nullable Integer gradientBatch;
+    @Nullable
+    Integer gradientBatch;
 
     @Option(names = "--hessian-batch", paramLabel = "N", description = "Examples in each Hessian-vector product.")
-    @Nullable Integer hessianBatch;
+    @Nullable
+    Integer hessianBatch;
 
     void validate() {
         if (quick && full) {
@@ -72,7 +86,8 @@ final class ReproduceOptions {
     }
 
     private static void requireBetween(String flag, @Nullable Number value, Number lowest, Number highest) {
-        if (value != null && !(value.doubleValue() >= lowest.doubleValue() && value.doubleValue() <= highest.doubleValue())) {
+        if (value != null
+                && !(value.doubleValue() >= lowest.doubleValue() && value.doubleValue() <= highest.doubleValue())) {
             throw new BadInputException(flag + " must be between " + lowest + " and " + highest + ", but is " + value);
         }
     }
@@ -87,7 +102,9 @@ final class ReproduceOptions {
     }
 
     List<Long> seedsOr(int count) {
-        return seeds == null ? LongStream.rangeClosed(1, count).boxed().toList() : seeds.stream().distinct().toList();
+        return seeds == null
+                ? LongStream.rangeClosed(1, count).boxed().toList()
+                : seeds.stream().distinct().toList();
     }
 
     OutputFolder folder(String experiment) {

@@ -15,10 +15,13 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** {@code reproduce saddle}. */
-@Command(name = SaddleReport.PROBLEM, sortOptions = false, description = {
-    "Run the paper's synthetic problem: leave a saddle under noise, with each method tuned on a grid.",
-    "Each run gets 3M oracle calls; 15 seeds by default, 5 with --quick and 45 with --full. A flag for the step or a batch size takes it out of the grid. It needs no data."
-})
+@Command(
+        name = SaddleReport.PROBLEM,
+        sortOptions = false,
+        description = {
+            "Run the paper's synthetic problem: leave a saddle under noise, with each method tuned on a grid.",
+            "Each run gets 3M oracle calls; 15 seeds by default, 5 with --quick and 45 with --full. A flag for the step or a batch size takes it out of the grid. It needs no data."
+        })
 final class SaddleCommand implements Callable<Integer> {
     private static final long ORACLE_CALLS = 3_000_000;
     private static final List<Double> STEPS = List.of(0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 3e-4, 1e-4, 3e-5, 1e-5);
@@ -36,8 +39,14 @@ final class SaddleCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         options.validate();
-        List<List<Contender>> grids = options.methodsOr(MethodName.CUBIC_PAPER, MethodName.SGD).stream().map(this::grid).toList();
-        SaddleExperiment.Plan plan = new SaddleExperiment.Plan(grids, options.byLength(1, 3, 9), options.seedsOr(options.byLength(5, 15, 45)), Objects.requireNonNullElse(options.oracleCalls, ORACLE_CALLS));
+        List<List<Contender>> grids = options.methodsOr(MethodName.CUBIC_PAPER, MethodName.SGD).stream()
+                .map(this::grid)
+                .toList();
+        SaddleExperiment.Plan plan = new SaddleExperiment.Plan(
+                grids,
+                options.byLength(1, 3, 9),
+                options.seedsOr(options.byLength(5, 15, 45)),
+                Objects.requireNonNullElse(options.oracleCalls, ORACLE_CALLS));
         OutputFolder folder = options.folder(SaddleReport.PROBLEM);
         SaddleExperiment.Result result;
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
@@ -49,12 +58,14 @@ final class SaddleCommand implements Callable<Integer> {
 
     private List<Contender> grid(MethodName method) {
         if (method == MethodName.SVRG_OJA) {
-            throw new BadInputException(method + " needs a finite data set, and the saddle problem has none. Leave it out of --methods.");
+            throw new BadInputException(
+                    method + " needs a finite data set, and the saddle problem has none. Leave it out of --methods.");
         }
         List<Contender> grid = new ArrayList<>();
         for (double step : givenOr(options.step, STEPS)) {
             for (int gradientBatch : givenOr(options.gradientBatch, BATCHES)) {
-                for (int hessianBatch : method == MethodName.CUBIC_PAPER ? givenOr(options.hessianBatch, BATCHES) : List.of(1)) {
+                for (int hessianBatch :
+                        method == MethodName.CUBIC_PAPER ? givenOr(options.hessianBatch, BATCHES) : List.of(1)) {
                     grid.add(new Contender(method, step, options.rho, options.innerSteps, gradientBatch, hessianBatch));
                 }
             }

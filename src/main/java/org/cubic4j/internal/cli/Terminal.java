@@ -16,7 +16,12 @@ import picocli.CommandLine;
  *
  * @param interactive whether a person is watching, so that a progress bar may redraw itself
  */
-record Terminal(PrintStream out, PrintStream err, boolean interactive, Map<String, String> environment, BooleanSupplier cancelled) {
+record Terminal(
+        PrintStream out,
+        PrintStream err,
+        boolean interactive,
+        Map<String, String> environment,
+        BooleanSupplier cancelled) {
     PrintWriter writer(PrintStream stream) {
         return new PrintWriter(stream, true, Charset.defaultCharset());
     }

@@ -41,14 +41,26 @@ final class TerminalProgress implements Progress, AutoCloseable {
         if (now - lastLine >= BETWEEN_LINES.toNanos() && done > 0) {
             lastLine = now;
             long left = Math.round((now - start) / 1e9 * Math.max(0, total - done) / done);
-            say(String.format(Locale.ROOT, "%3d%%  %s  about %d:%02d left", 100 * done / Math.max(total, done), activity, left / 60, left % 60));
+            say(String.format(
+                    Locale.ROOT,
+                    "%3d%%  %s  about %d:%02d left",
+                    100 * done / Math.max(total, done),
+                    activity,
+                    left / 60,
+                    left % 60));
         }
     }
 
     private ProgressBar bar() {
         if (bar == null) {
-            bar = new ProgressBarBuilder().setInitialMax(total).setStyle(ProgressBarStyle.ASCII).setUpdateIntervalMillis(500).continuousUpdate()
-                    .clearDisplayOnFinish().setConsumer(new ConsoleProgressBarConsumer(terminal.out())).build();
+            bar = new ProgressBarBuilder()
+                    .setInitialMax(total)
+                    .setStyle(ProgressBarStyle.ASCII)
+                    .setUpdateIntervalMillis(500)
+                    .continuousUpdate()
+                    .clearDisplayOnFinish()
+                    .setConsumer(new ConsoleProgressBarConsumer(terminal.out()))
+                    .build();
         }
         return bar;
     }

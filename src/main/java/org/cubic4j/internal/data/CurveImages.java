@@ -22,7 +22,9 @@ public final class CurveImages {
     private static INDArray draw(String purpose, int count) {
         float[] pixels = new float[count * Images.PIXELS];
         for (int image = 0; image < count; image++) {
-            double[] c = Seeds.generator(SEED, purpose, image).doubles(6, MARGIN, Images.SIDE - 1 - MARGIN).toArray();
+            double[] c = Seeds.generator(SEED, purpose, image)
+                    .doubles(6, MARGIN, Images.SIDE - 1 - MARGIN)
+                    .toArray();
             for (int point = 0; point <= POINTS_PER_CURVE; point++) {
                 double t = (double) point / POINTS_PER_CURVE;
                 stamp(pixels, image * Images.PIXELS, bezier(t, c[0], c[1], c[2]), bezier(t, c[3], c[4], c[5]));

@@ -47,7 +47,8 @@ record Downloader(List<URI> mirrors, Duration silence, Duration deadline) {
         connection.setConnectTimeout((int) silence.toMillis());
         connection.setReadTimeout((int) silence.toMillis());
         long start = System.nanoTime();
-        try (InputStream in = connection.getInputStream(); OutputStream out = Files.newOutputStream(target)) {
+        try (InputStream in = connection.getInputStream();
+                OutputStream out = Files.newOutputStream(target)) {
             byte[] buffer = new byte[1 << 16];
             long total = 0;
             for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {

@@ -26,7 +26,8 @@ final class IdxFile implements AutoCloseable {
             int magic = in.readInt();
             int axes = magic & 0xff;
             if (magic >>> 8 != UNSIGNED_BYTE || axes == 0) {
-                throw new IOException(String.format("it is not an IDX file of unsigned bytes (it starts with %08x)", magic));
+                throw new IOException(
+                        String.format("it is not an IDX file of unsigned bytes (it starts with %08x)", magic));
             }
             count = in.readInt();
             long bytes = 1;
@@ -34,7 +35,8 @@ final class IdxFile implements AutoCloseable {
                 bytes *= Integer.toUnsignedLong(in.readInt());
             }
             if (count < 0 || bytes == 0 || bytes > MAX_RECORD_BYTES) {
-                throw new IOException("its header is damaged, or its records are past the limit of " + MAX_RECORD_BYTES + " bytes");
+                throw new IOException(
+                        "its header is damaged, or its records are past the limit of " + MAX_RECORD_BYTES + " bytes");
             }
             recordBytes = (int) bytes;
             scalar = axes == 1;
@@ -81,7 +83,9 @@ final class IdxFile implements AutoCloseable {
     }
 
     static BadInputException failure(String name, IOException cause) {
-        String reason = cause instanceof EOFException ? "it is truncated" : cause instanceof FileSystemException ? cause.toString() : cause.getMessage();
+        String reason = cause instanceof EOFException
+                ? "it is truncated"
+                : cause instanceof FileSystemException ? cause.toString() : cause.getMessage();
         return new BadInputException("Cannot read " + name + ": " + reason, cause);
     }
 

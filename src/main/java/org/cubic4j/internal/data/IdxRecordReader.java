@@ -72,7 +72,9 @@ public final class IdxRecordReader extends BaseRecordReader {
     @Override
     public List<List<Writable>> next(int num) {
         int count = Math.min(num, file().remaining());
-        return batchesSupported() && count > 0 ? new NDArrayRecordBatch(readRows(file(), count)) : Stream.generate(this::next).limit(count).toList();
+        return batchesSupported() && count > 0
+                ? new NDArrayRecordBatch(readRows(file(), count))
+                : Stream.generate(this::next).limit(count).toList();
     }
 
     @Override
@@ -107,7 +109,10 @@ public final class IdxRecordReader extends BaseRecordReader {
     }
 
     private static List<Writable> readRecord(IdxFile source) {
-        return List.of(source.isScalar() ? new IntWritable(Byte.toUnsignedInt(source.read(1)[0])) : new NDArrayWritable(readRows(source, 1)));
+        return List.of(
+                source.isScalar()
+                        ? new IntWritable(Byte.toUnsignedInt(source.read(1)[0]))
+                        : new NDArrayWritable(readRows(source, 1)));
     }
 
     private static INDArray readRows(IdxFile source, int count) {

@@ -18,6 +18,9 @@ public record Images(String name, INDArray train, INDArray test) {
     }
 
     public Images withFirstTrainImages(int count) {
-        return new Images(name, train.get(NDArrayIndex.interval(0, count), NDArrayIndex.all()).dup(), test);
+        return new Images(
+                name,
+                train.get(NDArrayIndex.interval(0, count), NDArrayIndex.all()).dup(),
+                test);
     }
 }

@@ -29,14 +29,29 @@ public final class MnistSource {
 
     // The images come first, training before test.
     private static final List<PublishedFile> FILES = List.of(
-            new PublishedFile("train-images-idx3-ubyte", 47_040_016, "ba891046e6505d7aadcbbe25680a0738ad16aec93bde7f9b65e87a2fc25776db"),
-            new PublishedFile("t10k-images-idx3-ubyte", 7_840_016, "0fa7898d509279e482958e8ce81c8e77db3f2f8254e26661ceb7762c4d494ce7"),
-            new PublishedFile("train-labels-idx1-ubyte", 60_008, "65a50cbbf4e906d70832878ad85ccda5333a97f0f4c3dd2ef09a8a9eef7101c5"),
-            new PublishedFile("t10k-labels-idx1-ubyte", 10_008, "ff7bcfd416de33731a308c3f266cc351222c34898ecbeaf847f06e48f7ec33f2"));
+            new PublishedFile(
+                    "train-images-idx3-ubyte",
+                    47_040_016,
+                    "ba891046e6505d7aadcbbe25680a0738ad16aec93bde7f9b65e87a2fc25776db"),
+            new PublishedFile(
+                    "t10k-images-idx3-ubyte",
+                    7_840_016,
+                    "0fa7898d509279e482958e8ce81c8e77db3f2f8254e26661ceb7762c4d494ce7"),
+            new PublishedFile(
+                    "train-labels-idx1-ubyte",
+                    60_008,
+                    "65a50cbbf4e906d70832878ad85ccda5333a97f0f4c3dd2ef09a8a9eef7101c5"),
+            new PublishedFile(
+                    "t10k-labels-idx1-ubyte",
+                    10_008,
+                    "ff7bcfd416de33731a308c3f266cc351222c34898ecbeaf847f06e48f7ec33f2"));
 
     private static final Downloader MIRRORS = new Downloader(
-            List.of(URI.create("https://ossci-datasets.s3.amazonaws.com/mnist/"), URI.create("https://storage.googleapis.com/cvdf-datasets/mnist/")),
-            Duration.ofSeconds(5), Duration.ofMinutes(3));
+            List.of(
+                    URI.create("https://ossci-datasets.s3.amazonaws.com/mnist/"),
+                    URI.create("https://storage.googleapis.com/cvdf-datasets/mnist/")),
+            Duration.ofSeconds(5),
+            Duration.ofMinutes(3));
 
     private final List<PublishedFile> files;
     private final Downloader downloader;
@@ -48,7 +63,8 @@ public final class MnistSource {
         this(FILES, MIRRORS, environment, say);
     }
 
-    MnistSource(List<PublishedFile> files, Downloader downloader, Map<String, String> environment, Consumer<String> say) {
+    MnistSource(
+            List<PublishedFile> files, Downloader downloader, Map<String, String> environment, Consumer<String> say) {
         this.files = files;
         this.downloader = downloader;
         this.environment = environment;
@@ -66,7 +82,8 @@ public final class MnistSource {
             return Optional.of(read(findUnder(named).orElseThrow(() -> missingFrom("--data", named))));
         }
         Optional<Path> fromEnvironment = variable(DATA_VARIABLE);
-        Optional<List<Path>> found = fromEnvironment.flatMap(this::findUnder)
+        Optional<List<Path>> found = fromEnvironment
+                .flatMap(this::findUnder)
                 .or(() -> findIn(cache()))
                 .or(() -> findUnder(dl4jFolder().resolve("data")))
                 .or(() -> offline ? Optional.empty() : download());
@@ -81,17 +98,25 @@ public final class MnistSource {
             return new BadInputException(origin + " names " + folder + ", which is not a folder");
         }
         List<String> missing = SUBFOLDERS.stream()
-                .map(subfolder -> files.stream().filter(file -> find(folder.resolve(subfolder), file).isEmpty()).map(PublishedFile::name).toList())
-                .min(Comparator.comparingInt(List::size)).orElseThrow();
-        return new BadInputException(origin + " names " + folder + ", but neither it nor its mnist/ folder holds " + String.join(", ", missing) + " (gzipped or not)");
+                .map(subfolder -> files.stream()
+                        .filter(file -> find(folder.resolve(subfolder), file).isEmpty())
+                        .map(PublishedFile::name)
+                        .toList())
+                .min(Comparator.comparingInt(List::size))
+                .orElseThrow();
+        return new BadInputException(origin + " names " + folder + ", but neither it nor its mnist/ folder holds "
+                + String.join(", ", missing) + " (gzipped or not)");
     }
 
     private Optional<List<Path>> findUnder(Path folder) {
-        return SUBFOLDERS.stream().flatMap(subfolder -> findIn(folder.resolve(subfolder)).stream()).findFirst();
+        return SUBFOLDERS.stream()
+                .flatMap(subfolder -> findIn(folder.resolve(subfolder)).stream())
+                .findFirst();
     }
 
     private Optional<List<Path>> findIn(Path folder) {
-        List<Path> paths = files.stream().flatMap(file -> find(folder, file).stream()).toList();
+        List<Path> paths =
+                files.stream().flatMap(file -> find(folder, file).stream()).toList();
         return paths.size() == files.size() ? Optional.of(paths) : Optional.empty();
     }
 
@@ -100,7 +125,9 @@ public final class MnistSource {
             return Optional.empty();
         }
         try (Stream<Path> entries = Files.list(folder)) {
-            return entries.filter(entry -> file.goesBy(entry.getFileName().toString()) && Files.isRegularFile(entry)).sorted().findFirst();
+            return entries.filter(entry -> file.goesBy(entry.getFileName().toString()) && Files.isRegularFile(entry))
+                    .sorted()
+                    .findFirst();
         } catch (IOException e) {
             throw IdxFile.failure(folder.toString(), e);
         }
@@ -126,7 +153,8 @@ public final class MnistSource {
             try {
                 files.get(i).verify(paths.get(i));
             } catch (IOException e) {
-                throw new BadInputException(IdxFile.failure(paths.get(i).toString(), e).getMessage() + ". Replace or delete the file.", e);
+                throw new BadInputException(
+                        IdxFile.failure(paths.get(i).toString(), e).getMessage() + ". Replace or delete the file.", e);
             }
         }
         say.accept("MNIST from " + paths.get(0).getParent());
@@ -134,12 +162,16 @@ public final class MnistSource {
     }
 
     private static INDArray readImages(Path path, PublishedFile file) {
-        INDArray images = Nd4j.create(DataType.FLOAT, (file.bytes() - IMAGE_HEADER_BYTES) / Images.PIXELS, Images.PIXELS);
+        INDArray images =
+                Nd4j.create(DataType.FLOAT, (file.bytes() - IMAGE_HEADER_BYTES) / Images.PIXELS, Images.PIXELS);
         try (IdxRecordReader reader = new IdxRecordReader()) {
             reader.initialize(new FileSplit(path.toFile()));
             for (long row = 0; reader.hasNext(); row += IMAGES_PER_READ) {
-                try (INDArray some = ((NDArrayRecordBatch) reader.next(IMAGES_PER_READ)).getArrays().get(0)) {
-                    images.get(NDArrayIndex.interval(row, row + some.size(0)), NDArrayIndex.all()).assign(some);
+                try (INDArray some = ((NDArrayRecordBatch) reader.next(IMAGES_PER_READ))
+                        .getArrays()
+                        .get(0)) {
+                    images.get(NDArrayIndex.interval(row, row + some.size(0)), NDArrayIndex.all())
+                            .assign(some);
                 }
             }
         } catch (IOException e) {
@@ -153,7 +185,10 @@ public final class MnistSource {
 
     private Path cache() {
         // The XDG specification says to ignore a relative path.
-        return variable("XDG_CACHE_HOME").filter(Path::isAbsolute).orElseGet(() -> home().resolve(".cache")).resolve("cubic4j/mnist");
+        return variable("XDG_CACHE_HOME")
+                .filter(Path::isAbsolute)
+                .orElseGet(() -> home().resolve(".cache"))
+                .resolve("cubic4j/mnist");
     }
 
     private Path dl4jFolder() {
@@ -166,6 +201,8 @@ public final class MnistSource {
     }
 
     private Optional<Path> variable(String name) {
-        return Optional.ofNullable(environment.get(name)).filter(value -> !value.isBlank()).map(Path::of);
+        return Optional.ofNullable(environment.get(name))
+                .filter(value -> !value.isBlank())
+                .map(Path::of);
     }
 }

@@ -25,7 +25,8 @@ record PublishedFile(String name, long bytes, String sha256) {
     void verify(Path file) throws IOException {
         MessageDigest digest = newDigest();
         long seen = 0;
-        try (InputStream raw = Files.newInputStream(file); InputStream in = Gzip.unpackIfNeeded(raw)) {
+        try (InputStream raw = Files.newInputStream(file);
+                InputStream in = Gzip.unpackIfNeeded(raw)) {
             byte[] buffer = new byte[1 << 16];
             for (int read = in.read(buffer); read >= 0 && seen <= bytes; read = in.read(buffer)) {
                 digest.update(buffer, 0, read);
@@ -35,7 +36,8 @@ record PublishedFile(String name, long bytes, String sha256) {
             throw new IOException("it is truncated", e);
         }
         if (seen < bytes) {
-            throw new IOException("it is truncated, or is not " + name + " (" + seen + " bytes unpacked, not " + bytes + ")");
+            throw new IOException(
+                    "it is truncated, or is not " + name + " (" + seen + " bytes unpacked, not " + bytes + ")");
         }
         if (!HexFormat.of().formatHex(digest.digest()).equals(sha256)) {
             throw new IOException("it is not the published " + name + " (its SHA-256 differs)");

@@ -49,7 +49,9 @@ public final class Engines {
      */
     public static Engine choose(Engine asked, Network network, MultiLayerNetwork net, Batch batch) {
         Batch first = batch.rows(0, Math.min(ROWS_CHECKED, batch.size()));
-        Batch rows = new Batch(first.features().dup('c').castTo(DataType.DOUBLE), first.labels().dup('c').castTo(DataType.DOUBLE));
+        Batch rows = new Batch(
+                first.features().dup('c').castTo(DataType.DOUBLE),
+                first.labels().dup('c').castTo(DataType.DOUBLE));
         try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
                 Vector x = kernels.vector((int) net.numParams())) {
             x.array().assign(net.params());
@@ -64,7 +66,8 @@ public final class Engines {
                     return engine;
                 }
             }
-            throw new IllegalStateException(mismatch + " cubic4j cannot compute this network as DL4J does; train it with a DL4J updater.");
+            throw new IllegalStateException(
+                    mismatch + " cubic4j cannot compute this network as DL4J does; train it with a DL4J updater.");
         }
     }
 
@@ -79,10 +82,18 @@ public final class Engines {
             double loss = objective.gradient(x, rows, difference);
             difference.add(-1, expectedGradient);
             double distance = difference.norm();
-            if (isSmall(loss - expected.loss(), expected.loss()) && (isSmall(distance, size) || !network.dl4jGradientIsExact())) {
+            if (isSmall(loss - expected.loss(), expected.loss())
+                    && (isSmall(distance, size) || !network.dl4jGradientIsExact())) {
                 return "";
             }
-            return String.format(Locale.ROOT, "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g apart where DL4J's has norm %.3g.", engine, loss, expected.loss(), distance, size);
+            return String.format(
+                    Locale.ROOT,
+                    "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g apart where DL4J's has norm %.3g.",
+                    engine,
+                    loss,
+                    expected.loss(),
+                    distance,
+                    size);
         }
     }
 

@@ -22,8 +22,12 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
     @Override
     public Expansion expand(Vector x, S sample) {
         Expansion expansion = objective.expand(x, sample);
-        double[] l1 = penalties.stream().mapToDouble(penalty -> penalty.l1().getAsDouble()).toArray();
-        double[] l2 = penalties.stream().mapToDouble(penalty -> penalty.l2().getAsDouble()).toArray();
+        double[] l1 = penalties.stream()
+                .mapToDouble(penalty -> penalty.l1().getAsDouble())
+                .toArray();
+        double[] l2 = penalties.stream()
+                .mapToDouble(penalty -> penalty.l2().getAsDouble())
+                .toArray();
         return new Expansion() {
             @Override
             public double loss() {

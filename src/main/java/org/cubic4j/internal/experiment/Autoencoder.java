@@ -24,12 +24,24 @@ public final class Autoencoder {
     static MultiLayerNetwork create(long seed) {
         // ND4J reads a seed of 0 as "use the clock".
         long weightSeed = Seeds.derive(seed, "weights", 0) | 1;
-        NeuralNetConfiguration.ListBuilder layers = new NeuralNetConfiguration.Builder().seed(weightSeed).dataType(DataType.FLOAT).weightInit(WeightInit.XAVIER_UNIFORM).list();
+        NeuralNetConfiguration.ListBuilder layers = new NeuralNetConfiguration.Builder()
+                .seed(weightSeed)
+                .dataType(DataType.FLOAT)
+                .weightInit(WeightInit.XAVIER_UNIFORM)
+                .list();
         int last = WIDTHS.size() - 2;
         for (int i = 0; i < last; i++) {
-            layers.layer(new DenseLayer.Builder().nIn(WIDTHS.get(i)).nOut(WIDTHS.get(i + 1)).activation(Activation.SOFTPLUS).build());
+            layers.layer(new DenseLayer.Builder()
+                    .nIn(WIDTHS.get(i))
+                    .nOut(WIDTHS.get(i + 1))
+                    .activation(Activation.SOFTPLUS)
+                    .build());
         }
-        layers.layer(new OutputLayer.Builder(LossFunction.MSE).nIn(WIDTHS.get(last)).nOut(Images.PIXELS).activation(Activation.SIGMOID).build());
+        layers.layer(new OutputLayer.Builder(LossFunction.MSE)
+                .nIn(WIDTHS.get(last))
+                .nOut(Images.PIXELS)
+                .activation(Activation.SIGMOID)
+                .build());
         MultiLayerNetwork net = new MultiLayerNetwork(layers.build());
         net.init();
         return net;

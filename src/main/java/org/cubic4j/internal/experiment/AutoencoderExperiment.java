@@ -39,7 +39,10 @@ public final class AutoencoderExperiment {
         }
 
         private List<Contender> onSameDiff() {
-            return contenders.stream().filter(contender -> full && engine != Engine.SAMEDIFF && contender.method() == MethodName.CUBIC_PAPER).toList();
+            return contenders.stream()
+                    .filter(contender ->
+                            full && engine != Engine.SAMEDIFF && contender.method() == MethodName.CUBIC_PAPER)
+                    .toList();
         }
     }
 
@@ -49,9 +52,15 @@ public final class AutoencoderExperiment {
      * @param searches each tuned method's attempts, best first
      * @param digits rows of test images by their caption: the originals, then what the first seed's networks made of them
      */
-    public record Result(Plan plan, Images images, List<Curve> curves, Map<MethodName, List<Tuner.Attempt>> searches, Map<String, float[][]> digits) {
+    public record Result(
+            Plan plan,
+            Images images,
+            List<Curve> curves,
+            Map<MethodName, List<Tuner.Attempt>> searches,
+            Map<String, float[][]> digits) {
         public int trainImagesMeasured() {
-            return Math.min(AutoencoderTrial.TRAIN_IMAGES_MEASURED, images.train().rows());
+            return Math.min(
+                    AutoencoderTrial.TRAIN_IMAGES_MEASURED, images.train().rows());
         }
 
         public int testImagesMeasured() {
@@ -84,15 +93,25 @@ public final class AutoencoderExperiment {
         progress.expect(runs * plan.oracleCalls() + plan.onSameDiff().size() * plan.sameDiffCalls());
         if (plan.full()) {
             progress.expect(runs * plan.tunedCalls());
-            plan.contenders().forEach(contender -> progress.expect(Tuner.expectedAttempts(contender.method()) * plan.searchCalls()));
+            plan.contenders()
+                    .forEach(contender ->
+                            progress.expect(Tuner.expectedAttempts(contender.method()) * plan.searchCalls()));
         }
         for (long seed : plan.seeds()) {
-            plan.contenders().forEach(contender -> train(Curve.Setting.PAPER, contender, plan.engine(), seed, plan.oracleCalls()));
+            plan.contenders()
+                    .forEach(contender ->
+                            train(Curve.Setting.PAPER, contender, plan.engine(), seed, plan.oracleCalls()));
         }
         if (plan.full()) {
             plan.contenders().forEach(this::tuneAndTrain);
         }
-        plan.onSameDiff().forEach(contender -> train(Curve.Setting.SAMEDIFF, contender, Engine.SAMEDIFF, plan.seeds().get(0), plan.sameDiffCalls()));
+        plan.onSameDiff()
+                .forEach(contender -> train(
+                        Curve.Setting.SAMEDIFF,
+                        contender,
+                        Engine.SAMEDIFF,
+                        plan.seeds().get(0),
+                        plan.sameDiffCalls()));
         return result;
     }
 
@@ -101,7 +120,9 @@ public final class AutoencoderExperiment {
         List<Tuner.Attempt> attempts = Tuner.search(base, this::shortRunLoss, progress::isCancelled);
         if (!progress.isCancelled()) {
             result.searches().put(base.method(), attempts);
-            plan.seeds().forEach(seed -> train(Curve.Setting.TUNED, attempts.get(0).contender(), plan.engine(), seed, plan.tunedCalls()));
+            plan.seeds()
+                    .forEach(seed -> train(
+                            Curve.Setting.TUNED, attempts.get(0).contender(), plan.engine(), seed, plan.tunedCalls()));
         }
     }
 
@@ -110,7 +131,8 @@ public final class AutoencoderExperiment {
         try (Trial trial = new AutoencoderTrial(result.images(), contender, plan.engine(), TUNING_SEED)) {
             Curve curve = trial.run(Curve.Setting.TUNED, contender, TUNING_SEED, plan.searchCalls(), 1, progress);
             double loss = curve.last().trainLoss();
-            progress.say(String.format(Locale.ROOT, "search %s %s: %s", contender.method(), contender.settings(), outcome(curve)));
+            progress.say(String.format(
+                    Locale.ROOT, "search %s %s: %s", contender.method(), contender.settings(), outcome(curve)));
             return curve.failure().isEmpty() && Double.isFinite(loss) ? loss : Double.POSITIVE_INFINITY;
         }
     }
@@ -119,13 +141,17 @@ public final class AutoencoderExperiment {
         if (progress.isCancelled()) {
             return;
         }
-        int intervals = (int) Math.max(FEWEST_MEASUREMENTS, Math.min(MOST_MEASUREMENTS, budget / CALLS_PER_MEASUREMENT));
+        int intervals =
+                (int) Math.max(FEWEST_MEASUREMENTS, Math.min(MOST_MEASUREMENTS, budget / CALLS_PER_MEASUREMENT));
         try (AutoencoderTrial trial = new AutoencoderTrial(result.images(), contender, engine, seed)) {
             Curve curve = trial.run(setting, contender, seed, budget, intervals, progress);
             result.curves().add(curve);
             afterEachRun.accept(result.curves());
             if (seed == plan.seeds().get(0) && setting != Curve.Setting.SAMEDIFF) {
-                result.digits().put(contender.method().title() + (setting == Curve.Setting.TUNED ? ", tuned" : ""), trial.reconstruct(originals));
+                result.digits()
+                        .put(
+                                contender.method().title() + (setting == Curve.Setting.TUNED ? ", tuned" : ""),
+                                trial.reconstruct(originals));
             }
             progress.say(setting + " " + contender.method() + ", seed " + seed + ": " + outcome(curve));
         }
@@ -133,6 +159,12 @@ public final class AutoencoderExperiment {
 
     private static String outcome(Curve curve) {
         Curve.Point last = curve.last();
-        return String.format(Locale.ROOT, "loss %.5f after %,d oracle calls and %.1f s%s", last.trainLoss(), last.oracleCalls(), last.seconds(), curve.failure().isEmpty() ? "" : "; " + curve.failure());
+        return String.format(
+                Locale.ROOT,
+                "loss %.5f after %,d oracle calls and %.1f s%s",
+                last.trainLoss(),
+                last.oracleCalls(),
+                last.seconds(),
+                curve.failure().isEmpty() ? "" : "; " + curve.failure());
     }
 }

@@ -53,14 +53,19 @@ final class AutoencoderTrial implements Trial {
         monitor = Engines.objective(Engine.FAST, network, kernels);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
         testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);
-        stepper = contender.method() == MethodName.CUBIC_PAPER ? dropIn(contender, engine, seed) : baseline(contender, Engines.objective(engine, network, kernels), seed);
+        stepper = contender.method() == MethodName.CUBIC_PAPER
+                ? dropIn(contender, engine, seed)
+                : baseline(contender, Engines.objective(engine, network, kernels), seed);
     }
 
     private LongFunction<StepReport> dropIn(Contender contender, Engine engine, long seed) {
-        Iterator<DataSet> fresh = Stream.generate(() -> dataSet(samples.forHessian())).iterator();
+        Iterator<DataSet> fresh =
+                Stream.generate(() -> dataSet(samples.forHessian())).iterator();
         Deque<StepReport> reports = new ArrayDeque<>();
         Cubic.builder()
-                .paper(contender.step() / Autoencoder.MSE_PER_PAPER_LOSS, contender.rho() * Autoencoder.MSE_PER_PAPER_LOSS)
+                .paper(
+                        contender.step() / Autoencoder.MSE_PER_PAPER_LOSS,
+                        contender.rho() * Autoencoder.MSE_PER_PAPER_LOSS)
                 .innerSteps(contender.innerSteps())
                 .hessianSamples(new ExistingDataSetIterator(fresh))
                 .engine(engine)
@@ -76,7 +81,9 @@ final class AutoencoderTrial implements Trial {
     }
 
     private LongFunction<StepReport> baseline(Contender contender, Objective<Batch> objective, long seed) {
-        Run<Batch> run = contender.onLossTimes(Autoencoder.MSE_PER_PAPER_LOSS).start(new CountingObjective<>(objective), x, seed);
+        Run<Batch> run = contender
+                .onLossTimes(Autoencoder.MSE_PER_PAPER_LOSS)
+                .start(new CountingObjective<>(objective), x, seed);
         cleanUp.add(run::close);
         cleanUp.add(objective::close);
         return number -> run.step(number, samples);
@@ -102,13 +109,17 @@ final class AutoencoderTrial implements Trial {
     }
 
     private double paperLoss(List<Batch> subset) {
-        double sum = subset.stream().mapToDouble(part -> part.size() * monitor.loss(x, part)).sum();
+        double sum = subset.stream()
+                .mapToDouble(part -> part.size() * monitor.loss(x, part))
+                .sum();
         return sum / subset.stream().mapToInt(Batch::size).sum() / Autoencoder.MSE_PER_PAPER_LOSS;
     }
 
     /** Returns DL4J's own output for the images, in double because its float softplus overflows. */
     float[][] reconstruct(INDArray images) {
-        return net.convertDataType(DataType.DOUBLE).output(images.castTo(DataType.DOUBLE)).toFloatMatrix();
+        return net.convertDataType(DataType.DOUBLE)
+                .output(images.castTo(DataType.DOUBLE))
+                .toFloatMatrix();
     }
 
     @Override

@@ -39,9 +39,19 @@ final class BareMultiplications implements AutoCloseable {
         Kernels kernels = x.kernels();
         try (Kernels.Burst burst = kernels.burst()) {
             for (int i = 0; i < layers.size(); i++) {
-                kernels.multiply(Form.A_B, levels.get(i).value(), layers.get(i).weights(v), 0, levels.get(i + 1).written());
+                kernels.multiply(
+                        Form.A_B,
+                        levels.get(i).value(),
+                        layers.get(i).weights(v),
+                        0,
+                        levels.get(i + 1).written());
                 if (i > 0) {
-                    kernels.multiply(Form.A_B, levels.get(i).tangent(), layers.get(i).weights(x), 1, levels.get(i + 1).written());
+                    kernels.multiply(
+                            Form.A_B,
+                            levels.get(i).tangent(),
+                            layers.get(i).weights(x),
+                            1,
+                            levels.get(i + 1).written());
                 }
             }
             for (int i = layers.size() - 1; i >= 0; i--) {
@@ -60,6 +70,7 @@ final class BareMultiplications implements AutoCloseable {
 
     @Override
     public void close() {
-        levels.forEach(level -> List.of(level.value(), level.tangent(), level.written()).forEach(Matrix::close));
+        levels.forEach(level ->
+                List.of(level.value(), level.tangent(), level.written()).forEach(Matrix::close));
     }
 }

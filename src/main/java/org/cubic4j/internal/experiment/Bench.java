@@ -30,7 +30,8 @@ public final class Bench {
     public record Memory(int steps, long bytes) {}
 
     /** {@code memory} is empty where the system does not tell it. */
-    public record Result(Plan plan, List<Memory> memory, List<ProductBench.Timings> products, Optional<String> pyTorchVersion) {}
+    public record Result(
+            Plan plan, List<Memory> memory, List<ProductBench.Timings> products, Optional<String> pyTorchVersion) {}
 
     private Bench() {}
 
@@ -67,7 +68,9 @@ public final class Bench {
 
     private static Optional<Long> residentBytes() {
         try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
-            return lines.filter(line -> line.startsWith("VmRSS:")).findFirst().map(line -> 1024 * Long.parseLong(line.replaceAll("\\D", "")));
+            return lines.filter(line -> line.startsWith("VmRSS:"))
+                    .findFirst()
+                    .map(line -> 1024 * Long.parseLong(line.replaceAll("\\D", "")));
         } catch (IOException e) {
             return Optional.empty();
         }

@@ -9,7 +9,8 @@ import org.cubic4j.internal.method.Sgd;
 import org.cubic4j.internal.method.SvrgOja;
 
 /** A method with its settings, in the units of the paper's loss. Those that it has no use for are ignored. */
-public record Contender(MethodName method, double step, double rho, int innerSteps, int gradientBatch, int hessianBatch) {
+public record Contender(
+        MethodName method, double step, double rho, int innerSteps, int gradientBatch, int hessianBatch) {
     // TensorFlow's default, which the paper's curves fit.
     private static final double ADAGRAD_START = 0.1;
 

@@ -12,7 +12,8 @@ import java.util.function.ToDoubleFunction;
  * @param refusedSteps steps that were proposed and not applied
  * @param failure why the run ended early, or empty
  */
-public record Curve(Setting setting, Contender contender, long seed, List<Point> points, long refusedSteps, String failure) {
+public record Curve(
+        Setting setting, Contender contender, long seed, List<Point> points, long refusedSteps, String failure) {
     /** The failure of a run that the user stopped. */
     public static final String INTERRUPTED = "interrupted";
 
@@ -44,7 +45,15 @@ public record Curve(Setting setting, Contender contender, long seed, List<Point>
 
     /** Returns the curve as far as it had got by these oracle calls. */
     public Curve upTo(long oracleCalls) {
-        return new Curve(setting, contender, seed, points.stream().filter(point -> point.oracleCalls() <= oracleCalls).toList(), refusedSteps, failure);
+        return new Curve(
+                setting,
+                contender,
+                seed,
+                points.stream()
+                        .filter(point -> point.oracleCalls() <= oracleCalls)
+                        .toList(),
+                refusedSteps,
+                failure);
     }
 
     /** Returns the cost at which the training loss first fell below the threshold, interpolated; infinity if never. */
@@ -52,7 +61,9 @@ public record Curve(Setting setting, Contender contender, long seed, List<Point>
         Point before = points.get(0);
         for (Point point : points) {
             if (point.trainLoss() < threshold) {
-                double share = point.equals(before) ? 0 : (before.trainLoss() - threshold) / (before.trainLoss() - point.trainLoss());
+                double share = point.equals(before)
+                        ? 0
+                        : (before.trainLoss() - threshold) / (before.trainLoss() - point.trainLoss());
                 return cost.applyAsDouble(before) + share * (cost.applyAsDouble(point) - cost.applyAsDouble(before));
             }
             before = point;

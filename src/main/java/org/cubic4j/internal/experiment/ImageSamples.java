@@ -35,7 +35,9 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     static List<Batch> split(INDArray images, int limit) {
         Batch all = new Batch(images, images);
         int count = Math.min(limit, all.size());
-        return IntStream.iterate(0, first -> first < count, first -> first + ROWS_PER_PART).mapToObj(first -> all.rows(first, Math.min(ROWS_PER_PART, count - first))).toList();
+        return IntStream.iterate(0, first -> first < count, first -> first + ROWS_PER_PART)
+                .mapToObj(first -> all.rows(first, Math.min(ROWS_PER_PART, count - first)))
+                .toList();
     }
 
     @Override
@@ -54,7 +56,13 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     }
 
     private Batch draw(String purpose, long index, INDArray target) {
-        kernels.copyRows(images, Seeds.generator(seed, purpose, index).ints(target.size(0), 0, images.rows()).toArray(), target, 0);
+        kernels.copyRows(
+                images,
+                Seeds.generator(seed, purpose, index)
+                        .ints(target.size(0), 0, images.rows())
+                        .toArray(),
+                target,
+                0);
         return new Batch(target, target);
     }
 

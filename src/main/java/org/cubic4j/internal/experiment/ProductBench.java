@@ -53,7 +53,9 @@ public final class ProductBench {
         }
 
         public double ratio(Task numerator, Task denominator) {
-            return Curve.median(IntStream.range(0, of(numerator).size()).boxed().toList(), round -> of(numerator).get(round) / of(denominator).get(round));
+            return Curve.median(
+                    IntStream.range(0, of(numerator).size()).boxed().toList(),
+                    round -> of(numerator).get(round) / of(denominator).get(round));
         }
 
         private List<Double> of(Task task) {
@@ -64,9 +66,12 @@ public final class ProductBench {
     private ProductBench() {}
 
     /** Times the tasks on the first images. A turn is half warm-up, in which the last task's threads stop spinning. */
-    public static Timings run(Images images, int count, int rounds, Duration turn, Optional<PyTorch> pyTorch, Progress progress) {
+    public static Timings run(
+            Images images, int count, int rounds, Duration turn, Optional<PyTorch> pyTorch, Progress progress) {
         MultiLayerNetwork net = Autoencoder.create(1);
-        INDArray batch = images.train().get(NDArrayIndex.interval(0, count), NDArrayIndex.all()).dup();
+        INDArray batch = images.train()
+                .get(NDArrayIndex.interval(0, count), NDArrayIndex.all())
+                .dup();
         DataSet data = new DataSet(batch, batch);
         Map<Task, List<Double>> times = new TreeMap<>();
         try (Kernels kernels = Kernels.forBackend(DataType.FLOAT);
@@ -85,7 +90,8 @@ public final class ProductBench {
             // An uncounted round lets the JIT finish.
             tasks.values().forEach(DoubleSupplier::getAsDouble);
             for (int round = 0; round < rounds && (round == 0 || !progress.isCancelled()); round++) {
-                tasks.forEach((task, timer) -> times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
+                tasks.forEach((task, timer) ->
+                        times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
                 progress.advance(Bench.WORK_PER_ROUND, "products on " + count + " images");
             }
         }

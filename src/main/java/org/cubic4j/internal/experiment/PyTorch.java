@@ -21,15 +21,23 @@ public final class PyTorch implements AutoCloseable {
 
     /** Starts the script with as many threads as our BLAS has. */
     public PyTorch(Path python, Path script) {
-        List<String> command = new ArrayList<>(List.of(python.toString(), script.toString(), Integer.toString(Nd4j.factory().blas().getMaxThreads())));
+        List<String> command = new ArrayList<>(List.of(
+                python.toString(),
+                script.toString(),
+                Integer.toString(Nd4j.factory().blas().getMaxThreads())));
         Autoencoder.WIDTHS.forEach(width -> command.add(width.toString()));
         try {
-            process = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+            process = new ProcessBuilder(command)
+                    .redirectError(ProcessBuilder.Redirect.INHERIT)
+                    .start();
             answers = process.inputReader(StandardCharsets.UTF_8);
             requests = process.outputWriter(StandardCharsets.UTF_8);
             version = answer(answers);
         } catch (IOException e) {
-            throw new BadInputException("Cannot run PyTorch with " + python + " (" + e.getMessage() + "). Give --python a Python that can import torch.", e);
+            throw new BadInputException(
+                    "Cannot run PyTorch with " + python + " (" + e.getMessage()
+                            + "). Give --python a Python that can import torch.",
+                    e);
         }
     }
 

@@ -46,7 +46,8 @@ public final class SaddleExperiment {
     public record ExactRun(long steps, Optional<StopReason> stop, double x1, double x2, double value) {}
 
     /** What has been measured so far; {@code stays} has an entry for each curve. */
-    public record Result(Plan plan, List<Curve> curves, Map<Curve, Stay> stays, ExactRun exact, TheoremBatches theorem) {}
+    public record Result(
+            Plan plan, List<Curve> curves, Map<Curve, Stay> stays, ExactRun exact, TheoremBatches theorem) {}
 
     private final Plan plan;
     private final Progress progress;
@@ -60,14 +61,17 @@ public final class SaddleExperiment {
 
     /** Runs the plan, or as much of it as comes before a cancellation. */
     public static Result run(Plan plan, Progress progress) {
-        try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE); Vector x = kernels.vector(2)) {
+        try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+                Vector x = kernels.vector(2)) {
             return new SaddleExperiment(plan, progress, x).run();
         }
     }
 
     private Result run() {
         for (List<Contender> grid : plan.grids()) {
-            progress.expect(((grid.size() > 1 ? (long) grid.size() * plan.searchSeeds() : 0) + plan.seeds().size()) * plan.oracleCalls());
+            progress.expect(((grid.size() > 1 ? (long) grid.size() * plan.searchSeeds() : 0)
+                            + plan.seeds().size())
+                    * plan.oracleCalls());
         }
         Map<Curve, Stay> stays = new LinkedHashMap<>();
         for (List<Contender> grid : plan.grids()) {
@@ -81,7 +85,14 @@ public final class SaddleExperiment {
         }
         // Normal noise has no sure bound, so leaving it out gives sizes that are too small, if anything.
         TheoremBatches.Noise noise = new TheoremBatches.Noise(Math.sqrt(2), 0);
-        TheoremBatches theorem = TheoremBatches.of(2, SaddleProblem.HESSIAN_LIPSCHITZ, EXACT_TOLERANCE, -SaddleProblem.MINIMUM, FAILURE_PROBABILITY, noise, noise);
+        TheoremBatches theorem = TheoremBatches.of(
+                2,
+                SaddleProblem.HESSIAN_LIPSCHITZ,
+                EXACT_TOLERANCE,
+                -SaddleProblem.MINIMUM,
+                FAILURE_PROBABILITY,
+                noise,
+                noise);
         return new Result(plan, List.copyOf(stays.keySet()), stays, exactRun(), theorem);
     }
 
@@ -90,7 +101,9 @@ public final class SaddleExperiment {
         double bestScore = Double.NEGATIVE_INFINITY;
         for (int i = 0; i < grid.size() && grid.size() > 1 && !progress.isCancelled(); i++) {
             Contender contender = grid.get(i);
-            double score = LongStream.rangeClosed(1, plan.searchSeeds()).mapToDouble(seed -> score(trial(contender, -seed, 1))).sum();
+            double score = LongStream.rangeClosed(1, plan.searchSeeds())
+                    .mapToDouble(seed -> score(trial(contender, -seed, 1)))
+                    .sum();
             if (score > bestScore) {
                 best = contender;
                 bestScore = score;
@@ -104,21 +117,27 @@ public final class SaddleExperiment {
 
     // The final value, under 0.01 in size for any sound run, decides among settings that never arrive.
     private static double score(Map.Entry<Curve, Stay> run) {
-        return run.getKey().failure().isEmpty() ? run.getValue().shareOfBudget() - run.getKey().last().trainLoss() : Double.NEGATIVE_INFINITY;
+        return run.getKey().failure().isEmpty()
+                ? run.getValue().shareOfBudget() - run.getKey().last().trainLoss()
+                : Double.NEGATIVE_INFINITY;
     }
 
     private Map.Entry<Curve, Stay> trial(Contender contender, long seed, int measurements) {
         Method method = contender.onLossTimes(1);
-        Samples<SaddleProblem.Draw> samples = SaddleProblem.samples(contender.gradientBatch(), contender.hessianBatch());
-        try (SaddleTrial trial = new SaddleTrial(method instanceof CubicRegularization cubic ? cubic.unguarded() : method, samples, 1, seed, x)) {
+        Samples<SaddleProblem.Draw> samples =
+                SaddleProblem.samples(contender.gradientBatch(), contender.hessianBatch());
+        try (SaddleTrial trial = new SaddleTrial(
+                method instanceof CubicRegularization cubic ? cubic.unguarded() : method, samples, 1, seed, x)) {
             Curve curve = trial.run(Curve.Setting.TUNED, contender, seed, plan.oracleCalls(), measurements, progress);
             return Map.entry(curve, trial.stay(plan.oracleCalls()));
         }
     }
 
     private ExactRun exactRun() {
-        Method method = CubicRegularization.withStop(1 / (20 * SaddleProblem.GRADIENT_LIPSCHITZ), SaddleProblem.HESSIAN_LIPSCHITZ, EXACT_TOLERANCE, 2);
-        try (SaddleTrial trial = new SaddleTrial(method, SaddleProblem.samples(1, 1), 0, plan.seeds().get(0), x)) {
+        Method method = CubicRegularization.withStop(
+                1 / (20 * SaddleProblem.GRADIENT_LIPSCHITZ), SaddleProblem.HESSIAN_LIPSCHITZ, EXACT_TOLERANCE, 2);
+        try (SaddleTrial trial = new SaddleTrial(
+                method, SaddleProblem.samples(1, 1), 0, plan.seeds().get(0), x)) {
             StepReport report = trial.step(1);
             while (report.stopReason().isEmpty() && report.step() < EXACT_STEP_LIMIT) {
                 report = trial.step(report.step() + 1);

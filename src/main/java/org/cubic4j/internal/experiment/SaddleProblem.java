@@ -51,7 +51,9 @@ public final class SaddleProblem implements Objective<SaddleProblem.Draw> {
     static double value(Vector x) {
         double a = Math.abs(x.entry(0));
         double u = a - BOTTOM;
-        double w = a <= CAP_END ? a * a * (a / 3 - 0.1) : a <= SLOPE_END ? 0.001 / 3 - 0.01 * a : u * u * (0.1 + u / 3) + MINIMUM;
+        double w = a <= CAP_END
+                ? a * a * (a / 3 - 0.1)
+                : a <= SLOPE_END ? 0.001 / 3 - 0.01 * a : u * u * (0.1 + u / 3) + MINIMUM;
         return w + 10 * x.entry(1) * x.entry(1);
     }
 

@@ -17,7 +17,8 @@ interface Trial extends AutoCloseable {
     void close();
 
     /** Steps until the budget is spent, taking the losses at the start and {@code intervals} times after. */
-    default Curve run(Curve.Setting setting, Contender contender, long seed, long budget, int intervals, Progress progress) {
+    default Curve run(
+            Curve.Setting setting, Contender contender, long seed, long budget, int intervals, Progress progress) {
         String activity = setting + " " + contender.method() + ", seed " + seed;
         List<Curve.Point> points = new ArrayList<>(List.of(new Curve.Point(0, 0, 0, trainLoss(), testLoss())));
         long steps = 0;

@@ -31,11 +31,15 @@ public final class Tuner {
     private record Rungs(int step, int rho) {}
 
     static double value(int rung) {
-        return new BigDecimal(Math.floorMod(rung, 2) == 0 ? 1 : 3).scaleByPowerOfTen(Math.floorDiv(rung, 2)).doubleValue();
+        return new BigDecimal(Math.floorMod(rung, 2) == 0 ? 1 : 3)
+                .scaleByPowerOfTen(Math.floorDiv(rung, 2))
+                .doubleValue();
     }
 
     static int expectedAttempts(MethodName method) {
-        return method == MethodName.CUBIC_PAPER ? STEP_RUNGS.size() * RHO_RUNGS.size() + 2 * EXPECTED_NEIGHBOURS : STEP_RUNGS.size() + EXPECTED_NEIGHBOURS;
+        return method == MethodName.CUBIC_PAPER
+                ? STEP_RUNGS.size() * RHO_RUNGS.size() + 2 * EXPECTED_NEIGHBOURS
+                : STEP_RUNGS.size() + EXPECTED_NEIGHBOURS;
     }
 
     /** Returns every attempt, best first. Of equal scores the one tried first wins, so a level stretch ends the search. */
@@ -51,13 +55,21 @@ public final class Tuner {
             Contender contender = base.with(value(next.step()), tunesRho ? value(next.rho()) : base.rho());
             tried.put(next, new Attempt(contender, score.applyAsDouble(contender)));
             if (pending.isEmpty()) {
-                Rungs best = Collections.min(tried.entrySet(), Comparator.comparingDouble(entry -> entry.getValue().score())).getKey();
+                Rungs best = Collections.min(
+                                tried.entrySet(),
+                                Comparator.comparingDouble(
+                                        entry -> entry.getValue().score()))
+                        .getKey();
                 Stream.of(-1, 1)
-                        .flatMap(move -> Stream.of(new Rungs(best.step() + move, best.rho()), new Rungs(best.step(), best.rho() + (tunesRho ? move : 0))))
+                        .flatMap(move -> Stream.of(
+                                new Rungs(best.step() + move, best.rho()),
+                                new Rungs(best.step(), best.rho() + (tunesRho ? move : 0))))
                         .filter(neighbour -> !tried.containsKey(neighbour))
                         .forEach(pending::add);
             }
         }
-        return tried.values().stream().sorted(Comparator.comparingDouble(Attempt::score)).toList();
+        return tried.values().stream()
+                .sorted(Comparator.comparingDouble(Attempt::score))
+                .toList();
     }
 }

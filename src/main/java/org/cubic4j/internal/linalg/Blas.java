@@ -67,9 +67,37 @@ final class Blas {
         long atB = address(b, form == Kernels.Form.A_BT ? first : first * k);
         long atC = address(c, first * m);
         if (single) {
-            openblas_nolapack.cblas_sgemm(order, opA, opB, m, n, k, 1, floatA.at(atA), a.rows(), floatB.at(atB), b.rows(), (float) keep, floatC.at(atC), m);
+            openblas_nolapack.cblas_sgemm(
+                    order,
+                    opA,
+                    opB,
+                    m,
+                    n,
+                    k,
+                    1,
+                    floatA.at(atA),
+                    a.rows(),
+                    floatB.at(atB),
+                    b.rows(),
+                    (float) keep,
+                    floatC.at(atC),
+                    m);
         } else {
-            openblas_nolapack.cblas_dgemm(order, opA, opB, m, n, k, 1, doubleA.at(atA), a.rows(), doubleB.at(atB), b.rows(), keep, doubleC.at(atC), m);
+            openblas_nolapack.cblas_dgemm(
+                    order,
+                    opA,
+                    opB,
+                    m,
+                    n,
+                    k,
+                    1,
+                    doubleA.at(atA),
+                    a.rows(),
+                    doubleB.at(atB),
+                    b.rows(),
+                    keep,
+                    doubleC.at(atC),
+                    m);
         }
     }
 

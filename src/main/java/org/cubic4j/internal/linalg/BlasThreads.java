@@ -16,7 +16,12 @@ final class BlasThreads {
     private static final @Nullable Setter SETTER = Setter.find();
 
     /** As large as OpenBLAS's own pool, which ND4J sizes by OMP_NUM_THREADS or else by the cores. */
-    static final Team TEAM = new Team(SETTER == null ? 1 : Math.min(openblas_nolapack.blas_get_num_threads(), Runtime.getRuntime().availableProcessors()));
+    static final Team TEAM = new Team(
+            SETTER == null
+                    ? 1
+                    : Math.min(
+                            openblas_nolapack.blas_get_num_threads(),
+                            Runtime.getRuntime().availableProcessors()));
 
     private static int borrowers;
 

@@ -47,7 +47,8 @@ final class DirectKernels implements Kernels {
         lanes = new Lanes<?>[team.size()];
         partials = new double[team.size()];
         Arrays.setAll(blas, part -> new Blas(type));
-        Arrays.setAll(lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
+        Arrays.setAll(
+                lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
     }
 
     @Override
@@ -67,7 +68,8 @@ final class DirectKernels implements Kernels {
 
     private void dotPart(int part, int parts) {
         int first = start(part, parts);
-        partials[part] = blas[part].dot(start(part + 1, parts) - first, Blas.address(operands[0], first), Blas.address(operands[1], first));
+        partials[part] = blas[part].dot(
+                start(part + 1, parts) - first, Blas.address(operands[0], first), Blas.address(operands[1], first));
     }
 
     @Override
@@ -150,7 +152,9 @@ final class DirectKernels implements Kernels {
         target.requireShape(source.size(0), source.size(1));
         if (isRowMajor(source)) {
             Storage rowMajor = Storage.borrow(source);
-            team.run((part, parts) -> HostLoops.transpose(rowMajor, target, part, parts), parts(target.length() / ENTRIES_PER_BLAS_PART));
+            team.run(
+                    (part, parts) -> HostLoops.transpose(rowMajor, target, part, parts),
+                    parts(target.length() / ENTRIES_PER_BLAS_PART));
         } else {
             unusualArrays.load(source, target);
         }
@@ -183,7 +187,14 @@ final class DirectKernels implements Kernels {
     @Override
     public void fillGaussian(long seed, Vector x) {
         HostMemory memory = x.storage.host();
-        team.run((part, parts) -> GaussianBlocks.fill(seed, x.length(), part, parts, (first, values, count) -> memory.set(x.offset + first, values, count)), parts(x.length() / ENTRIES_PER_BLAS_PART));
+        team.run(
+                (part, parts) -> GaussianBlocks.fill(
+                        seed,
+                        x.length(),
+                        part,
+                        parts,
+                        (first, values, count) -> memory.set(x.offset + first, values, count)),
+                parts(x.length() / ENTRIES_PER_BLAS_PART));
     }
 
     @Override

@@ -14,7 +14,9 @@ final class GaussianBlocks {
     private static final int BITS = 12;
     private static final int LEVELS = 1 << BITS;
     private static final int DRAWS_PER_LONG = 4;
-    private static final double[] QUANTILES = IntStream.range(0, LEVELS).mapToDouble(level -> Math.sqrt(2) * Erf.erfInv((2.0 * level + 1) / LEVELS - 1)).toArray();
+    private static final double[] QUANTILES = IntStream.range(0, LEVELS)
+            .mapToDouble(level -> Math.sqrt(2) * Erf.erfInv((2.0 * level + 1) / LEVELS - 1))
+            .toArray();
 
     private GaussianBlocks() {}
 

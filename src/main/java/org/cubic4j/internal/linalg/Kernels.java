@@ -39,7 +39,8 @@ public interface Kernels extends AutoCloseable {
     /** Returns a vector on the memory of {@code array}, which {@link #canWrap} must accept. */
     default Vector wrap(INDArray array) {
         if (!canWrap(array)) {
-            throw new IllegalArgumentException("Not a contiguous " + dataType() + " vector: " + array.shapeInfoToString());
+            throw new IllegalArgumentException(
+                    "Not a contiguous " + dataType() + " vector: " + array.shapeInfoToString());
         }
         return new Vector(this, Storage.borrow(array), 0, (int) array.length());
     }

@@ -26,7 +26,8 @@ public final class Operand implements AutoCloseable {
         if (wrapped != null) {
             return wrapped;
         }
-        copy().array().assign(source.reshape(source.length()).castTo(shape.kernels().dataType()));
+        copy().array()
+                .assign(source.reshape(source.length()).castTo(shape.kernels().dataType()));
         return copy();
     }
 
@@ -56,8 +57,12 @@ public final class Operand implements AutoCloseable {
         if (next == array) {
             return;
         }
-        if (next.length() != shape.length() || Arrays.stream(next.shape()).max().orElse(1) != next.length() || !next.dataType().isFPType()) {
-            throw new IllegalArgumentException(name + " must be a floating-point vector of " + shape.length() + " entries, one for each parameter, but is " + next.dataType() + " of shape " + Arrays.toString(next.shape()));
+        if (next.length() != shape.length()
+                || Arrays.stream(next.shape()).max().orElse(1) != next.length()
+                || !next.dataType().isFPType()) {
+            throw new IllegalArgumentException(name + " must be a floating-point vector of " + shape.length()
+                    + " entries, one for each parameter, but is " + next.dataType() + " of shape "
+                    + Arrays.toString(next.shape()));
         }
         array = next;
         wrapped = shape.kernels().canWrap(next) ? shape.kernels().wrap(next) : null;

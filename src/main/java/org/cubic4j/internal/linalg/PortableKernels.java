@@ -30,7 +30,10 @@ final class PortableKernels implements Kernels {
     @Override
     public double dot(Vector x, Vector y) {
         y.requireLength(x.length());
-        return Nd4j.getExecutioner().execAndReturn(new Dot(x.array(), y.array())).getFinalResult().doubleValue();
+        return Nd4j.getExecutioner()
+                .execAndReturn(new Dot(x.array(), y.array()))
+                .getFinalResult()
+                .doubleValue();
     }
 
     @Override
@@ -98,7 +101,8 @@ final class PortableKernels implements Kernels {
     public void fillGaussian(long seed, Vector x) {
         // Drawn on the host: ND4J's own generators give different numbers on each backend.
         double[] values = new double[x.length()];
-        GaussianBlocks.fill(seed, values.length, 0, 1, (first, block, count) -> System.arraycopy(block, 0, values, first, count));
+        GaussianBlocks.fill(
+                seed, values.length, 0, 1, (first, block, count) -> System.arraycopy(block, 0, values, first, count));
         INDArray staged = terms(values.length).fresh();
         staged.data().setData(values);
         x.array().assign(staged);

@@ -24,7 +24,9 @@ import org.cubic4j.internal.subproblem.Solution;
  * @param guarded whether a {@link DivergenceGuard} may refuse steps, which the paper never does. It trusts the model's
  *     value, so leave it off where each product carries noise of its own.
  */
-public record CubicRegularization(double innerStepSize, double rho, int innerSteps, double perturbation, double tolerance, boolean guarded) implements Method {
+public record CubicRegularization(
+        double innerStepSize, double rho, int innerSteps, double perturbation, double tolerance, boolean guarded)
+        implements Method {
     public static final int PRACTICAL_INNER_STEPS = 10;
     private static final double PRACTICAL_PERTURBATION = 1e-6;
     private static final int FINAL_SOLVER_STEPS = 100_000;
@@ -45,8 +47,10 @@ public record CubicRegularization(double innerStepSize, double rho, int innerSte
      * take c' = epsilon and T = 20 r ln(100 r sqrt(d)) with r = L1/sqrt(rho epsilon).
      */
     public static CubicRegularization withStop(double innerStepSize, double rho, double tolerance, long dimension) {
-        double r = GradientDescentSubsolver.lipschitz(innerStepSize) / Math.sqrt(rho * Checks.positive("tolerance", tolerance));
-        int steps = (int) Math.max(PRACTICAL_INNER_STEPS, Math.ceil(20 * r * Math.log(100 * r * Math.sqrt((double) dimension))));
+        double r = GradientDescentSubsolver.lipschitz(innerStepSize)
+                / Math.sqrt(rho * Checks.positive("tolerance", tolerance));
+        int steps = (int) Math.max(
+                PRACTICAL_INNER_STEPS, Math.ceil(20 * r * Math.log(100 * r * Math.sqrt((double) dimension))));
         return new CubicRegularization(innerStepSize, rho, steps, tolerance / r, tolerance, true);
     }
 
@@ -81,7 +85,9 @@ public record CubicRegularization(double innerStepSize, double rho, int innerSte
             gradient = x.zerosLike();
             s = x.zerosLike();
             subsolver = new GradientDescentSubsolver(settings.innerStepSize, x);
-            guard = settings.guarded ? new DivergenceGuard<>(settings, objective, x) : Guard.finiteOnly(settings.innerStepSize);
+            guard = settings.guarded
+                    ? new DivergenceGuard<>(settings, objective, x)
+                    : Guard.finiteOnly(settings.innerStepSize);
         }
 
         @Override
@@ -95,24 +101,44 @@ public record CubicRegularization(double innerStepSize, double rho, int innerSte
             Optional<StopReason> stop = Optional.empty();
             try (Expansion hessian = objective.expand(x, samples.forHessian())) {
                 CubicModel model = new CubicModel(gradient, gradientNorm, hessian, settings.rho);
-                solution = subsolver.solve(model, settings.innerSteps, settings.perturbation, Seeds.derive(seed, "perturbation", number), s);
+                solution = subsolver.solve(
+                        model,
+                        settings.innerSteps,
+                        settings.perturbation,
+                        Seeds.derive(seed, "perturbation", number),
+                        s);
                 if (promisesTooLittle(solution, gradientNorm)) {
                     solution = subsolver.solveFinally(model, settings.tolerance, FINAL_SOLVER_STEPS, s);
-                    stop = Optional.of(solution.kind() == Solution.Kind.TOLERANCE ? StopReason.CONVERGED : StopReason.FINAL_SOLVER_FAILED);
+                    stop = Optional.of(
+                            solution.kind() == Solution.Kind.TOLERANCE
+                                    ? StopReason.CONVERGED
+                                    : StopReason.FINAL_SOLVER_FAILED);
                 }
             }
 
-            boolean accepted = stop.isPresent() ? stop.get() == StopReason.CONVERGED : guard.admits(sample, loss, gradientNorm, solution, s);
+            boolean accepted = stop.isPresent()
+                    ? stop.get() == StopReason.CONVERGED
+                    : guard.admits(sample, loss, gradientNorm, solution, s);
             if (accepted) {
                 x.add(1, s);
             }
-            return new Step(number, loss, gradientNorm, settings.rho, solution.length(), accepted, objective.oracleCalls(), stop);
+            return new Step(
+                    number,
+                    loss,
+                    gradientNorm,
+                    settings.rho,
+                    solution.length(),
+                    accepted,
+                    objective.oracleCalls(),
+                    stop);
         }
 
         // Line 7 of Algorithm 1, which takes for granted that the subsolver did not climb.
         private boolean promisesTooLittle(Solution solution, double gradientNorm) {
             double threshold = Math.sqrt(Math.pow(settings.tolerance, 3) / settings.rho) / 100;
-            return settings.tolerance > 0 && solution.modelChange() >= -threshold && !settings.climbed(solution, gradientNorm);
+            return settings.tolerance > 0
+                    && solution.modelChange() >= -threshold
+                    && !settings.climbed(solution, gradientNorm);
         }
 
         @Override
@@ -126,6 +152,7 @@ public record CubicRegularization(double innerStepSize, double rho, int innerSte
 
     /** Stable descent ends with m(s) below 0, or nearly so; above |g||s| the inner steps have overshot and grown. */
     boolean climbed(Solution solution, double gradientNorm) {
-        return solution.kind() == Solution.Kind.NOT_FINITE || solution.modelChange() > (gradientNorm + perturbation) * solution.length();
+        return solution.kind() == Solution.Kind.NOT_FINITE
+                || solution.modelChange() > (gradientNorm + perturbation) * solution.length();
     }
 }

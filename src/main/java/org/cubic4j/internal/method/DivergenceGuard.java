@@ -56,10 +56,14 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
             }
             if (!finite || loss > EXPLOSION * Math.max(1, Math.abs(earlier))) {
                 x.set(1, lastSound);
-                throw new DivergenceException(String.format(Locale.ROOT,
+                throw new DivergenceException(String.format(
+                        Locale.ROOT,
                         "Training diverged: the loss of a batch went from %.3g to %.3g, with a gradient norm of %.3g. %s"
                                 + " The weights are back where they last did well.",
-                        earlier, loss, gradientNorm, lastStepWasCauchy ? raiseRho() : lowerStep() + " If that does not help, raise rho."));
+                        earlier,
+                        loss,
+                        gradientNorm,
+                        lastStepWasCauchy ? raiseRho() : lowerStep() + " If that does not help, raise rho."));
             }
             soundLoss = Math.max(soundLoss, earlier);
         }
@@ -74,8 +78,10 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         String complaint = null;
         if (!lastStepWasCauchy && settings.climbed(solution, gradientNorm)) {
             complaint = "the inner descent blew up on the cubic model. " + lowerStep();
-        } else if (solution.length() > 1 + x.norm() && !(lossAfter(sample, s) < loss + LEAST_SHARE_OF_PROMISE * solution.modelChange())) {
-            complaint = "a step longer than the weights themselves did not lower the loss as the model promised. " + raiseRho();
+        } else if (solution.length() > 1 + x.norm()
+                && !(lossAfter(sample, s) < loss + LEAST_SHARE_OF_PROMISE * solution.modelChange())) {
+            complaint = "a step longer than the weights themselves did not lower the loss as the model promised. "
+                    + raiseRho();
         }
         proposals++;
         recentRefusals = (recentRefusals << 1 | (complaint == null ? 0 : 1)) & ((1 << WINDOW) - 1);
@@ -85,7 +91,9 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         int refused = Integer.bitCount(recentRefusals);
         long seen = Math.min(proposals, WINDOW);
         if (refused >= FEWEST_REFUSALS_TO_GIVE_UP && 2L * refused >= seen) {
-            throw new DivergenceException("Training diverged: " + refused + " of the last " + seen + " steps were refused, the last because " + complaint + " No refused step has touched the weights.");
+            throw new DivergenceException(
+                    "Training diverged: " + refused + " of the last " + seen + " steps were refused, the last because "
+                            + complaint + " No refused step has touched the weights.");
         }
         if (!warned) {
             warned = true;
@@ -111,8 +119,9 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
     }
 
     private static DivergenceException notOurFault() {
-        return new DivergenceException("The loss or gradient of this batch is not finite, and no step is to blame. Scale the"
-                + " features and labels, and check the starting weights. The weights are unchanged.");
+        return new DivergenceException(
+                "The loss or gradient of this batch is not finite, and no step is to blame. Scale the"
+                        + " features and labels, and check the starting weights. The weights are unchanged.");
     }
 
     @Override

@@ -5,7 +5,16 @@ import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
 
 /** The step report that every method returns. */
-public record Step(long step, double loss, double gradientNorm, double rho, double stepLength, boolean accepted, long oracleCalls, Optional<StopReason> stopReason) implements StepReport {
+public record Step(
+        long step,
+        double loss,
+        double gradientNorm,
+        double rho,
+        double stepLength,
+        boolean accepted,
+        long oracleCalls,
+        Optional<StopReason> stopReason)
+        implements StepReport {
 
     /** Reports a step of a method that has no rho, refuses nothing and is not stopping. */
     static Step plain(long step, double loss, double gradientNorm, double stepLength, long oracleCalls) {

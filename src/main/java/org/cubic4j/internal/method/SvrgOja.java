@@ -132,7 +132,15 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
             phase = moved ? Phase.FULL_GRADIENT : Phase.EPOCH;
             searchIsDue = false;
             boolean converged = !negative && Double.isFinite(curvature) && norm <= settings.tolerance;
-            return new Step(number, fullLoss, norm, settings.rho, length, moved, objective.oracleCalls(), converged ? Optional.of(StopReason.CONVERGED) : Optional.empty());
+            return new Step(
+                    number,
+                    fullLoss,
+                    norm,
+                    settings.rho,
+                    length,
+                    moved,
+                    objective.oracleCalls(),
+                    converged ? Optional.of(StopReason.CONVERGED) : Optional.empty());
         }
 
         /** Leaves a unit vector of low curvature in {@code direction}, and returns that curvature. */

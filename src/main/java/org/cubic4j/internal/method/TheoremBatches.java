@@ -15,8 +15,10 @@ public record TheoremBatches(long gradient, long hessian) {
      * @param gap at least f(x0) - min f
      * @param delta the probability of failure
      */
-    public static TheoremBatches of(long dimension, double rho, double epsilon, double gap, double delta, Noise gradient, Noise hessian) {
+    public static TheoremBatches of(
+            long dimension, double rho, double epsilon, double gap, double delta, Noise gradient, Noise hessian) {
         double logarithm = Math.log(dimension * Math.sqrt(rho) * gap / (Math.pow(epsilon, 1.5) * delta));
-        return new TheoremBatches(gradient.examplesFor(epsilon, logarithm), hessian.examplesFor(Math.sqrt(rho * epsilon), logarithm));
+        return new TheoremBatches(
+                gradient.examplesFor(epsilon, logarithm), hessian.examplesFor(Math.sqrt(rho * epsilon), logarithm));
     }
 }

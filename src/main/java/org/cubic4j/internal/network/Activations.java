@@ -64,7 +64,9 @@ public final class Activations {
     private static Optional<Stage> relu(ActivationReLU relu) {
         Ramp ramp = relu.getThreshold() == null && relu.getNegativeSlope() == null
                 ? Ramp.RELU
-                : Ramp.leaky(Objects.requireNonNullElse(relu.getThreshold(), 0.0), Objects.requireNonNullElse(relu.getNegativeSlope(), 0.0));
+                : Ramp.leaky(
+                        Objects.requireNonNullElse(relu.getThreshold(), 0.0),
+                        Objects.requireNonNullElse(relu.getNegativeSlope(), 0.0));
         if (relu.getMax() == null) {
             return Optional.of(ramp);
         }

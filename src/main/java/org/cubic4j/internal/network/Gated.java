@@ -7,7 +7,8 @@ record Gated(double linear, double cubic) implements Pointwise {
     static final Gated SWISH = new Gated(1, 0);
     static final Gated GELU = new Gated(1.702f, 0);
     // DL4J cubes the constant along with z.
-    static final Gated PRECISE_GELU = new Gated(2 * Math.sqrt(2 / Math.PI), 2 * Math.sqrt(2 / Math.PI) * Math.pow(0.044715, 3));
+    static final Gated PRECISE_GELU =
+            new Gated(2 * Math.sqrt(2 / Math.PI), 2 * Math.sqrt(2 / Math.PI) * Math.pow(0.044715, 3));
 
     @Override
     public Term value(Term z) {

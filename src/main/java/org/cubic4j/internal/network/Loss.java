@@ -59,7 +59,8 @@ public sealed interface Loss {
         @Override
         public Term bend(Term a, Term y) {
             Term p = clip.value(a);
-            return y.select(p.squared().reciprocal(), p.complement().squared().reciprocal()).times(clip.slope(a, p));
+            return y.select(p.squared().reciprocal(), p.complement().squared().reciprocal())
+                    .times(clip.slope(a, p));
         }
 
         @Override

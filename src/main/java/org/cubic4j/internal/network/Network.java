@@ -17,12 +17,14 @@ public record Network(int inputs, List<Stage> stages, int outputs, Loss loss, Li
             throw new IllegalArgumentException("A batch needs both features and labels, and at least one example");
         }
         if (masked) {
-            throw new IllegalArgumentException("cubic4j does not support mask arrays. Remove the masked examples instead.");
+            throw new IllegalArgumentException(
+                    "cubic4j does not support mask arrays. Remove the masked examples instead.");
         }
         requireColumns("features", features, inputs);
         requireColumns("labels", labels, outputs);
         if (features.size(0) != labels.size(0)) {
-            throw new IllegalArgumentException("The batch has " + features.size(0) + " rows of features but " + labels.size(0) + " of labels");
+            throw new IllegalArgumentException(
+                    "The batch has " + features.size(0) + " rows of features but " + labels.size(0) + " of labels");
         }
         return new Batch(features, labels);
     }
@@ -33,7 +35,8 @@ public record Network(int inputs, List<Stage> stages, int outputs, Loss loss, Li
 
     private static void requireColumns(String name, INDArray array, int columns) {
         if (array.rank() != 2 || array.size(1) != columns) {
-            throw new IllegalArgumentException("The network needs " + name + " of shape [examples, " + columns + "], but they have " + Arrays.toString(array.shape()));
+            throw new IllegalArgumentException("The network needs " + name + " of shape [examples, " + columns
+                    + "], but they have " + Arrays.toString(array.shape()));
         }
     }
 

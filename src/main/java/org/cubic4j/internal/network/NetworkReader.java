@@ -72,11 +72,13 @@ public final class NetworkReader {
         }
         INDArray parameters = net.params();
         if (parameters.dataType() != DataType.FLOAT && parameters.dataType() != DataType.DOUBLE) {
-            throw new IllegalArgumentException("cubic4j does not support " + parameters.dataType() + " networks. Use net.convertDataType(DataType.FLOAT).");
+            throw new IllegalArgumentException("cubic4j does not support " + parameters.dataType()
+                    + " networks. Use net.convertDataType(DataType.FLOAT).");
         }
         try (Kernels kernels = Kernels.forBackend(parameters.dataType())) {
             if (!parameters.isEmpty() && !kernels.isFinite(parameters)) {
-                throw new IllegalArgumentException("The network's weights hold NaN or infinity. Initialise or restore it anew.");
+                throw new IllegalArgumentException(
+                        "The network's weights hold NaN or infinity. Initialise or restore it anew.");
             }
         }
         return parameters;
@@ -89,9 +91,14 @@ public final class NetworkReader {
         }
         require(offset > 0, "no weights", "Add a DenseLayer.");
         Layer last = configuration.getConf(count - 1).getLayer();
-        Loss loss = readLoss(last instanceof BaseOutputLayer output ? output.getLossFn() : ((LossLayer) last).getLossFn(), ((BaseLayer) last).getActivationFn());
+        Loss loss = readLoss(
+                last instanceof BaseOutputLayer output ? output.getLossFn() : ((LossLayer) last).getLossFn(),
+                ((BaseLayer) last).getActivationFn());
         place = "The network";
-        require(configuration.getBackpropType() != BackpropType.TruncatedBPTT, "truncated BPTT", "Use BackpropType.Standard.");
+        require(
+                configuration.getBackpropType() != BackpropType.TruncatedBPTT,
+                "truncated BPTT",
+                "Use BackpropType.Standard.");
         if (sawWeightDecay) {
             LOG.info("Weight decay has no meaning without a learning rate; treating it as an L2 penalty, counted once");
         }
@@ -102,7 +109,10 @@ public final class NetworkReader {
         NeuralNetConfiguration conf = configuration.getConf(index);
         Layer layer = conf.getLayer();
         place = "Layer " + index + " (" + layer.getLayerName() + ")";
-        require((last ? LAST : HIDDEN).contains(layer.getClass()), "the type " + nameOf(layer), "Use DenseLayer and ActivationLayer, and end with an OutputLayer or LossLayer; or train this network with a DL4J updater.");
+        require(
+                (last ? LAST : HIDDEN).contains(layer.getClass()),
+                "the type " + nameOf(layer),
+                "Use DenseLayer and ActivationLayer, and end with an OutputLayer or LossLayer; or train this network with a DL4J updater.");
         refuseIfSet(configuration.getInputPreProcess(index), "the preprocessor", "Reshape the features beforehand.");
         refuseIfSet(layer.getIDropout(), "the dropout", "Remove it; an L2 penalty also regularises.");
         require(conf.isMiniBatch(), "miniBatch(false)", "Remove that setting.");
@@ -113,9 +123,13 @@ public final class NetworkReader {
         } else if (layer instanceof OutputLayer output) {
             readAffine(output, output.getNIn(), output.getNOut(), output.hasBias());
         }
-        IActivation activation = layer instanceof ActivationLayer only ? only.getActivationFn() : ((BaseLayer) layer).getActivationFn();
+        IActivation activation =
+                layer instanceof ActivationLayer only ? only.getActivationFn() : ((BaseLayer) layer).getActivationFn();
         if (activation.getClass() != ActivationIdentity.class) {
-            stages.add(Activations.read(activation).orElseThrow(() -> refusal("the activation " + nameOf(activation), "Use another of DL4J's, such as TANH, SOFTPLUS or a plain RELU.")));
+            stages.add(Activations.read(activation)
+                    .orElseThrow(() -> refusal(
+                            "the activation " + nameOf(activation),
+                            "Use another of DL4J's, such as TANH, SOFTPLUS or a plain RELU.")));
         }
     }
 
@@ -208,6 +222,8 @@ public final class NetworkReader {
     }
 
     private static String nameOf(Object part) {
-        return part.getClass().isAnonymousClass() ? part.getClass().getName() : part.getClass().getSimpleName();
+        return part.getClass().isAnonymousClass()
+                ? part.getClass().getName()
+                : part.getClass().getSimpleName();
     }
 }

@@ -8,7 +8,9 @@ import org.cubic4j.internal.linalg.Term;
  *
  * @param ownsLow whether the middle piece's slope holds at {@code low} itself; likewise {@code ownsHigh}
  */
-public record Ramp(double low, boolean ownsLow, double high, boolean ownsHigh, double gain, double lift, double floor, double leak) implements Pointwise {
+public record Ramp(
+        double low, boolean ownsLow, double high, boolean ownsHigh, double gain, double lift, double floor, double leak)
+        implements Pointwise {
     private static final double NO_CAP = Double.POSITIVE_INFINITY;
 
     public static final Ramp RELU = thresholded(0);

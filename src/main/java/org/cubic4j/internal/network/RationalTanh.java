@@ -28,7 +28,10 @@ record RationalTanh() implements Pointwise {
     public Term bend(Term z, Term a, Term slope) {
         Term size = z.scaled(SQUEEZE).abs();
         Term q = q(size);
-        Term inner = size.squared().affine(12 * QUARTIC, 2).over(q).minus(qSlope(size).over(q).squared().scaled(2));
+        Term inner = size.squared()
+                .affine(12 * QUARTIC, 2)
+                .over(q)
+                .minus(qSlope(size).over(q).squared().scaled(2));
         return inner.over(q).times(z.sign()).scaled(HEIGHT * SQUEEZE * SQUEEZE);
     }
 

@@ -13,7 +13,8 @@ final class AutoencoderFindings {
     /** Losses just below the two plateaus of the paper's Figure 3, at 0.0336 and 0.030. */
     static final List<Double> PLATEAU_EXITS = List.of(0.032, 0.028);
 
-    private static final List<MethodName> PAPER_ORDER = List.of(MethodName.CUBIC_PAPER, MethodName.ADAGRAD, MethodName.SGD);
+    private static final List<MethodName> PAPER_ORDER =
+            List.of(MethodName.CUBIC_PAPER, MethodName.ADAGRAD, MethodName.SGD);
 
     private AutoencoderFindings() {}
 
@@ -22,24 +23,39 @@ final class AutoencoderFindings {
         Map<MethodName, List<Curve>> paper = Runs.byMethod(curves, Curve.Setting.PAPER);
         if (mnist && !paper.isEmpty()) {
             for (double exit : PLATEAU_EXITS) {
-                String plateau = (exit == PLATEAU_EXITS.get(0) ? "first" : "second") + " plateau (loss below " + exit + ")";
-                findings.add(race(paper, "Oracle calls to leave the " + plateau, curve -> curve.costToReach(exit, Curve.Point::oracleCalls), Text::calls));
-                findings.add(race(paper, "Seconds to leave the " + plateau, curve -> curve.costToReach(exit, Curve.Point::seconds), Text::seconds));
+                String plateau =
+                        (exit == PLATEAU_EXITS.get(0) ? "first" : "second") + " plateau (loss below " + exit + ")";
+                findings.add(race(
+                        paper,
+                        "Oracle calls to leave the " + plateau,
+                        curve -> curve.costToReach(exit, Curve.Point::oracleCalls),
+                        Text::calls));
+                findings.add(race(
+                        paper,
+                        "Seconds to leave the " + plateau,
+                        curve -> curve.costToReach(exit, Curve.Point::seconds),
+                        Text::seconds));
             }
         }
         if (!paper.isEmpty()) {
-            findings.add("Final training loss: " + Runs.ranking(paper, AutoencoderFindings::finalLoss, Text::number) + ".");
+            findings.add(
+                    "Final training loss: " + Runs.ranking(paper, AutoencoderFindings::finalLoss, Text::number) + ".");
         }
         Map<MethodName, List<Curve>> tuned = Runs.byMethod(curves, Curve.Setting.TUNED);
         if (tuned.isEmpty()) {
-            findings.add("No method is tuned here, and the paper's step is far below the baselines' best. --full adds the fairly tuned comparison.");
+            findings.add(
+                    "No method is tuned here, and the paper's step is far below the baselines' best. --full adds the fairly tuned comparison.");
         } else {
             findings.addAll(tunedFindings(tuned));
         }
         return findings;
     }
 
-    private static String race(Map<MethodName, List<Curve>> runs, String what, ToDoubleFunction<Curve> cost, DoubleFunction<String> format) {
+    private static String race(
+            Map<MethodName, List<Curve>> runs,
+            String what,
+            ToDoubleFunction<Curve> cost,
+            DoubleFunction<String> format) {
         if (runs.values().stream().allMatch(curves -> Double.isInfinite(Curve.median(curves, cost)))) {
             return what + ": no method did so in this run.";
         }
@@ -47,8 +63,12 @@ final class AutoencoderFindings {
     }
 
     private static String verdict(Map<MethodName, List<Curve>> runs, ToDoubleFunction<Curve> cost) {
-        List<List<Curve>> ordered = PAPER_ORDER.stream().map(method -> runs.getOrDefault(method, List.of())).toList();
-        if (ordered.stream().anyMatch(curves -> curves.isEmpty() || curves.stream().anyMatch(curve -> curve.failure().equals(Curve.INTERRUPTED)))) {
+        List<List<Curve>> ordered = PAPER_ORDER.stream()
+                .map(method -> runs.getOrDefault(method, List.of()))
+                .toList();
+        if (ordered.stream()
+                .anyMatch(curves -> curves.isEmpty()
+                        || curves.stream().anyMatch(curve -> curve.failure().equals(Curve.INTERRUPTED)))) {
             return "";
         }
         boolean open = false;
@@ -60,21 +80,30 @@ final class AutoencoderFindings {
             }
             open |= Double.isInfinite(first);
         }
-        return open ? " The run is too short to settle the whole order." : " The paper's order (cubic, AdaGrad, SGD) holds.";
+        return open
+                ? " The run is too short to settle the whole order."
+                : " The paper's order (cubic, AdaGrad, SGD) holds.";
     }
 
     private static List<String> tunedFindings(Map<MethodName, List<Curve>> tuned) {
-        String losses = "Fairly tuned, final training loss: " + Runs.ranking(tuned, AutoencoderFindings::finalLoss, Text::number) + ".";
+        String losses = "Fairly tuned, final training loss: "
+                + Runs.ranking(tuned, AutoencoderFindings::finalLoss, Text::number) + ".";
         List<Curve> cubic = tuned.get(MethodName.CUBIC_PAPER);
         if (cubic == null || tuned.size() == 1) {
             return List.of(losses);
         }
         // Just above it, so that the cubic method itself counts as reaching it.
         double target = Math.nextUp(Curve.median(cubic, AutoencoderFindings::finalLoss));
-        boolean cubicWins = tuned.values().stream().allMatch(curves -> Math.nextUp(Curve.median(curves, AutoencoderFindings::finalLoss)) >= target);
+        boolean cubicWins = tuned.values().stream()
+                .allMatch(curves -> Math.nextUp(Curve.median(curves, AutoencoderFindings::finalLoss)) >= target);
         return List.of(
-                losses + (cubicWins ? " The cubic method keeps its lead." : " The cubic method does not lead once the baselines are tuned."),
-                "Fairly tuned, seconds to reach the cubic method's final loss: " + Runs.ranking(tuned, curve -> curve.costToReach(target, Curve.Point::seconds), Text::seconds) + ".");
+                losses
+                        + (cubicWins
+                                ? " The cubic method keeps its lead."
+                                : " The cubic method does not lead once the baselines are tuned."),
+                "Fairly tuned, seconds to reach the cubic method's final loss: "
+                        + Runs.ranking(tuned, curve -> curve.costToReach(target, Curve.Point::seconds), Text::seconds)
+                        + ".");
     }
 
     static double finalLoss(Curve curve) {

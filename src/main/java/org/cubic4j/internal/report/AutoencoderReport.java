@@ -34,7 +34,8 @@ public final class AutoencoderReport {
     /** Writes the files and returns the findings, for the terminal. */
     public static List<String> write(AutoencoderExperiment.Result result, boolean interrupted, OutputFolder folder) {
         AutoencoderReport report = new AutoencoderReport(result, folder);
-        List<String> findings = AutoencoderFindings.of(result.curves(), result.images().isMnist());
+        List<String> findings =
+                AutoencoderFindings.of(result.curves(), result.images().isMnist());
         folder.writeCurves(PROBLEM, result.curves());
         folder.writeSummary("reproduce " + PROBLEM, report.summary(findings, interrupted));
         report.writePage(findings, interrupted);
@@ -43,20 +44,35 @@ public final class AutoencoderReport {
 
     private Map<String, Object> summary(List<String> findings, boolean interrupted) {
         Map<String, Object> settings = new LinkedHashMap<>();
-        settings.put("methods", plan.contenders().stream().map(contender -> contender.method().toString()).toList());
+        settings.put(
+                "methods",
+                plan.contenders().stream()
+                        .map(contender -> contender.method().toString())
+                        .toList());
         settings.put("seeds", plan.seeds());
         settings.put("oracle_calls", plan.oracleCalls());
         settings.put("engine", engine());
         settings.put("full", plan.full());
         settings.put("train_images", result.images().train().rows());
-        Map<String, Object> summary = Runs.summary(result.images().name(), interrupted, settings, findings, result.curves().stream().map(AutoencoderReport::runSummary).toList());
-        summary.put("search", result.searches().values().stream().flatMap(List::stream).map(AutoencoderReport::attemptSummary).toList());
+        Map<String, Object> summary = Runs.summary(
+                result.images().name(),
+                interrupted,
+                settings,
+                findings,
+                result.curves().stream().map(AutoencoderReport::runSummary).toList());
+        summary.put(
+                "search",
+                result.searches().values().stream()
+                        .flatMap(List::stream)
+                        .map(AutoencoderReport::attemptSummary)
+                        .toList());
         return summary;
     }
 
     private static Map<String, @Nullable Object> runSummary(Curve curve) {
         Map<String, @Nullable Object> reached = new LinkedHashMap<>();
-        ThresholdTable.LOSSES.forEach(loss -> reached.put(Text.plain(loss), Text.orNull(Math.rint(curve.costToReach(loss, Curve.Point::oracleCalls)))));
+        ThresholdTable.LOSSES.forEach(loss -> reached.put(
+                Text.plain(loss), Text.orNull(Math.rint(curve.costToReach(loss, Curve.Point::oracleCalls)))));
         Map<String, @Nullable Object> run = Runs.summary(curve);
         run.put("calls_to_loss", reached);
         return run;
@@ -76,7 +92,8 @@ public final class AutoencoderReport {
 
     private void writePage(List<String> findings, boolean interrupted) {
         if (!result.images().isMnist()) {
-            page.warning("MNIST could not be had, so this run used built-in generated 28x28 curve images. Its numbers cannot be compared with the paper's.");
+            page.warning(
+                    "MNIST could not be had, so this run used built-in generated 28x28 curve images. Its numbers cannot be compared with the paper's.");
         }
         Runs.warnOfFailures(page, result.curves(), interrupted);
         page.list(findings);
@@ -84,12 +101,21 @@ public final class AutoencoderReport {
         tunedSection();
         engineSection();
         page.heading("Reconstructions");
-        page.picture("reconstructions.png", "Test images and each method's reconstruction of them", () -> DigitSheet.draw("Reconstructions of " + data, result.digits()));
+        page.picture(
+                "reconstructions.png",
+                "Test images and each method's reconstruction of them",
+                () -> DigitSheet.draw("Reconstructions of " + data, result.digits()));
         page.heading("Method");
-        page.paragraph("The network is 784-512-256-128-32-128-256-512-784, with softplus hidden layers, a sigmoid output and Glorot-uniform weights, in float on the " + engine() + " engine."
-                + " It trains on " + result.images().train().rows() + " images. One oracle call is one example's gradient or Hessian-vector product."
-                + " Losses are half of DL4J's MSE, taken off the clock on the first " + result.trainImagesMeasured() + " training and " + result.testImagesMeasured() + " test images."
-                + " Figures are medians over the seeds " + plan.seeds() + ", interpolated between measurements. Seconds are only as good as the machine was quiet.");
+        page.paragraph(
+                "The network is 784-512-256-128-32-128-256-512-784, with softplus hidden layers, a sigmoid output and Glorot-uniform weights, in float on the "
+                        + engine() + " engine."
+                        + " It trains on " + result.images().train().rows()
+                        + " images. One oracle call is one example's gradient or Hessian-vector product."
+                        + " Losses are half of DL4J's MSE, taken off the clock on the first "
+                        + result.trainImagesMeasured() + " training and " + result.testImagesMeasured()
+                        + " test images."
+                        + " Figures are medians over the seeds " + plan.seeds()
+                        + ", interpolated between measurements. Seconds are only as good as the machine was quiet.");
         page.save();
     }
 
@@ -99,12 +125,14 @@ public final class AutoencoderReport {
             return;
         }
         page.heading("The paper's setting");
-        page.paragraph("The paper's main text gives no step sizes, batch sizes or loss scale. The default settings were inferred from its Figure 3, by matching the curves. This run used:");
+        page.paragraph(
+                "The paper's main text gives no step sizes, batch sizes or loss scale. The default settings were inferred from its Figure 3, by matching the curves. This run used:");
         page.list(settingsOf(runs));
         plots("loss", "Autoencoder on " + data, runs);
         if (result.images().isMnist()) {
             page.table(ThresholdTable.oracleCalls(runs));
-            page.paragraph("The paper's numbers are read off its figure. That it counts the Hessian batch once a step is our inference; our plots count every product.");
+            page.paragraph(
+                    "The paper's numbers are read off its figure. That it counts the Hessian batch once a step is our inference; our plots count every product.");
             page.table(ThresholdTable.seconds(runs));
         }
     }
@@ -115,47 +143,87 @@ public final class AutoencoderReport {
             return;
         }
         page.heading("Fairly tuned");
-        page.paragraph("Each method got its best step from {1, 3} x 10^i, and the cubic method its best rho too, by runs of " + Text.calls((double) plan.searchCalls())
-                + " oracle calls on a seed of their own. The search went on until no neighbour of the best was better.");
+        page.paragraph(
+                "Each method got its best step from {1, 3} x 10^i, and the cubic method its best rho too, by runs of "
+                        + Text.calls((double) plan.searchCalls())
+                        + " oracle calls on a seed of their own. The search went on until no neighbour of the best was better.");
         page.list(settingsOf(runs));
         plots("tuned", "Fairly tuned, on " + data, runs);
         List<List<String>> rows = new ArrayList<>(List.of(List.of("Search", "Step", "Rho", "Training loss")));
         for (List<Tuner.Attempt> attempts : result.searches().values()) {
             for (Tuner.Attempt attempt : attempts) {
                 Contender tried = attempt.contender();
-                rows.add(List.of(tried.method().title(), Text.plain(tried.step()), tried.settings().containsKey("rho") ? Text.plain(tried.rho()) : "", Double.isFinite(attempt.score()) ? Text.number(attempt.score()) : "diverged"));
+                rows.add(List.of(
+                        tried.method().title(),
+                        Text.plain(tried.step()),
+                        tried.settings().containsKey("rho") ? Text.plain(tried.rho()) : "",
+                        Double.isFinite(attempt.score()) ? Text.number(attempt.score()) : "diverged"));
             }
         }
         page.table(rows);
     }
 
     private void engineSection() {
-        for (Curve slow : Runs.byMethod(result.curves(), Curve.Setting.SAMEDIFF).getOrDefault(MethodName.CUBIC_PAPER, List.of())) {
-            Curve whole = result.curves().stream().filter(curve -> curve.method() == slow.method() && curve.seed() == slow.seed()).findFirst().orElseThrow();
+        for (Curve slow : Runs.byMethod(result.curves(), Curve.Setting.SAMEDIFF)
+                .getOrDefault(MethodName.CUBIC_PAPER, List.of())) {
+            Curve whole = result.curves().stream()
+                    .filter(curve -> curve.method() == slow.method() && curve.seed() == slow.seed())
+                    .findFirst()
+                    .orElseThrow();
             Curve fast = whole.upTo(slow.last().oracleCalls());
             page.heading("The two engines");
-            page.paragraph("The cubic method with seed " + slow.seed() + " on both engines. They see the same batches, and differ only in rounding.");
-            page.picture("engines.png", "Training loss on both engines", () -> plot("The two engines, on " + data, LossPlot.Cost.CALLS, List.of(fast, slow))
-                    .add("Fast engine", 0, List.of(fast)).add("SameDiff engine", 1, List.of(slow)).draw());
+            page.paragraph("The cubic method with seed " + slow.seed()
+                    + " on both engines. They see the same batches, and differ only in rounding.");
+            page.picture(
+                    "engines.png",
+                    "Training loss on both engines",
+                    () -> plot("The two engines, on " + data, LossPlot.Cost.CALLS, List.of(fast, slow))
+                            .add("Fast engine", 0, List.of(fast))
+                            .add("SameDiff engine", 1, List.of(slow))
+                            .draw());
         }
     }
 
     private static List<String> settingsOf(Map<MethodName, List<Curve>> runs) {
-        return runs.values().stream().map(curves -> curves.get(0).method().title() + ": " + Text.pairs(curves.get(0).contender().settings())).toList();
+        return runs.values().stream()
+                .map(curves -> curves.get(0).method().title() + ": "
+                        + Text.pairs(curves.get(0).contender().settings()))
+                .toList();
     }
 
     private void plots(String name, String title, Map<MethodName, List<Curve>> runs) {
         List<Curve> all = runs.values().stream().flatMap(List::stream).toList();
         for (LossPlot.Cost cost : LossPlot.Cost.values()) {
-            page.picture(name + "-by-" + cost + ".png", "Training loss against " + cost, () -> plot(title, cost, all).methods(runs).draw());
+            page.picture(
+                    name + "-by-" + cost + ".png",
+                    "Training loss against " + cost,
+                    () -> plot(title, cost, all).methods(runs).draw());
         }
     }
 
     // The first drop is steep and the same for all; leaving it out of the range shows the plateaus.
     private static LossPlot plot(String title, LossPlot.Cost cost, List<Curve> curves) {
-        double lowest = curves.stream().flatMap(curve -> curve.points().stream()).mapToDouble(Curve.Point::trainLoss).filter(Double::isFinite).min().orElseThrow();
-        double settled = curves.stream().mapToDouble(curve -> curve.points().stream().mapToDouble(Curve.Point::trainLoss).filter(Double::isFinite).min().orElse(0)).max().orElseThrow();
-        double early = curves.stream().mapToDouble(curve -> curve.points().get(Math.min(1, curve.points().size() - 1)).trainLoss()).filter(Double::isFinite).min().orElse(0);
+        double lowest = curves.stream()
+                .flatMap(curve -> curve.points().stream())
+                .mapToDouble(Curve.Point::trainLoss)
+                .filter(Double::isFinite)
+                .min()
+                .orElseThrow();
+        double settled = curves.stream()
+                .mapToDouble(curve -> curve.points().stream()
+                        .mapToDouble(Curve.Point::trainLoss)
+                        .filter(Double::isFinite)
+                        .min()
+                        .orElse(0))
+                .max()
+                .orElseThrow();
+        double early = curves.stream()
+                .mapToDouble(curve -> curve.points()
+                        .get(Math.min(1, curve.points().size() - 1))
+                        .trainLoss())
+                .filter(Double::isFinite)
+                .min()
+                .orElse(0);
         double top = Math.max(early, Math.min(settled, 2 * early));
         return new LossPlot(title, cost, LOSS_LABEL).range(0.9 * lowest, 1.1 * top);
     }

@@ -30,12 +30,18 @@ public final class BenchReport {
         }
 
         String line() {
-            String target = atLeast > 0 ? "at least " + Text.plain(atLeast) : hasTarget() ? "at most " + Text.plain(atMost) : "";
-            return name + ": " + Text.number(value) + (hasTarget() ? " (target " + target + ": " + (met() ? "met" : "MISSED") + ")" : "");
+            String target = atLeast > 0
+                    ? "at least " + Text.plain(atLeast)
+                    : hasTarget() ? "at most " + Text.plain(atMost) : "";
+            return name + ": " + Text.number(value)
+                    + (hasTarget() ? " (target " + target + ": " + (met() ? "met" : "MISSED") + ")" : "");
         }
 
         Map<String, Object> summary() {
-            return new TreeMap<>(hasTarget() ? Map.of("name", name, "value", value, "target_met", met()) : Map.of("name", name, "value", value));
+            return new TreeMap<>(
+                    hasTarget()
+                            ? Map.of("name", name, "value", value, "target_met", met())
+                            : Map.of("name", name, "value", value));
         }
     }
 
@@ -50,11 +56,24 @@ public final class BenchReport {
         }
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("interrupted", interrupted);
-        summary.put("settings", new TreeMap<>(Map.of("rounds", result.plan().rounds(), "turn_ms", result.plan().turn().toMillis(), "steps", result.plan().steps())));
+        summary.put(
+                "settings",
+                new TreeMap<>(Map.of(
+                        "rounds",
+                        result.plan().rounds(),
+                        "turn_ms",
+                        result.plan().turn().toMillis(),
+                        "steps",
+                        result.plan().steps())));
         result.pyTorchVersion().ifPresent(version -> summary.put("pytorch", version));
         summary.put("ratios", ratios.stream().map(Ratio::summary).toList());
-        summary.put("milliseconds_by_round", result.products().stream().collect(Collectors.toMap(ProductBench.Timings::images, ProductBench.Timings::rounds)));
-        summary.put("resident_bytes_by_step", result.memory().stream().collect(Collectors.toMap(Bench.Memory::steps, Bench.Memory::bytes)));
+        summary.put(
+                "milliseconds_by_round",
+                result.products().stream()
+                        .collect(Collectors.toMap(ProductBench.Timings::images, ProductBench.Timings::rounds)));
+        summary.put(
+                "resident_bytes_by_step",
+                result.memory().stream().collect(Collectors.toMap(Bench.Memory::steps, Bench.Memory::bytes)));
         folder.writeSummary("bench", summary);
 
         Page page = new Page(folder, "The cost of a Hessian-vector product");
@@ -64,9 +83,11 @@ public final class BenchReport {
             page.picture("products.png", "Milliseconds of each task", () -> chart(result.products()));
             page.table(table(result.products()));
         }
-        page.paragraph("The paper's autoencoder in float, on generated images. The tasks took turns of " + result.plan().turn().toMillis() + " ms for " + result.plan().rounds()
+        page.paragraph("The paper's autoencoder in float, on generated images. The tasks took turns of "
+                + result.plan().turn().toMillis() + " ms for " + result.plan().rounds()
                 + " rounds, and a ratio is the median of the ratios within each round. Every product reuses its forward and backward pass, PyTorch's too"
-                + result.pyTorchVersion().map(version -> " (" + version + ")").orElse("") + ". Memory is the process's resident size while Cubic.paper(0.15, 2) trains through net.fit.");
+                + result.pyTorchVersion().map(version -> " (" + version + ")").orElse("")
+                + ". Memory is the process's resident size while Cubic.paper(0.15, 2) trains through net.fit.");
         page.save();
         return findings;
     }
@@ -77,26 +98,52 @@ public final class BenchReport {
         for (ProductBench.Timings timings : result.products()) {
             boolean large = timings.images() == ProductBench.BATCH_SIZES.get(0);
             String on = timings.images() + " images, ";
-            ratios.add(new Ratio(on + "product / DL4J's gradient", timings.ratio(Task.FAST, Task.DL4J_GRADIENT), 0, large ? 1 : any));
-            ratios.add(new Ratio(on + "product / its bare matrix multiplications", timings.ratio(Task.FAST, Task.BARE), 0, large ? 1.25 : any));
-            ratios.add(new Ratio(on + "SameDiff product / DL4J's gradient", timings.ratio(Task.SAMEDIFF, Task.DL4J_GRADIENT), 0, any));
+            ratios.add(new Ratio(
+                    on + "product / DL4J's gradient",
+                    timings.ratio(Task.FAST, Task.DL4J_GRADIENT),
+                    0,
+                    large ? 1 : any));
+            ratios.add(new Ratio(
+                    on + "product / its bare matrix multiplications",
+                    timings.ratio(Task.FAST, Task.BARE),
+                    0,
+                    large ? 1.25 : any));
+            ratios.add(new Ratio(
+                    on + "SameDiff product / DL4J's gradient",
+                    timings.ratio(Task.SAMEDIFF, Task.DL4J_GRADIENT),
+                    0,
+                    any));
             if (result.pyTorchVersion().isPresent()) {
-                ratios.add(new Ratio(on + "PyTorch's product / ours", timings.ratio(Task.PYTORCH, Task.FAST), large ? 1.5 : 2.5, any));
+                ratios.add(new Ratio(
+                        on + "PyTorch's product / ours",
+                        timings.ratio(Task.PYTORCH, Task.FAST),
+                        large ? 1.5 : 2.5,
+                        any));
             }
         }
         if (result.memory().size() == 2) {
             Bench.Memory early = result.memory().get(0);
             Bench.Memory late = result.memory().get(1);
-            ratios.add(new Ratio("Resident memory after " + late.steps() + " steps / after " + early.steps(), (double) late.bytes() / early.bytes(), 0, MEMORY_GROWTH_LIMIT));
+            ratios.add(new Ratio(
+                    "Resident memory after " + late.steps() + " steps / after " + early.steps(),
+                    (double) late.bytes() / early.bytes(),
+                    0,
+                    MEMORY_GROWTH_LIMIT));
         }
         return ratios;
     }
 
     private static List<List<String>> table(List<ProductBench.Timings> products) {
         List<List<String>> rows = new ArrayList<>();
-        rows.add(Stream.concat(Stream.of("Median milliseconds"), products.stream().map(timings -> timings.images() + " images")).toList());
+        rows.add(Stream.concat(
+                        Stream.of("Median milliseconds"),
+                        products.stream().map(timings -> timings.images() + " images"))
+                .toList());
         for (Task task : products.get(0).rounds().keySet()) {
-            rows.add(Stream.concat(Stream.of(task.title()), products.stream().map(timings -> Text.number(timings.milliseconds(task)))).toList());
+            rows.add(Stream.concat(
+                            Stream.of(task.title()),
+                            products.stream().map(timings -> Text.number(timings.milliseconds(task))))
+                    .toList());
         }
         return rows;
     }
@@ -105,9 +152,18 @@ public final class BenchReport {
         CategoryChart chart = new CategoryChart(1400, 600);
         chart.setYAxisTitle("Milliseconds");
         LossPlot.applyStyle(chart.getStyler());
-        chart.getStyler().setLegendLayout(Styler.LegendLayout.Vertical).setLegendPosition(Styler.LegendPosition.OutsideE);
+        chart.getStyler()
+                .setLegendLayout(Styler.LegendLayout.Vertical)
+                .setLegendPosition(Styler.LegendPosition.OutsideE);
         for (Task task : products.get(0).rounds().keySet()) {
-            chart.addSeries(task.title(), products.stream().map(timings -> timings.images() + " images").toList(), products.stream().map(timings -> timings.milliseconds(task)).toList())
+            chart.addSeries(
+                            task.title(),
+                            products.stream()
+                                    .map(timings -> timings.images() + " images")
+                                    .toList(),
+                            products.stream()
+                                    .map(timings -> timings.milliseconds(task))
+                                    .toList())
                     .setFillColor(LossPlot.COLOURS.get(task.ordinal()));
         }
         return BitmapEncoder.getBufferedImage(chart);

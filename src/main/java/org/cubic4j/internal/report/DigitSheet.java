@@ -20,7 +20,10 @@ final class DigitSheet {
 
     static BufferedImage draw(String title, Map<String, float[][]> rows) {
         int columns = rows.values().iterator().next().length;
-        BufferedImage sheet = new BufferedImage(CAPTION_WIDTH + columns * CELL + MARGIN, TITLE_HEIGHT + rows.size() * CELL + MARGIN, BufferedImage.TYPE_INT_RGB);
+        BufferedImage sheet = new BufferedImage(
+                CAPTION_WIDTH + columns * CELL + MARGIN,
+                TITLE_HEIGHT + rows.size() * CELL + MARGIN,
+                BufferedImage.TYPE_INT_RGB);
         Graphics2D pen = sheet.createGraphics();
         pen.setRenderingHint(RenderingHints.KEY_TEXT_ANTIALIASING, RenderingHints.VALUE_TEXT_ANTIALIAS_ON);
         pen.setColor(Color.WHITE);
@@ -33,7 +36,13 @@ final class DigitSheet {
         for (Map.Entry<String, float[][]> row : rows.entrySet()) {
             pen.drawString(row.getKey(), MARGIN, top + CELL / 2 + 4);
             for (int i = 0; i < columns; i++) {
-                pen.drawImage(image(row.getValue()[i]), CAPTION_WIDTH + i * CELL, top, Images.SIDE * ZOOM, Images.SIDE * ZOOM, null);
+                pen.drawImage(
+                        image(row.getValue()[i]),
+                        CAPTION_WIDTH + i * CELL,
+                        top,
+                        Images.SIDE * ZOOM,
+                        Images.SIDE * ZOOM,
+                        null);
             }
             top += CELL;
         }

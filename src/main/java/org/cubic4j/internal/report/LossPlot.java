@@ -19,7 +19,8 @@ import org.knowm.xchart.style.markers.SeriesMarkers;
 /** A plot of training loss against a cost: the median of each group of runs, over its single runs drawn faintly. */
 final class LossPlot {
     // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
-    static final List<Color> COLOURS = List.of(new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7), new Color(0xE69F00));
+    static final List<Color> COLOURS = List.of(
+            new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7), new Color(0xE69F00));
     private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}};
     private static final int MOST_RUNS_DRAWN = 5;
     private static final int FAINT = 60;
@@ -54,7 +55,10 @@ final class LossPlot {
         chart.setXAxisTitle(cost.label);
         chart.setYAxisTitle(lossLabel);
         applyStyle(chart.getStyler());
-        chart.getStyler().setLegendPosition(Styler.LegendPosition.OutsideS).setLegendLayout(Styler.LegendLayout.Horizontal).setLegendSeriesLineLength(50);
+        chart.getStyler()
+                .setLegendPosition(Styler.LegendPosition.OutsideS)
+                .setLegendLayout(Styler.LegendLayout.Horizontal)
+                .setLegendSeriesLineLength(50);
         chart.getStyler().setXAxisMin(0.0).setXAxisTickMarkSpacingHint(110).setXAxisDecimalPattern("0.###");
     }
 
@@ -63,7 +67,9 @@ final class LossPlot {
         Font font = new Font(Font.SANS_SERIF, Font.PLAIN, 19);
         style.setChartBackgroundColor(Color.WHITE).setChartPadding(18).setChartTitleFont(font.deriveFont(Font.BOLD));
         style.setLegendFont(font).setLegendBorderColor(Color.WHITE);
-        style.setAxisTitleFont(font).setAxisTickLabelsFont(font.deriveFont(16f)).setPlotGridLinesColor(new Color(0xE3E3E3));
+        style.setAxisTitleFont(font)
+                .setAxisTickLabelsFont(font.deriveFont(16f))
+                .setPlotGridLinesColor(new Color(0xE3E3E3));
         style.setLocale(Locale.ROOT).setYAxisTickMarkSpacingHint(70).setYAxisDecimalPattern("0.#####");
     }
 
@@ -83,22 +89,29 @@ final class LossPlot {
         if (curves.size() > 1) {
             for (Curve curve : curves.subList(0, Math.min(curves.size(), MOST_RUNS_DRAWN))) {
                 XYSeries single = median(label + " " + curve.seed(), List.of(curve));
-                single.setLineColor(new Color(colour.getRed(), colour.getGreen(), colour.getBlue(), FAINT)).setLineStyle(new BasicStroke(1.2f));
+                single.setLineColor(new Color(colour.getRed(), colour.getGreen(), colour.getBlue(), FAINT))
+                        .setLineStyle(new BasicStroke(1.2f));
                 single.setShowInLegend(false);
             }
         }
-        median(label, curves).setLineColor(colour).setLineStyle(new BasicStroke(3, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, DASHES[look], 0));
+        median(label, curves)
+                .setLineColor(colour)
+                .setLineStyle(new BasicStroke(3, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, DASHES[look], 0));
         return this;
     }
 
     // Runs of one budget are measured at the same oracle calls, so their points pair up by position.
     private XYSeries median(String name, List<Curve> curves) {
-        int count = curves.stream().mapToInt(curve -> curve.points().size()).max().orElseThrow();
+        int count =
+                curves.stream().mapToInt(curve -> curve.points().size()).max().orElseThrow();
         double[] x = new double[count];
         double[] y = new double[count];
         for (int i = 0; i < count; i++) {
             int index = i;
-            List<Curve.Point> points = curves.stream().filter(curve -> index < curve.points().size()).map(curve -> curve.points().get(index)).toList();
+            List<Curve.Point> points = curves.stream()
+                    .filter(curve -> index < curve.points().size())
+                    .map(curve -> curve.points().get(index))
+                    .toList();
             x[i] = Curve.median(points, cost::of);
             double loss = Curve.median(points, Curve.Point::trainLoss);
             y[i] = Double.isFinite(loss) ? loss : Double.NaN;

@@ -32,7 +32,8 @@ public final class OutputFolder {
             Files.delete(Files.createTempFile(folder, ".", ".probe"));
             return new OutputFolder(folder);
         } catch (IOException e) {
-            throw new BadInputException("Cannot write to the folder " + folder + " (" + e + "). Give another with --out.", e);
+            throw new BadInputException(
+                    "Cannot write to the folder " + folder + " (" + e + "). Give another with --out.", e);
         }
     }
 
@@ -41,10 +42,22 @@ public final class OutputFolder {
     }
 
     public void writeCurves(String problem, List<Curve> curves) {
-        StringBuilder csv = new StringBuilder("problem,setting,method,seed,step,oracle_calls,seconds,train_loss,test_loss\n");
+        StringBuilder csv =
+                new StringBuilder("problem,setting,method,seed,step,oracle_calls,seconds,train_loss,test_loss\n");
         for (Curve curve : curves) {
             for (Curve.Point point : curve.points()) {
-                csv.append(String.format(Locale.ROOT, "%s,%s,%s,%d,%d,%d,%.6f,%.7g,%.7g\n", problem, curve.setting(), curve.method(), curve.seed(), point.step(), point.oracleCalls(), point.seconds(), point.trainLoss(), point.testLoss()));
+                csv.append(String.format(
+                        Locale.ROOT,
+                        "%s,%s,%s,%d,%d,%d,%.6f,%.7g,%.7g\n",
+                        problem,
+                        curve.setting(),
+                        curve.method(),
+                        curve.seed(),
+                        point.step(),
+                        point.oracleCalls(),
+                        point.seconds(),
+                        point.trainLoss(),
+                        point.testLoss()));
             }
         }
         write("curves.csv", csv.toString().getBytes(StandardCharsets.UTF_8));
@@ -58,7 +71,10 @@ public final class OutputFolder {
         summary.put("versions", Platform.versions());
         summary.put("machine", Platform.machine());
         try {
-            write("summary.json", (new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(summary) + "\n").getBytes(StandardCharsets.UTF_8));
+            write(
+                    "summary.json",
+                    (new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(summary) + "\n")
+                            .getBytes(StandardCharsets.UTF_8));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

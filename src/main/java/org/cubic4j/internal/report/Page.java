@@ -72,26 +72,42 @@ final class Page {
             ImageIO.write(draw.get(), "png", png);
         } catch (IOException | RuntimeException | LinkageError | InternalError | AWTError e) {
             // A server's JDK often has no fonts. That must not cost the user the rest of the report.
-            warning("Could not draw " + fileName + " (" + e + "). Java needs fontconfig and at least one font for plots.");
+            warning("Could not draw " + fileName + " (" + e
+                    + "). Java needs fontconfig and at least one font for plots.");
             return;
         }
         folder.write(fileName, png.toByteArray());
-        body.append("<p><img alt=\"").append(escape(description)).append("\" src=\"data:image/png;base64,").append(Base64.getEncoder().encodeToString(png.toByteArray())).append("\"></p>\n");
+        body.append("<p><img alt=\"")
+                .append(escape(description))
+                .append("\" src=\"data:image/png;base64,")
+                .append(Base64.getEncoder().encodeToString(png.toByteArray()))
+                .append("\"></p>\n");
     }
 
     void save() {
         String html = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
                 + "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-                + "<title>" + escape(title) + "</title>\n<style>\n" + STYLE + "</style>\n</head>\n<body>\n<h1>" + escape(title) + "</h1>\n" + body
-                + "<footer>" + escape(Text.pairs(Platform.versions()) + "; " + Text.pairs(Platform.machine())) + "</footer>\n</body>\n</html>\n";
+                + "<title>" + escape(title) + "</title>\n<style>\n" + STYLE + "</style>\n</head>\n<body>\n<h1>"
+                + escape(title) + "</h1>\n" + body
+                + "<footer>" + escape(Text.pairs(Platform.versions()) + "; " + Text.pairs(Platform.machine()))
+                + "</footer>\n</body>\n</html>\n";
         folder.write(folder.page().getFileName().toString(), html.getBytes(StandardCharsets.UTF_8));
     }
 
     private void element(String tag, String text) {
-        body.append('<').append(tag).append('>').append(escape(text)).append("</").append(tag).append(">\n");
+        body.append('<')
+                .append(tag)
+                .append('>')
+                .append(escape(text))
+                .append("</")
+                .append(tag)
+                .append(">\n");
     }
 
     private static String escape(String text) {
-        return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;");
+        return text.replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+                .replace("\"", "&quot;");
     }
 }

@@ -16,11 +16,15 @@ public final class Runs {
     private Runs() {}
 
     static Map<MethodName, List<Curve>> byMethod(List<Curve> curves, Curve.Setting setting) {
-        return curves.stream().filter(curve -> curve.setting() == setting).collect(Collectors.groupingBy(Curve::method, () -> new EnumMap<>(MethodName.class), Collectors.toList()));
+        return curves.stream()
+                .filter(curve -> curve.setting() == setting)
+                .collect(Collectors.groupingBy(
+                        Curve::method, () -> new EnumMap<>(MethodName.class), Collectors.toList()));
     }
 
     /** Returns the fields that every experiment's summary.json has. */
-    static Map<String, Object> summary(String dataset, boolean interrupted, Map<String, Object> settings, List<String> findings, List<?> runs) {
+    static Map<String, Object> summary(
+            String dataset, boolean interrupted, Map<String, Object> settings, List<String> findings, List<?> runs) {
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("dataset", dataset);
         summary.put("interrupted", interrupted);
@@ -56,12 +60,16 @@ public final class Runs {
 
     /** Describes each run that diverged. */
     public static List<String> failures(List<Curve> curves) {
-        return curves.stream().filter(curve -> !curve.failure().isEmpty() && !curve.failure().equals(Curve.INTERRUPTED))
-                .map(curve -> curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed() + ") ended early. " + curve.failure()).toList();
+        return curves.stream()
+                .filter(curve -> !curve.failure().isEmpty() && !curve.failure().equals(Curve.INTERRUPTED))
+                .map(curve -> curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed()
+                        + ") ended early. " + curve.failure())
+                .toList();
     }
 
     /** Lists the methods from the lowest median figure to the highest. */
-    static String ranking(Map<MethodName, List<Curve>> runs, ToDoubleFunction<Curve> figure, DoubleFunction<String> format) {
+    static String ranking(
+            Map<MethodName, List<Curve>> runs, ToDoubleFunction<Curve> figure, DoubleFunction<String> format) {
         return runs.entrySet().stream()
                 .map(method -> Map.entry(method.getKey(), Curve.median(method.getValue(), figure)))
                 .sorted(Map.Entry.comparingByValue())

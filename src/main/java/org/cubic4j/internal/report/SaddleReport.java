@@ -19,7 +19,8 @@ public final class SaddleReport {
     public static final String PROBLEM = "saddle";
 
     // Oracle calls to the target, read off the paper's Figure 2.
-    private static final Map<MethodName, String> FIGURE_2 = Map.of(MethodName.CUBIC_PAPER, "1,405k", MethodName.SGD, "1,939k");
+    private static final Map<MethodName, String> FIGURE_2 =
+            Map.of(MethodName.CUBIC_PAPER, "1,405k", MethodName.SGD, "1,939k");
 
     private final SaddleExperiment.Result result;
     private final Map<MethodName, List<Curve>> runs;
@@ -46,12 +47,21 @@ public final class SaddleReport {
     private List<String> findings() {
         List<String> findings = new ArrayList<>();
         if (!runs.isEmpty()) {
-            findings.add("Oracle calls until first within 5% of the minimum: " + Runs.ranking(runs, curve -> stay(curve).firstArrival(), Text::calls) + "." + verdict());
-            findings.add("Share of the later calls spent there: " + Runs.ranking(runs, curve -> -stay(curve).shareAfterArrival(), share -> Text.percent(-share)) + ".");
+            findings.add("Oracle calls until first within 5% of the minimum: "
+                    + Runs.ranking(runs, curve -> stay(curve).firstArrival(), Text::calls) + "." + verdict());
+            findings.add("Share of the later calls spent there: "
+                    + Runs.ranking(runs, curve -> -stay(curve).shareAfterArrival(), share -> Text.percent(-share))
+                    + ".");
         }
         SaddleExperiment.ExactRun exact = result.exact();
-        findings.add(String.format(Locale.ROOT, "Without noise, Algorithm 1 with its stopping test (epsilon %s) %s after %d steps at (%.3f, %.3f); the minima are at (+-0.6, 0).",
-                Text.plain(SaddleExperiment.EXACT_TOLERANCE), exact.stop().equals(Optional.of(StopReason.CONVERGED)) ? "converges" : "has not converged", exact.steps(), exact.x1(), exact.x2()));
+        findings.add(String.format(
+                Locale.ROOT,
+                "Without noise, Algorithm 1 with its stopping test (epsilon %s) %s after %d steps at (%.3f, %.3f); the minima are at (+-0.6, 0).",
+                Text.plain(SaddleExperiment.EXACT_TOLERANCE),
+                exact.stop().equals(Optional.of(StopReason.CONVERGED)) ? "converges" : "has not converged",
+                exact.steps(),
+                exact.x1(),
+                exact.x2()));
         return findings;
     }
 
@@ -61,17 +71,28 @@ public final class SaddleReport {
         if (cubic == null || sgd == null) {
             return "";
         }
-        int order = Double.compare(Curve.median(cubic, curve -> stay(curve).firstArrival()), Curve.median(sgd, curve -> stay(curve).firstArrival()));
+        int order = Double.compare(
+                Curve.median(cubic, curve -> stay(curve).firstArrival()),
+                Curve.median(sgd, curve -> stay(curve).firstArrival()));
         return order == 0 ? "" : " The paper's order (cubic before SGD) " + (order < 0 ? "holds." : "does not hold.");
     }
 
     private Map<String, Object> summary(List<String> findings, boolean interrupted) {
         Map<String, Object> settings = new LinkedHashMap<>();
-        settings.put("methods", result.plan().grids().stream().map(grid -> grid.get(0).method().toString()).toList());
+        settings.put(
+                "methods",
+                result.plan().grids().stream()
+                        .map(grid -> grid.get(0).method().toString())
+                        .toList());
         settings.put("seeds", result.plan().seeds());
         settings.put("oracle_calls", result.plan().oracleCalls());
         settings.put("search_seeds", result.plan().searchSeeds());
-        return Runs.summary("synthetic", interrupted, settings, findings, result.curves().stream().map(this::runSummary).toList());
+        return Runs.summary(
+                "synthetic",
+                interrupted,
+                settings,
+                findings,
+                result.curves().stream().map(this::runSummary).toList());
     }
 
     private Map<String, @Nullable Object> runSummary(Curve curve) {
@@ -86,25 +107,42 @@ public final class SaddleReport {
         page.list(findings);
         if (!runs.isEmpty()) {
             for (LossPlot.Cost cost : LossPlot.Cost.values()) {
-                page.picture("loss-by-" + cost + ".png", "The objective against " + cost,
-                        () -> new LossPlot("The synthetic saddle problem", cost, "Objective value").range(1.1 * SaddleProblem.MINIMUM, -0.2 * SaddleProblem.MINIMUM).methods(runs).draw());
+                page.picture(
+                        "loss-by-" + cost + ".png",
+                        "The objective against " + cost,
+                        () -> new LossPlot("The synthetic saddle problem", cost, "Objective value")
+                                .range(1.1 * SaddleProblem.MINIMUM, -0.2 * SaddleProblem.MINIMUM)
+                                .methods(runs)
+                                .draw());
             }
             page.table(table());
         }
         page.heading("Method");
-        page.paragraph("The objective is w(x1) + 10 x2^2, started at its saddle, with N(0, 1) noise on each component of each example's gradient and product."
-                + " The shape of w and the grid were inferred from the paper's figures. Unless flags fixed them, each method got the step ({1, 3} x 10^-1 to 10^-5) and"
-                + " batch sizes (10, 30, 100 or 300) that spent most of the budget within 5% of the minimum, on " + result.plan().searchSeeds()
-                + " seeds of their own. Another criterion can change the ranking. Figures are medians over " + result.plan().seeds().size() + " other seeds.");
-        page.paragraph(String.format(Locale.ROOT, "The paper's theorem does not cover these runs: at epsilon %s it asks for at least %,d examples in each gradient and %,d in each product.",
-                Text.plain(SaddleExperiment.EXACT_TOLERANCE), result.theorem().gradient(), result.theorem().hessian()));
+        page.paragraph(
+                "The objective is w(x1) + 10 x2^2, started at its saddle, with N(0, 1) noise on each component of each example's gradient and product."
+                        + " The shape of w and the grid were inferred from the paper's figures. Unless flags fixed them, each method got the step ({1, 3} x 10^-1 to 10^-5) and"
+                        + " batch sizes (10, 30, 100 or 300) that spent most of the budget within 5% of the minimum, on "
+                        + result.plan().searchSeeds()
+                        + " seeds of their own. Another criterion can change the ranking. Figures are medians over "
+                        + result.plan().seeds().size() + " other seeds.");
+        page.paragraph(String.format(
+                Locale.ROOT,
+                "The paper's theorem does not cover these runs: at epsilon %s it asks for at least %,d examples in each gradient and %,d in each product.",
+                Text.plain(SaddleExperiment.EXACT_TOLERANCE),
+                result.theorem().gradient(),
+                result.theorem().hessian()));
         page.save();
     }
 
     private List<List<String>> table() {
-        List<List<String>> rows = new ArrayList<>(List.of(List.of("Method", "First within 5%", "The paper's Figure 2", "Later calls spent there", "Settings")));
-        runs.forEach((method, curves) -> rows.add(List.of(method.title(), Text.calls(Curve.median(curves, curve -> stay(curve).firstArrival())), FIGURE_2.getOrDefault(method, ""),
-                Text.percent(Curve.median(curves, curve -> stay(curve).shareAfterArrival())), Text.pairs(curves.get(0).contender().settings()))));
+        List<List<String>> rows = new ArrayList<>(List.of(
+                List.of("Method", "First within 5%", "The paper's Figure 2", "Later calls spent there", "Settings")));
+        runs.forEach((method, curves) -> rows.add(List.of(
+                method.title(),
+                Text.calls(Curve.median(curves, curve -> stay(curve).firstArrival())),
+                FIGURE_2.getOrDefault(method, ""),
+                Text.percent(Curve.median(curves, curve -> stay(curve).shareAfterArrival())),
+                Text.pairs(curves.get(0).contender().settings()))));
         return rows;
     }
 }

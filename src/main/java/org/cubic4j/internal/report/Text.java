@@ -14,14 +14,18 @@ final class Text {
 
     /** Rounds to three significant digits. */
     static String number(double value) {
-        return Double.isFinite(value) ? new BigDecimal(String.format(Locale.ROOT, "%.3g", value)).toPlainString() : "not finite";
+        return Double.isFinite(value)
+                ? new BigDecimal(String.format(Locale.ROOT, "%.3g", value)).toPlainString()
+                : "not finite";
     }
 
     static String calls(double calls) {
         if (!Double.isFinite(calls)) {
             return NEVER;
         }
-        return calls < 1000 ? Long.toString(Math.round(calls)) : String.format(Locale.ROOT, "%,dk", Math.round(calls / 1000));
+        return calls < 1000
+                ? Long.toString(Math.round(calls))
+                : String.format(Locale.ROOT, "%,dk", Math.round(calls / 1000));
     }
 
     static String seconds(double seconds) {
@@ -33,11 +37,15 @@ final class Text {
     }
 
     static String pairs(Map<String, ?> fields) {
-        return fields.entrySet().stream().map(field -> field.getKey().replace('_', ' ') + " " + plain(field.getValue())).collect(Collectors.joining(", "));
+        return fields.entrySet().stream()
+                .map(field -> field.getKey().replace('_', ' ') + " " + plain(field.getValue()))
+                .collect(Collectors.joining(", "));
     }
 
     static String plain(Object value) {
-        return value instanceof Double number ? BigDecimal.valueOf(number).stripTrailingZeros().toPlainString() : value.toString();
+        return value instanceof Double number
+                ? BigDecimal.valueOf(number).stripTrailingZeros().toPlainString()
+                : value.toString();
     }
 
     /** JSON has no infinity, so a figure that was never reached is stored as null. */

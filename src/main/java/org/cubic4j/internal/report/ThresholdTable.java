@@ -30,9 +30,16 @@ final class ThresholdTable {
             if (method == MethodName.CUBIC_PAPER) {
                 Contender cubic = curves.get(0).contender();
                 double perStep = (double) cubic.gradientBatch() + cubic.hessianBatch();
-                rows.add(row(method.title() + ", Hessian batch counted once a step", curves, point -> point.step() * perStep, Text::calls));
+                rows.add(row(
+                        method.title() + ", Hessian batch counted once a step",
+                        curves,
+                        point -> point.step() * perStep,
+                        Text::calls));
             }
-            rows.add(Stream.concat(Stream.of(method.title() + ", the paper's Figure 3"), FIGURE_3.getOrDefault(method, List.of()).stream()).toList());
+            rows.add(Stream.concat(
+                            Stream.of(method.title() + ", the paper's Figure 3"),
+                            FIGURE_3.getOrDefault(method, List.of()).stream())
+                    .toList());
         });
         return rows;
     }
@@ -50,10 +57,12 @@ final class ThresholdTable {
         return header;
     }
 
-    private static List<String> row(String label, List<Curve> curves, ToDoubleFunction<Curve.Point> cost, DoubleFunction<String> format) {
+    private static List<String> row(
+            String label, List<Curve> curves, ToDoubleFunction<Curve.Point> cost, DoubleFunction<String> format) {
         List<String> row = new ArrayList<>(List.of(label));
         LOSSES.forEach(loss -> row.add(format.apply(Curve.median(curves, curve -> curve.costToReach(loss, cost)))));
-        row.add(Text.number(Curve.median(curves, AutoencoderFindings::finalLoss)) + " at " + format.apply(Curve.median(curves, curve -> cost.applyAsDouble(curve.last()))));
+        row.add(Text.number(Curve.median(curves, AutoencoderFindings::finalLoss)) + " at "
+                + format.apply(Curve.median(curves, curve -> cost.applyAsDouble(curve.last()))));
         return row;
     }
 }

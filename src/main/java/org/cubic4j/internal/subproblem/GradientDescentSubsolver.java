@@ -62,7 +62,8 @@ public final class GradientDescentSubsolver implements AutoCloseable {
         // For b > 0 the paper's root - b would cancel.
         double length = b > 0 ? c / (b + root) : root - b;
         s.scale(length);
-        return Solution.of(Solution.Kind.CAUCHY, model.value(-norm * length, curvature * length * length, length), length);
+        return Solution.of(
+                Solution.Kind.CAUCHY, model.value(-norm * length, curvature * length * length, length), length);
     }
 
     /** Algorithm 3: descends from s = 0 until the model's gradient is at most tolerance/2. One product a step. */
@@ -82,7 +83,8 @@ public final class GradientDescentSubsolver implements AutoCloseable {
             modelGradient.add(model.rho() / 2 * length, s);
             residual = modelGradient.norm();
         }
-        return describe(residual <= tolerance / 2 ? Solution.Kind.TOLERANCE : Solution.Kind.STEP_LIMIT, model, s, length);
+        return describe(
+                residual <= tolerance / 2 ? Solution.Kind.TOLERANCE : Solution.Kind.STEP_LIMIT, model, s, length);
     }
 
     // Expects Bs in product.

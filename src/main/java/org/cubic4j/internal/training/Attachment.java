@@ -44,7 +44,11 @@ public final class Attachment {
     // Made on the first batch, which the engine is checked on.
     private record Stepper(Objective<Batch> objective, Run<Batch> run) {}
 
-    private Attachment(MultiLayerNetwork net, MultiLayerConfiguration configuration, Settings settings, @Nullable DataSetIterator hessianSamples) {
+    private Attachment(
+            MultiLayerNetwork net,
+            MultiLayerConfiguration configuration,
+            Settings settings,
+            @Nullable DataSetIterator hessianSamples) {
         this.net = net;
         this.settings = settings;
         DataType type = NetworkReader.parameters(net).dataType();
@@ -58,14 +62,18 @@ public final class Attachment {
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
-    public static Attachment attach(MultiLayerNetwork net, Settings settings, @Nullable DataSetIterator hessianSamples) {
+    public static Attachment attach(
+            MultiLayerNetwork net, Settings settings, @Nullable DataSetIterator hessianSamples) {
         MultiLayerConfiguration configuration = net.getLayerWiseConfigurations().clone();
         Attachment attachment = new Attachment(net, configuration, settings, hessianSamples);
         CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
         CubicUpdater updater = CubicUpdater.of(settings);
         LOG.info("Training with {} in place of {}", updater, Updaters.of(net));
-        if (Updaters.layers(net).stream().map(BaseLayer::getGradientNormalization).anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None)) {
-            LOG.warn("Ignoring the network's gradient normalization: the cubic term already bounds each step, and a clipped gradient would not match the Hessian");
+        if (Updaters.layers(net).stream()
+                .map(BaseLayer::getGradientNormalization)
+                .anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None)) {
+            LOG.warn(
+                    "Ignoring the network's gradient normalization: the cubic term already bounds each step, and a clipped gradient would not match the Hessian");
         }
         Updaters.replace(net, configuration, updater);
         CubicSolver.install(net, attachment);
@@ -79,16 +87,23 @@ public final class Attachment {
             Settings settings = storedSettings(net);
             Attachment attachment = attach(net, settings, null);
             attachment.steps = net.getIterationCount();
-            LOG.info("Resuming at step {}; Hessian batches come from the batches seen from here on", attachment.steps + 1);
+            LOG.info(
+                    "Resuming at step {}; Hessian batches come from the batches seen from here on",
+                    attachment.steps + 1);
             return attachment;
         });
     }
 
     private static Settings storedSettings(MultiLayerNetwork net) {
-        Settings settings = Updaters.of(net).stream().filter(CubicUpdater.class::isInstance).map(updater -> ((CubicUpdater) updater).read()).findFirst()
-                .orElseThrow(() -> new IllegalArgumentException("This network has no cubic4j training to resume. Attach a Cubic to it instead."));
+        Settings settings = Updaters.of(net).stream()
+                .filter(CubicUpdater.class::isInstance)
+                .map(updater -> ((CubicUpdater) updater).read())
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "This network has no cubic4j training to resume. Attach a Cubic to it instead."));
         if (settings.hessianBatchSize() == 0) {
-            throw new IllegalArgumentException("This network took its Hessian samples from an iterator, which is not saved with it. Attach a Cubic built with hessianSamples(...) again instead.");
+            throw new IllegalArgumentException(
+                    "This network took its Hessian samples from an iterator, which is not saved with it. Attach a Cubic built with hessianSamples(...) again instead.");
         }
         return settings;
     }
@@ -138,7 +153,9 @@ public final class Attachment {
         Engine engine = Engines.choose(settings.engine(), network, net, first);
         LOG.info("Hessian-vector products come from the {} engine", engine);
         CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(engine, network, kernels));
-        return new Stepper(objective, settings.method(net.numParams()).start(objective, kernels.wrap(net.params()), settings.seed()));
+        return new Stepper(
+                objective,
+                settings.method(net.numParams()).start(objective, kernels.wrap(net.params()), settings.seed()));
     }
 
     private Samples<Batch> samples(Batch batch) {

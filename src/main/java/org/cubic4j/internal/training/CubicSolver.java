@@ -34,7 +34,13 @@ final class CubicSolver extends Solver {
 
     /** Gives the network a fresh solver of DL4J's own. */
     static void remove(MultiLayerNetwork net) {
-        set(net, new Solver.Builder().configure(net.conf()).listeners(net.getListeners()).model(net).build());
+        set(
+                net,
+                new Solver.Builder()
+                        .configure(net.conf())
+                        .listeners(net.getListeners())
+                        .model(net)
+                        .build());
     }
 
     static Optional<Attachment> attachmentOf(MultiLayerNetwork net) {

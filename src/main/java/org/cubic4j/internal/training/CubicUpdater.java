@@ -32,32 +32,42 @@ public final class CubicUpdater implements IUpdater {
     }
 
     static CubicUpdater of(Settings settings) {
-        return new CubicUpdater(FORMAT, Map.of(
-                "method", PAPER,
-                "innerStepSize", settings.innerStepSize(),
-                "rho", settings.rho(),
-                "innerSteps", settings.innerSteps(),
-                "tolerance", settings.tolerance(),
-                "hessianBatchSize", settings.hessianBatchSize(),
-                "engine", settings.engine().name(),
-                "seed", Long.toString(settings.seed())));
+        return new CubicUpdater(
+                FORMAT,
+                Map.of(
+                        "method", PAPER,
+                        "innerStepSize", settings.innerStepSize(),
+                        "rho", settings.rho(),
+                        "innerSteps", settings.innerSteps(),
+                        "tolerance", settings.tolerance(),
+                        "hessianBatchSize", settings.hessianBatchSize(),
+                        "engine", settings.engine().name(),
+                        "seed", Long.toString(settings.seed())));
     }
 
     /** Returns the stored settings; refuses those of a newer or damaged format. */
     Settings read() {
         if (format > FORMAT) {
-            throw new IllegalArgumentException("The model's cubic4j settings have format " + format + ", but this release reads up to " + FORMAT + ". Upgrade cubic4j.");
+            throw new IllegalArgumentException("The model's cubic4j settings have format " + format
+                    + ", but this release reads up to " + FORMAT + ". Upgrade cubic4j.");
         }
         try {
             if (format < 1 || !text("method").equals(PAPER)) {
                 throw new IllegalArgumentException("unknown format or method");
             }
-            Settings read = new Settings(Double.parseDouble(text("innerStepSize")), Double.parseDouble(text("rho")), Integer.parseUnsignedInt(text("innerSteps")),
-                    Double.parseDouble(text("tolerance")), Integer.parseUnsignedInt(text("hessianBatchSize")), Engine.valueOf(text("engine")), Long.parseLong(text("seed")));
+            Settings read = new Settings(
+                    Double.parseDouble(text("innerStepSize")),
+                    Double.parseDouble(text("rho")),
+                    Integer.parseUnsignedInt(text("innerSteps")),
+                    Double.parseDouble(text("tolerance")),
+                    Integer.parseUnsignedInt(text("hessianBatchSize")),
+                    Engine.valueOf(text("engine")),
+                    Long.parseLong(text("seed")));
             read.method(1); // Checks the ranges.
             return read;
         } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException("The model's cubic4j settings are damaged (" + e.getMessage() + "). Attach a Cubic to it anew.", e);
+            throw new IllegalArgumentException(
+                    "The model's cubic4j settings are damaged (" + e.getMessage() + "). Attach a Cubic to it anew.", e);
         }
     }
 
@@ -80,7 +90,8 @@ public final class CubicUpdater implements IUpdater {
     }
 
     @Override
-    public GradientUpdater<CubicUpdater> instantiate(Map<String, INDArray> updaterState, boolean initializeStateArrays) {
+    public GradientUpdater<CubicUpdater> instantiate(
+            Map<String, INDArray> updaterState, boolean initializeStateArrays) {
         return new Refusal(this);
     }
 
@@ -134,12 +145,14 @@ public final class CubicUpdater implements IUpdater {
         }
 
         @Override
-        public void setStateViewArray(INDArray viewArray, long[] gradientShape, char gradientOrder, boolean initialize) {}
+        public void setStateViewArray(
+                INDArray viewArray, long[] gradientShape, char gradientOrder, boolean initialize) {}
 
         @Override
         public void applyUpdater(INDArray gradient, int iteration, int epoch) {
-            throw new IllegalStateException("This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
-                    + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's updaters.");
+            throw new IllegalStateException(
+                    "This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
+                            + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's updaters.");
         }
     }
 }

@@ -14,8 +14,9 @@ record IteratorBatches(DataSetIterator iterator, Network network, BatchScreen sc
                 iterator.reset();
             }
             if (!iterator.hasNext()) {
-                throw new IllegalStateException("The iterator of Hessian samples has no more batches and cannot start over."
-                        + " Give one that can be reset, or leave hessianSamples out.");
+                throw new IllegalStateException(
+                        "The iterator of Hessian samples has no more batches and cannot start over."
+                                + " Give one that can be reset, or leave hessianSamples out.");
             }
             Batch batch = next();
             if (screen.admits(batch)) {

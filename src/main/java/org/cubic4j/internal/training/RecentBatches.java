@@ -43,7 +43,11 @@ final class RecentBatches implements HessianBatches {
             remember(current);
             currentIsStored = true;
         }
-        int[] rows = Seeds.generator(seed, "hessian rows", step).ints(0, stored).distinct().limit(Math.min(batchSize, stored)).toArray();
+        int[] rows = Seeds.generator(seed, "hessian rows", step)
+                .ints(0, stored)
+                .distinct()
+                .limit(Math.min(batchSize, stored))
+                .toArray();
         if (drawn.size() != rows.length) {
             free(drawn);
             drawn = allocate(rows.length);
@@ -76,7 +80,9 @@ final class RecentBatches implements HessianBatches {
 
     private Batch allocate(int rows) {
         DataType type = kernels.dataType();
-        return new Batch(Nd4j.createUninitializedDetached(type, 'c', rows, network.inputs()), Nd4j.createUninitializedDetached(type, 'c', rows, network.outputs()));
+        return new Batch(
+                Nd4j.createUninitializedDetached(type, 'c', rows, network.inputs()),
+                Nd4j.createUninitializedDetached(type, 'c', rows, network.outputs()));
     }
 
     private static void free(Batch batch) {

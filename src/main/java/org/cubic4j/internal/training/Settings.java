@@ -10,7 +10,14 @@ import org.cubic4j.internal.method.CubicRegularization;
  * @param tolerance 0 to leave the stopping test off
  * @param hessianBatchSize 0 if the Hessian batches come from an iterator
  */
-public record Settings(double innerStepSize, double rho, int innerSteps, double tolerance, int hessianBatchSize, Engine engine, long seed) {
+public record Settings(
+        double innerStepSize,
+        double rho,
+        int innerSteps,
+        double tolerance,
+        int hessianBatchSize,
+        Engine engine,
+        long seed) {
     CubicRegularization method(long dimension) {
         CubicRegularization method = tolerance == 0
                 ? CubicRegularization.practical(innerStepSize, rho, CubicRegularization.PRACTICAL_INNER_STEPS)

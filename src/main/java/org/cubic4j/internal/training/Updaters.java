@@ -15,7 +15,11 @@ final class Updaters {
     private Updaters() {}
 
     static List<BaseLayer> layers(MultiLayerNetwork net) {
-        return net.getLayerWiseConfigurations().getConfs().stream().map(NeuralNetConfiguration::getLayer).filter(BaseLayer.class::isInstance).map(BaseLayer.class::cast).toList();
+        return net.getLayerWiseConfigurations().getConfs().stream()
+                .map(NeuralNetConfiguration::getLayer)
+                .filter(BaseLayer.class::isInstance)
+                .map(BaseLayer.class::cast)
+                .toList();
     }
 
     /** Returns the distinct updaters that the network's parameters have. */
@@ -31,14 +35,18 @@ final class Updaters {
     static void refuseHeldLayers(MultiLayerNetwork net) {
         Set<IUpdater> updaters = of(net);
         if (updaters.stream().map(Updaters::holdsStill).distinct().count() > 1) {
-            throw new IllegalArgumentException("Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would train them"
-                    + " like the others. Give all layers the same updater. It has " + updaters);
+            throw new IllegalArgumentException(
+                    "Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would train them"
+                            + " like the others. Give all layers the same updater. It has " + updaters);
         }
     }
 
     private static boolean holdsStill(IUpdater updater) {
         // A warm-up schedule also starts at 0.
-        return updater instanceof NoOp || (updater.hasLearningRate() && updater.getLearningRate(0, 0) == 0 && updater.getLearningRate(1, 1) == 0);
+        return updater instanceof NoOp
+                || (updater.hasLearningRate()
+                        && updater.getLearningRate(0, 0) == 0
+                        && updater.getLearningRate(1, 1) == 0);
     }
 
     /** Sets the updater in a copy of the configuration, since users build several networks from one. */

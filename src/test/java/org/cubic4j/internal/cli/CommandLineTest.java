@@ -40,13 +40,18 @@ class CommandLineTest {
     private List<String> arguments(String line, String... more) {
         List<String> arguments = new ArrayList<>(List.of(line.split(" ")));
         arguments.addAll(List.of(more));
-        arguments.addAll(line.startsWith("reproduce") ? List.of("--offline", "--out", out("").toString()) : List.of("--out", out("").toString()));
+        arguments.addAll(
+                line.startsWith("reproduce")
+                        ? List.of("--offline", "--out", out("").toString())
+                        : List.of("--out", out("").toString()));
         return arguments;
     }
 
     private int run(String line, String... more) {
         PrintStream stream = new PrintStream(printed, true, StandardCharsets.UTF_8);
-        return Main.run(new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> false), arguments(line, more).toArray(String[]::new));
+        return Main.run(
+                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> false),
+                arguments(line, more).toArray(String[]::new));
     }
 
     private String printed() {
@@ -62,18 +67,29 @@ class CommandLineTest {
         Locale before = Locale.getDefault();
         Locale.setDefault(Locale.GERMANY);
         try {
-            assertThat(run("reproduce autoencoder --quick --methods cubic-paper,sgd --seeds 5 --oracle-calls 400 --step 0.1 --rho 0.01 --inner-steps 3 --gradient-batch 20 --hessian-batch 4")).isZero();
+            assertThat(
+                            run(
+                                    "reproduce autoencoder --quick --methods cubic-paper,sgd --seeds 5 --oracle-calls 400 --step 0.1 --rho 0.01 --inner-steps 3 --gradient-batch 20 --hessian-batch 4"))
+                    .isZero();
         } finally {
             Locale.setDefault(before);
         }
         assertThat(printed()).contains("NOT MNIST").doesNotContain("\r", "\033");
         assertThat(summary().get("dataset").asText()).isEqualTo("curves");
-        assertThat(summary().at("/runs/0/settings").toString()).isEqualTo("{\"step\":0.1,\"gradient_batch\":20,\"hessian_batch\":4,\"rho\":0.01,\"inner_steps\":3}");
+        assertThat(summary().at("/runs/0/settings").toString())
+                .isEqualTo("{\"step\":0.1,\"gradient_batch\":20,\"hessian_batch\":4,\"rho\":0.01,\"inner_steps\":3}");
         assertThat(summary().at("/runs/0/oracle_calls").asInt()).isEqualTo(13 * (20 + 3 * 4));
         assertThat(summary().get("versions").toString()).doesNotContain("unknown", "$");
         List<String> lines = Files.readAllLines(out("curves.csv"));
-        assertThat(lines).startsWith(HEADER).allMatch(line -> line.split(",").length == 9).last().asString().startsWith("autoencoder,paper,sgd,5,20,400,");
-        assertThat(Files.readString(out("report.html"))).contains("NOT MNIST", "inferred from its Figure 3").doesNotContain("http", "Figure 3</td>");
+        assertThat(lines)
+                .startsWith(HEADER)
+                .allMatch(line -> line.split(",").length == 9)
+                .last()
+                .asString()
+                .startsWith("autoencoder,paper,sgd,5,20,400,");
+        assertThat(Files.readString(out("report.html")))
+                .contains("NOT MNIST", "inferred from its Figure 3")
+                .doesNotContain("http", "Figure 3</td>");
     }
 
     @ParameterizedTest
@@ -81,7 +97,11 @@ class CommandLineTest {
     void bothEnginesTrainOnRealMnistDownToTheMeanImage(String engine) throws IOException {
         String data = System.getenv("CUBIC4J_DATA");
         assumeTrue(data != null, "CUBIC4J_DATA is not set");
-        assertThat(run("reproduce autoencoder --methods cubic-paper --oracle-calls 5000 --engine " + engine, "--data", data)).isZero();
+        assertThat(run(
+                        "reproduce autoencoder --methods cubic-paper --oracle-calls 5000 --engine " + engine,
+                        "--data",
+                        data))
+                .isZero();
         assertThat(summary().get("dataset").asText()).isEqualTo("mnist");
         assertThat(summary().at("/settings/engine").asText()).isEqualTo(engine);
         assertThat(summary().at("/runs/0/train_loss").asDouble()).isCloseTo(0.0336, within(0.0005));
@@ -90,33 +110,42 @@ class CommandLineTest {
 
     @Test
     void theSaddleRunTunesAndArrives() throws IOException {
-        assertThat(run("reproduce saddle --quick --gradient-batch 100 --hessian-batch 10")).isZero();
+        assertThat(run("reproduce saddle --quick --gradient-batch 100 --hessian-batch 10"))
+                .isZero();
         assertThat(printed()).contains("converges after");
-        assertThat(summary().get("runs")).hasSize(10).filteredOn(run -> run.get("first_arrival").isNumber()).hasSizeGreaterThan(6);
+        assertThat(summary().get("runs"))
+                .hasSize(10)
+                .filteredOn(run -> run.get("first_arrival").isNumber())
+                .hasSizeGreaterThan(6);
         assertThat(Files.readAllLines(out("curves.csv")).get(1)).startsWith("saddle,tuned,cubic-paper,1,0,0,");
     }
 
     @Test
     void aRunThatDivergesSaysWhatToChangeAndStillReports() throws IOException {
-        assertThat(run("reproduce autoencoder --quick --methods cubic-paper --oracle-calls 2000 --step 1000 --rho 1e-12")).isOne();
+        assertThat(
+                        run(
+                                "reproduce autoencoder --quick --methods cubic-paper --oracle-calls 2000 --step 1000 --rho 1e-12"))
+                .isOne();
         assertThat(printed()).contains("Lower the inner step size (now 500.0)", "--step is twice");
         assertThat(summary().at("/runs/0/failure").asText()).contains("diverged");
     }
 
     @ParameterizedTest
-    @CsvSource(delimiter = '|', value = {
-        "reproduce autoencoder --full | --full never substitutes",
-        "reproduce autoencoder --quick --full | not both",
-        "reproduce autoencoder --data no-such-folder | no-such-folder, which is not a folder",
-        "reproduce autoencoder --rho 0 | --rho must be between",
-        "reproduce autoencoder --step NaN | --step must be between",
-        "reproduce autoencoder --gradient-batch 0 | --gradient-batch must be between",
-        "reproduce autoencoder --methods adam | cubic-paper",
-        "reproduce autoencoder --engine gpu | --engine",
-        "reproduce autoencoder --quik | --quick",
-        "reproduce saddle --methods svrg-oja | finite data set",
-        "bench --python no-such-python | Cannot run PyTorch"
-    })
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "reproduce autoencoder --full | --full never substitutes",
+                "reproduce autoencoder --quick --full | not both",
+                "reproduce autoencoder --data no-such-folder | no-such-folder, which is not a folder",
+                "reproduce autoencoder --rho 0 | --rho must be between",
+                "reproduce autoencoder --step NaN | --step must be between",
+                "reproduce autoencoder --gradient-batch 0 | --gradient-batch must be between",
+                "reproduce autoencoder --methods adam | cubic-paper",
+                "reproduce autoencoder --engine gpu | --engine",
+                "reproduce autoencoder --quik | --quick",
+                "reproduce saddle --methods svrg-oja | finite data set",
+                "bench --python no-such-python | Cannot run PyTorch"
+            })
     void badArgumentsExitWithTwoAndNameTheCause(String line, String cause) {
         assertThat(run(line)).isEqualTo(2);
         assertThat(printed()).contains(cause).doesNotContain("\tat ");
@@ -132,7 +161,11 @@ class CommandLineTest {
 
     @Test
     void aSignalKeepsTheCurvesSoFar() throws Exception {
-        List<String> command = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-cp", System.getProperty("java.class.path"), Main.class.getName()));
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName()));
         command.addAll(arguments("reproduce autoencoder --quick --methods sgd --oracle-calls 100000000"));
         ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
         builder.environment().put("HOME", home.toString());

@@ -30,7 +30,8 @@ class IdxRecordReaderTest {
 
     private IdxRecordReader open(byte[] content) throws Exception {
         IdxRecordReader reader = new IdxRecordReader();
-        reader.initialize(new FileSplit(Files.write(folder.resolve("some file.gz"), content).toFile()));
+        reader.initialize(new FileSplit(
+                Files.write(folder.resolve("some file.gz"), content).toFile()));
         return reader;
     }
 
@@ -50,14 +51,19 @@ class IdxRecordReaderTest {
             reader.reset();
             reader.next();
             Record second = reader.nextRecord();
-            assertThat(pixels(reader.loadFromMetaData(List.of(second.getMetaData())).get(0).getRecord())).containsExactly(254, 255, 0, 1);
+            assertThat(pixels(reader.loadFromMetaData(List.of(second.getMetaData()))
+                            .get(0)
+                            .getRecord()))
+                    .containsExactly(254, 255, 0, 1);
         }
     }
 
     @Test
     void readsLabelsAsIntegers() throws Exception {
         try (IdxRecordReader reader = open(IdxBytes.of(127, 3))) {
-            assertThat(reader.next(5)).extracting(record -> record.get(0).toInt()).containsExactly(127, 128, 129);
+            assertThat(reader.next(5))
+                    .extracting(record -> record.get(0).toInt())
+                    .containsExactly(127, 128, 129);
         }
     }
 
@@ -73,16 +79,26 @@ class IdxRecordReaderTest {
                 Arguments.of(flipped, "Corrupt GZIP"),
                 Arguments.of(Arrays.copyOf(IMAGES, IMAGES.length + 1), "goes on after the 3 records"),
                 Arguments.of("<html>Not found</html>".getBytes(StandardCharsets.UTF_8), "not an IDX file"),
-                Arguments.of(ByteBuffer.allocate(16).putInt(0x0803).putInt(1).putInt(-1).putInt(-1).array(), "past the limit"));
+                Arguments.of(
+                        ByteBuffer.allocate(16)
+                                .putInt(0x0803)
+                                .putInt(1)
+                                .putInt(-1)
+                                .putInt(-1)
+                                .array(),
+                        "past the limit"));
     }
 
     @ParameterizedTest
     @MethodSource("damaged")
     void aDamagedFileIsNamed(byte[] content, String reason) {
         assertThatThrownBy(() -> {
-            try (IdxRecordReader reader = open(content)) {
-                reader.next(3);
-            }
-        }).isInstanceOf(BadInputException.class).hasMessageContaining("some file.gz").hasMessageContaining(reason);
+                    try (IdxRecordReader reader = open(content)) {
+                        reader.next(3);
+                    }
+                })
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining("some file.gz")
+                .hasMessageContaining(reason);
     }
 }

@@ -38,7 +38,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Finding and downloading, with two tiny stand-ins for MNIST's files and mirrors on loopback. */
 class MnistSourceTest {
-    private static final Map<String, byte[]> CONTENT = Map.of("train-images-idx3-ubyte", IdxBytes.of(0, 3, 28, 28), "t10k-images-idx3-ubyte", IdxBytes.of(51, 2, 28, 28));
+    private static final Map<String, byte[]> CONTENT = Map.of(
+            "train-images-idx3-ubyte", IdxBytes.of(0, 3, 28, 28), "t10k-images-idx3-ubyte", IdxBytes.of(51, 2, 28, 28));
 
     @TempDir
     private Path home;
@@ -70,14 +71,16 @@ class MnistSourceTest {
     private void serve(HttpExchange exchange) throws IOException {
         String[] path = exchange.getRequestURI().getPath().split("/");
         requests.add(path[1]);
-        byte[] body = switch (path[1]) {
-            case "wrong" -> IdxBytes.gzip(IdxBytes.of(1, 3, 28, 28));
-            case "huge" -> new byte[100_000];
-            default -> IdxBytes.gzip(CONTENT.get(path[2].replace(".gz", "")));
-        };
+        byte[] body =
+                switch (path[1]) {
+                    case "wrong" -> IdxBytes.gzip(IdxBytes.of(1, 3, 28, 28));
+                    case "huge" -> new byte[100_000];
+                    default -> IdxBytes.gzip(CONTENT.get(path[2].replace(".gz", "")));
+                };
         try (exchange) {
             exchange.sendResponseHeaders(path[1].equals("gone") ? 404 : 200, body.length);
-            exchange.getResponseBody().write(body, 0, Set.of("cut", "stalled").contains(path[1]) ? body.length / 2 : body.length);
+            exchange.getResponseBody()
+                    .write(body, 0, Set.of("cut", "stalled").contains(path[1]) ? body.length / 2 : body.length);
             exchange.getResponseBody().flush();
             if (path[1].equals("stalled")) {
                 testOver.await();
@@ -90,10 +93,21 @@ class MnistSourceTest {
     private MnistSource source(String... mirrors) throws NoSuchAlgorithmException {
         List<PublishedFile> files = new ArrayList<>();
         for (String name : List.of("train-images-idx3-ubyte", "t10k-images-idx3-ubyte")) {
-            files.add(new PublishedFile(name, CONTENT.get(name).length, HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(CONTENT.get(name)))));
+            files.add(new PublishedFile(
+                    name,
+                    CONTENT.get(name).length,
+                    HexFormat.of()
+                            .formatHex(MessageDigest.getInstance("SHA-256").digest(CONTENT.get(name)))));
         }
-        List<URI> addresses = Arrays.stream(mirrors).map(mirror -> URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/" + mirror + "/")).toList();
-        return new MnistSource(files, new Downloader(addresses, Duration.ofSeconds(2), Duration.ofSeconds(20)), environment, said::add);
+        List<URI> addresses = Arrays.stream(mirrors)
+                .map(mirror ->
+                        URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/" + mirror + "/"))
+                .toList();
+        return new MnistSource(
+                files,
+                new Downloader(addresses, Duration.ofSeconds(2), Duration.ofSeconds(20)),
+                environment,
+                said::add);
     }
 
     private Path place(String folder, UnaryOperator<String> rename) throws IOException {
@@ -113,7 +127,8 @@ class MnistSourceTest {
     @Test
     void downloadsPastEveryKindOfBadMirrorAndThenUsesTheCache() throws Exception {
         assertRead(source("gone", "cut", "wrong", "huge", "good").load(null, false));
-        assertThat(home.resolve(".cache/cubic4j/mnist").toFile().list()).containsExactlyInAnyOrder("train-images-idx3-ubyte.gz", "t10k-images-idx3-ubyte.gz");
+        assertThat(home.resolve(".cache/cubic4j/mnist").toFile().list())
+                .containsExactlyInAnyOrder("train-images-idx3-ubyte.gz", "t10k-images-idx3-ubyte.gz");
         requests.clear();
         assertRead(source("good").load(null, false));
         assertThat(requests).isEmpty();
@@ -136,7 +151,8 @@ class MnistSourceTest {
 
     @Test
     void looksInEachPlaceInOrder() throws Exception {
-        environment.put("CUBIC4J_DATA", Files.createDirectories(home.resolve("data")).toString());
+        environment.put(
+                "CUBIC4J_DATA", Files.createDirectories(home.resolve("data")).toString());
         for (String folder : List.of(".deeplearning4j/data/MNIST", ".cache/cubic4j/mnist", "data/mnist")) {
             Path placed = place(folder, name -> name);
             assertRead(source().load(null, true));
@@ -150,24 +166,31 @@ class MnistSourceTest {
     @Test
     void aNamedFolderWithoutMnistIsAnError() throws Exception {
         Files.delete(place("half", name -> name).resolve("t10k-images-idx3-ubyte"));
-        assertThatThrownBy(() -> source("good").load(home.resolve("half"), false)).isInstanceOf(BadInputException.class).hasMessageContaining("holds t10k-images-idx3-ubyte (");
+        assertThatThrownBy(() -> source("good").load(home.resolve("half"), false))
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining("holds t10k-images-idx3-ubyte (");
         environment.put("CUBIC4J_DATA", home.resolve("typo").toString());
-        assertThatThrownBy(() -> source().load(null, true)).hasMessageContaining("CUBIC4J_DATA names").hasMessageContaining("not a folder");
+        assertThatThrownBy(() -> source().load(null, true))
+                .hasMessageContaining("CUBIC4J_DATA names")
+                .hasMessageContaining("not a folder");
     }
 
     @Test
     void aTruncatedOrWrongFileIsNamed() throws Exception {
         Path file = place("data", name -> name).resolve("t10k-images-idx3-ubyte");
         Files.write(file, Arrays.copyOf(CONTENT.get("t10k-images-idx3-ubyte"), 100));
-        assertThatThrownBy(() -> source().load(file.getParent(), true)).hasMessageContaining(file + ": it is truncated");
+        assertThatThrownBy(() -> source().load(file.getParent(), true))
+                .hasMessageContaining(file + ": it is truncated");
         Files.write(file, IdxBytes.of(52, 2, 28, 28));
-        assertThatThrownBy(() -> source().load(file.getParent(), true)).hasMessageContaining(file + ": it is not the published");
+        assertThatThrownBy(() -> source().load(file.getParent(), true))
+                .hasMessageContaining(file + ": it is not the published");
     }
 
     @Test
     void realMnistHasItsKnownMean() {
         assumeTrue(System.getenv("CUBIC4J_DATA") != null, "CUBIC4J_DATA is not set");
-        Images mnist = new MnistSource(System.getenv(), said::add).load(null, true).orElseThrow();
+        Images mnist =
+                new MnistSource(System.getenv(), said::add).load(null, true).orElseThrow();
         assertThat(mnist.train().shape()).containsExactly(60_000, 784);
         assertThat(mnist.test().shape()).containsExactly(10_000, 784);
         assertThat(mnist.train().mean(1).meanNumber().doubleValue()).isCloseTo(0.1307, within(1e-4));

@@ -56,14 +56,19 @@ class EngineContractTest {
     /** The fast engine on both sets of kernels, and the SameDiff engine. */
     private static List<Answer> answers(MultiLayerNetwork net, DataSet data, INDArray v) {
         DataType type = net.params().dataType();
-        return List.of(answer(Engine.FAST, Kernels.direct(type), net, data, v), answer(Engine.FAST, Kernels.portable(type), net, data, v), answer(Engine.SAMEDIFF, Kernels.direct(type), net, data, v));
+        return List.of(
+                answer(Engine.FAST, Kernels.direct(type), net, data, v),
+                answer(Engine.FAST, Kernels.portable(type), net, data, v),
+                answer(Engine.SAMEDIFF, Kernels.direct(type), net, data, v));
     }
 
-    private static Answer answer(Engine engine, Kernels kernels, MultiLayerNetwork net, DataSet data, INDArray direction) {
+    private static Answer answer(
+            Engine engine, Kernels kernels, MultiLayerNetwork net, DataSet data, INDArray direction) {
         Network network = NetworkReader.read(net.getLayerWiseConfigurations());
         Vector x = kernels.wrap(net.params());
         Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
-        try (kernels; Objective<Batch> objective = Engines.objective(engine, network, kernels)) {
+        try (kernels;
+                Objective<Batch> objective = Engines.objective(engine, network, kernels)) {
             Vector gradient = x.zerosLike();
             Vector product = x.zerosLike();
             // Used buffers must give what fresh ones do.
@@ -83,9 +88,12 @@ class EngineContractTest {
         INDArray v = Nets.normal(3, net.numParams());
         List<Answer> answers = answers(net, data, v);
         assertThat(answers.get(0).loss()).isCloseTo(net.score(data.copy()), withinPercentage(1e-4));
-        assertThat(relativeError(answers.get(0).gradient(), Nets.dl4jGradient(net, net.params(), data))).isLessThan(1e-6);
+        assertThat(relativeError(answers.get(0).gradient(), Nets.dl4jGradient(net, net.params(), data)))
+                .isLessThan(1e-6);
         INDArray differences = Nets.dl4jProduct(net, data, v);
-        assertThat(answers).allSatisfy(answer -> assertThat(relativeError(answer.product(), differences)).isLessThan(1e-6));
+        assertThat(answers)
+                .allSatisfy(answer ->
+                        assertThat(relativeError(answer.product(), differences)).isLessThan(1e-6));
         assertAgree(answers, answers.get(0), 1e-9);
     }
 
@@ -104,14 +112,32 @@ class EngineContractTest {
     }
 
     private static MultiLayerNetwork with(IActivation activation) {
-        return Nets.of(base(), new DenseLayer.Builder().nIn(INPUTS).nOut(9).activation(activation).build(), dense(9, 5, Activation.SOFTSIGN).build(),
-                new OutputLayer.Builder(LossFunction.L2).nIn(5).nOut(OUTPUTS).activation(activation).build());
+        return Nets.of(
+                base(),
+                new DenseLayer.Builder()
+                        .nIn(INPUTS)
+                        .nOut(9)
+                        .activation(activation)
+                        .build(),
+                dense(9, 5, Activation.SOFTSIGN).build(),
+                new OutputLayer.Builder(LossFunction.L2)
+                        .nIn(5)
+                        .nOut(OUTPUTS)
+                        .activation(activation)
+                        .build());
     }
 
     static Stream<IActivation> activations() {
         return Stream.concat(
-                Arrays.stream(Activation.values()).filter(activation -> activation != Activation.RRELU).map(Activation::getActivationFunction),
-                Stream.of(new ActivationLReLU(0.3), new ActivationThresholdedReLU(0.4), new ActivationReLU(2.0, 0.5, 0.1), new ActivationReLU(1.5, null, null), new ActivationReLU(null, null, 0.2)));
+                Arrays.stream(Activation.values())
+                        .filter(activation -> activation != Activation.RRELU)
+                        .map(Activation::getActivationFunction),
+                Stream.of(
+                        new ActivationLReLU(0.3),
+                        new ActivationThresholdedReLU(0.4),
+                        new ActivationReLU(2.0, 0.5, 0.1),
+                        new ActivationReLU(1.5, null, null),
+                        new ActivationReLU(null, null, 0.2)));
     }
 
     @ParameterizedTest
@@ -120,7 +146,10 @@ class EngineContractTest {
         MultiLayerNetwork net = scattered(with(activation), 1.5);
         check(net, DATA);
         INDArray v = Nets.normal(3, net.numParams());
-        assertAgree(answers(net.convertDataType(DataType.FLOAT), DATA, v), answer(Engine.FAST, Kernels.direct(DataType.DOUBLE), net, DATA, v), 2e-4);
+        assertAgree(
+                answers(net.convertDataType(DataType.FLOAT), DATA, v),
+                answer(Engine.FAST, Kernels.direct(DataType.DOUBLE), net, DATA, v),
+                2e-4);
     }
 
     @ParameterizedTest
@@ -129,7 +158,8 @@ class EngineContractTest {
         MultiLayerNetwork net = scattered(with(activation), 1.5);
         net.getLayer(0).params().assign(0);
         List<Answer> answers = answers(net, DATA, Nets.normal(3, net.numParams()));
-        assertThat(relativeError(answers.get(0).gradient(), Nets.dl4jGradient(net, net.params(), DATA))).isLessThan(1e-6);
+        assertThat(relativeError(answers.get(0).gradient(), Nets.dl4jGradient(net, net.params(), DATA)))
+                .isLessThan(1e-6);
         assertAgree(answers, answers.get(0), 1e-9);
     }
 
@@ -145,37 +175,93 @@ class EngineContractTest {
         List<Answer> answers = answers(net, DATA, v);
         assertAgree(answers, answers.get(0), 1e-9);
         Network network = NetworkReader.read(net.getLayerWiseConfigurations());
-        assertThat(Engines.choose(Engine.AUTO, network, net, network.batch(DATA))).isEqualTo(Engine.FAST);
+        assertThat(Engines.choose(Engine.AUTO, network, net, network.batch(DATA)))
+                .isEqualTo(Engine.FAST);
         net.params().addi(v.mul(1e-6));
         double ahead = net.score(DATA);
         net.params().subi(v.mul(2e-6));
-        assertThat(answers.get(0).gradient().mul(v).sumNumber().doubleValue()).isCloseTo((ahead - net.score(DATA)) / 2e-6, withinPercentage(1e-4));
+        assertThat(answers.get(0).gradient().mul(v).sumNumber().doubleValue())
+                .isCloseTo((ahead - net.score(DATA)) / 2e-6, withinPercentage(1e-4));
     }
 
     @ParameterizedTest
-    @CsvSource({"L2,IDENTITY", "MSE,SIGMOID", "MSE,SOFTMAX", "SQUARED_LOSS,TANH", "XENT,SIGMOID", "XENT,HARDSIGMOID", "MCXENT,SOFTMAX", "MCXENT,SIGMOID", "NEGATIVELOGLIKELIHOOD,SOFTMAX"})
+    @CsvSource({
+        "L2,IDENTITY",
+        "MSE,SIGMOID",
+        "MSE,SOFTMAX",
+        "SQUARED_LOSS,TANH",
+        "XENT,SIGMOID",
+        "XENT,HARDSIGMOID",
+        "MCXENT,SOFTMAX",
+        "MCXENT,SIGMOID",
+        "NEGATIVELOGLIKELIHOOD,SOFTMAX"
+    })
     void everyLossWithAndWithoutPenalties(LossFunction loss, Activation activation) {
-        for (NeuralNetConfiguration.Builder base : List.of(base(), base().l1(0.02).l2(0.3).l1Bias(0.01).l2Bias(0.1))) {
-            check(scattered(Nets.of(base, dense(INPUTS, 6, Activation.SOFTPLUS).build(), output(6, activation, loss).build()), 0.7), DATA);
+        for (NeuralNetConfiguration.Builder base :
+                List.of(base(), base().l1(0.02).l2(0.3).l1Bias(0.01).l2Bias(0.1))) {
+            check(
+                    scattered(
+                            Nets.of(
+                                    base,
+                                    dense(INPUTS, 6, Activation.SOFTPLUS).build(),
+                                    output(6, activation, loss).build()),
+                            0.7),
+                    DATA);
         }
     }
 
     @Test
     void clippedProbabilitiesAndUnnormalisedLabelsFollowDl4j() {
         Layer hidden = dense(INPUTS, 6, Activation.TANH).build();
-        check(scattered(Nets.of(base(), hidden.clone(), new OutputLayer.Builder(new LossBinaryXENT(0.2)).nIn(6).nOut(OUTPUTS).activation(Activation.SIGMOID).build()), 1), DATA);
-        check(scattered(Nets.of(base(), hidden.clone(), output(6, Activation.SOFTMAX, LossFunction.MCXENT).build()), 1), new DataSet(DATA.getFeatures(), DATA.getLabels().mul(3)));
+        check(
+                scattered(
+                        Nets.of(
+                                base(),
+                                hidden.clone(),
+                                new OutputLayer.Builder(new LossBinaryXENT(0.2))
+                                        .nIn(6)
+                                        .nOut(OUTPUTS)
+                                        .activation(Activation.SIGMOID)
+                                        .build()),
+                        1),
+                DATA);
+        check(
+                scattered(
+                        Nets.of(
+                                base(),
+                                hidden.clone(),
+                                output(6, Activation.SOFTMAX, LossFunction.MCXENT)
+                                        .build()),
+                        1),
+                new DataSet(DATA.getFeatures(), DATA.getLabels().mul(3)));
     }
 
     @Test
     void activationLayersLossLayersAndMissingBiases() {
-        check(scattered(Nets.of(base().l2(0.1), new ActivationLayer(Activation.TANH), dense(INPUTS, 5, Activation.IDENTITY).hasBias(false).build(), new ActivationLayer(Activation.SWISH),
-                dense(5, OUTPUTS, Activation.TANH).build(), new LossLayer.Builder(LossFunction.MCXENT).activation(Activation.SOFTMAX).build()), 1), DATA);
+        check(
+                scattered(
+                        Nets.of(
+                                base().l2(0.1),
+                                new ActivationLayer(Activation.TANH),
+                                dense(INPUTS, 5, Activation.IDENTITY)
+                                        .hasBias(false)
+                                        .build(),
+                                new ActivationLayer(Activation.SWISH),
+                                dense(5, OUTPUTS, Activation.TANH).build(),
+                                new LossLayer.Builder(LossFunction.MCXENT)
+                                        .activation(Activation.SOFTMAX)
+                                        .build()),
+                        1),
+                DATA);
     }
 
     @Test
     void oneExampleAndLayersOfOneUnit() {
-        MultiLayerNetwork net = Nets.of(base(), dense(1, 1, Activation.TANH).build(), dense(1, 3, Activation.SOFTMAX).build(), output(3, Activation.SIGMOID, LossFunction.XENT).nOut(1).build());
+        MultiLayerNetwork net = Nets.of(
+                base(),
+                dense(1, 1, Activation.TANH).build(),
+                dense(1, 3, Activation.SOFTMAX).build(),
+                output(3, Activation.SIGMOID, LossFunction.XENT).nOut(1).build());
         for (int rows : new int[] {1, 4}) {
             check(scattered(net, 1), new DataSet(Nets.normal(4, rows, 1), Nd4j.ones(DataType.DOUBLE, rows, 1)));
         }
@@ -183,25 +269,41 @@ class EngineContractTest {
 
     @Test
     void aNetworkLargeEnoughToBeSplitAcrossThreads() {
-        MultiLayerNetwork net = Nets.of(base(), dense(INPUTS, 301, Activation.SOFTPLUS).build(), dense(301, 127, Activation.TANH).build(), output(127, Activation.SOFTMAX, LossFunction.MCXENT).build());
+        MultiLayerNetwork net = Nets.of(
+                base(),
+                dense(INPUTS, 301, Activation.SOFTPLUS).build(),
+                dense(301, 127, Activation.TANH).build(),
+                output(127, Activation.SOFTMAX, LossFunction.MCXENT).build());
         check(net, Nets.data(5, 67));
     }
 
     @ParameterizedTest
     @CsvSource({"SOFTPLUS,MSE", "SIGMOID,XENT", "SOFTMAX,MCXENT", "SOFTMAX,MSE", "MISH,L2", "SELU,L2", "GELU,L2"})
     void floatStaysFiniteAtPreActivationsOfAHundred(Activation activation, LossFunction loss) {
-        MultiLayerNetwork net = Nets.of(base().dataType(DataType.FLOAT), dense(INPUTS, 2, activation).build(), output(2, activation, loss).build());
+        MultiLayerNetwork net = Nets.of(
+                base().dataType(DataType.FLOAT),
+                dense(INPUTS, 2, activation).build(),
+                output(2, activation, loss).build());
         net.getParam("0_b").assign(Nd4j.createFromArray(100f, -100f));
         net.getParam("1_b").assign(Nd4j.createFromArray(100f, -100f, 0f));
-        assertThat(answers(net, DATA, Nets.normal(3, net.numParams()))).allSatisfy(answer ->
-                assertThat(answer.loss() + answer.gradient().sumNumber().doubleValue() + answer.product().sumNumber().doubleValue()).isFinite());
+        assertThat(answers(net, DATA, Nets.normal(3, net.numParams())))
+                .allSatisfy(answer -> assertThat(answer.loss()
+                                + answer.gradient().sumNumber().doubleValue()
+                                + answer.product().sumNumber().doubleValue())
+                        .isFinite());
     }
 
     @Test
     void anEngineThatMisreadsTheNetworkIsCaught() {
         MultiLayerNetwork net = Nets.regression();
-        Network misread = NetworkReader.read(Nets.of(base(), dense(INPUTS, 8, Activation.SOFTSIGN).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build()).getLayerWiseConfigurations());
-        assertThatThrownBy(() -> Engines.choose(Engine.FAST, misread, net, misread.batch(DATA))).hasMessageContaining("FAST engine disagrees with DL4J");
-        assertThatThrownBy(() -> Engines.choose(Engine.AUTO, misread, net, misread.batch(DATA))).hasMessageContaining("SAMEDIFF engine disagrees with DL4J");
+        Network misread = NetworkReader.read(Nets.of(
+                        base(),
+                        dense(INPUTS, 8, Activation.SOFTSIGN).build(),
+                        output(8, Activation.IDENTITY, LossFunction.MSE).build())
+                .getLayerWiseConfigurations());
+        assertThatThrownBy(() -> Engines.choose(Engine.FAST, misread, net, misread.batch(DATA)))
+                .hasMessageContaining("FAST engine disagrees with DL4J");
+        assertThatThrownBy(() -> Engines.choose(Engine.AUTO, misread, net, misread.batch(DATA)))
+                .hasMessageContaining("SAMEDIFF engine disagrees with DL4J");
     }
 }

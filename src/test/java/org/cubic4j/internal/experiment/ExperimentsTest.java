@@ -60,12 +60,16 @@ class ExperimentsTest {
             Expansion expansion = exact.expand(at(x1, 0.1), new SaddleProblem.Draw(1));
             Vector out = at(0, 0);
             expansion.gradient(out);
-            assertThat(out.array().toDoubleVector()).containsExactly(new double[] {(ahead - behind) / (2 * h), 2}, within(1e-7));
+            assertThat(out.array().toDoubleVector())
+                    .containsExactly(new double[] {(ahead - behind) / (2 * h), 2}, within(1e-7));
             expansion.hessianTimes(at(1, 1), out);
-            assertThat(out.array().toDoubleVector()).containsExactly(new double[] {(ahead - 2 * expansion.loss() + behind) / (h * h), 20}, within(1e-7));
+            assertThat(out.array().toDoubleVector())
+                    .containsExactly(
+                            new double[] {(ahead - 2 * expansion.loss() + behind) / (h * h), 20}, within(1e-7));
         }
         for (double joint : new double[] {0.1, 0.5}) {
-            assertThat(SaddleProblem.value(at(joint + 1e-12, 0))).isCloseTo(SaddleProblem.value(at(joint, 0)), within(1e-12));
+            assertThat(SaddleProblem.value(at(joint + 1e-12, 0)))
+                    .isCloseTo(SaddleProblem.value(at(joint, 0)), within(1e-12));
         }
     }
 
@@ -83,11 +87,18 @@ class ExperimentsTest {
 
     @Test
     void algorithmOneReachesTheMinimumButTenInnerStepsStopAtTheSaddle() {
-        SaddleExperiment.ExactRun run = SaddleExperiment.run(new SaddleExperiment.Plan(List.of(), 1, List.of(1L), 1), new Tally()).exact();
+        SaddleExperiment.ExactRun run = SaddleExperiment.run(
+                        new SaddleExperiment.Plan(List.of(), 1, List.of(1L), 1), new Tally())
+                .exact();
         assertThat(run.stop()).contains(StopReason.CONVERGED);
         assertThat(Math.abs(run.x1())).isCloseTo(0.6, within(0.005));
         Vector x = at(0, 0);
-        try (SaddleTrial trial = new SaddleTrial(CubicRegularization.withStop(1.0 / 400, 2, 1e-3, 2).withInnerSteps(10), SaddleProblem.samples(1, 1), 0, 1, x)) {
+        try (SaddleTrial trial = new SaddleTrial(
+                CubicRegularization.withStop(1.0 / 400, 2, 1e-3, 2).withInnerSteps(10),
+                SaddleProblem.samples(1, 1),
+                0,
+                1,
+                x)) {
             assertThat(trial.step(1).stopReason()).contains(StopReason.CONVERGED);
             assertThat(x.norm()).isZero();
         }
@@ -95,37 +106,61 @@ class ExperimentsTest {
 
     @Test
     void theSearchWalksOffItsGridUntilTheBestIsSurrounded() {
-        List<Tuner.Attempt> attempts = Tuner.search(CUBIC, tried -> Math.abs(Math.log(tried.step() / 1000)) + Math.abs(Math.log(tried.rho() / 3e-5)), () -> false);
+        List<Tuner.Attempt> attempts = Tuner.search(
+                CUBIC,
+                tried -> Math.abs(Math.log(tried.step() / 1000)) + Math.abs(Math.log(tried.rho() / 3e-5)),
+                () -> false);
         assertThat(attempts.get(0).contender()).isEqualTo(CUBIC.with(1000, 3e-5));
-        assertThat(attempts).extracting(Tuner.Attempt::contender).doesNotHaveDuplicates().contains(CUBIC.with(3000, 3e-5), CUBIC.with(300, 3e-5), CUBIC.with(1000, 1e-5), CUBIC.with(1000, 1e-4));
-        assertThat(Tuner.search(CUBIC, tried -> Double.POSITIVE_INFINITY, () -> false)).as("a level stretch").hasSizeLessThan(15);
+        assertThat(attempts)
+                .extracting(Tuner.Attempt::contender)
+                .doesNotHaveDuplicates()
+                .contains(
+                        CUBIC.with(3000, 3e-5), CUBIC.with(300, 3e-5), CUBIC.with(1000, 1e-5), CUBIC.with(1000, 1e-4));
+        assertThat(Tuner.search(CUBIC, tried -> Double.POSITIVE_INFINITY, () -> false))
+                .as("a level stretch")
+                .hasSizeLessThan(15);
     }
 
     @Test
     void theCostToALossIsInterpolatedAtTheFirstCrossing() {
-        List<Curve.Point> points = List.of(new Curve.Point(0, 0, 0, 4, 0), new Curve.Point(1, 100, 0, 2, 0), new Curve.Point(2, 200, 0, 5, 0), new Curve.Point(3, 300, 0, 1, 0));
+        List<Curve.Point> points = List.of(
+                new Curve.Point(0, 0, 0, 4, 0),
+                new Curve.Point(1, 100, 0, 2, 0),
+                new Curve.Point(2, 200, 0, 5, 0),
+                new Curve.Point(3, 300, 0, 1, 0));
         Curve curve = new Curve(Curve.Setting.PAPER, CUBIC, 1, points, 0, "");
-        assertThat(DoubleStream.of(9, 2.5, 2, 1).map(loss -> curve.costToReach(loss, Curve.Point::oracleCalls))).containsExactly(0.0, 75.0, 275.0, Double.POSITIVE_INFINITY);
-        assertThat(Curve.median(List.of(1.0, Double.POSITIVE_INFINITY, 3.0), value -> value)).isEqualTo(3);
+        assertThat(DoubleStream.of(9, 2.5, 2, 1).map(loss -> curve.costToReach(loss, Curve.Point::oracleCalls)))
+                .containsExactly(0.0, 75.0, 275.0, Double.POSITIVE_INFINITY);
+        assertThat(Curve.median(List.of(1.0, Double.POSITIVE_INFINITY, 3.0), value -> value))
+                .isEqualTo(3);
     }
 
     @Test
     void theAutoencoderIsThePapersAndItsSettingIsTheDocumentedOneOnMse() {
         assertThat(Autoencoder.create(1).numParams()).isEqualTo(1_141_296);
         assertThat(CUBIC.onLossTimes(2)).isEqualTo(CubicRegularization.practical(0.15, 2, 10));
-        assertThat(new Contender(MethodName.ADAGRAD, 0.3, 1, 10, 100, 10).onLossTimes(2)).isEqualTo(new AdaGrad(0.3, 0.4));
+        assertThat(new Contender(MethodName.ADAGRAD, 0.3, 1, 10, 100, 10).onLossTimes(2))
+                .isEqualTo(new AdaGrad(0.3, 0.4));
     }
 
     @Test
     void theFullPlanTunesAndRunsBothEnginesAlike() {
         Tally tally = new Tally();
-        AutoencoderExperiment.Plan plan = new AutoencoderExperiment.Plan(List.of(new Contender(MethodName.CUBIC_PAPER, 0.3, 1, 2, 8, 2)), List.of(1L), 160, Engine.FAST, true);
-        AutoencoderExperiment.Result result = AutoencoderExperiment.run(plan, CurveImages.generate(50, 20), tally, curves -> {});
-        assertThat(result.curves()).extracting(Curve::setting).containsExactly(Curve.Setting.PAPER, Curve.Setting.TUNED, Curve.Setting.SAMEDIFF);
-        assertThat(result.curves().get(1).contender()).isEqualTo(result.searches().get(MethodName.CUBIC_PAPER).get(0).contender());
+        AutoencoderExperiment.Plan plan = new AutoencoderExperiment.Plan(
+                List.of(new Contender(MethodName.CUBIC_PAPER, 0.3, 1, 2, 8, 2)), List.of(1L), 160, Engine.FAST, true);
+        AutoencoderExperiment.Result result =
+                AutoencoderExperiment.run(plan, CurveImages.generate(50, 20), tally, curves -> {});
+        assertThat(result.curves())
+                .extracting(Curve::setting)
+                .containsExactly(Curve.Setting.PAPER, Curve.Setting.TUNED, Curve.Setting.SAMEDIFF);
+        assertThat(result.curves().get(1).contender())
+                .isEqualTo(result.searches().get(MethodName.CUBIC_PAPER).get(0).contender());
         Curve.Point slow = result.curves().get(2).last();
         Curve.Point fast = result.curves().get(0).upTo(slow.oracleCalls()).last();
-        assertThat(result.curves().get(2).points()).filteredOn(point -> point.step() == fast.step()).singleElement().satisfies(point -> assertThat(point.trainLoss()).isCloseTo(fast.trainLoss(), withinPercentage(0.01)));
+        assertThat(result.curves().get(2).points())
+                .filteredOn(point -> point.step() == fast.step())
+                .singleElement()
+                .satisfies(point -> assertThat(point.trainLoss()).isCloseTo(fast.trainLoss(), withinPercentage(0.01)));
         assertThat(fast.step()).isPositive();
         assertThat(tally.done).isEqualTo(tally.expected);
     }

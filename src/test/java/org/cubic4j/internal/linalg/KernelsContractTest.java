@@ -25,7 +25,8 @@ class KernelsContractTest {
     private static final int LONG = 40_003;
 
     static Stream<Kernels> kernels() {
-        return Stream.of(DataType.FLOAT, DataType.DOUBLE).flatMap(type -> Stream.of(Kernels.direct(type), Kernels.portable(type)));
+        return Stream.of(DataType.FLOAT, DataType.DOUBLE)
+                .flatMap(type -> Stream.of(Kernels.direct(type), Kernels.portable(type)));
     }
 
     private static double epsilon(Kernels kernels) {
@@ -34,7 +35,8 @@ class KernelsContractTest {
 
     // A window at an odd offset, as a layer's weights are.
     private static Matrix matrix(Kernels kernels, long seed, int rows, int columns) {
-        return kernels.wrap(Nets.normal(seed, rows * columns + 5).castTo(kernels.dataType())).window(3, rows, columns);
+        return kernels.wrap(Nets.normal(seed, rows * columns + 5).castTo(kernels.dataType()))
+                .window(3, rows, columns);
     }
 
     private static double[] entries(Vector x) {
@@ -50,10 +52,20 @@ class KernelsContractTest {
             double[] a = entries(x);
             double[] b = entries(y);
             double tolerance = 10 * epsilon(kernels);
-            assertThat(x.dot(y)).isCloseTo(IntStream.range(0, length).mapToDouble(i -> a[i] * b[i]).sum(), within(tolerance * length));
+            assertThat(x.dot(y))
+                    .isCloseTo(
+                            IntStream.range(0, length)
+                                    .mapToDouble(i -> a[i] * b[i])
+                                    .sum(),
+                            within(tolerance * length));
             assertThat(kernels.sum(x)).isCloseTo(Arrays.stream(a).sum(), within(tolerance * length));
             kernels.combine(0.3, x, -0.7, y);
-            assertThat(entries(y)).containsExactly(IntStream.range(0, length).mapToDouble(i -> 0.3 * a[i] - 0.7 * b[i]).toArray(), within(tolerance));
+            assertThat(entries(y))
+                    .containsExactly(
+                            IntStream.range(0, length)
+                                    .mapToDouble(i -> 0.3 * a[i] - 0.7 * b[i])
+                                    .toArray(),
+                            within(tolerance));
             y.array().assign(Double.NaN);
             y.set(1, x);
             assertThat(entries(y)).containsExactly(a);
@@ -79,7 +91,9 @@ class KernelsContractTest {
         for (int i = 0; i < m; i++) {
             for (int j = 0; j < n; j++) {
                 for (int l = 0; l < k; l++) {
-                    twice[i + j * m] += 2 * left[form == Form.AT_B ? l + i * k : i + l * m] * right[form == Form.A_BT ? j + l * n : l + j * k];
+                    twice[i + j * m] += 2
+                            * left[form == Form.AT_B ? l + i * k : i + l * m]
+                            * right[form == Form.A_BT ? j + l * n : l + j * k];
                 }
             }
         }
@@ -87,13 +101,18 @@ class KernelsContractTest {
         c.array().assign(Double.NaN);
         kernels.multiply(form, a, b, 0, c);
         kernels.multiply(form, a, b, 1, c);
-        assertThat(entries(c)).as("%s %d %d %d", form, m, n, k).containsExactly(twice, within(20 * k * epsilon(kernels)));
+        assertThat(entries(c))
+                .as("%s %d %d %d", form, m, n, k)
+                .containsExactly(twice, within(20 * k * epsilon(kernels)));
     }
 
     @ParameterizedTest
     @MethodSource("kernels")
     void functionsKeepTheirRelativeAccuracy(Kernels kernels) {
-        Vector x = kernels.wrap(Nd4j.createFromArray(IntStream.range(0, LONG).mapToDouble(i -> (i - LONG / 2) / 250.0).toArray()).castTo(kernels.dataType()));
+        Vector x = kernels.wrap(Nd4j.createFromArray(IntStream.range(0, LONG)
+                        .mapToDouble(i -> (i - LONG / 2) / 250.0)
+                        .toArray())
+                .castTo(kernels.dataType()));
         checkFunction(x, Term::exp, Math::exp);
         // Shifted, since near 0 ND4J's tanh is accurate only in absolute terms.
         checkFunction(x, z -> z.tanh().shifted(2), z -> Math.tanh(z) + 2);
@@ -110,7 +129,11 @@ class KernelsContractTest {
             x.kernels().map(x.length(), at -> at.write(y, formula.apply(at.read(x))));
             double[] in = entries(x);
             double[] out = entries(y);
-            double worst = IntStream.range(0, in.length).mapToDouble(i -> Math.abs(out[i] - exact.applyAsDouble(in[i])) / Math.max(1e-300, Math.abs(exact.applyAsDouble(in[i])))).max().orElseThrow();
+            double worst = IntStream.range(0, in.length)
+                    .mapToDouble(i -> Math.abs(out[i] - exact.applyAsDouble(in[i]))
+                            / Math.max(1e-300, Math.abs(exact.applyAsDouble(in[i]))))
+                    .max()
+                    .orElseThrow();
             assertThat(worst).isLessThan(4 * epsilon(x.kernels()));
         }
     }
@@ -130,7 +153,8 @@ class KernelsContractTest {
     @ParameterizedTest
     @MethodSource("kernels")
     void rowReductions(Kernels kernels) {
-        Matrix in = kernels.wrap(Nd4j.createFromArray(1.0, -5, 3, -2, 2, -4).castTo(kernels.dataType())).window(0, 2, 3);
+        Matrix in = kernels.wrap(Nd4j.createFromArray(1.0, -5, 3, -2, 2, -4).castTo(kernels.dataType()))
+                .window(0, 2, 3);
         try (Matrix out = kernels.matrix(2, 3)) {
             kernels.spreadRowSums(in, out);
             assertThat(entries(out)).containsExactly(6, -11, 6, -11, 6, -11);
@@ -145,7 +169,8 @@ class KernelsContractTest {
         INDArray wide = Nd4j.arange(30).reshape(5, 6).castTo(kernels.dataType());
         INDArray inner = wide.get(NDArrayIndex.interval(1, 4), NDArrayIndex.interval(2, 4));
         INDArray rowsOfLarger = Nd4j.vstack(inner, inner).dup('c').get(NDArrayIndex.interval(3, 6), NDArrayIndex.all());
-        for (INDArray source : List.of(inner, inner.dup('c'), inner.dup('f'), inner.castTo(DataType.INT32), rowsOfLarger)) {
+        for (INDArray source :
+                List.of(inner, inner.dup('c'), inner.dup('f'), inner.castTo(DataType.INT32), rowsOfLarger)) {
             try (Matrix target = kernels.matrix(3, 2)) {
                 kernels.load(source, target);
                 assertThat(entries(target)).containsExactly(8, 14, 20, 9, 15, 21);
@@ -161,7 +186,8 @@ class KernelsContractTest {
     @MethodSource("kernels")
     void tellsHugeFromNotFinite(Kernels kernels) {
         for (double value : new double[] {3e38, Double.NaN, Double.NEGATIVE_INFINITY}) {
-            INDArray array = Nd4j.createFromArray(3e38, value, 0, 1).reshape(2, 2).castTo(kernels.dataType());
+            INDArray array =
+                    Nd4j.createFromArray(3e38, value, 0, 1).reshape(2, 2).castTo(kernels.dataType());
             assertThat(kernels.isFinite(array)).isEqualTo(Double.isFinite(value));
         }
     }
@@ -169,13 +195,15 @@ class KernelsContractTest {
     @ParameterizedTest
     @MethodSource("kernels")
     void gaussiansHaveTheRightMomentsAndDependOnTheSeedAlone(Kernels kernels) {
-        try (Vector x = kernels.vector(LONG); Vector reference = Kernels.portable(DataType.DOUBLE).vector(LONG)) {
+        try (Vector x = kernels.vector(LONG);
+                Vector reference = Kernels.portable(DataType.DOUBLE).vector(LONG)) {
             kernels.fillGaussian(5, x);
             reference.kernels().fillGaussian(5, reference);
             assertThat(entries(x)).containsExactly(entries(reference), within(1e-6));
             assertThat(kernels.sum(x) / LONG).isCloseTo(0, within(0.02));
             assertThat(x.dot(x) / LONG).isCloseTo(1, within(0.03));
-            assertThat(Arrays.stream(entries(x)).map(z -> z * z * z * z).sum() / LONG).isCloseTo(3, within(0.2));
+            assertThat(Arrays.stream(entries(x)).map(z -> z * z * z * z).sum() / LONG)
+                    .isCloseTo(3, within(0.2));
             reference.kernels().fillGaussian(6, reference);
             assertThat(entries(x)[0]).isNotCloseTo(entries(reference)[0], within(1e-6));
         }

@@ -16,18 +16,23 @@ class TeamTest {
     @Test
     void everyPartRunsOnceAlsoWhenCallersCompete() {
         List<AtomicIntegerArray> counts = List.of(new AtomicIntegerArray(3), new AtomicIntegerArray(3));
-        List<CompletableFuture<Void>> callers = counts.stream().map(count -> CompletableFuture.runAsync(() -> {
-            for (int i = 0; i < 5000; i++) {
-                TEAM.run((part, parts) -> count.incrementAndGet(part), 3);
-            }
-        }, task -> new Thread(task).start())).toList();
+        List<CompletableFuture<Void>> callers = counts.stream()
+                .map(count -> CompletableFuture.runAsync(
+                        () -> {
+                            for (int i = 0; i < 5000; i++) {
+                                TEAM.run((part, parts) -> count.incrementAndGet(part), 3);
+                            }
+                        },
+                        task -> new Thread(task).start()))
+                .toList();
         callers.forEach(CompletableFuture::join);
         assertThat(counts).allSatisfy(count -> assertThat(count).containsExactly(5000, 5000, 5000));
     }
 
     @Test
     void aFailureReachesTheCallerAndLeavesTheTeamUsable() {
-        assertThatThrownBy(() -> TEAM.run((part, parts) -> Objects.checkIndex(part, 2), 3)).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThatThrownBy(() -> TEAM.run((part, parts) -> Objects.checkIndex(part, 2), 3))
+                .isInstanceOf(IndexOutOfBoundsException.class);
         AtomicInteger runs = new AtomicInteger();
         TEAM.run((part, parts) -> runs.incrementAndGet(), 3);
         assertThat(runs).hasValue(3);

@@ -117,7 +117,9 @@ class MethodsTest {
     @Test
     void aBaselineThatDivergesSaysSoAndLeavesTheIterateFinite() {
         Vector x = at(1, 0);
-        assertThatThrownBy(() -> run(new Sgd(1000), x, 1000)).isInstanceOf(DivergenceException.class).hasMessageContaining("Lower the step size");
+        assertThatThrownBy(() -> run(new Sgd(1000), x, 1000))
+                .isInstanceOf(DivergenceException.class)
+                .hasMessageContaining("Lower the step size");
         assertThat(x.entry(0)).isFinite();
     }
 
@@ -144,20 +146,24 @@ class MethodsTest {
     void aCubicStepCostsOneGradientAndItsProducts() {
         CubicRegularization method = CubicRegularization.practical(0.05, 1, 10);
         assertThat(run(method, at(0.5, 1), 1).oracleCalls()).isEqualTo(100 + 10 * 3);
-        assertThat(run(method, at(2, 1), 1).oracleCalls()).as("the Cauchy branch").isEqualTo(100 + 3);
+        assertThat(run(method, at(2, 1), 1).oracleCalls())
+                .as("the Cauchy branch")
+                .isEqualTo(100 + 3);
     }
 
     @Test
     void thePracticalFormLeavesAnExactSaddleAndNeverStops() {
         Vector x = at(0, 0);
-        assertThat(run(CubicRegularization.practical(0.2, 1, 10), x, 100).stopReason()).isEmpty();
+        assertThat(run(CubicRegularization.practical(0.2, 1, 10), x, 100).stopReason())
+                .isEmpty();
         assertThat(Math.abs(x.entry(1))).isCloseTo(1, within(1e-5));
     }
 
     @Test
     void theFullAlgorithmStopsAtASecondOrderStationaryPoint() {
         Vector x = at(3, 0);
-        assertThat(run(CubicRegularization.withStop(0.05, 1, 1e-4, 2), x, 100).stopReason()).contains(StopReason.CONVERGED);
+        assertThat(run(CubicRegularization.withStop(0.05, 1, 1e-4, 2), x, 100).stopReason())
+                .contains(StopReason.CONVERGED);
         assertThat(Math.hypot(x.entry(0), (Math.abs(x.entry(1)) - 1) / 2)).isLessThan(1e-4);
     }
 
@@ -165,7 +171,8 @@ class MethodsTest {
     void anUnstableInnerDescentIsNeverTakenForConvergence() {
         // The curvature is 1, so inner steps of 3 oscillate and grow.
         Vector x = at(1e-5, 1);
-        assertThatThrownBy(() -> run(CubicRegularization.withStop(3, 1, 1e-7, 2), x, 100)).hasMessageContaining("Lower the inner step size");
+        assertThatThrownBy(() -> run(CubicRegularization.withStop(3, 1, 1e-7, 2), x, 100))
+                .hasMessageContaining("Lower the inner step size");
         assertThat(x.entry(0)).isEqualTo(1e-5);
     }
 

@@ -26,24 +26,37 @@ class ReportsTest {
 
     /** A run whose loss falls in a straight line from 0.036 by 0.001 every {@code calls} calls, which take {@code seconds}. */
     private static Curve run(Curve.Setting setting, MethodName method, long calls, double seconds) {
-        List<Curve.Point> points = IntStream.rangeClosed(0, 10).mapToObj(i -> new Curve.Point(i * calls / 200, i * calls, i * seconds, 0.036 - 0.001 * i, 0)).toList();
+        List<Curve.Point> points = IntStream.rangeClosed(0, 10)
+                .mapToObj(i -> new Curve.Point(i * calls / 200, i * calls, i * seconds, 0.036 - 0.001 * i, 0))
+                .toList();
         return new Curve(setting, new Contender(method, 0.3, 1, 10, 100, 10), 1, points, 0, "");
     }
 
-    private static final List<Curve> CUBIC_LEADS_IN_CALLS_ONLY = List.of(run(Curve.Setting.PAPER, MethodName.CUBIC_PAPER, 10_000, 5), run(Curve.Setting.PAPER, MethodName.ADAGRAD, 20_000, 2), run(Curve.Setting.PAPER, MethodName.SGD, 30_000, 3));
+    private static final List<Curve> CUBIC_LEADS_IN_CALLS_ONLY = List.of(
+            run(Curve.Setting.PAPER, MethodName.CUBIC_PAPER, 10_000, 5),
+            run(Curve.Setting.PAPER, MethodName.ADAGRAD, 20_000, 2),
+            run(Curve.Setting.PAPER, MethodName.SGD, 30_000, 3));
 
     @Test
     void theFindingsFollowTheCurves() {
-        assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, true)).contains(
-                "Oracle calls to leave the first plateau (loss below 0.032): Cubic regularization 40k; AdaGrad 80k; SGD 120k. The paper's order (cubic, AdaGrad, SGD) holds.",
-                "Seconds to leave the second plateau (loss below 0.028): AdaGrad 16.0 s; SGD 24.0 s; Cubic regularization 40.0 s. The paper's order (cubic, AdaGrad, SGD) does not hold.");
-        assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, false)).noneMatch(finding -> finding.contains("plateau"));
+        assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, true))
+                .contains(
+                        "Oracle calls to leave the first plateau (loss below 0.032): Cubic regularization 40k; AdaGrad 80k; SGD 120k. The paper's order (cubic, AdaGrad, SGD) holds.",
+                        "Seconds to leave the second plateau (loss below 0.028): AdaGrad 16.0 s; SGD 24.0 s; Cubic regularization 40.0 s. The paper's order (cubic, AdaGrad, SGD) does not hold.");
+        assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, false))
+                .noneMatch(finding -> finding.contains("plateau"));
     }
 
     @Test
     void theTableGivesBothCountsBesideThePapers() {
-        List<List<String>> rows = ThresholdTable.oracleCalls(Runs.byMethod(CUBIC_LEADS_IN_CALLS_ONLY, Curve.Setting.PAPER));
-        assertThat(rows.subList(1, 4)).extracting(row -> row.subList(1, 4)).containsExactly(List.of("40k", "80k", "not reached"), List.of("22k", "44k", "not reached"), List.of("67k", "265k", "332k"));
+        List<List<String>> rows =
+                ThresholdTable.oracleCalls(Runs.byMethod(CUBIC_LEADS_IN_CALLS_ONLY, Curve.Setting.PAPER));
+        assertThat(rows.subList(1, 4))
+                .extracting(row -> row.subList(1, 4))
+                .containsExactly(
+                        List.of("40k", "80k", "not reached"),
+                        List.of("22k", "44k", "not reached"),
+                        List.of("67k", "265k", "332k"));
     }
 
     @Test
@@ -55,18 +68,36 @@ class ReportsTest {
             throw new InternalError("no fonts");
         });
         page.save();
-        assertThat(Files.readString(out.page())).contains("&lt;script&gt;", "a&lt;b", "&quot;&amp;", "Could not draw plot.png").doesNotContain("<script>");
+        assertThat(Files.readString(out.page()))
+                .contains("&lt;script&gt;", "a&lt;b", "&quot;&amp;", "Could not draw plot.png")
+                .doesNotContain("<script>");
     }
 
     @Test
     void theBenchmarkJudgesItsOwnRatios() throws IOException {
-        Map<ProductBench.Task, List<Double>> rounds = new TreeMap<>(Map.of(ProductBench.Task.FAST, List.of(10.0, 20.0, 10.0), ProductBench.Task.BARE, List.of(9.0, 18.0, 1.0),
-                ProductBench.Task.DL4J_GRADIENT, List.of(5.0, 10.0, 5.0), ProductBench.Task.SAMEDIFF, List.of(50.0, 50.0, 50.0)));
-        Bench.Result result = new Bench.Result(new Bench.Plan(3, Duration.ZERO, 50), List.of(new Bench.Memory(5, 100), new Bench.Memory(50, 110)), List.of(new ProductBench.Timings(100, rounds)), Optional.empty());
-        assertThat(BenchReport.write(result, false, OutputFolder.create(folder))).contains(
-                "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
-                "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",
-                "Resident memory after 50 steps / after 5: 1.10 (target at most 1.05: MISSED)");
-        assertThat(new ObjectMapper().readTree(folder.resolve("summary.json").toFile()).at("/ratios/0/value").asDouble()).isEqualTo(2);
+        Map<ProductBench.Task, List<Double>> rounds = new TreeMap<>(Map.of(
+                ProductBench.Task.FAST,
+                List.of(10.0, 20.0, 10.0),
+                ProductBench.Task.BARE,
+                List.of(9.0, 18.0, 1.0),
+                ProductBench.Task.DL4J_GRADIENT,
+                List.of(5.0, 10.0, 5.0),
+                ProductBench.Task.SAMEDIFF,
+                List.of(50.0, 50.0, 50.0)));
+        Bench.Result result = new Bench.Result(
+                new Bench.Plan(3, Duration.ZERO, 50),
+                List.of(new Bench.Memory(5, 100), new Bench.Memory(50, 110)),
+                List.of(new ProductBench.Timings(100, rounds)),
+                Optional.empty());
+        assertThat(BenchReport.write(result, false, OutputFolder.create(folder)))
+                .contains(
+                        "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
+                        "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",
+                        "Resident memory after 50 steps / after 5: 1.10 (target at most 1.05: MISSED)");
+        assertThat(new ObjectMapper()
+                        .readTree(folder.resolve("summary.json").toFile())
+                        .at("/ratios/0/value")
+                        .asDouble())
+                .isEqualTo(2);
     }
 }

@@ -15,11 +15,14 @@ class GradientDescentSubsolverTest {
     private int products;
 
     private CubicModel model(double g1, double g2, double b1, double b2, double rho) {
-        return new CubicModel(kernels.wrap(Nd4j.createFromArray(g1, g2)), (v, out) -> {
-            products++;
-            out.setEntry(0, b1 * v.entry(0));
-            out.setEntry(1, b2 * v.entry(1));
-        }, rho);
+        return new CubicModel(
+                kernels.wrap(Nd4j.createFromArray(g1, g2)),
+                (v, out) -> {
+                    products++;
+                    out.setEntry(0, b1 * v.entry(0));
+                    out.setEntry(1, b2 * v.entry(1));
+                },
+                rho);
     }
 
     private GradientDescentSubsolver solver(double lipschitz) {
@@ -53,7 +56,8 @@ class GradientDescentSubsolverTest {
         Solution solution = solver(0.5).solve(model(0.1, 0, 2, 0, 2), 2, 0, 1, s);
         double expected = -0.01 - 0.1 * (0.1 - 0.02 - 0.01 * 0.01);
         assertStep(expected, 0, 1e-16);
-        assertThat(solution.modelChange()).isCloseTo(0.1 * expected + expected * expected - expected * expected * expected / 3, within(1e-16));
+        assertThat(solution.modelChange())
+                .isCloseTo(0.1 * expected + expected * expected - expected * expected * expected / 3, within(1e-16));
         assertThat(products).isEqualTo(2);
     }
 
@@ -67,7 +71,8 @@ class GradientDescentSubsolverTest {
 
     @Test
     void withoutAGradientItFollowsNegativeCurvatureOrStaysPut() {
-        assertThat(solver(1).solve(model(0, 0, -1, -1, 2), 2000, 1e-9, 1, s).length()).isCloseTo(1, within(1e-8));
+        assertThat(solver(1).solve(model(0, 0, -1, -1, 2), 2000, 1e-9, 1, s).length())
+                .isCloseTo(1, within(1e-8));
         Solution flat = solver(1).solve(model(0, 0, 0, 0, 2), 10, 0, 1, s);
         assertThat(flat).isEqualTo(new Solution(Solution.Kind.STEP_LIMIT, 0, 0));
     }

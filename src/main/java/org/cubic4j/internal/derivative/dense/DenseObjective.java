@@ -22,7 +22,8 @@ public final class DenseObjective implements Objective<Batch> {
     @Override
     public Expansion expand(Vector x, Batch batch) {
         int rows = batch.size();
-        DenseExpansion expansion = idle.take(rows, () -> new DenseExpansion(network, new Buffers(kernels, rows), closed -> idle.keep(rows, closed)));
+        DenseExpansion expansion = idle.take(
+                rows, () -> new DenseExpansion(network, new Buffers(kernels, rows), closed -> idle.keep(rows, closed)));
         expansion.forward(x, batch);
         return expansion;
     }

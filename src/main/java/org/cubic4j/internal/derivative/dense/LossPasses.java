@@ -24,13 +24,33 @@ record LossPasses(Matrix terms, Runnable values, Runnable backward, Runnable pre
         Runnable values = buffers.pass(a, at -> at.write(terms, loss.value(at.read(a), at.read(labels))));
         if (loss instanceof Loss.Separable separable) {
             Matrix bend = buffers.matrix(a.columns());
-            return new LossPasses(terms, values,
-                    buffers.pass(a, at -> at.write(logits.adjoint(), separable.slope(at.read(a), at.read(labels)).scaled(mean))),
-                    buffers.pass(a, at -> at.write(bend, separable.bend(at.read(a), at.read(labels)).scaled(mean))),
-                    buffers.pass(a, at -> at.write(logits.adjointTangent(), at.read(bend).times(at.read(predictions.valueTangent())))));
+            return new LossPasses(
+                    terms,
+                    values,
+                    buffers.pass(
+                            a,
+                            at -> at.write(
+                                    logits.adjoint(),
+                                    separable.slope(at.read(a), at.read(labels)).scaled(mean))),
+                    buffers.pass(
+                            a,
+                            at -> at.write(
+                                    bend,
+                                    separable.bend(at.read(a), at.read(labels)).scaled(mean))),
+                    buffers.pass(
+                            a,
+                            at -> at.write(
+                                    logits.adjointTangent(),
+                                    at.read(bend).times(at.read(predictions.valueTangent())))));
         }
-        return new LossPasses(terms, values,
-                buffers.pass(a, at -> at.write(logits.adjoint(), at.read(a).minus(at.read(labels)).scaled(mean))),
+        return new LossPasses(
+                terms,
+                values,
+                buffers.pass(
+                        a,
+                        at -> at.write(
+                                logits.adjoint(),
+                                at.read(a).minus(at.read(labels)).scaled(mean))),
                 () -> {},
                 () -> logits.adjointTangent().set(mean, predictions.valueTangent()));
     }

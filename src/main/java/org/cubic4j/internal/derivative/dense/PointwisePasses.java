@@ -29,7 +29,8 @@ final class PointwisePasses implements Passes {
             Term second = f.bend(at.read(in.value()), at.read(out.value()), at.read(slope));
             at.write(bend, second.times(at.read(out.adjoint())));
         });
-        forwardTangent = buffers.pass(slope, at -> at.write(out.valueTangent(), at.read(slope).times(at.read(in.valueTangent()))));
+        forwardTangent = buffers.pass(
+                slope, at -> at.write(out.valueTangent(), at.read(slope).times(at.read(in.valueTangent()))));
         backwardTangent = buffers.pass(slope, at -> {
             Term passedOn = at.read(slope).times(at.read(out.adjointTangent()));
             at.write(in.adjointTangent(), passedOn.plus(at.read(bend).times(at.read(in.valueTangent()))));

@@ -31,7 +31,8 @@ final class SoftmaxPasses implements Passes {
         sums = buffers.matrix(in.columns());
         centredAdjoint = buffers.matrix(in.columns());
         Matrix p = out.value();
-        exponentiate = at -> at.write(summand, at.read(in.value()).minus(at.read(sums)).exp());
+        exponentiate =
+                at -> at.write(summand, at.read(in.value()).minus(at.read(sums)).exp());
         normalise = at -> at.write(p, at.read(summand).over(at.read(sums)));
         weighAdjoint = at -> at.write(summand, at.read(p).times(at.read(out.adjoint())));
         finishAdjoint = at -> {
@@ -49,7 +50,8 @@ final class SoftmaxPasses implements Passes {
     }
 
     private Formula centreInto(Matrix target) {
-        return at -> at.write(target, at.read(summand).minus(at.read(out.value()).times(at.read(sums))));
+        return at ->
+                at.write(target, at.read(summand).minus(at.read(out.value()).times(at.read(sums))));
     }
 
     @Override

@@ -59,7 +59,9 @@ final class Arena extends AbstractMemoryMgr {
 
     @Override
     public INDArray allocate(boolean detached, LongShapeDescriptor descriptor) {
-        return descriptor.isEmpty() ? Nd4j.create(descriptor) : allocate(detached, descriptor.dataType(), descriptor.getShape());
+        return descriptor.isEmpty()
+                ? Nd4j.create(descriptor)
+                : allocate(detached, descriptor.dataType(), descriptor.getShape());
     }
 
     @Override

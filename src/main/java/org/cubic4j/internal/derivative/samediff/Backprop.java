@@ -35,7 +35,9 @@ final class Backprop {
                 }
             }
         }
-        return leaves.stream().map(leaf -> adjoints.getOrDefault(leaf, Node.filled(0, leaf.shape))).toList();
+        return leaves.stream()
+                .map(leaf -> adjoints.getOrDefault(leaf, Node.filled(0, leaf.shape)))
+                .toList();
     }
 
     /** Lists what the outputs are computed from, each node after its inputs, without entering the known ones. */

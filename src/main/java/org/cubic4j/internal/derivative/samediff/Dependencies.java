@@ -24,7 +24,9 @@ final class Dependencies {
             if (known.contains(next)) {
                 pending.pop();
             } else if (entered.add(next)) {
-                inputs.apply(next).stream().filter(input -> !entered.contains(input)).forEach(pending::push);
+                inputs.apply(next).stream()
+                        .filter(input -> !entered.contains(input))
+                        .forEach(pending::push);
             } else {
                 order.add(pending.pop());
             }

@@ -38,7 +38,9 @@ final class GraphExpansion implements Expansion {
         this.type = type;
         this.onClose = onClose;
         gradients = Backprop.pullBack(List.of(graph.potential()), List.of(Node.filled(1)), graph.parameters());
-        directions = graph.parameters().stream().map(parameter -> Node.leaf(parameter.shape)).toList();
+        directions = graph.parameters().stream()
+                .map(parameter -> Node.leaf(parameter.shape))
+                .toList();
         products = Backprop.pullBack(gradients, directions, graph.parameters());
 
         forward = new Program(List.of(graph.loss()), Set.of(), type);
@@ -47,7 +49,9 @@ final class GraphExpansion implements Expansion {
         preparation = new Program(independentOfDirection(), known, type);
         known.addAll(preparation.nodes());
         multiplication = new Program(products, known, type);
-        data = graph.data().stream().map(leaf -> Nd4j.createUninitializedDetached(type, 'c', leaf.shape)).toList();
+        data = graph.data().stream()
+                .map(leaf -> Nd4j.createUninitializedDetached(type, 'c', leaf.shape))
+                .toList();
     }
 
     private List<Node> independentOfDirection() {

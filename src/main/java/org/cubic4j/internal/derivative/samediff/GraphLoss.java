@@ -28,7 +28,8 @@ import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
 /** A scalar of a user's SameDiff graph, rewritten in our primitives at the graph's present values. */
 public final class GraphLoss {
     // Their result does not move with their inputs, so like every result that is not a float it counts as data.
-    private static final Set<String> LEVEL_OPS = Set.of("stop_gradient", "zeroslike", "ones_as", "sign", "step", "floor", "ceil", "round");
+    private static final Set<String> LEVEL_OPS =
+            Set.of("stop_gradient", "zeroslike", "ones_as", "sign", "step", "floor", "ceil", "round");
     private static final double MIRROR_TOLERANCE = 1e-4;
 
     private final SameDiff graph;
@@ -59,21 +60,33 @@ public final class GraphLoss {
         if (!graph.hasVariable(lossName)) {
             throw new IllegalArgumentException("The graph has no variable named '" + lossName + "'");
         }
-        variables = graph.variables().stream().filter(v -> v.getVariableType() == VariableType.VARIABLE && v.dataType().isFPType()).sorted(Comparator.comparing(SDVariable::name)).toList();
+        variables = graph.variables().stream()
+                .filter(v -> v.getVariableType() == VariableType.VARIABLE
+                        && v.dataType().isFPType())
+                .sorted(Comparator.comparing(SDVariable::name))
+                .toList();
         Set<DataType> types = variables.stream().map(SDVariable::dataType).collect(Collectors.toSet());
         if (!types.equals(Set.of(DataType.FLOAT)) && !types.equals(Set.of(DataType.DOUBLE))) {
-            throw new IllegalArgumentException("The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
+            throw new IllegalArgumentException(
+                    "The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
         }
         List<String> ancestors = Dependencies.inputsFirst(List.of(lossName), this::inputsOf, Set.of());
         findVaryingResults(ancestors);
         evaluate(ancestors, placeholders);
         if (valueOf(lossName).length() != 1) {
-            throw new IllegalArgumentException("'" + lossName + "' must be a scalar, but has the shape " + Arrays.toString(valueOf(lossName).shape()));
+            throw new IllegalArgumentException("'" + lossName + "' must be a scalar, but has the shape "
+                    + Arrays.toString(valueOf(lossName).shape()));
         }
-        variables.forEach(variable -> nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
-        varyingResults.forEach((name, op) -> nodes.put(name, OpRules.rewrite(new OpCall(op, name, this::nodeOf, this::valueOf, nodes::containsKey))));
+        variables.forEach(variable ->
+                nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
+        varyingResults.forEach((name, op) -> nodes.put(
+                name, OpRules.rewrite(new OpCall(op, name, this::nodeOf, this::valueOf, nodes::containsKey))));
         Node loss = Shapes.total(nodeOf(lossName));
-        rewritten = new LossGraph(variables.stream().map(variable -> nodeOf(variable.name())).toList(), List.copyOf(data.keySet()), loss, loss);
+        rewritten = new LossGraph(
+                variables.stream().map(variable -> nodeOf(variable.name())).toList(),
+                List.copyOf(data.keySet()),
+                loss,
+                loss);
     }
 
     private List<String> inputsOf(String name) {
@@ -86,9 +99,13 @@ public final class GraphLoss {
         for (String name : inputsFirst) {
             DifferentialFunction op = graph.getVariableOutputOp(name);
             if (op instanceof BaseCompatOp) {
-                throw new IllegalArgumentException("cubic4j does not support SameDiff's loops and conditionals, but '" + name + "' comes from the op '" + op.opName() + "'. Unroll the loop, or use a mask.");
+                throw new IllegalArgumentException("cubic4j does not support SameDiff's loops and conditionals, but '"
+                        + name + "' comes from the op '" + op.opName() + "'. Unroll the loop, or use a mask.");
             }
-            if (op != null && !LEVEL_OPS.contains(op.opName()) && graph.getVariable(name).dataType().isFPType() && inputsOf(name).stream().anyMatch(varying::contains)) {
+            if (op != null
+                    && !LEVEL_OPS.contains(op.opName())
+                    && graph.getVariable(name).dataType().isFPType()
+                    && inputsOf(name).stream().anyMatch(varying::contains)) {
                 OpRules.requireRule(op, name);
                 varying.add(name);
                 varyingResults.put(name, op);
@@ -107,7 +124,8 @@ public final class GraphLoss {
             } else if (placeholders.containsKey(name)) {
                 values.put(name, placeholders.get(name));
             } else {
-                throw new IllegalArgumentException("'" + lossName + "' needs a value for the placeholder '" + name + "'");
+                throw new IllegalArgumentException(
+                        "'" + lossName + "' needs a value for the placeholder '" + name + "'");
             }
         }
         if (!computed.isEmpty()) {
@@ -134,9 +152,13 @@ public final class GraphLoss {
 
     /** Returns a copy of the VARIABLEs in the order of their names, each row by row. */
     public Vector variables(Kernels kernels) {
-        Vector point = kernels.vector(Math.toIntExact(rewritten.parameters().stream().mapToLong(Node::length).sum()));
+        Vector point = kernels.vector(Math.toIntExact(
+                rewritten.parameters().stream().mapToLong(Node::length).sum()));
         Iterator<SDVariable> next = variables.iterator();
-        GraphExpansion.forEachPiece(point, rewritten.parameters(), (node, piece) -> piece.assign(next.next().getArr()));
+        GraphExpansion.forEachPiece(
+                point,
+                rewritten.parameters(),
+                (node, piece) -> piece.assign(next.next().getArr()));
         return point;
     }
 
@@ -152,8 +174,11 @@ public final class GraphLoss {
     public void checkMirror(double loss) {
         double expected = valueOf(lossName).getDouble(0);
         if (Double.isFinite(expected) && !(Math.abs(loss - expected) <= MIRROR_TOLERANCE * (1 + Math.abs(expected)))) {
-            throw new IllegalStateException("cubic4j computes '" + lossName + "' as " + loss + " where SameDiff gives " + expected
-                    + ", so it has misread one of the ops " + new TreeSet<>(varyingResults.values().stream().map(DifferentialFunction::opName).toList()));
+            throw new IllegalStateException("cubic4j computes '" + lossName + "' as " + loss + " where SameDiff gives "
+                    + expected + ", so it has misread one of the ops "
+                    + new TreeSet<>(varyingResults.values().stream()
+                            .map(DifferentialFunction::opName)
+                            .toList()));
         }
     }
 }

@@ -25,8 +25,12 @@ final class GraphObjective<S extends Sample> implements Objective<S> {
     @Override
     public Expansion expand(Vector x, S sample) {
         List<INDArray> data = arrays.apply(sample);
-        List<String> shapes = data.stream().map(array -> Arrays.toString(array.shape())).toList();
-        GraphExpansion expansion = idle.take(shapes, () -> new GraphExpansion(builder.apply(sample), x.kernels().dataType(), closed -> idle.keep(shapes, closed)));
+        List<String> shapes =
+                data.stream().map(array -> Arrays.toString(array.shape())).toList();
+        GraphExpansion expansion = idle.take(
+                shapes,
+                () -> new GraphExpansion(
+                        builder.apply(sample), x.kernels().dataType(), closed -> idle.keep(shapes, closed)));
         expansion.forward(x, data);
         return expansion;
     }

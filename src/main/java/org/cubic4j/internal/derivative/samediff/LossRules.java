@@ -14,11 +14,19 @@ final class LossRules {
 
     static void addTo(Map<String, Function<OpCall, Term>> rules) {
         rules.put("l2_loss", call -> Shapes.total((Node) call.in(0).squared()).scaled(0.5));
-        rules.put("mean_sqerr_loss", call -> reduce(call, call.in(0).minus(call.in(2)).squared()));
+        rules.put(
+                "mean_sqerr_loss",
+                call -> reduce(call, call.in(0).minus(call.in(2)).squared()));
         rules.put("log_loss", call -> {
             double epsilon = call.real(0, 0);
             Node p = call.in(0);
-            return reduce(call, call.in(2).select(p.shifted(epsilon).log(), p.affine(-1, 1 + epsilon).log()).scaled(-1));
+            return reduce(
+                    call,
+                    call.in(2)
+                            .select(
+                                    p.shifted(epsilon).log(),
+                                    p.affine(-1, 1 + epsilon).log())
+                            .scaled(-1));
         });
         rules.put("sigm_cross_entropy_loss", call -> {
             Node logits = call.in(0);
@@ -47,11 +55,17 @@ final class LossRules {
         Node weighted = losses.times(weights);
         double copies = (double) losses.length() / given.length();
         LossReduce reduction = LossReduce.values()[(int) call.integer(0, 0)];
-        double divisor = switch (reduction) {
-            case NONE, SUM -> 1;
-            case MEAN_BY_WEIGHT -> copies * given.sumNumber().doubleValue();
-            case MEAN_BY_NONZERO_WEIGHT_COUNT -> copies * given.neq(0).castTo(DataType.DOUBLE).sumNumber().doubleValue();
-        };
+        double divisor =
+                switch (reduction) {
+                    case NONE, SUM -> 1;
+                    case MEAN_BY_WEIGHT -> copies * given.sumNumber().doubleValue();
+                    case MEAN_BY_NONZERO_WEIGHT_COUNT ->
+                        copies
+                                * given.neq(0)
+                                        .castTo(DataType.DOUBLE)
+                                        .sumNumber()
+                                        .doubleValue();
+                };
         return reduction == LossReduce.NONE ? weighted : Shapes.total(weighted).scaled(divisor == 0 ? 0 : 1 / divisor);
     }
 }

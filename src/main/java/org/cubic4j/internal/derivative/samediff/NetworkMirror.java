@@ -15,7 +15,8 @@ public final class NetworkMirror {
     private NetworkMirror() {}
 
     public static Objective<Batch> objective(Network network) {
-        return new GraphObjective<>(batch -> List.of(batch.features(), batch.labels()), batch -> mirror(network, batch.size()));
+        return new GraphObjective<>(
+                batch -> List.of(batch.features(), batch.labels()), batch -> mirror(network, batch.size()));
     }
 
     private static LossGraph mirror(Network network, int rows) {
@@ -40,10 +41,15 @@ public final class NetworkMirror {
         }
         List<Node> data = List.of(features, labels);
         if (network.loss() instanceof Loss.Separable loss) {
-            return new LossGraph(parameters, data, mean(loss.value(signal, labels), rows), mean(loss.potential(signal, labels), rows));
+            return new LossGraph(
+                    parameters,
+                    data,
+                    mean(loss.value(signal, labels), rows),
+                    mean(loss.potential(signal, labels), rows));
         }
         Node potential = signal.logSumExp(1).minus(Shapes.sum(signal.times(labels), 1));
-        return new LossGraph(parameters, data, mean(network.loss().value(signal.softmax(1), labels), rows), mean(potential, rows));
+        return new LossGraph(
+                parameters, data, mean(network.loss().value(signal.softmax(1), labels), rows), mean(potential, rows));
     }
 
     private static Node mean(Term terms, int rows) {

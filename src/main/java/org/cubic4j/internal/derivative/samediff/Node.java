@@ -43,7 +43,11 @@ final class Node implements Term {
     }
 
     static Node filled(double value, long... shape) {
-        return new Node(shape, List.of(), (graph, type, in) -> graph.constant(Nd4j.create(type, shape).assign(value)), null);
+        return new Node(
+                shape,
+                List.of(),
+                (graph, type, in) -> graph.constant(Nd4j.create(type, shape).assign(value)),
+                null);
     }
 
     int rank() {
@@ -56,12 +60,19 @@ final class Node implements Term {
 
     /** An element-wise function, whose derivative {@code slope} gives from the function's value. */
     Node map(BiFunction<SameDiff, SDVariable, SDVariable> op, UnaryOperator<Node> slope) {
-        return new Node(shape, List.of(this), (graph, type, in) -> op.apply(graph, in[0]), (out, adjoint, i) -> adjoint.times(slope.apply(out)));
+        return new Node(
+                shape,
+                List.of(this),
+                (graph, type, in) -> op.apply(graph, in[0]),
+                (out, adjoint, i) -> adjoint.times(slope.apply(out)));
     }
 
     private Node combine(Term other, BinaryOperator<SDVariable> op, Rule rule) {
         List<Node> pair = List.of(this, (Node) other);
-        return new Node(Shapes.broadcastShape(shape, pair.get(1).shape), pair, (graph, type, in) -> op.apply(in[0], in[1]),
+        return new Node(
+                Shapes.broadcastShape(shape, pair.get(1).shape),
+                pair,
+                (graph, type, in) -> op.apply(in[0], in[1]),
                 (out, adjoint, i) -> Shapes.sumTo(rule.pullBack(out, adjoint, i), pair.get(i).shape));
     }
 
@@ -82,7 +93,12 @@ final class Node implements Term {
 
     @Override
     public Node over(Term other) {
-        return combine(other, SDVariable::div, (out, adjoint, i) -> i == 0 ? adjoint.over(other) : adjoint.times(out).over(other).scaled(-1));
+        return combine(
+                other,
+                SDVariable::div,
+                (out, adjoint, i) -> i == 0
+                        ? adjoint.over(other)
+                        : adjoint.times(out).over(other).scaled(-1));
     }
 
     @Override
@@ -135,7 +151,11 @@ final class Node implements Term {
     @Override
     public Node softplus() {
         // SameDiff's own softplus overflows.
-        return map((graph, x) -> graph.math().log1p(graph.math().exp(graph.math().abs(x).neg())).add(graph.scalarMax(x, 0)), out -> sigmoid());
+        return map(
+                (graph, x) -> graph.math()
+                        .log1p(graph.math().exp(graph.math().abs(x).neg()))
+                        .add(graph.scalarMax(x, 0)),
+                out -> sigmoid());
     }
 
     @Override
@@ -152,7 +172,11 @@ final class Node implements Term {
             }
             return flipOther ? adjoint.matmul(true, this, flipThis) : matmul(!flipThis, adjoint, false);
         };
-        return new Node(product, List.of(this, other), (graph, type, in) -> graph.mmul(in[0], in[1], flipThis, flipOther, false), rule);
+        return new Node(
+                product,
+                List.of(this, other),
+                (graph, type, in) -> graph.mmul(in[0], in[1], flipThis, flipOther, false),
+                rule);
     }
 
     /** Returns log sum exp along an axis, which it keeps with size 1. */

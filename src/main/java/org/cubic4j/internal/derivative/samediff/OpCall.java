@@ -11,7 +11,12 @@ import org.nd4j.linalg.api.ops.CustomOp;
 import org.nd4j.linalg.api.ops.ScalarOp;
 
 /** One result of one op in a user's graph, with what a rule needs to know of it. */
-record OpCall(DifferentialFunction op, String result, Function<String, Node> nodes, Function<String, INDArray> values, Predicate<String> varying) {
+record OpCall(
+        DifferentialFunction op,
+        String result,
+        Function<String, Node> nodes,
+        Function<String, INDArray> values,
+        Predicate<String> varying) {
     static List<String> inputNames(DifferentialFunction op) {
         List<String> names = op.getSameDiff().getOps().get(op.getOwnName()).getInputsToOp();
         return names == null ? List.of() : names;
@@ -64,10 +69,13 @@ record OpCall(DifferentialFunction op, String result, Function<String, Node> nod
         int rank = valueOf(0).rank();
         int[] axes = inputCount() > 1 ? valueOf(1).ravel().toIntVector() : op.getDimensions();
         boolean all = axes == null || axes.length == 0 || axes[0] == Integer.MAX_VALUE || rank == 0;
-        return all ? IntStream.range(0, rank).toArray() : Arrays.stream(axes).map(axis -> Math.floorMod(axis, rank)).toArray();
+        return all
+                ? IntStream.range(0, rank).toArray()
+                : Arrays.stream(axes).map(axis -> Math.floorMod(axis, rank)).toArray();
     }
 
     IllegalArgumentException refusal(String condition) {
-        return new IllegalArgumentException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName() + "' " + condition + " (it computes '" + result + "'). Write it with simpler ops.");
+        return new IllegalArgumentException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName()
+                + "' " + condition + " (it computes '" + result + "'). Write it with simpler ops.");
     }
 }

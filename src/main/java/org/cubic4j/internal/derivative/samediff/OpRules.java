@@ -24,12 +24,24 @@ final class OpRules {
         reductions();
         LossRules.addTo(RULES);
         rule("matmul", OpRules::matmul);
-        rule("xw_plus_b", call -> matrix(call, 0).matmul(false, matrix(call, 1), false).plus(call.in(2)));
+        rule(
+                "xw_plus_b",
+                call -> matrix(call, 0).matmul(false, matrix(call, 1), false).plus(call.in(2)));
         rule("biasadd", call -> matrix(call, 0).plus(call.in(1)));
         for (String name : List.of("identity", "cast", "expand_dims", "squeeze")) {
             rule(name, call -> call.in(0));
         }
-        for (String name : List.of("reshape", "transpose", "permute", "slice", "strided_slice", "gather", "concat", "stack", "unstack", "tile")) {
+        for (String name : List.of(
+                "reshape",
+                "transpose",
+                "permute",
+                "slice",
+                "strided_slice",
+                "gather",
+                "concat",
+                "stack",
+                "unstack",
+                "tile")) {
             rule(name, Rearrangement::rewrite);
         }
     }
@@ -43,7 +55,9 @@ final class OpRules {
     static Function<OpCall, Term> requireRule(DifferentialFunction op, String result) {
         Function<OpCall, Term> rule = RULES.get(op.opName());
         if (rule == null) {
-            throw new IllegalArgumentException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName() + "' (it computes '" + result + "'). Write it with these: " + String.join(", ", names()));
+            throw new IllegalArgumentException(
+                    "cubic4j has no second-derivative rule for the SameDiff op '" + op.opName() + "' (it computes '"
+                            + result + "'). Write it with these: " + String.join(", ", names()));
         }
         return rule;
     }
@@ -91,16 +105,44 @@ final class OpRules {
         unary("rsqrt", x -> x.sqrt().reciprocal());
         unary("exp", Node::exp);
         unary("log", Node::log);
-        unary("log1p", x -> x.map((graph, in) -> graph.math().log1p(in), out -> x.affine(1, 1).reciprocal()));
+        unary(
+                "log1p",
+                x -> x.map(
+                        (graph, in) -> graph.math().log1p(in),
+                        out -> x.affine(1, 1).reciprocal()));
         unary("sin", OpRules::sin);
         unary("cos", OpRules::cos);
-        unary("atan", x -> x.map((graph, in) -> graph.math().atan(in), out -> x.times(x).affine(1, 1).reciprocal()));
+        unary(
+                "atan",
+                x -> x.map(
+                        (graph, in) -> graph.math().atan(in),
+                        out -> x.times(x).affine(1, 1).reciprocal()));
     }
 
     private static void activations() {
-        Map.of("cube", Activation.CUBE, "tanh", Activation.TANH, "sigmoid", Activation.SIGMOID, "softplus", Activation.SOFTPLUS, "softsign", Activation.SOFTSIGN,
-                        "swish", Activation.SWISH, "gelu", Activation.GELU, "elu", Activation.ELU, "selu", Activation.SELU, "hardtanh", Activation.HARDTANH)
-                .forEach((name, activation) -> unary(name, ((Pointwise) Activations.read(activation.getActivationFunction()).orElseThrow())::value));
+        Map.of(
+                        "cube",
+                        Activation.CUBE,
+                        "tanh",
+                        Activation.TANH,
+                        "sigmoid",
+                        Activation.SIGMOID,
+                        "softplus",
+                        Activation.SOFTPLUS,
+                        "softsign",
+                        Activation.SOFTSIGN,
+                        "swish",
+                        Activation.SWISH,
+                        "gelu",
+                        Activation.GELU,
+                        "elu",
+                        Activation.ELU,
+                        "selu",
+                        Activation.SELU,
+                        "hardtanh",
+                        Activation.HARDTANH)
+                .forEach((name, activation) -> unary(name, ((Pointwise)
+                        Activations.read(activation.getActivationFunction()).orElseThrow())::value));
         rule("relu", call -> Ramp.RELU.value(call.in(0).shifted(-call.scalar())).shifted(call.scalar()));
         rule("leakyrelu", call -> Ramp.leaky(0, call.scalar()).value(call.in(0)));
         unary("relu6", Ramp.RELU6::value);
@@ -116,7 +158,9 @@ final class OpRules {
         });
         rule("reduce_sqnorm", call -> Shapes.sum((Node) call.in(0).squared(), call.axes()));
         rule("reduce_norm1", call -> Shapes.sum((Node) call.in(0).abs(), call.axes()));
-        rule("reduce_norm2", call -> Shapes.sum((Node) call.in(0).squared(), call.axes()).sqrt());
+        rule(
+                "reduce_norm2",
+                call -> Shapes.sum((Node) call.in(0).squared(), call.axes()).sqrt());
         rule("reduce_max", call -> maximum(call.in(0), call.axes()));
         rule("reduce_min", call -> maximum(call.in(0).scaled(-1), call.axes()).scaled(-1));
     }
@@ -132,7 +176,11 @@ final class OpRules {
         if (exponent == 0) {
             return Node.filled(1, x.shape);
         }
-        return exponent == 1 ? x : x.map((graph, in) -> graph.math().pow(in, exponent), out -> power(x, exponent - 1).scaled(exponent));
+        return exponent == 1
+                ? x
+                : x.map(
+                        (graph, in) -> graph.math().pow(in, exponent),
+                        out -> power(x, exponent - 1).scaled(exponent));
     }
 
     private static Node sin(Node x) {
@@ -146,7 +194,9 @@ final class OpRules {
     private static Node matmul(OpCall call) {
         boolean flipA = call.integer(0, 0) != 0;
         boolean flipB = call.integer(1, 0) != 0;
-        Node product = call.integer(2, 0) == 0 ? matrix(call, 0).matmul(flipA, matrix(call, 1), flipB) : matrix(call, 1).matmul(!flipB, matrix(call, 0), !flipA);
+        Node product = call.integer(2, 0) == 0
+                ? matrix(call, 0).matmul(flipA, matrix(call, 1), flipB)
+                : matrix(call, 1).matmul(!flipB, matrix(call, 0), !flipA);
         return product.scaled(call.real(0, 1));
     }
 

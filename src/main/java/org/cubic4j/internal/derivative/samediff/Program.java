@@ -17,13 +17,14 @@ final class Program implements AutoCloseable {
     private final Map<String, Node> fed = new LinkedHashMap<>();
     private final Map<String, Node> computed = new LinkedHashMap<>();
     private final Arena arena = new Arena();
-    
 
     Program(List<Node> outputs, Set<Node> known, DataType type) {
         Map<Node, SDVariable> variables = new HashMap<>();
         for (Node node : Backprop.inputsFirst(outputs, known)) {
             if (node.emitter != null) {
-                SDVariable[] inputs = node.inputs.stream().map(input -> variables.computeIfAbsent(input, given -> placeholder(given, type))).toArray(SDVariable[]::new);
+                SDVariable[] inputs = node.inputs.stream()
+                        .map(input -> variables.computeIfAbsent(input, given -> placeholder(given, type)))
+                        .toArray(SDVariable[]::new);
                 SDVariable result = node.emitter.emit(graph, type, inputs);
                 variables.put(node, result);
                 computed.put(result.name(), node);
@@ -31,7 +32,6 @@ final class Program implements AutoCloseable {
         }
         // With its cache on, a session remembers the id of every array that it ever released.
         graph.setEnableCache(false);
-        
     }
 
     private SDVariable placeholder(Node node, DataType type) {
@@ -51,7 +51,7 @@ final class Program implements AutoCloseable {
         }
         Map<String, INDArray> placeholders = new HashMap<>();
         fed.forEach((name, node) -> placeholders.put(name, values.get(node)));
-        Map<String, INDArray> results = arena.run(graph,placeholders, List.copyOf(computed.keySet()));
+        Map<String, INDArray> results = arena.run(graph, placeholders, List.copyOf(computed.keySet()));
         computed.forEach((name, node) -> values.put(node, results.get(name)));
     }
 

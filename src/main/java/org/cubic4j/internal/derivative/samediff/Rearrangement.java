@@ -33,14 +33,20 @@ final class Rearrangement {
         for (int i = 0; i < call.inputCount(); i++) {
             INDArray value = call.valueOf(i);
             if (i == input) {
-                probe.addInputArgument(Nd4j.createFromArray(LongStream.rangeClosed(1, value.length()).asDoubleStream().toArray()).reshape('c', value.shape()));
+                probe.addInputArgument(Nd4j.createFromArray(LongStream.rangeClosed(1, value.length())
+                                .asDoubleStream()
+                                .toArray())
+                        .reshape('c', value.shape()));
             } else {
-                probe.addInputArgument(value.dataType().isFPType() ? Nd4j.create(DataType.DOUBLE, value.shape()) : value);
+                probe.addInputArgument(
+                        value.dataType().isFPType() ? Nd4j.create(DataType.DOUBLE, value.shape()) : value);
             }
         }
         probe.addIArgument(original.iArgs());
         probe.addBArgument(original.bArgs());
         int output = List.of(call.op().getSameDiff().getOutputsForOp(call.op())).indexOf(call.result());
-        return Arrays.stream(Nd4j.exec(probe)[output].dup('c').data().asDouble()).mapToInt(position -> (int) position - 1).toArray();
+        return Arrays.stream(Nd4j.exec(probe)[output].dup('c').data().asDouble())
+                .mapToInt(position -> (int) position - 1)
+                .toArray();
     }
 }

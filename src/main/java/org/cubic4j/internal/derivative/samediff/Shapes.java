@@ -30,7 +30,13 @@ final class Shapes {
     /** Undoes a broadcast by adding up the copies. */
     static Node sumTo(Node x, long[] shape) {
         long[] kept = padded(shape, x.rank());
-        return reshape(sum(x, IntStream.range(0, x.rank()).filter(axis -> kept[axis] != x.shape[axis]).toArray()), shape);
+        return reshape(
+                sum(
+                        x,
+                        IntStream.range(0, x.rank())
+                                .filter(axis -> kept[axis] != x.shape[axis])
+                                .toArray()),
+                shape);
     }
 
     /** Sums along the axes, which it keeps with size 1. */
@@ -39,7 +45,11 @@ final class Shapes {
         if (Arrays.equals(shape, x.shape)) {
             return x;
         }
-        return new Node(shape, List.of(x), (graph, type, in) -> graph.sum(in[0], true, axes), (out, adjoint, i) -> broadcast(adjoint, x.shape));
+        return new Node(
+                shape,
+                List.of(x),
+                (graph, type, in) -> graph.sum(in[0], true, axes),
+                (out, adjoint, i) -> broadcast(adjoint, x.shape));
     }
 
     static Node total(Node x) {
@@ -70,24 +80,44 @@ final class Shapes {
 
     /** Returns the vector of x's entries at these positions, counted row by row; a position of -1 gives 0. */
     static Node take(Node x, int[] positions) {
-        if (positions.length == x.length() && IntStream.range(0, positions.length).allMatch(i -> positions[i] == i)) {
+        if (positions.length == x.length()
+                && IntStream.range(0, positions.length).allMatch(i -> positions[i] == i)) {
             return reshape(x, x.length());
         }
-        int[] valid = Arrays.stream(positions).map(position -> Math.max(0, position)).toArray();
-        double[] present = Arrays.stream(positions).mapToDouble(position -> position < 0 ? 0 : 1).toArray();
-        Node mask = new Node(new long[] {present.length}, List.of(), (graph, type, in) -> graph.constant(Nd4j.createFromArray(present).castTo(type)), null);
+        int[] valid =
+                Arrays.stream(positions).map(position -> Math.max(0, position)).toArray();
+        double[] present = Arrays.stream(positions)
+                .mapToDouble(position -> position < 0 ? 0 : 1)
+                .toArray();
+        Node mask = new Node(
+                new long[] {present.length},
+                List.of(),
+                (graph, type, in) ->
+                        graph.constant(Nd4j.createFromArray(present).castTo(type)),
+                null);
         return gather(reshape(x, x.length()), valid).times(mask);
     }
 
     private static Node gather(Node vector, int[] positions) {
-        Node.Emitter emitter = (graph, type, in) -> graph.gather(in[0], graph.constant(Nd4j.createFromArray(positions)), 0);
-        return new Node(new long[] {positions.length}, List.of(vector), emitter, (out, adjoint, i) -> scatter(adjoint, positions, (int) vector.length()));
+        Node.Emitter emitter =
+                (graph, type, in) -> graph.gather(in[0], graph.constant(Nd4j.createFromArray(positions)), 0);
+        return new Node(
+                new long[] {positions.length},
+                List.of(vector),
+                emitter,
+                (out, adjoint, i) -> scatter(adjoint, positions, (int) vector.length()));
     }
 
     private static Node scatter(Node vector, int[] positions, int length) {
         // The op leaves untouched any entry that receives nothing, so each also receives a zero.
-        int[] targets = IntStream.concat(Arrays.stream(positions), IntStream.range(0, length)).toArray();
-        Node.Emitter emitter = (graph, type, in) -> graph.unsortedSegmentSum(graph.concat(0, in[0], in[1]), graph.constant(Nd4j.createFromArray(targets)), length);
-        return new Node(new long[] {length}, List.of(vector, Node.filled(0, length)), emitter, (out, adjoint, i) -> gather(adjoint, positions));
+        int[] targets = IntStream.concat(Arrays.stream(positions), IntStream.range(0, length))
+                .toArray();
+        Node.Emitter emitter = (graph, type, in) -> graph.unsortedSegmentSum(
+                graph.concat(0, in[0], in[1]), graph.constant(Nd4j.createFromArray(targets)), length);
+        return new Node(
+                new long[] {length},
+                List.of(vector, Node.filled(0, length)),
+                emitter,
+                (out, adjoint, i) -> gather(adjoint, positions));
     }
 }
