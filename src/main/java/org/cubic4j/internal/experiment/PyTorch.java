@@ -26,10 +26,11 @@ public final class PyTorch implements AutoCloseable {
                 script.toString(),
                 Integer.toString(Nd4j.factory().blas().getMaxThreads())));
         Autoencoder.WIDTHS.forEach(width -> command.add(width.toString()));
+        ProcessBuilder builder = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT);
+        // Our launcher sets this for ND4J's sake; PyTorch has one pool, and is faster when it may spin.
+        builder.environment().remove("OMP_WAIT_POLICY");
         try {
-            process = new ProcessBuilder(command)
-                    .redirectError(ProcessBuilder.Redirect.INHERIT)
-                    .start();
+            process = builder.start();
             answers = process.inputReader(StandardCharsets.UTF_8);
             requests = process.outputWriter(StandardCharsets.UTF_8);
             version = answer(answers);

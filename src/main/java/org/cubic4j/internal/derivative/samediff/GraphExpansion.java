@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -74,7 +75,7 @@ final class GraphExpansion implements Expansion {
             values.put(graph.data().get(i), data.get(i).assign(sample.get(i).castTo(type)));
         }
         forEachPiece(x, graph.parameters(), values::put);
-        forward.run(values);
+        run(forward, x);
     }
 
     @Override
@@ -84,19 +85,26 @@ final class GraphExpansion implements Expansion {
 
     @Override
     public void gradient(Vector out) {
-        backward.run(values);
+        run(backward, out);
         forEachPiece(out, gradients, (node, piece) -> piece.assign(valueOf(node)));
     }
 
     @Override
     public void hessianTimes(Vector v, Vector out) {
         if (!prepared) {
-            preparation.run(values);
+            run(preparation, v);
             prepared = true;
         }
         forEachPiece(v, directions, values::put);
-        multiplication.run(values);
+        run(multiplication, v);
         forEachPiece(out, products, (node, piece) -> piece.assign(valueOf(node)));
+    }
+
+    // Inside a burst BLAS keeps to one thread; its pool and ND4J's, both spinning, would starve each other.
+    private void run(Program program, Vector onKernels) {
+        try (Kernels.Burst burst = onKernels.kernels().burst()) {
+            program.run(values);
+        }
     }
 
     private INDArray valueOf(Node node) {
