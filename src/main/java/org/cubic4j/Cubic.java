@@ -33,10 +33,11 @@ public final class Cubic {
     }
 
     /**
-     * Returns Algorithms 1 and 2 in the form of the paper's experiments. Both numbers refer to DL4J's score: for a loss k
-     * times as large, divide the step size by k and multiply rho by k.
+     * Returns Algorithms 1 and 2 in the form of the paper's experiments. Both numbers refer to DL4J's score: for a loss
+     * k times as large, divide the step size by k and multiply rho by k.
      *
-     * @param innerStepSize the step size of the gradient descent on each model; a good learning rate for SGD is a good start
+     * @param innerStepSize the step size of the gradient descent on each model; a good learning rate for SGD is a good
+     *     start
      * @param rho the weight of the cubic term; a larger one gives shorter steps
      */
     public static Cubic paper(double innerStepSize, double rho) {
@@ -48,10 +49,11 @@ public final class Cubic {
     }
 
     /**
-     * Replaces the network's updater, so that each batch given to {@code fit} takes one cubic step. Other networks built
-     * from the same configuration object are not affected.
+     * Replaces the network's updater, so that each batch given to {@code fit} takes one cubic step. Other networks
+     * built from the same configuration object are not affected.
      *
-     * @throws IllegalArgumentException naming a layer or setting that is not supported; the network then trains as before
+     * @throws IllegalArgumentException naming a layer or setting that is not supported; the network then trains as
+     *     before
      */
     public Training attach(MultiLayerNetwork net) {
         return new Training(Attachment.attach(Objects.requireNonNull(net, "net"), settings, hessianSamples));
@@ -89,7 +91,9 @@ public final class Cubic {
             return this;
         }
 
-        /** Sets the gradient descent steps on each model, one product each: 10, or far more with a {@link #tolerance}. */
+        /**
+         * Sets the gradient descent steps on each model, one product each: 10, or far more with a {@link #tolerance}.
+         */
         public Builder innerSteps(int steps) {
             innerSteps = Checks.atLeastOne("innerSteps", steps);
             return this;
@@ -138,7 +142,8 @@ public final class Cubic {
             }
             if (hessianSamples != null && hessianBatchSize != 0) {
                 throw new IllegalStateException(
-                        "The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize out.");
+                        "The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize"
+                                + " out.");
             }
             int batchSize =
                     hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;

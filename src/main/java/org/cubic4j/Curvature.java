@@ -21,8 +21,8 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /**
- * The loss, gradient and exact Hessian-vector products of a model on some data, at a snapshot of both. For a network the
- * loss is DL4J's training loss: the mean over the examples, plus penalties.
+ * The loss, gradient and exact Hessian-vector products of a model on some data, at a snapshot of both. For a network
+ * the loss is DL4J's training loss: the mean over the examples, plus penalties.
  *
  * <pre>{@code
  * try (Curvature c = Curvature.of(net, dataSet)) {
@@ -30,8 +30,8 @@ import org.nd4j.linalg.factory.Nd4j;
  * }
  * }</pre>
  *
- * <p>Vectors have the order and type of {@code net.params()}, and the caller owns those returned. The forward and backward
- * passes are kept until {@link #close}. An instance serves one thread at a time.
+ * <p>Vectors have the order and type of {@code net.params()}, and the caller owns those returned. The forward and
+ * backward passes are kept until {@link #close}. An instance serves one thread at a time.
  */
 public final class Curvature implements AutoCloseable {
     private final Kernels kernels;
@@ -77,8 +77,8 @@ public final class Curvature implements AutoCloseable {
     }
 
     /**
-     * Expands a scalar of a SameDiff graph with respect to its floating-point VARIABLEs. A vector lists them in the order of
-     * their names, each row by row.
+     * Expands a scalar of a SameDiff graph with respect to its floating-point VARIABLEs. A vector lists them in the
+     * order of their names, each row by row.
      *
      * @param placeholders a value for each placeholder that the scalar depends on
      * @throws IllegalArgumentException naming an op that has no rule, or what else is wrong with the graph
@@ -123,8 +123,8 @@ public final class Curvature implements AutoCloseable {
     }
 
     /**
-     * Writes Hv to {@code out}. On the fast engine, repeated calls with the same two arrays allocate nothing. An array that
-     * is strided, of another floating-point type, or shares memory with the other is copied first.
+     * Writes Hv to {@code out}. On the fast engine, repeated calls with the same two arrays allocate nothing. An array
+     * that is strided, of another floating-point type, or shares memory with the other is copied first.
      */
     public void hessianTimes(INDArray v, INDArray out) {
         checkOpen();

@@ -6,8 +6,8 @@ public enum StopReason {
     CONVERGED,
 
     /**
-     * The stopping test held, but the final solver did not reach the tolerance within its limit. The weights are as they
-     * were before the last step.
+     * The stopping test held, but the final solver did not reach the tolerance within its limit. The weights are as
+     * they were before the last step.
      */
     FINAL_SOLVER_FAILED
 }

@@ -26,7 +26,8 @@ import picocli.CommandLine.Option;
         sortOptions = false,
         description = {
             "Train the paper's deep autoencoder on MNIST with stochastic cubic regularization and its baselines.",
-            "By default each method gets 700k oracle calls at step 0.3, with batches of 100 and 10. --quick gives each 40k on 6,000 images. --full gives each 2M with three seeds, then compares them fairly tuned."
+            "By default each method gets 700k oracle calls at step 0.3, with batches of 100 and 10. --quick gives each"
+                    + " 40k on 6,000 images. --full gives each 2M with three seeds, then compares them fairly tuned."
         })
 final class AutoencoderCommand implements Callable<Integer> {
     private static final double PAPER_STEP = 0.3;
@@ -66,7 +67,8 @@ final class AutoencoderCommand implements Callable<Integer> {
         }
         if (!Runs.failures(result.curves()).isEmpty()) {
             findings.add(
-                    "The messages below give settings for DL4J's MSE: --step is twice their step size, and --rho half their rho.");
+                    "The messages below give settings for DL4J's MSE: --step is twice their step size, and --rho half"
+                            + " their rho.");
         }
         return terminal.finish(findings, folder, result.curves());
     }

@@ -10,7 +10,9 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** The entry point of {@code scripts/cubic4j}. Exits with 0 when done, 2 for bad arguments or input, and 1 otherwise. */
+/**
+ * The entry point of {@code scripts/cubic4j}. Exits with 0 when done, 2 for bad arguments or input, and 1 otherwise.
+ */
 @Command(
         name = "cubic4j",
         description = "Second-order training for Deeplearning4j.",

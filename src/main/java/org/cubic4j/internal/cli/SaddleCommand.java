@@ -20,7 +20,8 @@ import picocli.CommandLine.Mixin;
         sortOptions = false,
         description = {
             "Run the paper's synthetic problem: leave a saddle under noise, with each method tuned on a grid.",
-            "Each run gets 3M oracle calls; 15 seeds by default, 5 with --quick and 45 with --full. A flag for the step or a batch size takes it out of the grid. It needs no data."
+            "Each run gets 3M oracle calls; 15 seeds by default, 5 with --quick and 45 with --full. A flag for the"
+                    + " step or a batch size takes it out of the grid. It needs no data."
         })
 final class SaddleCommand implements Callable<Integer> {
     private static final long ORACLE_CALLS = 3_000_000;

@@ -1,2 +1,4 @@
-/** Finds, fetches and reads data files for the command line. Start with {@link org.cubic4j.internal.data.MnistSource}. */
+/**
+ * Finds, fetches and reads data files for the command line. Start with {@link org.cubic4j.internal.data.MnistSource}.
+ */
 package org.cubic4j.internal.data;

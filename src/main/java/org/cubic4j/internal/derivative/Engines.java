@@ -42,8 +42,9 @@ public final class Engines {
     }
 
     /**
-     * Returns the engine asked for, or for AUTO the fastest, provided that it agrees with DL4J on the batch's first rows.
-     * The check runs in double, where neither rounding nor DL4J's overflowing float softplus can fail a sound engine.
+     * Returns the engine asked for, or for AUTO the fastest, provided that it agrees with DL4J on the batch's first
+     * rows. The check runs in double, where neither rounding nor DL4J's overflowing float softplus can fail a sound
+     * engine.
      *
      * @throws IllegalStateException if none agrees
      */
@@ -88,7 +89,8 @@ public final class Engines {
             }
             return String.format(
                     Locale.ROOT,
-                    "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g apart where DL4J's has norm %.3g.",
+                    "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g"
+                            + " apart where DL4J's has norm %.3g.",
                     engine,
                     loss,
                     expected.loss(),

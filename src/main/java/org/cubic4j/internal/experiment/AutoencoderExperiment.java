@@ -50,7 +50,8 @@ public final class AutoencoderExperiment {
      * What has been measured so far.
      *
      * @param searches each tuned method's attempts, best first
-     * @param digits rows of test images by their caption: the originals, then what the first seed's networks made of them
+     * @param digits rows of test images by their caption: the originals, then what the first seed's networks made of
+     *     them
      */
     public record Result(
             Plan plan,

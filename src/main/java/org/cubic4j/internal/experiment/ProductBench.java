@@ -87,11 +87,13 @@ public final class ProductBench {
             pyTorch.ifPresent(torch -> tasks.put(Task.PYTORCH, () -> torch.time(count, turn)));
             tasks.put(Task.DL4J_GRADIENT, () -> time(() -> dl4jGradient(net, batch), turn));
             tasks.put(Task.SAMEDIFF, () -> time(() -> sameDiff.hessianTimes(v.array(), out.array()), turn));
+            Runnable timeAll = () -> tasks.forEach((task, timer) ->
+                    times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
             // An uncounted round lets the JIT finish.
-            tasks.values().forEach(DoubleSupplier::getAsDouble);
+            timeAll.run();
+            times.clear();
             for (int round = 0; round < rounds && (round == 0 || !progress.isCancelled()); round++) {
-                tasks.forEach((task, timer) ->
-                        times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
+                timeAll.run();
                 progress.advance(Bench.WORK_PER_ROUND, "products on " + count + " images");
             }
         }

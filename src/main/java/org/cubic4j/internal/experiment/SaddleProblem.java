@@ -10,8 +10,8 @@ import org.cubic4j.internal.objective.Sample;
 
 /**
  * The paper's synthetic problem f = w(x1) + 10 x2^2, with w matched to its Figure 1. The origin is a saddle with
- * eigenvalues -0.2 and 20, and the minima lie at (+-0.6, 0). Each component of each example's gradient and product gets its
- * own normal noise, so a product is not even linear in v.
+ * eigenvalues -0.2 and 20, and the minima lie at (+-0.6, 0). Each component of each example's gradient and product gets
+ * its own normal noise, so a product is not even linear in v.
  */
 public final class SaddleProblem implements Objective<SaddleProblem.Draw> {
     public static final double MINIMUM = -2.0 / 375;

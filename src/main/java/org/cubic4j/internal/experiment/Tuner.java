@@ -42,7 +42,9 @@ public final class Tuner {
                 : STEP_RUNGS.size() + EXPECTED_NEIGHBOURS;
     }
 
-    /** Returns every attempt, best first. Of equal scores the one tried first wins, so a level stretch ends the search. */
+    /**
+     * Returns every attempt, best first. Of equal scores the one tried first wins, so a level stretch ends the search.
+     */
     static List<Attempt> search(Contender base, ToDoubleFunction<Contender> score, BooleanSupplier cancelled) {
         boolean tunesRho = base.method() == MethodName.CUBIC_PAPER;
         Map<Rungs, Attempt> tried = new LinkedHashMap<>();

@@ -114,9 +114,11 @@ final class ArrayTerms implements Formula.Operands {
 
         @Override
         public Term softplus() {
-            // ND4J's own softplus overflows.
-            ArrayTerm small = (ArrayTerm) run(new Abs(x, fresh())).scaled(-1).exp();
-            return run(new Log1p(small.x, fresh())).plus(run(new ScalarMax(x, null, fresh(), 0)));
+            // ND4J's own softplus overflows, and its log1p loses what 1 + x rounds away.
+            Term small = run(new Abs(x, fresh())).scaled(-1).exp();
+            Term sum = small.shifted(1);
+            Term roundedAway = small.minus(sum.shifted(-1));
+            return sum.log().plus(roundedAway.over(sum)).plus(run(new ScalarMax(x, null, fresh(), 0)));
         }
 
         @Override

@@ -6,10 +6,10 @@ import org.bytedeco.openblas.presets.openblas_nolapack;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends OpenBLAS's share of the cores to our own {@link Team}. The team splits thin matrices better than OpenBLAS does and
- * also runs the element-wise passes between them, but two pools of spinning threads would starve each other. So OpenBLAS
- * is held to one thread while any burst is open, and gets its setting back afterwards. Any other BLAS keeps its threads,
- * and the team is then the calling thread alone.
+ * Lends OpenBLAS's share of the cores to our own {@link Team}. The team splits thin matrices better than OpenBLAS does
+ * and also runs the element-wise passes between them, but two pools of spinning threads would starve each other. So
+ * OpenBLAS is held to one thread while any burst is open, and gets its setting back afterwards. Any other BLAS keeps
+ * its threads, and the team is then the calling thread alone.
  */
 final class BlasThreads {
     private static final int VENDOR_OPENBLAS = 2;

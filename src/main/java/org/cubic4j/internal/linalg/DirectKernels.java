@@ -7,7 +7,8 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * Kernels for host memory: BLAS calls and SIMD-friendly Java loops, split across the cores. They use ND4J ops only for
- * arrays of unusual layout or type, since after each op ND4J's OpenMP threads spin for milliseconds on the cores we need.
+ * arrays of unusual layout or type, since after each op ND4J's OpenMP threads spin for milliseconds on the cores we
+ * need.
  */
 final class DirectKernels implements Kernels {
     // Below these amounts of work, handing a part to another core costs more than it saves.

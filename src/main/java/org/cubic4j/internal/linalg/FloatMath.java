@@ -2,8 +2,8 @@ package org.cubic4j.internal.linalg;
 
 /**
  * Single-precision exp and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call to
- * {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long loop
- * bodies, hence several short loops.
+ * {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
+ * loop bodies, hence several short loops.
  */
 final class FloatMath {
     private static final float LOG2_E = (float) (1 / Math.log(2));

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * Evaluates a formula on one core, a cache-sized piece at a time. Each operation is a short loop over Java arrays, which
- * the JIT turns into SIMD code, and intermediate values never leave the cache.
+ * Evaluates a formula on one core, a cache-sized piece at a time. Each operation is a short loop over Java arrays,
+ * which the JIT turns into SIMD code, and intermediate values never leave the cache.
  */
 final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
     static final int CAPACITY = 1024;

@@ -11,8 +11,8 @@ import java.util.concurrent.locks.LockSupport;
 /**
  * Daemon threads that share the parts of a job with its caller. A product is dozens of jobs of some microseconds each,
  * so workers spin briefly before they sleep. On a busy machine, waiting for a descheduled partner is slower than
- * working alone, so the caller keeps score and then does without the workers for a while. A job's result never depends on
- * who ran which part.
+ * working alone, so the caller keeps score and then does without the workers for a while. A job's result never depends
+ * on who ran which part.
  */
 final class Team {
     private static final long SPIN_NANOS = 50_000;

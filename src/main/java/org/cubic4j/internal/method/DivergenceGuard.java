@@ -58,8 +58,8 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
                 x.set(1, lastSound);
                 throw new DivergenceException(String.format(
                         Locale.ROOT,
-                        "Training diverged: the loss of a batch went from %.3g to %.3g, with a gradient norm of %.3g. %s"
-                                + " The weights are back where they last did well.",
+                        "Training diverged: the loss of a batch went from %.3g to %.3g, with a gradient norm of %.3g."
+                                + " %s The weights are back where they last did well.",
                         earlier,
                         loss,
                         gradientNorm,

@@ -1,6 +1,8 @@
 package org.cubic4j.internal.method;
 
-/** The batch sizes for which Theorem 1 of the cubic regularization paper holds, with its unstated constant taken as 1. */
+/**
+ * The batch sizes for which Theorem 1 of the cubic regularization paper holds, with its unstated constant taken as 1.
+ */
 public record TheoremBatches(long gradient, long hessian) {
     /** The standard deviation of one example's noise, and its sure bound. */
     public record Noise(double deviation, double bound) {

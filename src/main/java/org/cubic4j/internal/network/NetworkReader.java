@@ -57,7 +57,8 @@ public final class NetworkReader {
     }
 
     /**
-     * Returns the network's structure. Penalty schedules follow the iteration and epoch counts of {@code configuration}.
+     * Returns the network's structure. Penalty schedules follow the iteration and epoch counts of {@code
+     * configuration}.
      *
      * @throws IllegalArgumentException naming the first layer or setting that is not supported, and the way out
      */
@@ -112,7 +113,8 @@ public final class NetworkReader {
         require(
                 (last ? LAST : HIDDEN).contains(layer.getClass()),
                 "the type " + nameOf(layer),
-                "Use DenseLayer and ActivationLayer, and end with an OutputLayer or LossLayer; or train this network with a DL4J updater.");
+                "Use DenseLayer and ActivationLayer, and end with an OutputLayer or LossLayer; or train this network"
+                        + " with a DL4J updater.");
         refuseIfSet(configuration.getInputPreProcess(index), "the preprocessor", "Reshape the features beforehand.");
         refuseIfSet(layer.getIDropout(), "the dropout", "Remove it; an L2 penalty also regularises.");
         require(conf.isMiniBatch(), "miniBatch(false)", "Remove that setting.");

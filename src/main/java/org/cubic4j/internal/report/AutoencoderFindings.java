@@ -44,7 +44,8 @@ final class AutoencoderFindings {
         Map<MethodName, List<Curve>> tuned = Runs.byMethod(curves, Curve.Setting.TUNED);
         if (tuned.isEmpty()) {
             findings.add(
-                    "No method is tuned here, and the paper's step is far below the baselines' best. --full adds the fairly tuned comparison.");
+                    "No method is tuned here, and the paper's step is far below the baselines' best. --full adds the"
+                            + " fairly tuned comparison.");
         } else {
             findings.addAll(tunedFindings(tuned));
         }

@@ -92,8 +92,8 @@ public final class AutoencoderReport {
 
     private void writePage(List<String> findings, boolean interrupted) {
         if (!result.images().isMnist()) {
-            page.warning(
-                    "MNIST could not be had, so this run used built-in generated 28x28 curve images. Its numbers cannot be compared with the paper's.");
+            page.warning("MNIST could not be had, so this run used built-in generated 28x28 curve images. Its numbers"
+                    + " cannot be compared with the paper's.");
         }
         Runs.warnOfFailures(page, result.curves(), interrupted);
         page.list(findings);
@@ -107,7 +107,8 @@ public final class AutoencoderReport {
                 () -> DigitSheet.draw("Reconstructions of " + data, result.digits()));
         page.heading("Method");
         page.paragraph(
-                "The network is 784-512-256-128-32-128-256-512-784, with softplus hidden layers, a sigmoid output and Glorot-uniform weights, in float on the "
+                "The network is 784-512-256-128-32-128-256-512-784, with softplus hidden layers, a sigmoid output and"
+                        + " Glorot-uniform weights, in float on the "
                         + engine() + " engine."
                         + " It trains on " + result.images().train().rows()
                         + " images. One oracle call is one example's gradient or Hessian-vector product."
@@ -125,14 +126,15 @@ public final class AutoencoderReport {
             return;
         }
         page.heading("The paper's setting");
-        page.paragraph(
-                "The paper's main text gives no step sizes, batch sizes or loss scale. The default settings were inferred from its Figure 3, by matching the curves. This run used:");
+        page.paragraph("The paper's main text gives no step sizes, batch sizes or loss scale. The default settings were"
+                + " inferred from its Figure 3, by matching the curves. This run used:");
         page.list(settingsOf(runs));
         plots("loss", "Autoencoder on " + data, runs);
         if (result.images().isMnist()) {
             page.table(ThresholdTable.oracleCalls(runs));
             page.paragraph(
-                    "The paper's numbers are read off its figure. That it counts the Hessian batch once a step is our inference; our plots count every product.");
+                    "The paper's numbers are read off its figure. That it counts the Hessian batch once a step is our"
+                            + " inference; our plots count every product.");
             page.table(ThresholdTable.seconds(runs));
         }
     }
@@ -146,7 +148,8 @@ public final class AutoencoderReport {
         page.paragraph(
                 "Each method got its best step from {1, 3} x 10^i, and the cubic method its best rho too, by runs of "
                         + Text.calls((double) plan.searchCalls())
-                        + " oracle calls on a seed of their own. The search went on until no neighbour of the best was better.");
+                        + " oracle calls on a seed of their own. The search went on until no neighbour of the best was"
+                        + " better.");
         page.list(settingsOf(runs));
         plots("tuned", "Fairly tuned, on " + data, runs);
         List<List<String>> rows = new ArrayList<>(List.of(List.of("Search", "Step", "Rho", "Training loss")));

@@ -85,7 +85,8 @@ public final class BenchReport {
         }
         page.paragraph("The paper's autoencoder in float, on generated images. The tasks took turns of "
                 + result.plan().turn().toMillis() + " ms for " + result.plan().rounds()
-                + " rounds, and a ratio is the median of the ratios within each round. Every product reuses its forward and backward pass, PyTorch's too"
+                + " rounds, and a ratio is the median of the ratios within each round. Every product reuses its"
+                + " forward and backward pass, PyTorch's too"
                 + result.pyTorchVersion().map(version -> " (" + version + ")").orElse("")
                 + ". Memory is the process's resident size while Cubic.paper(0.15, 2) trains through net.fit.");
         page.save();
@@ -148,7 +149,8 @@ public final class BenchReport {
         return rows;
     }
 
-    private static BufferedImage chart(List<ProductBench.Timings> products) {
+    @SuppressWarnings("EnumOrdinal") // A task keeps its colour whichever others ran.
+ private static BufferedImage chart(List<ProductBench.Timings> products) {
         CategoryChart chart = new CategoryChart(1400, 600);
         chart.setYAxisTitle("Milliseconds");
         LossPlot.applyStyle(chart.getStyler());

@@ -79,7 +79,8 @@ final class LossPlot {
         return this;
     }
 
-    LossPlot methods(Map<MethodName, List<Curve>> runs) {
+    @SuppressWarnings("EnumOrdinal") // A method keeps its look whichever others are drawn.
+ LossPlot methods(Map<MethodName, List<Curve>> runs) {
         runs.forEach((method, curves) -> add(method.title(), method.ordinal(), curves));
         return this;
     }

@@ -56,7 +56,8 @@ public final class SaddleReport {
         SaddleExperiment.ExactRun exact = result.exact();
         findings.add(String.format(
                 Locale.ROOT,
-                "Without noise, Algorithm 1 with its stopping test (epsilon %s) %s after %d steps at (%.3f, %.3f); the minima are at (+-0.6, 0).",
+                "Without noise, Algorithm 1 with its stopping test (epsilon %s) %s after %d steps at (%.3f, %.3f); the"
+                        + " minima are at (+-0.6, 0).",
                 Text.plain(SaddleExperiment.EXACT_TOLERANCE),
                 exact.stop().equals(Optional.of(StopReason.CONVERGED)) ? "converges" : "has not converged",
                 exact.steps(),
@@ -119,15 +120,19 @@ public final class SaddleReport {
         }
         page.heading("Method");
         page.paragraph(
-                "The objective is w(x1) + 10 x2^2, started at its saddle, with N(0, 1) noise on each component of each example's gradient and product."
-                        + " The shape of w and the grid were inferred from the paper's figures. Unless flags fixed them, each method got the step ({1, 3} x 10^-1 to 10^-5) and"
-                        + " batch sizes (10, 30, 100 or 300) that spent most of the budget within 5% of the minimum, on "
+                "The objective is w(x1) + 10 x2^2, started at its saddle, with N(0, 1) noise on each component of each"
+                        + " example's gradient and product."
+                        + " The shape of w and the grid were inferred from the paper's figures. Unless flags fixed"
+                        + " them, each method got the step ({1, 3} x 10^-1 to 10^-5) and"
+                        + " batch sizes (10, 30, 100 or 300) that spent most of the budget within 5% of the minimum,"
+                        + " on "
                         + result.plan().searchSeeds()
                         + " seeds of their own. Another criterion can change the ranking. Figures are medians over "
                         + result.plan().seeds().size() + " other seeds.");
         page.paragraph(String.format(
                 Locale.ROOT,
-                "The paper's theorem does not cover these runs: at epsilon %s it asks for at least %,d examples in each gradient and %,d in each product.",
+                "The paper's theorem does not cover these runs: at epsilon %s it asks for at least %,d examples in"
+                        + " each gradient and %,d in each product.",
                 Text.plain(SaddleExperiment.EXACT_TOLERANCE),
                 result.theorem().gradient(),
                 result.theorem().hessian()));

@@ -72,8 +72,8 @@ public final class Attachment {
         if (Updaters.layers(net).stream()
                 .map(BaseLayer::getGradientNormalization)
                 .anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None)) {
-            LOG.warn(
-                    "Ignoring the network's gradient normalization: the cubic term already bounds each step, and a clipped gradient would not match the Hessian");
+            LOG.warn("Ignoring the network's gradient normalization: the cubic term already bounds each step, and a"
+                    + " clipped gradient would not match the Hessian");
         }
         Updaters.replace(net, configuration, updater);
         CubicSolver.install(net, attachment);
@@ -103,7 +103,8 @@ public final class Attachment {
                         "This network has no cubic4j training to resume. Attach a Cubic to it instead."));
         if (settings.hessianBatchSize() == 0) {
             throw new IllegalArgumentException(
-                    "This network took its Hessian samples from an iterator, which is not saved with it. Attach a Cubic built with hessianSamples(...) again instead.");
+                    "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
+                            + " Cubic built with hessianSamples(...) again instead.");
         }
         return settings;
     }

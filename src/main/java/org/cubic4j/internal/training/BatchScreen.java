@@ -26,9 +26,9 @@ final class BatchScreen {
             return true;
         }
         if (++inARow >= MAX_IN_A_ROW) {
-            throw new IllegalArgumentException(
-                    inARow + " " + kind
-                            + " batches in a row hold NaN or infinity in their features or labels. Clean the data; the weights are untouched by them.");
+            throw new IllegalArgumentException(inARow + " " + kind
+                    + " batches in a row hold NaN or infinity in their features or labels. Clean the data; the"
+                    + " weights are untouched by them.");
         }
         LOG.warn("Skipped a {} batch with NaN or infinity in its features or labels", kind);
         return false;

@@ -13,8 +13,8 @@ import org.nd4j.shade.jackson.annotation.JsonCreator;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
 /**
- * Stands in every layer's configuration while cubic4j trains. It carries the settings into DL4J's model zip, and it makes
- * DL4J's own solver fail, so that a restored or cloned network can never train with something else unnoticed.
+ * Stands in every layer's configuration while cubic4j trains. It carries the settings into DL4J's model zip, and it
+ * makes DL4J's own solver fail, so that a restored or cloned network can never train with something else unnoticed.
  */
 public final class CubicUpdater implements IUpdater {
     private static final long serialVersionUID = 1;
@@ -152,7 +152,8 @@ public final class CubicUpdater implements IUpdater {
         public void applyUpdater(INDArray gradient, int iteration, int epoch) {
             throw new IllegalStateException(
                     "This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
-                            + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's updaters.");
+                            + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's"
+                            + " updaters.");
         }
     }
 }

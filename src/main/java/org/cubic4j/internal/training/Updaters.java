@@ -36,8 +36,8 @@ final class Updaters {
         Set<IUpdater> updaters = of(net);
         if (updaters.stream().map(Updaters::holdsStill).distinct().count() > 1) {
             throw new IllegalArgumentException(
-                    "Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would train them"
-                            + " like the others. Give all layers the same updater. It has " + updaters);
+                    "Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would"
+                            + " train them like the others. Give all layers the same updater. It has " + updaters);
         }
     }
 

@@ -24,7 +24,10 @@ class ReportsTest {
     @TempDir
     private Path folder;
 
-    /** A run whose loss falls in a straight line from 0.036 by 0.001 every {@code calls} calls, which take {@code seconds}. */
+    /**
+     * A run whose loss falls in a straight line from 0.036 by 0.001 every {@code calls} calls, which take {@code
+     * seconds}.
+     */
     private static Curve run(Curve.Setting setting, MethodName method, long calls, double seconds) {
         List<Curve.Point> points = IntStream.rangeClosed(0, 10)
                 .mapToObj(i -> new Curve.Point(i * calls / 200, i * calls, i * seconds, 0.036 - 0.001 * i, 0))
@@ -41,8 +44,10 @@ class ReportsTest {
     void theFindingsFollowTheCurves() {
         assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, true))
                 .contains(
-                        "Oracle calls to leave the first plateau (loss below 0.032): Cubic regularization 40k; AdaGrad 80k; SGD 120k. The paper's order (cubic, AdaGrad, SGD) holds.",
-                        "Seconds to leave the second plateau (loss below 0.028): AdaGrad 16.0 s; SGD 24.0 s; Cubic regularization 40.0 s. The paper's order (cubic, AdaGrad, SGD) does not hold.");
+                        "Oracle calls to leave the first plateau (loss below 0.032): Cubic regularization 40k; AdaGrad"
+                                + " 80k; SGD 120k. The paper's order (cubic, AdaGrad, SGD) holds.",
+                        "Seconds to leave the second plateau (loss below 0.028): AdaGrad 16.0 s; SGD 24.0 s; Cubic"
+                                + " regularization 40.0 s. The paper's order (cubic, AdaGrad, SGD) does not hold.");
         assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, false))
                 .noneMatch(finding -> finding.contains("plateau"));
     }

@@ -15,7 +15,8 @@ record LossPasses(Matrix terms, Runnable values, Runnable backward, Runnable pre
     /**
      * Binds a loss to the predictions.
      *
-     * @param logits what the adjoint is taken for: the softmax's input where the loss includes one, else the predictions
+     * @param logits what the adjoint is taken for: the softmax's input where the loss includes one, else the
+     *     predictions
      */
     static LossPasses of(Loss loss, Signal logits, Signal predictions, Matrix labels, Buffers buffers) {
         double mean = 1.0 / buffers.rows;

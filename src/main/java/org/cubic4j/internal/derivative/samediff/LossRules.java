@@ -45,6 +45,7 @@ final class LossRules {
         return call.in(2).affine(1 - smoothing, smoothing / classes);
     }
 
+    @SuppressWarnings("EnumOrdinal") // ND4J stores the reduction by its ordinal.
     private static Node reduce(OpCall call, Term unweighted) {
         Node losses = (Node) unweighted;
         if (call.varies(1)) {

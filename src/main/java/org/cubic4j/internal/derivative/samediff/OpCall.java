@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative.samediff;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
@@ -18,7 +19,8 @@ record OpCall(
         Function<String, INDArray> values,
         Predicate<String> varying) {
     static List<String> inputNames(DifferentialFunction op) {
-        List<String> names = op.getSameDiff().getOps().get(op.getOwnName()).getInputsToOp();
+        List<String> names = Objects.requireNonNull(op.getSameDiff().getOps().get(op.getOwnName()))
+                .getInputsToOp();
         return names == null ? List.of() : names;
     }
 

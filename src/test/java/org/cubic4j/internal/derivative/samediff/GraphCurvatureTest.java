@@ -101,7 +101,11 @@ class GraphCurvatureTest {
                         g -> g.sd.math()
                                 .sin(g.a)
                                 .mul(g.sd.math().cos(g.b))
-                                .add(g.sd.math().atan(g.a))),
+                                .add(g.sd.math().atan(g.a))));
+    }
+
+    static Stream<Arguments> activations() {
+        return Stream.of(
                 rule(
                         "squashing",
                         g -> g.sd.math()
@@ -226,7 +230,7 @@ class GraphCurvatureTest {
     }
 
     @ParameterizedTest(name = "{0}")
-    @MethodSource({"elementWise", "structural"})
+    @MethodSource({"elementWise", "activations", "structural"})
     void agreesWithCentralDifferences(String name, Function<Graph, SDVariable> body) {
         Graph g = withLoss(body);
         INDArray v = Nets.normal(3, 12);
@@ -249,7 +253,8 @@ class GraphCurvatureTest {
     @Test
     @SuppressWarnings("unchecked")
     void everyRuleIsTestedAndDocumented() throws IOException {
-        List<String> used = Stream.concat(elementWise(), structural())
+        List<String> used = Stream.of(elementWise(), activations(), structural())
+                .flatMap(rules -> rules)
                 .flatMap(rule -> Arrays.stream(
                         withLoss((Function<Graph, SDVariable>) rule.get()[1]).sd.ops()))
                 .map(DifferentialFunction::opName)
