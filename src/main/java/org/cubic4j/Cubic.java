@@ -11,21 +11,27 @@ import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.IUpdater;
 
 /**
- * Immutable settings for stochastic cubic regularization. Each step approximately minimises the model g's + s'Bs/2 +
- * (rho/6)|s|^3, where g is the gradient of the batch that {@code fit} received and B is the Hessian of another batch,
- * used only through products.
+ * Immutable settings for cubic-regularized training. Each step approximately minimises the model g's + s'Bs/2 +
+ * (rho/6)|s|^3, where g is a sample's gradient and B its curvature.
  *
  * <pre>{@code
- * Cubic.paper(0.15, 2).attach(net);
+ * new Cubic().attach(net);
  * net.fit(iterator, epochs);
  * }</pre>
  *
- * <p>The method is from Tripuraneni, Stern, Jin, Regier and Jordan, "Stochastic Cubic Regularization for Fast Nonconvex
- * Optimization". It holds five vectors the size of the parameters.
+ * <p>The default method has nothing to tune. It gathers the examples given to {@code fit} into samples of its own
+ * sizes, and steps along a Kronecker-factored direction. {@link #paper} is the method of Tripuraneni, Stern, Jin,
+ * Regier and Jordan, "Stochastic Cubic Regularization for Fast Nonconvex Optimization", whose theorem does not cover
+ * the default.
  */
 public final class Cubic {
     private final Settings settings;
     private final @Nullable DataSetIterator hessianSamples;
+
+    /** Picks the default method, which has nothing to tune. */
+    public Cubic() {
+        this(new Settings.Kronecker(Engine.AUTO, 0), null);
+    }
 
     private Cubic(Settings settings, @Nullable DataSetIterator hessianSamples) {
         this.settings = settings;
@@ -49,7 +55,7 @@ public final class Cubic {
     }
 
     /**
-     * Replaces the network's updater, so that each batch given to {@code fit} takes one cubic step. Other networks
+     * Replaces the network's updater, so that {@code fit} takes cubic steps. Other networks
      * built from the same configuration object are not affected.
      *
      * @throws IllegalArgumentException naming a layer or setting that is not supported; the network then trains as
@@ -64,7 +70,10 @@ public final class Cubic {
         return new Training(Attachment.resume(Objects.requireNonNull(net, "net")));
     }
 
-    /** Frees cubic4j's buffers and gives every layer this updater. A zip saved afterwards loads without cubic4j. */
+    /**
+     * Frees cubic4j's buffers, with any examples that were not {@linkplain Training#flush flushed}, and gives every
+     * layer this updater. A zip saved afterwards loads without cubic4j.
+     */
     public static void release(MultiLayerNetwork net, IUpdater updater) {
         Attachment.release(Objects.requireNonNull(net, "net"), Objects.requireNonNull(updater, "updater"));
     }
@@ -84,7 +93,7 @@ public final class Cubic {
 
         private Builder() {}
 
-        /** Picks the paper's method; see {@link Cubic#paper}. */
+        /** Picks the paper's method instead of the default; see {@link Cubic#paper}. */
         public Builder paper(double innerStepSize, double rho) {
             this.innerStepSize = Checks.positive("innerStepSize", innerStepSize);
             this.rho = Checks.positive("rho", rho);
@@ -129,16 +138,21 @@ public final class Cubic {
             return this;
         }
 
-        /** Seeds the perturbations and the choice of Hessian examples. The default is 0. */
+        /** Seeds the choice of samples and all random directions. The default is 0. */
         public Builder seed(long seed) {
             this.seed = seed;
             return this;
         }
 
-        /** Returns the settings, or throws {@link IllegalStateException} if they are incomplete or conflict. */
+        /** Returns the settings, or throws {@link IllegalStateException} if they conflict. */
         public Cubic build() {
             if (rho == 0) {
-                throw new IllegalStateException("No method was picked. Call paper(innerStepSize, rho) on the builder.");
+                if (innerSteps != 0 || tolerance != 0 || hessianBatchSize != 0 || hessianSamples != null) {
+                    throw new IllegalStateException(
+                            "innerSteps, tolerance, hessianBatchSize and hessianSamples belong to the paper's method."
+                                    + " Call paper(innerStepSize, rho) too, or leave them out.");
+                }
+                return new Cubic(new Settings.Kronecker(engine, seed), null);
             }
             if (hessianSamples != null && hessianBatchSize != 0) {
                 throw new IllegalStateException(
@@ -148,7 +162,8 @@ public final class Cubic {
             int batchSize =
                     hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
             return new Cubic(
-                    new Settings(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed), hessianSamples);
+                    new Settings.Paper(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed),
+                    hessianSamples);
         }
     }
 }

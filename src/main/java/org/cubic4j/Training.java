@@ -18,6 +18,11 @@ public final class Training {
         attachment.addListener(Objects.requireNonNull(listener, "listener"));
     }
 
-    /** Steps on any examples still being gathered. The paper's method steps on every batch, so it never has any. */
-    public void flush() {}
+    /**
+     * Steps on the examples that have been given to {@code fit} but that no step has used yet. The paper's method steps
+     * on every batch, so it never has any.
+     */
+    public void flush() {
+        attachment.flush();
+    }
 }

@@ -18,6 +18,7 @@ class ArchitectureTest {
             ".internal.linalg",
             ".internal.objective",
             ".internal.subproblem",
+            ".internal.precondition",
             ".internal.method",
             ".internal.network",
             ".internal.derivative",

@@ -162,7 +162,7 @@ class RefusalTest {
                 .hasMessageContaining("innerStepSize must be a finite number above 0");
         assertThatThrownBy(() -> Cubic.paper(0.1, Double.NaN)).hasMessageContaining("rho must be");
         assertThatThrownBy(() -> Cubic.builder().innerSteps(0)).hasMessageContaining("innerSteps must be at least 1");
-        assertThatThrownBy(() -> Cubic.builder().build()).hasMessageContaining("paper(innerStepSize, rho)");
+
         assertThatThrownBy(() -> Cubic.builder()
                         .paper(1, 1)
                         .hessianBatchSize(5)

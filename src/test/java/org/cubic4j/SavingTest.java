@@ -90,6 +90,24 @@ class SavingTest {
     }
 
     @Test
+    void formatOneOfTheDefaultMethodResumesWithItsSeedAndFreshState() throws IOException {
+        MultiLayerNetwork restored;
+        try (InputStream zip = SavingTest.class.getResourceAsStream("default-model-format-1.zip")) {
+            restored = ModelSerializer.restoreMultiLayerNetwork(zip);
+        }
+        net.setParams(restored.params());
+        Cubic.builder().seed(7).build().attach(net);
+        assertThatThrownBy(() -> restored.fit(data)).hasMessageContaining("Cubic.resume(net)");
+        double before = restored.score(data);
+        for (MultiLayerNetwork resumed : List.of(restored, throughZip(net), net)) {
+            Cubic.resume(resumed);
+            resumed.fit(data);
+            assertThat(Nets.weights(resumed)).containsExactly(Nets.weights(restored));
+        }
+        assertThat(restored.score(data)).isLessThan(before);
+    }
+
+    @Test
     void whatCannotBeResumedIsRefused() {
         assertThatThrownBy(() -> Cubic.resume(net)).hasMessageContaining("no cubic4j training to resume");
         Cubic.paper(0.1, 1).attach(net);

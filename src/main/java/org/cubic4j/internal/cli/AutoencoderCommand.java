@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.CurveImages;
@@ -53,12 +54,13 @@ final class AutoencoderCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         options.validate();
+        AutoencoderExperiment.Plan plan = plan();
         Images images = images();
         OutputFolder folder = options.folder(AutoencoderReport.PROBLEM);
         AutoencoderExperiment.Result result;
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
             result = AutoencoderExperiment.run(
-                    plan(), images, progress, curves -> folder.writeCurves(AutoencoderReport.PROBLEM, curves));
+                    plan, images, progress, curves -> folder.writeCurves(AutoencoderReport.PROBLEM, curves));
         }
         List<String> findings = new ArrayList<>(
                 AutoencoderReport.write(result, terminal.cancelled().getAsBoolean(), folder));
@@ -74,7 +76,7 @@ final class AutoencoderCommand implements Callable<Integer> {
     }
 
     private AutoencoderExperiment.Plan plan() {
-        List<Contender> contenders = options.methodsOr(MethodName.values()).stream()
+        List<Contender> contenders = methods().stream()
                 .map(method -> new Contender(
                         method,
                         Objects.requireNonNullElse(options.step, PAPER_STEP),
@@ -90,6 +92,17 @@ final class AutoencoderCommand implements Callable<Integer> {
                 calls,
                 engine == Engine.AUTO ? Engine.FAST : engine,
                 options.full);
+    }
+
+    private List<MethodName> methods() {
+        List<MethodName> methods = options.methodsOr(Stream.of(MethodName.values())
+                .filter(method -> method != MethodName.CUBIC || engine != Engine.SAMEDIFF)
+                .toArray(MethodName[]::new));
+        if (engine == Engine.SAMEDIFF && methods.contains(MethodName.CUBIC)) {
+            throw new BadInputException(
+                    "The method cubic runs on the fast engine only. Leave it out of --methods, or leave out --engine.");
+        }
+        return methods;
     }
 
     private Images images() {

@@ -2,11 +2,21 @@ package org.cubic4j.internal.cli;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Images;
+import org.cubic4j.internal.data.MnistSource;
 import org.cubic4j.internal.experiment.Bench;
+import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.experiment.PyTorch;
+import org.cubic4j.internal.experiment.race.Course;
+import org.cubic4j.internal.experiment.race.Race;
 import org.cubic4j.internal.report.BenchReport;
 import org.cubic4j.internal.report.OutputFolder;
 import org.jspecify.annotations.Nullable;
@@ -17,22 +27,48 @@ import picocli.CommandLine.Option;
 @Command(
         name = "bench",
         sortOptions = false,
-        description =
-                "Measure the cost of a Hessian-vector product, and memory over 5,000 steps. Needs a quiet machine.")
+        description = {
+            "Measure the cost of a Hessian-vector product, and race the default method against Adam on four tasks.",
+            "It takes about 40 minutes, and needs a quiet machine."
+        })
 final class BenchCommand implements Callable<Integer> {
     private static final Bench.Plan STANDARD = new Bench.Plan(21, Duration.ofMillis(400), 5000);
     private static final Bench.Plan QUICK = new Bench.Plan(5, Duration.ofMillis(400), 100);
+    private static final double QUICK_SHORTENING = 20;
 
     private final Terminal terminal;
+    private final List<String> remarks = new ArrayList<>();
 
-    @Option(names = "--quick", description = "A rough measurement, under a minute.")
+    @Option(names = "--quick", description = "A rough measurement with one seed and short budgets, in a few minutes.")
     private boolean quick;
+
+    @Option(names = "--only", split = ",", paramLabel = "PART", description = "Some of ${COMPLETION-CANDIDATES}.")
+    private @Nullable List<Part> only;
 
     @Option(names = "--python", paramLabel = "FILE", description = "A Python with PyTorch, to time that too.")
     private @Nullable Path python;
 
+    @Option(names = "--data", paramLabel = "DIR", description = "The folder with mnist/ and fashion-mnist/.")
+    private @Nullable Path data;
+
+    @Option(names = "--offline", description = "Never download.")
+    private boolean offline;
+
     @Option(names = "--out", paramLabel = "DIR", description = "Where to write (default: runs/bench).")
     private Path out = Path.of("runs", "bench");
+
+    enum Part {
+        PRODUCTS,
+        AUTOENCODER,
+        FASHION,
+        CLASSIFIER,
+        REGRESSION;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
 
     BenchCommand(Terminal terminal) {
         this.terminal = terminal;
@@ -40,16 +76,76 @@ final class BenchCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        if (only != null && only.isEmpty()) {
+            throw new BadInputException("--only needs at least one value");
+        }
+        Set<Part> parts = only == null ? EnumSet.allOf(Part.class) : EnumSet.copyOf(only);
         OutputFolder folder = OutputFolder.create(out);
+        List<Course> courses = courses(parts);
+        List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
+        Optional<Bench.Result> products;
+        List<Race.Result> races = new ArrayList<>();
+        try (TerminalProgress progress = new TerminalProgress(terminal)) {
+            courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size())));
+            products = parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
+            for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
+                Race.Result race = Race.run(courses.get(i), seeds, progress);
+                if (!progress.isCancelled()) {
+                    races.add(race);
+                }
+            }
+        }
+        if (quick && !races.isEmpty()) {
+            remarks.add("The races' targets are meant for the full budgets, which --quick cuts short.");
+        }
+        return terminal.finish(
+                BenchReport.write(products, races, remarks, terminal.cancelled().getAsBoolean(), folder),
+                folder,
+                List.of());
+    }
+
+    private Bench.Result products(Progress progress) {
         Path script = Path.of(System.getProperty("cubic4j.scripts", "scripts"), "pytorch_products.py");
         Optional<PyTorch> pyTorch = Optional.ofNullable(python).map(program -> new PyTorch(program, script));
-        Bench.Result result;
-        try (TerminalProgress progress = new TerminalProgress(terminal)) {
-            result = Bench.run(quick ? QUICK : STANDARD, pyTorch, progress);
+        try {
+            return Bench.run(quick ? QUICK : STANDARD, pyTorch, progress);
         } finally {
             pyTorch.ifPresent(PyTorch::close);
         }
-        return terminal.finish(
-                BenchReport.write(result, terminal.cancelled().getAsBoolean(), folder), folder, List.of());
+    }
+
+    private List<Course> courses(Set<Part> parts) {
+        Optional<Images> mnist = parts.contains(Part.AUTOENCODER) || parts.contains(Part.CLASSIFIER)
+                ? new MnistSource(terminal.environment(), terminal.out()::println).load(data, offline)
+                : Optional.empty();
+        List<Course> courses = new ArrayList<>();
+        for (Part part : parts) {
+            Optional<Course> course =
+                    switch (part) {
+                        case PRODUCTS -> Optional.empty();
+                        case AUTOENCODER -> mnist.map(Course::autoencoder);
+                        case FASHION ->
+                            MnistSource.fashion(terminal.environment(), terminal.out()::println)
+                                    .loadIfPresent(data, offline)
+                                    .map(Course::fashion);
+                        case CLASSIFIER -> mnist.map(Course::classifier);
+                        case REGRESSION -> Optional.of(Course.regression());
+                    };
+            course.ifPresent(found -> courses.add(quick ? found.shortenedBy(QUICK_SHORTENING) : found));
+            if (course.isEmpty() && part != Part.PRODUCTS) {
+                skip(part);
+            }
+        }
+        return courses;
+    }
+
+    private void skip(Part part) {
+        String remark = "The " + part + " race cannot run without its data. Give --data a folder that holds "
+                + (part == Part.FASHION ? "fashion-mnist/." : "mnist/.");
+        if (only != null) {
+            throw new BadInputException(remark);
+        }
+        terminal.out().println(remark);
+        remarks.add(remark);
     }
 }

@@ -62,6 +62,11 @@ final class SaddleCommand implements Callable<Integer> {
             throw new BadInputException(
                     method + " needs a finite data set, and the saddle problem has none. Leave it out of --methods.");
         }
+        if (method == MethodName.CUBIC) {
+            throw new BadInputException(
+                    method + " needs a network, and the saddle problem is none. The paper's method is "
+                            + MethodName.CUBIC_PAPER + ".");
+        }
         List<Contender> grid = new ArrayList<>();
         for (double step : givenOr(options.step, STEPS)) {
             for (int gradientBatch : givenOr(options.gradientBatch, BATCHES)) {

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.data;
 
+import java.util.Optional;
 import org.cubic4j.internal.linalg.Seeds;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -16,7 +17,7 @@ public final class CurveImages {
     private CurveImages() {}
 
     public static Images generate(int trainCount, int testCount) {
-        return new Images("curves", draw("train", trainCount), draw("test", testCount));
+        return new Images("curves", draw("train", trainCount), draw("test", testCount), Optional.empty());
     }
 
     private static INDArray draw(String purpose, int count) {

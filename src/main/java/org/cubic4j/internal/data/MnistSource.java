@@ -1,10 +1,8 @@
 package org.cubic4j.internal.data;
 
 import java.io.IOException;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -12,61 +10,30 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.datavec.api.split.FileSplit;
-import org.datavec.api.writable.batch.NDArrayRecordBatch;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.indexing.NDArrayIndex;
 
-/** Finds MNIST on this machine, or downloads it to the user's cache. Whatever it returns has passed its checksums. */
+/** Finds MNIST or Fashion-MNIST, or downloads it to the user's cache. Whatever it returns has passed its checksums. */
 public final class MnistSource {
     private static final String DATA_VARIABLE = "CUBIC4J_DATA";
-    private static final List<String> SUBFOLDERS = List.of("mnist", "MNIST", "MNIST/raw", "");
-    private static final int IMAGE_HEADER_BYTES = 16;
-    private static final int IMAGES_PER_READ = 2000;
 
-    // The images come first, training before test.
-    private static final List<PublishedFile> FILES = List.of(
-            new PublishedFile(
-                    "train-images-idx3-ubyte",
-                    47_040_016,
-                    "ba891046e6505d7aadcbbe25680a0738ad16aec93bde7f9b65e87a2fc25776db"),
-            new PublishedFile(
-                    "t10k-images-idx3-ubyte",
-                    7_840_016,
-                    "0fa7898d509279e482958e8ce81c8e77db3f2f8254e26661ceb7762c4d494ce7"),
-            new PublishedFile(
-                    "train-labels-idx1-ubyte",
-                    60_008,
-                    "65a50cbbf4e906d70832878ad85ccda5333a97f0f4c3dd2ef09a8a9eef7101c5"),
-            new PublishedFile(
-                    "t10k-labels-idx1-ubyte",
-                    10_008,
-                    "ff7bcfd416de33731a308c3f266cc351222c34898ecbeaf847f06e48f7ec33f2"));
-
-    private static final Downloader MIRRORS = new Downloader(
-            List.of(
-                    URI.create("https://ossci-datasets.s3.amazonaws.com/mnist/"),
-                    URI.create("https://storage.googleapis.com/cvdf-datasets/mnist/")),
-            Duration.ofSeconds(5),
-            Duration.ofMinutes(3));
-
+    private final ImageSet set;
     private final List<PublishedFile> files;
-    private final Downloader downloader;
     private final Map<String, String> environment;
     private final Consumer<String> say;
 
     /** {@code say} receives what the user should hear: where the data came from, or why it could not be had. */
     public MnistSource(Map<String, String> environment, Consumer<String> say) {
-        this(FILES, MIRRORS, environment, say);
+        this(ImageSet.MNIST, environment, say);
     }
 
-    MnistSource(
-            List<PublishedFile> files, Downloader downloader, Map<String, String> environment, Consumer<String> say) {
-        this.files = files;
-        this.downloader = downloader;
+    /** The same for Fashion-MNIST. */
+    public static MnistSource fashion(Map<String, String> environment, Consumer<String> say) {
+        return new MnistSource(ImageSet.FASHION, environment, say);
+    }
+
+    MnistSource(ImageSet set, Map<String, String> environment, Consumer<String> say) {
+        this.set = set;
+        files = set.files();
         this.environment = environment;
         this.say = say;
     }
@@ -82,22 +49,30 @@ public final class MnistSource {
             return Optional.of(read(findUnder(named).orElseThrow(() -> missingFrom("--data", named))));
         }
         Optional<Path> fromEnvironment = variable(DATA_VARIABLE);
-        Optional<List<Path>> found = fromEnvironment
-                .flatMap(this::findUnder)
-                .or(() -> findIn(cache()))
-                .or(() -> findUnder(dl4jFolder().resolve("data")))
-                .or(() -> offline ? Optional.empty() : download());
+        Optional<Images> found = loadIfPresent(null, offline);
         if (found.isEmpty() && fromEnvironment.isPresent()) {
             throw missingFrom(DATA_VARIABLE, fromEnvironment.get());
         }
-        return found.map(this::read);
+        return found;
+    }
+
+    /** Looks in the named folder and then in the usual places, and takes it calmly if none has the data. */
+    public Optional<Images> loadIfPresent(@Nullable Path named, boolean offline) {
+        return Optional.ofNullable(named)
+                .flatMap(this::findUnder)
+                .or(() -> variable(DATA_VARIABLE).flatMap(this::findUnder))
+                .or(() -> findIn(cache()))
+                .or(() -> findUnder(dl4jFolder().resolve("data")))
+                .or(() -> set.installed().flatMap(this::findIn))
+                .or(() -> offline ? Optional.empty() : download())
+                .map(this::read);
     }
 
     private BadInputException missingFrom(String origin, Path folder) {
         if (!Files.isDirectory(folder)) {
             return new BadInputException(origin + " names " + folder + ", which is not a folder");
         }
-        List<String> missing = SUBFOLDERS.stream()
+        List<String> missing = set.subfolders().stream()
                 .map(subfolder -> files.stream()
                         .filter(file -> find(folder.resolve(subfolder), file).isEmpty())
                         .map(PublishedFile::name)
@@ -109,7 +84,7 @@ public final class MnistSource {
     }
 
     private Optional<List<Path>> findUnder(Path folder) {
-        return SUBFOLDERS.stream()
+        return set.subfolders().stream()
                 .flatMap(subfolder -> findIn(folder.resolve(subfolder)).stream())
                 .findFirst();
     }
@@ -134,12 +109,12 @@ public final class MnistSource {
     }
 
     private Optional<List<Path>> download() {
-        say.accept("Downloading MNIST (12 MB) to " + cache());
+        say.accept("Downloading " + set.title() + " to " + cache());
         List<Path> paths = new ArrayList<>();
         try {
             for (PublishedFile file : files) {
                 Optional<Path> present = find(cache(), file);
-                paths.add(present.isPresent() ? present.get() : downloader.fetch(file, cache()));
+                paths.add(present.isPresent() ? present.get() : set.mirrors().fetch(file, cache()));
             }
             return Optional.of(paths);
         } catch (IOException e) {
@@ -157,30 +132,12 @@ public final class MnistSource {
                         IdxFile.failure(paths.get(i).toString(), e).getMessage() + ". Replace or delete the file.", e);
             }
         }
-        say.accept("MNIST from " + paths.get(0).getParent());
-        return new Images(Images.MNIST, readImages(paths.get(0), files.get(0)), readImages(paths.get(1), files.get(1)));
-    }
-
-    private static INDArray readImages(Path path, PublishedFile file) {
-        INDArray images =
-                Nd4j.create(DataType.FLOAT, (file.bytes() - IMAGE_HEADER_BYTES) / Images.PIXELS, Images.PIXELS);
-        try (IdxRecordReader reader = new IdxRecordReader()) {
-            reader.initialize(new FileSplit(path.toFile()));
-            for (long row = 0; reader.hasNext(); row += IMAGES_PER_READ) {
-                try (INDArray some = ((NDArrayRecordBatch) reader.next(IMAGES_PER_READ))
-                        .getArrays()
-                        .get(0)) {
-                    images.get(NDArrayIndex.interval(row, row + some.size(0)), NDArrayIndex.all())
-                            .assign(some);
-                }
-            }
-        } catch (IOException e) {
-            throw IdxFile.failure(path.toString(), e);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IllegalStateException("Interrupted while reading " + path, e);
-        }
-        return images.divi(255);
+        say.accept(set.title() + " from " + paths.get(0).getParent());
+        return new Images(
+                set.name(),
+                IdxArrays.images(paths.get(0), files.get(0)),
+                IdxArrays.images(paths.get(1), files.get(1)),
+                Optional.of(new Images.Labels(IdxArrays.oneHot(paths.get(2)), IdxArrays.oneHot(paths.get(3)))));
     }
 
     private Path cache() {
@@ -188,7 +145,8 @@ public final class MnistSource {
         return variable("XDG_CACHE_HOME")
                 .filter(Path::isAbsolute)
                 .orElseGet(() -> home().resolve(".cache"))
-                .resolve("cubic4j/mnist");
+                .resolve("cubic4j")
+                .resolve(set.name());
     }
 
     private Path dl4jFolder() {

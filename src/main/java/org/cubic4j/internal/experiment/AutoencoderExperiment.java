@@ -117,6 +117,16 @@ public final class AutoencoderExperiment {
     }
 
     private void tuneAndTrain(Contender base) {
+        if (base.method() == MethodName.CUBIC) {
+            // It has nothing to tune, so the start of its long runs stands in the tuned comparison too.
+            List<Curve> starts = result.curves().stream()
+                    .filter(curve -> curve.method() == MethodName.CUBIC)
+                    .map(curve -> curve.upTo(plan.tunedCalls()).in(Curve.Setting.TUNED))
+                    .toList();
+            result.curves().addAll(starts);
+            progress.expect(-plan.seeds().size() * plan.tunedCalls());
+            return;
+        }
         progress.expect(-Tuner.expectedAttempts(base.method()) * plan.searchCalls());
         List<Tuner.Attempt> attempts = Tuner.search(base, this::shortRunLoss, progress::isCancelled);
         if (!progress.isCancelled()) {

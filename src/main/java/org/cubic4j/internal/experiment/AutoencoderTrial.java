@@ -28,7 +28,7 @@ import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.NoOp;
 
 /**
- * One method training the autoencoder. The cubic method goes through the public drop-in and DL4J's {@code fit}; the
+ * One method training the autoencoder. The cubic methods go through the public drop-in and DL4J's {@code fit}; the
  * baselines run on the same engine and oracle counter.
  */
 final class AutoencoderTrial implements Trial {
@@ -53,29 +53,32 @@ final class AutoencoderTrial implements Trial {
         monitor = Engines.objective(Engine.FAST, network, kernels);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
         testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);
-        stepper = contender.method() == MethodName.CUBIC_PAPER
-                ? dropIn(contender, engine, seed)
-                : baseline(contender, Engines.objective(engine, network, kernels), seed);
+        stepper = switch (contender.method()) {
+            case CUBIC -> dropIn(Cubic.builder(), engine, seed);
+            case CUBIC_PAPER -> dropIn(paper(contender), engine, seed);
+            default -> baseline(contender, Engines.objective(engine, network, kernels), seed);
+        };
     }
 
-    private LongFunction<StepReport> dropIn(Contender contender, Engine engine, long seed) {
+    private Cubic.Builder paper(Contender contender) {
         Iterator<DataSet> fresh =
                 Stream.generate(() -> dataSet(samples.forHessian())).iterator();
-        Deque<StepReport> reports = new ArrayDeque<>();
-        Cubic.builder()
+        return Cubic.builder()
                 .paper(
                         contender.step() / Autoencoder.MSE_PER_PAPER_LOSS,
                         contender.rho() * Autoencoder.MSE_PER_PAPER_LOSS)
                 .innerSteps(contender.innerSteps())
-                .hessianSamples(new ExistingDataSetIterator(fresh))
-                .engine(engine)
-                .seed(seed)
-                .build()
-                .attach(net)
-                .addListener(reports::add);
+                .hessianSamples(new ExistingDataSetIterator(fresh));
+    }
+
+    private LongFunction<StepReport> dropIn(Cubic.Builder method, Engine engine, long seed) {
+        Deque<StepReport> reports = new ArrayDeque<>();
+        method.engine(engine).seed(seed).build().attach(net).addListener(reports::add);
         cleanUp.add(() -> Cubic.release(net, new NoOp()));
         return number -> {
-            net.fit(dataSet(samples.forGradient()));
+            while (reports.isEmpty()) {
+                net.fit(dataSet(samples.forGradient()));
+            }
             return reports.remove();
         };
     }

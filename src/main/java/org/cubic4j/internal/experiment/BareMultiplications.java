@@ -6,12 +6,12 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Kernels.Form;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.network.Stage;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** The matrix multiplications of one autoencoder product and nothing else, on the same kernels: the engine's floor. */
 final class BareMultiplications implements AutoCloseable {
     private final Vector x;
-    private final List<Stage.Affine> layers = new ArrayList<>();
+    private final List<WeightLayer> layers = new ArrayList<>();
     private final List<Level> levels = new ArrayList<>();
 
     // Separate from what is written, so that repeating the run cannot make the numbers grow.
@@ -24,7 +24,7 @@ final class BareMultiplications implements AutoCloseable {
         }
         int offset = 0;
         for (int i = 0; i + 1 < levels.size(); i++) {
-            layers.add(new Stage.Affine(Autoencoder.WIDTHS.get(i), Autoencoder.WIDTHS.get(i + 1), offset, true));
+            layers.add(new WeightLayer(Autoencoder.WIDTHS.get(i), Autoencoder.WIDTHS.get(i + 1), offset, true));
             offset += (Autoencoder.WIDTHS.get(i) + 1) * Autoencoder.WIDTHS.get(i + 1);
         }
     }
@@ -55,7 +55,7 @@ final class BareMultiplications implements AutoCloseable {
                 }
             }
             for (int i = layers.size() - 1; i >= 0; i--) {
-                Stage.Affine layer = layers.get(i);
+                WeightLayer layer = layers.get(i);
                 Level below = levels.get(i);
                 Level above = levels.get(i + 1);
                 kernels.multiply(Form.AT_B, below.value(), above.tangent(), 0, layer.weights(out));

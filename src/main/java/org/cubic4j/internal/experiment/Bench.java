@@ -1,13 +1,9 @@
 package org.cubic4j.internal.experiment;
 
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.cubic4j.Cubic;
 import org.cubic4j.internal.data.CurveImages;
 import org.cubic4j.internal.data.Images;
@@ -59,20 +55,10 @@ public final class Bench {
             progress.advance(1, "memory over " + steps + " steps");
             if (step == steps / 10 || step == steps) {
                 int done = step;
-                residentBytes().ifPresent(bytes -> readings.add(new Memory(done, bytes)));
+                ResidentMemory.bytes().ifPresent(bytes -> readings.add(new Memory(done, bytes)));
             }
         }
         Cubic.release(net, new NoOp());
         return readings;
-    }
-
-    private static Optional<Long> residentBytes() {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
-            return lines.filter(line -> line.startsWith("VmRSS:"))
-                    .findFirst()
-                    .map(line -> 1024 * Long.parseLong(line.replaceAll("\\D", "")));
-        } catch (IOException e) {
-            return Optional.empty();
-        }
     }
 }

@@ -21,6 +21,7 @@ public record Contender(
             case ADAGRAD -> new AdaGrad(step, ADAGRAD_START * lossScale * lossScale);
             case SGD -> new Sgd(step / lossScale);
             case SVRG_OJA -> new SvrgOja(step / lossScale, rho * lossScale);
+            case CUBIC -> throw new IllegalStateException("The default method runs only through the drop-in");
         };
     }
 
@@ -31,6 +32,9 @@ public record Contender(
     /** Returns the settings that this method uses, by their names in summary.json. */
     public Map<String, Number> settings() {
         Map<String, Number> settings = new LinkedHashMap<>();
+        if (method == MethodName.CUBIC) {
+            return settings;
+        }
         settings.put("step", step);
         settings.put("gradient_batch", gradientBatch);
         if (method == MethodName.CUBIC_PAPER || method == MethodName.SVRG_OJA) {

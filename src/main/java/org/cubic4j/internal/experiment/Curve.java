@@ -56,6 +56,10 @@ public record Curve(
                 failure);
     }
 
+    Curve in(Setting other) {
+        return new Curve(other, contender, seed, points, refusedSteps, failure);
+    }
+
     /** Returns the cost at which the training loss first fell below the threshold, interpolated; infinity if never. */
     public double costToReach(double threshold, ToDoubleFunction<Point> cost) {
         Point before = points.get(0);

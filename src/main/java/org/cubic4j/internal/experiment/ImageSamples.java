@@ -1,7 +1,6 @@
 package org.cubic4j.internal.experiment;
 
 import java.util.List;
-import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.method.Samples;
@@ -33,11 +32,7 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
 
     /** Cuts the first {@code limit} images into batches of a size that is quick to evaluate. */
     static List<Batch> split(INDArray images, int limit) {
-        Batch all = new Batch(images, images);
-        int count = Math.min(limit, all.size());
-        return IntStream.iterate(0, first -> first < count, first -> first + ROWS_PER_PART)
-                .mapToObj(first -> all.rows(first, Math.min(ROWS_PER_PART, count - first)))
-                .toList();
+        return new Batch(images, images).rows(0, Math.min(limit, images.rows())).split(ROWS_PER_PART);
     }
 
     @Override

@@ -5,7 +5,8 @@ public enum MethodName {
     CUBIC_PAPER("cubic-paper", "Cubic regularization"),
     ADAGRAD("adagrad", "AdaGrad"),
     SGD("sgd", "SGD"),
-    SVRG_OJA("svrg-oja", "SVRG + Oja");
+    SVRG_OJA("svrg-oja", "SVRG + Oja"),
+    CUBIC("cubic", "cubic4j's default");
 
     private final String id;
     private final String title;

@@ -37,6 +37,9 @@ public final class Tuner {
     }
 
     static int expectedAttempts(MethodName method) {
+        if (method == MethodName.CUBIC) {
+            return 0;
+        }
         return method == MethodName.CUBIC_PAPER
                 ? STEP_RUNGS.size() * RHO_RUNGS.size() + 2 * EXPECTED_NEIGHBOURS
                 : STEP_RUNGS.size() + EXPECTED_NEIGHBOURS;

@@ -10,7 +10,6 @@ import org.nd4j.linalg.api.ops.impl.transforms.floating.Sqrt;
 import org.nd4j.linalg.api.ops.impl.transforms.same.Abs;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Exp;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Log;
-import org.nd4j.linalg.api.ops.impl.transforms.strict.Log1p;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Tanh;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -32,10 +31,14 @@ final class ArrayTerms implements Formula.Operands {
 
     /** Returns an array that stays untouched until the next reset. */
     INDArray fresh() {
+        return freshVector().array();
+    }
+
+    Vector freshVector() {
         if (used == pool.size()) {
             pool.add(kernels.vector(length));
         }
-        return pool.get(used++).array();
+        return pool.get(used++);
     }
 
     @Override

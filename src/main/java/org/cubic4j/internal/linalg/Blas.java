@@ -1,14 +1,37 @@
 package org.cubic4j.internal.linalg;
 
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasColMajor;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasLower;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasNoTrans;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasTrans;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_daxpy;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ddot;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dgemm;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dscal;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dsyrk;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_saxpy;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sdot;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sgemm;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sscal;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ssyrk;
+
 import org.bytedeco.javacpp.DoublePointer;
 import org.bytedeco.javacpp.FloatPointer;
 import org.bytedeco.javacpp.Pointer;
-import org.bytedeco.openblas.global.openblas_nolapack;
+import org.bytedeco.openblas.global.openblas;
 import org.nd4j.linalg.api.buffer.DataType;
 
-/** CBLAS on raw addresses, in either precision. An instance reuses its pointers, so it serves one thread at a time. */
+/**
+ * CBLAS and LAPACKE on raw addresses, in either precision. An instance reuses its pointers, so it serves one thread at
+ * a time.
+ */
 final class Blas {
+    private static final byte LOWER = 'L';
+
     private final boolean single;
+    // Where each operand of the next gemm begins, and how far apart its columns are.
+    private final long[] corners = new long[3];
+    private final int[] strides = new int[3];
     private final FloatAt floatA = new FloatAt();
     private final FloatAt floatB = new FloatAt();
     private final FloatAt floatC = new FloatAt();
@@ -32,15 +55,15 @@ final class Blas {
 
     double dot(int n, long x, long y) {
         return single
-                ? openblas_nolapack.cblas_sdot(n, floatA.at(x), 1, floatB.at(y), 1)
-                : openblas_nolapack.cblas_ddot(n, doubleA.at(x), 1, doubleB.at(y), 1);
+                ? cblas_sdot(n, floatA.at(x), 1, floatB.at(y), 1)
+                : cblas_ddot(n, doubleA.at(x), 1, doubleB.at(y), 1);
     }
 
     void axpy(int n, double a, long x, long y) {
         if (single) {
-            openblas_nolapack.cblas_saxpy(n, (float) a, floatA.at(x), 1, floatB.at(y), 1);
+            cblas_saxpy(n, (float) a, floatA.at(x), 1, floatB.at(y), 1);
         } else {
-            openblas_nolapack.cblas_daxpy(n, a, doubleA.at(x), 1, doubleB.at(y), 1);
+            cblas_daxpy(n, a, doubleA.at(x), 1, doubleB.at(y), 1);
         }
     }
 
@@ -49,55 +72,120 @@ final class Blas {
         if (a == 0) {
             Pointer.memset(floatA.at(x), 0, (long) n * (single ? Float.BYTES : Double.BYTES));
         } else if (single) {
-            openblas_nolapack.cblas_sscal(n, (float) a, floatA.at(x), 1);
+            cblas_sscal(n, (float) a, floatA.at(x), 1);
         } else {
-            openblas_nolapack.cblas_dscal(n, a, doubleA.at(x), 1);
+            cblas_dscal(n, a, doubleA.at(x), 1);
         }
     }
 
     /** Multiplies into the columns of c from {@code first} up to {@code end}. */
     void gemm(Kernels.Form form, Matrix a, Matrix b, double keep, Matrix c, int first, int end) {
-        int order = openblas_nolapack.CblasColMajor;
-        int opA = form == Kernels.Form.AT_B ? openblas_nolapack.CblasTrans : openblas_nolapack.CblasNoTrans;
-        int opB = form == Kernels.Form.A_BT ? openblas_nolapack.CblasTrans : openblas_nolapack.CblasNoTrans;
-        int m = c.rows();
+        int depth = form == Kernels.Form.AT_B ? a.rows() : a.columns();
+        aim(0, a, 0, 0);
+        aim(1, b, form == Kernels.Form.A_BT ? first : 0, form == Kernels.Form.A_BT ? 0 : first);
+        aim(2, c, 0, first);
+        gemm(form, c.rows(), end - first, depth, 1, keep);
+    }
+
+    /** The same for {@link Kernels#multiplyRows}. */
+    void gemmRows(Matrix square, Matrix b, int row, Matrix c, int first, int end) {
+        aim(0, square, 0, 0);
+        aim(1, b, row, first);
+        aim(2, c, row, first);
+        gemm(Kernels.Form.A_B, square.rows(), end - first, square.rows(), 1, 0);
+    }
+
+    /** The same for {@link Kernels#gram}: a triangle, and the rectangle below it. */
+    void syrk(double weight, Matrix a, double keep, Matrix c, int first, int end) {
         int n = end - first;
-        int k = form == Kernels.Form.AT_B ? a.rows() : a.columns();
-        long atA = address(a, 0);
-        long atB = address(b, form == Kernels.Form.A_BT ? first : first * k);
-        long atC = address(c, first * m);
+        long in = address(a, first * a.rows());
+        long out = address(c, first * c.rows() + first);
         if (single) {
-            openblas_nolapack.cblas_sgemm(
-                    order,
-                    opA,
-                    opB,
-                    m,
+            cblas_ssyrk(
+                    CblasColMajor,
+                    CblasLower,
+                    CblasTrans,
                     n,
-                    k,
-                    1,
-                    floatA.at(atA),
                     a.rows(),
-                    floatB.at(atB),
-                    b.rows(),
+                    (float) weight,
+                    floatA.at(in),
+                    a.rows(),
                     (float) keep,
-                    floatC.at(atC),
-                    m);
+                    floatC.at(out),
+                    c.rows());
         } else {
-            openblas_nolapack.cblas_dgemm(
-                    order,
+            cblas_dsyrk(
+                    CblasColMajor,
+                    CblasLower,
+                    CblasTrans,
+                    n,
+                    a.rows(),
+                    weight,
+                    doubleA.at(in),
+                    a.rows(),
+                    keep,
+                    doubleC.at(out),
+                    c.rows());
+        }
+        if (end < c.rows()) {
+            aim(0, a, 0, end);
+            aim(1, a, 0, first);
+            aim(2, c, end, first);
+            gemm(Kernels.Form.AT_B, c.rows() - end, n, a.rows(), weight, keep);
+        }
+    }
+
+    /** Inverts the lower triangle in place by Cholesky, and tells whether the matrix was positive definite. */
+    boolean invertLower(Matrix a) {
+        int n = a.rows();
+        long at = address(a, 0);
+        return single
+                ? openblas.LAPACKE_spotrf_work(CblasColMajor, LOWER, n, floatA.at(at), n) == 0
+                        && openblas.LAPACKE_spotri_work(CblasColMajor, LOWER, n, floatA, n) == 0
+                : openblas.LAPACKE_dpotrf_work(CblasColMajor, LOWER, n, doubleA.at(at), n) == 0
+                        && openblas.LAPACKE_dpotri_work(CblasColMajor, LOWER, n, doubleA, n) == 0;
+    }
+
+    private void aim(int operand, Matrix matrix, int row, int column) {
+        corners[operand] = address(matrix, column * matrix.rows() + row);
+        strides[operand] = matrix.rows();
+    }
+
+    private void gemm(Kernels.Form form, int m, int n, int k, double weight, double keep) {
+        int opA = form == Kernels.Form.AT_B ? CblasTrans : CblasNoTrans;
+        int opB = form == Kernels.Form.A_BT ? CblasTrans : CblasNoTrans;
+        if (single) {
+            cblas_sgemm(
+                    CblasColMajor,
                     opA,
                     opB,
                     m,
                     n,
                     k,
-                    1,
-                    doubleA.at(atA),
-                    a.rows(),
-                    doubleB.at(atB),
-                    b.rows(),
+                    (float) weight,
+                    floatA.at(corners[0]),
+                    strides[0],
+                    floatB.at(corners[1]),
+                    strides[1],
+                    (float) keep,
+                    floatC.at(corners[2]),
+                    strides[2]);
+        } else {
+            cblas_dgemm(
+                    CblasColMajor,
+                    opA,
+                    opB,
+                    m,
+                    n,
+                    k,
+                    weight,
+                    doubleA.at(corners[0]),
+                    strides[0],
+                    doubleB.at(corners[1]),
+                    strides[1],
                     keep,
-                    doubleC.at(atC),
-                    m);
+                    doubleC.at(corners[2]),
+                    strides[2]);
         }
     }
 

@@ -1,6 +1,12 @@
 package org.cubic4j.internal.linalg;
 
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -116,8 +122,7 @@ final class DirectKernels implements Kernels {
         operands[0] = a;
         operands[1] = b;
         operands[2] = c;
-        long worthwhile = multiplications / MULTIPLICATIONS_PER_PART;
-        run(multiplyJob, Math.min(worthwhile, Math.max(1, c.columns() / COLUMN_ALIGNMENT)));
+        run(multiplyJob, worthwhileParts(multiplications, c));
     }
 
     private void multiplyPart(int part, int parts) {
@@ -125,6 +130,82 @@ final class DirectKernels implements Kernels {
         int first = Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
         int end = Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
         blas[part].gemm(form, (Matrix) operands[0], (Matrix) operands[1], keep, c, first, end);
+    }
+
+    @Override
+    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+        c.requireRowProductOf(square, b, first);
+        run(
+                (part, parts) -> blas[part].gemmRows(
+                        square,
+                        b,
+                        first,
+                        c,
+                        Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT),
+                        Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT)),
+                worthwhileParts((long) square.length() * c.columns(), c));
+    }
+
+    @Override
+    public void gram(double weight, Matrix a, double keepFactor, Matrix c) {
+        long multiplications = (long) c.requireProductOf(Form.AT_B, a, a) * c.length() / 2;
+        run(
+                (part, parts) -> blas[part].syrk(
+                        weight,
+                        a,
+                        keepFactor,
+                        c,
+                        triangleBoundary(c.columns(), part, parts),
+                        triangleBoundary(c.columns(), part + 1, parts)),
+                worthwhileParts(multiplications, c));
+    }
+
+    // Cuts a lower triangle into runs of columns of equal area.
+    private static int triangleBoundary(int size, int part, int parts) {
+        return (int) (size * (1 - Math.sqrt(1 - (double) part / parts)));
+    }
+
+    private static long worthwhileParts(long multiplications, Matrix result) {
+        return Math.min(multiplications / MULTIPLICATIONS_PER_PART, Math.max(1, result.columns() / COLUMN_ALIGNMENT));
+    }
+
+    @Override
+    public double[] diagonal(Matrix square) {
+        return HostLoops.diagonal(square);
+    }
+
+    @Override
+    public void addToDiagonal(Matrix square, double[] addends) {
+        HostLoops.addToDiagonal(square, addends);
+    }
+
+    @Override
+    public List<Matrix> invert(List<Matrix> matrices) {
+        matrices.forEach(matrix -> matrix.requireShape(matrix.rows(), matrix.rows()));
+        // One factorization does not split well, so each core takes the largest that is left.
+        Queue<Matrix> left = new ConcurrentLinkedQueue<>(matrices.stream()
+                .sorted(Comparator.comparingInt(Matrix::rows).reversed())
+                .toList());
+        Set<Matrix> failed = ConcurrentHashMap.newKeySet();
+        run(
+                (part, parts) -> {
+                    for (Matrix matrix = left.poll(); matrix != null; matrix = left.poll()) {
+                        if (blas[part].invertLower(matrix)) {
+                            HostLoops.mirror(matrix);
+                        } else {
+                            failed.add(matrix);
+                        }
+                    }
+                },
+                matrices.size());
+        return matrices.stream().filter(failed::contains).toList();
+    }
+
+    @Override
+    public long[] hashRows(INDArray array) {
+        return isRowMajor(array)
+                ? HostLoops.hashRows(new HostMemory(array)::get, array.rows(), array.columns())
+                : unusualArrays.hashRows(array);
     }
 
     @Override
@@ -162,11 +243,11 @@ final class DirectKernels implements Kernels {
     }
 
     @Override
-    public void copyRows(INDArray source, int[] rows, INDArray target, int first) {
+    public void copyRows(INDArray source, int[] rows, INDArray target, int[] targetRows) {
         if (isRowMajor(source) && isRowMajor(target) && source.size(1) == target.size(1)) {
-            HostLoops.copyRows(new HostMemory(source), rows, new HostMemory(target), first, (int) source.size(1));
+            HostLoops.copyRows(new HostMemory(source), rows, new HostMemory(target), targetRows, (int) source.size(1));
         } else {
-            unusualArrays.copyRows(source, rows, target, first);
+            unusualArrays.copyRows(source, rows, target, targetRows);
         }
     }
 
@@ -213,15 +294,17 @@ final class DirectKernels implements Kernels {
     }
 
     private int run(Team.Job job, long worthwhileParts) {
+        long start = System.nanoTime();
         if (worthwhileParts == 0) {
             // Too small for BLAS to start its own threads either.
             job.run(0, 1);
-            return 1;
+        } else {
+            try (Burst open = burst()) {
+                team.run(job, parts(worthwhileParts));
+            }
         }
-        try (Burst open = burst()) {
-            team.run(job, parts(worthwhileParts));
-            return parts(worthwhileParts);
-        }
+        BlasClock.addSince(start);
+        return parts(worthwhileParts);
     }
 
     private int parts(long worthwhile) {

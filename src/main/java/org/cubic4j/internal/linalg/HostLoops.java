@@ -1,11 +1,14 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.Arrays;
 import java.util.function.DoubleBinaryOperator;
+import java.util.function.IntToDoubleFunction;
 
 /** The direct kernels that BLAS has no routine for. */
 final class HostLoops {
     // Columns moved together by a transposition: one cache line of the source.
     private static final int TILE = 16;
+    private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     private HostLoops() {}
 
@@ -50,9 +53,51 @@ final class HostLoops {
         }
     }
 
-    static void copyRows(HostMemory source, int[] rows, HostMemory target, int first, int columns) {
+    static void copyRows(HostMemory source, int[] rows, HostMemory target, int[] targetRows, int columns) {
         for (int i = 0; i < rows.length; i++) {
-            target.copy((first + i) * columns, source, rows[i] * columns, columns);
+            target.copy(targetRows[i] * columns, source, rows[i] * columns, columns);
         }
+    }
+
+    static double[] diagonal(Matrix square) {
+        square.requireShape(square.rows(), square.rows());
+        double[] diagonal = new double[square.rows()];
+        Arrays.setAll(diagonal, i -> square.storage.host().get(square.offset + i * (diagonal.length + 1)));
+        return diagonal;
+    }
+
+    static void addToDiagonal(Matrix square, double[] addends) {
+        square.requireShape(addends.length, addends.length);
+        HostMemory memory = square.storage.host();
+        for (int i = 0; i < addends.length; i++) {
+            int index = square.offset + i * (addends.length + 1);
+            memory.set(index, memory.get(index) + addends[i]);
+        }
+    }
+
+    /** Copies the lower triangle onto the upper. */
+    static void mirror(Matrix square) {
+        HostMemory memory = square.storage.host();
+        int size = square.rows();
+        for (int tile = 0; tile < size; tile += TILE) {
+            for (int row = tile + 1; row < size; row++) {
+                for (int column = tile; column < Math.min(row, tile + TILE); column++) {
+                    memory.set(square.offset + row * size + column, memory.get(square.offset + column * size + row));
+                }
+            }
+        }
+    }
+
+    static long[] hashRows(IntToDoubleFunction rowMajor, int rows, int columns) {
+        long[] hashes = new long[rows];
+        for (int row = 0; row < rows; row++) {
+            long hash = 0;
+            for (int i = row * columns; i < (row + 1) * columns; i++) {
+                // A double's sign and exponent stand in the top bits, which a multiplication alone would lose.
+                hash = Long.rotateLeft(hash ^ Double.doubleToRawLongBits(rowMajor.applyAsDouble(i)), 29) * GOLDEN_RATIO;
+            }
+            hashes[row] = hash;
+        }
+        return hashes;
     }
 }

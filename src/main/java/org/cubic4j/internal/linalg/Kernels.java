@@ -1,5 +1,7 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.List;
+import java.util.stream.IntStream;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -25,6 +27,11 @@ public interface Kernels extends AutoCloseable {
 
     /** FLOAT or DOUBLE: the type of every vector that these kernels make or accept. */
     DataType dataType();
+
+    /** The relative spacing of this type's numbers. */
+    default double epsilon() {
+        return dataType() == DataType.FLOAT ? Math.ulp(1f) : Math.ulp(1d);
+    }
 
     /** Returns a vector of zeros, outside any ND4J workspace, that the caller closes. */
     default Vector vector(int length) {
@@ -59,6 +66,26 @@ public interface Kernels extends AutoCloseable {
     /** c = a b + keep c, with a or b transposed as {@code form} says. With keep = 0 the old c is not read. */
     void multiply(Form form, Matrix a, Matrix b, double keep, Matrix c);
 
+    /** Sets some rows of c, from {@code first} on, to a square matrix times the same rows of b. */
+    void multiplyRows(Matrix square, Matrix b, int first, Matrix c);
+
+    /** c = weight a'a + keep c, on and below the diagonal. The entries above it are left undefined. */
+    void gram(double weight, Matrix a, double keep, Matrix c);
+
+    /** Reads a square matrix's diagonal. It stalls a GPU. */
+    double[] diagonal(Matrix square);
+
+    void addToDiagonal(Matrix square, double[] addends);
+
+    /**
+     * Replaces symmetric matrices, given by their lower triangles, with their whole inverses. Returns those that are
+     * not positive definite, whose entries are then undefined.
+     */
+    List<Matrix> invert(List<Matrix> matrices);
+
+    /** Returns a hash of each row of a rank-2 array. Equal rows have equal hashes. */
+    long[] hashRows(INDArray array);
+
     /** Evaluates an element-wise formula whose operands all have this length. */
     void map(int length, Formula formula);
 
@@ -71,8 +98,17 @@ public interface Kernels extends AutoCloseable {
     /** Copies a rank-2 array of the same shape, whatever its order, strides and number type. */
     void load(INDArray source, Matrix target);
 
-    /** Copies the listed rows of a rank-2 array, in that order, to the rows of another from {@code first} on. */
-    void copyRows(INDArray source, int[] rows, INDArray target, int first);
+    /** Copies the listed rows of a rank-2 array to the listed rows of another, which must be distinct. */
+    void copyRows(INDArray source, int[] rows, INDArray target, int[] targetRows);
+
+    /** The same, to consecutive rows from {@code first} on. */
+    default void copyRows(INDArray source, int[] rows, INDArray target, int first) {
+        copyRows(
+                source,
+                rows,
+                target,
+                IntStream.range(first, first + rows.length).toArray());
+    }
 
     /** Tells whether no entry of an array is NaN or infinite. */
     boolean isFinite(INDArray array);

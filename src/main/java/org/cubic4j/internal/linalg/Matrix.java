@@ -1,5 +1,6 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -24,6 +25,11 @@ public final class Matrix extends Vector {
         return columns;
     }
 
+    /** Returns some of the columns. */
+    public Matrix columns(int first, int count) {
+        return count == columns && first == 0 ? this : window(first * rows, rows, count);
+    }
+
     /** Returns a rank-2 ND4J view of the same memory. */
     public INDArray array2d() {
         INDArray flat = array();
@@ -38,6 +44,13 @@ public final class Matrix extends Vector {
             throw new IllegalArgumentException(
                     "Expected a " + expectedRows + " x " + expectedColumns + " matrix, got " + rows + " x " + columns);
         }
+    }
+
+    /** Checks that this can hold a square matrix times some rows of b. */
+    void requireRowProductOf(Matrix square, Matrix b, int first) {
+        square.requireShape(square.rows, square.rows);
+        requireShape(b.rows, b.columns);
+        Objects.checkFromIndexSize(first, square.rows, rows);
     }
 
     /** Checks that this can hold the product of a and b, and returns the length of its sums. */

@@ -1,14 +1,16 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.api.ops.impl.reduce.same.Max;
 import org.nd4j.linalg.api.ops.impl.reduce3.Dot;
 import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** Kernels made of plain ND4J ops. They never touch a pointer, so they run on any backend. */
 final class PortableKernels implements Kernels {
@@ -61,6 +63,75 @@ final class PortableKernels implements Kernels {
     }
 
     @Override
+    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+        c.requireRowProductOf(square, b, first);
+        if (square.rows() == b.rows()) {
+            multiply(Form.A_B, square, b, 0, c);
+            return;
+        }
+        // ND4J's gemm cannot write to a strided view.
+
+        ArrayTerms terms = terms(square.rows() * b.columns());
+        Matrix some = terms.freshVector().window(0, square.rows(), b.columns());
+        Matrix product = terms.freshVector().window(0, square.rows(), b.columns());
+        some.array2d().assign(rowsOf(b, first, square.rows()));
+        multiply(Form.A_B, square, some, 0, product);
+        rowsOf(c, first, square.rows()).assign(product.array2d());
+    }
+
+    // Built by hand, since ND4J's get returns nothing for some rows of a view.
+    private static INDArray rowsOf(Matrix matrix, int first, int count) {
+        INDArray from = matrix.window(first, matrix.length() - first, 1).array();
+        return Nd4j.create(from.data(), new long[] {count, matrix.columns()}, new long[] {1, matrix.rows()}, 0, 'f');
+    }
+
+    @Override
+    public void gram(double weight, Matrix a, double keep, Matrix c) {
+        c.requireProductOf(Form.AT_B, a, a);
+        Nd4j.gemm(a.array2d(), a.array2d(), c.array2d(), true, false, weight, keep);
+    }
+
+    @Override
+    public double[] diagonal(Matrix square) {
+        return diagonalView(square).toDoubleVector();
+    }
+
+    @Override
+    public void addToDiagonal(Matrix square, double[] addends) {
+        INDArray staged = terms(addends.length).fresh();
+        staged.data().setData(addends);
+        diagonalView(square).addi(staged);
+    }
+
+    private static INDArray diagonalView(Matrix square) {
+        square.requireShape(square.rows(), square.rows());
+        return Nd4j.create(square.array().data(), new long[] {square.rows()}, new long[] {square.rows() + 1}, 0, 'c');
+    }
+
+    @Override
+    public List<Matrix> invert(List<Matrix> matrices) {
+        // On the host: ND4J's own inverses take seconds, and refuse any small determinant.
+        List<Matrix> failed = new ArrayList<>();
+        for (Matrix matrix : matrices) {
+            double[] entries = matrix.array().dup().data().asDouble();
+            if (HostCholesky.invert(entries, matrix.rows())) {
+                INDArray staged = terms(entries.length).fresh();
+                staged.data().setData(entries);
+                matrix.array().assign(staged);
+            } else {
+                failed.add(matrix);
+            }
+        }
+        return failed;
+    }
+
+    @Override
+    public long[] hashRows(INDArray array) {
+        double[] entries = array.castTo(type).dup('c').data().asDouble();
+        return HostLoops.hashRows(i -> entries[i], array.rows(), array.columns());
+    }
+
+    @Override
     public void map(int length, Formula formula) {
         formula.evaluate(terms(length));
     }
@@ -86,9 +157,14 @@ final class PortableKernels implements Kernels {
     }
 
     @Override
-    public void copyRows(INDArray source, int[] rows, INDArray target, int first) {
-        INDArray range = target.get(NDArrayIndex.interval(first, first + rows.length), NDArrayIndex.all());
-        range.assign(source.getRows(rows).reshape(range.shape()).castTo(target.dataType()));
+    public void copyRows(INDArray source, int[] rows, INDArray target, int[] targetRows) {
+        INDArray picked =
+                source.getRows(rows).reshape(rows.length, source.size(1)).castTo(target.dataType());
+        Nd4j.exec(DynamicCustomOp.builder("scatter_upd")
+                .addInputs(target, Nd4j.createFromArray(targetRows), picked)
+                .addOutputs(target)
+                .callInplace(true)
+                .build());
     }
 
     @Override

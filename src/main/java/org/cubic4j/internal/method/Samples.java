@@ -5,10 +5,35 @@ import org.cubic4j.internal.objective.Sample;
 
 /** A driver's supply of data. A sample stays valid until the next one of its kind is drawn. */
 public interface Samples<S extends Sample> {
+    /** Returns a supply that gives the same sample for every purpose. */
+    static <S extends Sample> Samples<S> of(S sample) {
+        return new Samples<>() {
+            @Override
+            public S forGradient() {
+                return sample;
+            }
+
+            @Override
+            public S forHessian() {
+                return sample;
+            }
+        };
+    }
+
     S forGradient();
 
     /** Returns a sample that is independent of those for gradients. */
     S forHessian();
+
+    /** The number of examples in the data, or 0 if the driver does not know it. */
+    default int dataSize() {
+        return 0;
+    }
+
+    /** Tells whether this step's samples are exactly the whole data, and so free of noise. */
+    default boolean areExact() {
+        return false;
+    }
 
     /** Returns disjoint samples that make up all the data, or none if the driver only sees a stream. */
     default List<S> wholeData() {

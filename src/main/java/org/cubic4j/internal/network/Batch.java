@@ -1,6 +1,10 @@
 package org.cubic4j.internal.network;
 
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.objective.Sample;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.indexing.INDArrayIndex;
@@ -20,6 +24,13 @@ public record Batch(INDArray features, INDArray labels) implements Sample {
         return new Batch(someFeatures, reconstructs() ? someFeatures : labels.get(range));
     }
 
+    /** Cuts the examples into views of at most this many. */
+    public List<Batch> split(int rowsEach) {
+        return IntStream.iterate(0, first -> first < size(), first -> first + rowsEach)
+                .mapToObj(first -> rows(first, Math.min(rowsEach, size() - first)))
+                .toList();
+    }
+
     /** Tells whether the labels are the very array of the features, as in an autoencoder. */
     @SuppressWarnings("ReferenceEquality")
     public boolean reconstructs() {
@@ -31,9 +42,17 @@ public record Batch(INDArray features, INDArray labels) implements Sample {
         return kernels.isFinite(features) && (reconstructs() || kernels.isFinite(labels));
     }
 
-    /** Copies the listed examples to the rows of another batch from {@code first} on. */
-    public void copyRows(Kernels kernels, int[] rows, Batch target, int first) {
-        kernels.copyRows(features, rows, target.features, first);
-        kernels.copyRows(labels, rows, target.labels, first);
+    /** Copies the listed examples to the listed rows of another batch. */
+    public void copyRows(Kernels kernels, int[] rows, Batch target, int[] targetRows) {
+        kernels.copyRows(features, rows, target.features, targetRows);
+        kernels.copyRows(labels, rows, target.labels, targetRows);
+    }
+
+    /** Returns a hash of each example. */
+    public long[] hashRows(Kernels kernels) {
+        long[] hashes = kernels.hashRows(features);
+        long[] ofLabels = reconstructs() ? hashes : kernels.hashRows(labels);
+        Arrays.setAll(hashes, i -> Seeds.derive(hashes[i], "labels", ofLabels[i]));
+        return hashes;
     }
 }

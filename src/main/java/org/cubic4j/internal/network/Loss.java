@@ -18,6 +18,11 @@ public sealed interface Loss {
         /** The derivative of {@link #slope}. */
         Term bend(Term a, Term y);
 
+        /** The curvature that Gauss-Newton forms give the loss, which is never negative. */
+        default Term metric(Term a, Term y) {
+            return bend(a, y).abs();
+        }
+
         /** A function of a whose derivative is {@link #slope}, for an engine that differentiates by itself. */
         default Term potential(Term a, Term y) {
             return value(a, y);
@@ -61,6 +66,13 @@ public sealed interface Loss {
             Term p = clip.value(a);
             return y.select(p.squared().reciprocal(), p.complement().squared().reciprocal())
                     .times(clip.slope(a, p));
+        }
+
+        // The Fisher information, which after a sigmoid is the exact curvature in the logits.
+        @Override
+        public Term metric(Term a, Term y) {
+            Term p = clip.value(a);
+            return p.times(p.complement()).reciprocal();
         }
 
         @Override

@@ -2,6 +2,7 @@ package org.cubic4j.internal.network;
 
 import java.util.Arrays;
 import java.util.List;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -38,6 +39,13 @@ public record Network(int inputs, List<Stage> stages, int outputs, Loss loss, Li
             throw new IllegalArgumentException("The network needs " + name + " of shape [examples, " + columns
                     + "], but they have " + Arrays.toString(array.shape()));
         }
+    }
+
+    public List<WeightLayer> layers() {
+        return stages.stream()
+                .filter(Stage.Affine.class::isInstance)
+                .map(stage -> ((Stage.Affine) stage).layer())
+                .toList();
     }
 
     /** Tells whether DL4J's backward pass gives the true derivative of its own loss for every stage. */

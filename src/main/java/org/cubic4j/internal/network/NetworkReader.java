@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -143,7 +144,7 @@ public final class NetworkReader {
             throw new IllegalArgumentException(place + " has nIn = " + in + ", but the layer before it gives " + width);
         }
         width = Math.toIntExact(out);
-        stages.add(new Stage.Affine((int) in, width, offset, hasBias));
+        stages.add(new Stage.Affine(new WeightLayer((int) in, width, offset, hasBias)));
         readPenalty(layer.getRegularization(), Math.toIntExact(in * out));
         if (hasBias) {
             readPenalty(layer.getRegularizationBias(), width);

@@ -8,6 +8,11 @@ public interface Expansion extends HessianOperator, AutoCloseable {
 
     void gradient(Vector out);
 
+    /** Returns the Gauss-Newton view of the same passes, which only some engines have. */
+    default GaussNewton gaussNewton() {
+        throw new UnsupportedOperationException("This engine has no Gauss-Newton forms");
+    }
+
     @Override
     void close();
 }

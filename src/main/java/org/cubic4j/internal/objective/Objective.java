@@ -13,6 +13,13 @@ public interface Objective<S extends Sample> extends AutoCloseable {
         }
     }
 
+    /** See {@link GaussNewton#unclippedLoss}. */
+    default double unclippedLoss(Vector x, S sample) {
+        try (Expansion expansion = expand(x, sample)) {
+            return expansion.gaussNewton().unclippedLoss();
+        }
+    }
+
     /** Writes the gradient to {@code out} and returns the loss. */
     default double gradient(Vector x, S sample, Vector out) {
         try (Expansion expansion = expand(x, sample)) {

@@ -96,13 +96,14 @@ final class AutoencoderFindings {
         // Just above it, so that the cubic method itself counts as reaching it.
         double target = Math.nextUp(Curve.median(cubic, AutoencoderFindings::finalLoss));
         boolean cubicWins = tuned.values().stream()
+                .filter(curves -> curves.get(0).method() != MethodName.CUBIC)
                 .allMatch(curves -> Math.nextUp(Curve.median(curves, AutoencoderFindings::finalLoss)) >= target);
         return List.of(
                 losses
                         + (cubicWins
-                                ? " The cubic method keeps its lead."
-                                : " The cubic method does not lead once the baselines are tuned."),
-                "Fairly tuned, seconds to reach the cubic method's final loss: "
+                                ? " The paper's method keeps its lead over the baselines."
+                                : " The paper's method does not lead once the baselines are tuned."),
+                "Fairly tuned, seconds to reach the final loss of the paper's method: "
                         + Runs.ranking(tuned, curve -> curve.costToReach(target, Curve.Point::seconds), Text::seconds)
                         + ".");
     }

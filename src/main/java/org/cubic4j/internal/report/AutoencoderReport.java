@@ -190,7 +190,9 @@ public final class AutoencoderReport {
     private static List<String> settingsOf(Map<MethodName, List<Curve>> runs) {
         return runs.values().stream()
                 .map(curves -> curves.get(0).method().title() + ": "
-                        + Text.pairs(curves.get(0).contender().settings()))
+                        + (curves.get(0).method() == MethodName.CUBIC
+                                ? "no settings; it is not from the paper"
+                                : Text.pairs(curves.get(0).contender().settings())))
                 .toList();
     }
 
@@ -225,8 +227,10 @@ public final class AutoencoderReport {
                         .get(Math.min(1, curve.points().size() - 1))
                         .trainLoss())
                 .filter(Double::isFinite)
-                .min()
-                .orElse(0);
+                .sorted()
+                .skip(curves.size() / 2)
+                .findFirst()
+                .orElse(settled);
         double top = Math.max(early, Math.min(settled, 2 * early));
         return new LossPlot(title, cost, LOSS_LABEL).range(0.9 * lowest, 1.1 * top);
     }

@@ -5,12 +5,14 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.cubic4j.internal.experiment.Bench;
 import org.cubic4j.internal.experiment.ProductBench;
 import org.cubic4j.internal.experiment.ProductBench.Task;
+import org.cubic4j.internal.experiment.race.Race;
 import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.CategoryChart;
 import org.knowm.xchart.style.Styler;
@@ -48,14 +50,42 @@ public final class BenchReport {
     private BenchReport() {}
 
     /** Writes the files and returns the findings, for the terminal. */
-    public static List<String> write(Bench.Result result, boolean interrupted, OutputFolder folder) {
-        List<Ratio> ratios = ratios(result);
-        List<String> findings = new ArrayList<>(ratios.stream().map(Ratio::line).toList());
-        if (result.pyTorchVersion().isEmpty()) {
+    public static List<String> write(
+            Optional<Bench.Result> products,
+            List<Race.Result> races,
+            List<String> remarks,
+            boolean interrupted,
+            OutputFolder folder) {
+        List<String> findings =
+                new ArrayList<>(races.stream().map(RaceReport::finding).toList());
+        products.ifPresent(result -> ratios(result).forEach(ratio -> findings.add(ratio.line())));
+        if (products.isPresent() && products.get().pyTorchVersion().isEmpty()) {
             findings.add("PyTorch was not measured; --python adds it.");
         }
+        findings.addAll(remarks);
+
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("interrupted", interrupted);
+        summary.put("findings", findings);
+        summary.put("races", races.stream().map(RaceReport::summary).toList());
+        products.ifPresent(result -> summarise(result, summary));
+        folder.writeSummary("bench", summary);
+
+        Page page = new Page(folder, "Speed and memory");
+        Runs.warnOfFailures(page, List.of(), interrupted);
+        page.list(findings);
+        if (!races.isEmpty()) {
+            folder.writeCurves(races.stream()
+                    .flatMap(race -> RaceReport.curves(race).stream())
+                    .toList());
+            RaceReport.addTo(page, races);
+        }
+        products.ifPresent(result -> describe(result, page));
+        page.save();
+        return findings;
+    }
+
+    private static void summarise(Bench.Result result, Map<String, Object> summary) {
         summary.put(
                 "settings",
                 new TreeMap<>(Map.of(
@@ -66,7 +96,7 @@ public final class BenchReport {
                         "steps",
                         result.plan().steps())));
         result.pyTorchVersion().ifPresent(version -> summary.put("pytorch", version));
-        summary.put("ratios", ratios.stream().map(Ratio::summary).toList());
+        summary.put("ratios", ratios(result).stream().map(Ratio::summary).toList());
         summary.put(
                 "milliseconds_by_round",
                 result.products().stream()
@@ -74,11 +104,10 @@ public final class BenchReport {
         summary.put(
                 "resident_bytes_by_step",
                 result.memory().stream().collect(Collectors.toMap(Bench.Memory::steps, Bench.Memory::bytes)));
-        folder.writeSummary("bench", summary);
+    }
 
-        Page page = new Page(folder, "The cost of a Hessian-vector product");
-        Runs.warnOfFailures(page, List.of(), interrupted);
-        page.list(findings);
+    private static void describe(Bench.Result result, Page page) {
+        page.heading("The cost of a Hessian-vector product");
         if (!result.products().isEmpty()) {
             page.picture("products.png", "Milliseconds of each task", () -> chart(result.products()));
             page.table(table(result.products()));
@@ -89,8 +118,6 @@ public final class BenchReport {
                 + " forward and backward pass, PyTorch's too"
                 + result.pyTorchVersion().map(version -> " (" + version + ")").orElse("")
                 + ". Memory is the process's resident size while Cubic.paper(0.15, 2) trains through net.fit.");
-        page.save();
-        return findings;
     }
 
     private static List<Ratio> ratios(Bench.Result result) {
@@ -150,7 +177,7 @@ public final class BenchReport {
     }
 
     @SuppressWarnings("EnumOrdinal") // A task keeps its colour whichever others ran.
- private static BufferedImage chart(List<ProductBench.Timings> products) {
+    private static BufferedImage chart(List<ProductBench.Timings> products) {
         CategoryChart chart = new CategoryChart(1400, 600);
         chart.setYAxisTitle("Milliseconds");
         LossPlot.applyStyle(chart.getStyler());

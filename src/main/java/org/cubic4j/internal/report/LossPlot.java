@@ -4,6 +4,7 @@ import java.awt.BasicStroke;
 import java.awt.Color;
 import java.awt.Font;
 import java.awt.image.BufferedImage;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -21,7 +22,7 @@ final class LossPlot {
     // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
     static final List<Color> COLOURS = List.of(
             new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7), new Color(0xE69F00));
-    private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}};
+    private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}, {24, 4}};
     private static final int MOST_RUNS_DRAWN = 5;
     private static final int FAINT = 60;
 
@@ -80,7 +81,7 @@ final class LossPlot {
     }
 
     @SuppressWarnings("EnumOrdinal") // A method keeps its look whichever others are drawn.
- LossPlot methods(Map<MethodName, List<Curve>> runs) {
+    LossPlot methods(Map<MethodName, List<Curve>> runs) {
         runs.forEach((method, curves) -> add(method.title(), method.ordinal(), curves));
         return this;
     }
@@ -95,10 +96,17 @@ final class LossPlot {
                 single.setShowInLegend(false);
             }
         }
-        median(label, curves)
-                .setLineColor(colour)
-                .setLineStyle(new BasicStroke(3, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, DASHES[look], 0));
+        emphasise(median(label, curves), look);
         return this;
+    }
+
+    void add(String label, int look, double[] x, double[] y) {
+        emphasise(series(label, x, y), look);
+    }
+
+    private static void emphasise(XYSeries series, int look) {
+        series.setLineColor(COLOURS.get(look))
+                .setLineStyle(new BasicStroke(3, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, DASHES[look], 0));
     }
 
     // Runs of one budget are measured at the same oracle calls, so their points pair up by position.
@@ -114,10 +122,18 @@ final class LossPlot {
                     .map(curve -> curve.points().get(index))
                     .toList();
             x[i] = Curve.median(points, cost::of);
-            double loss = Curve.median(points, Curve.Point::trainLoss);
-            y[i] = Double.isFinite(loss) ? loss : Double.NaN;
+            y[i] = Curve.median(points, Curve.Point::trainLoss);
         }
-        XYSeries series = chart.addSeries(name, x, y);
+        return series(name, x, y);
+    }
+
+    private XYSeries series(String name, double[] x, double[] y) {
+        XYSeries series = chart.addSeries(
+                name,
+                x,
+                Arrays.stream(y)
+                        .map(value -> Double.isFinite(value) ? value : Double.NaN)
+                        .toArray());
         series.setMarker(SeriesMarkers.NONE);
         return series;
     }

@@ -41,15 +41,25 @@ public final class OutputFolder {
         return folder.resolve("report.html");
     }
 
+    /** One run's rows of curves.csv. */
+    record Series(String problem, String setting, String method, long seed, List<Curve.Point> points) {}
+
     public void writeCurves(String problem, List<Curve> curves) {
+        writeCurves(curves.stream()
+                .map(curve -> new Series(
+                        problem, curve.setting().toString(), curve.method().toString(), curve.seed(), curve.points()))
+                .toList());
+    }
+
+    void writeCurves(List<Series> curves) {
         StringBuilder csv =
                 new StringBuilder("problem,setting,method,seed,step,oracle_calls,seconds,train_loss,test_loss\n");
-        for (Curve curve : curves) {
+        for (Series curve : curves) {
             for (Curve.Point point : curve.points()) {
                 csv.append(String.format(
                         Locale.ROOT,
                         "%s,%s,%s,%d,%d,%d,%.6f,%.7g,%.7g\n",
-                        problem,
+                        curve.problem(),
                         curve.setting(),
                         curve.method(),
                         curve.seed(),

@@ -36,10 +36,11 @@ final class ThresholdTable {
                         point -> point.step() * perStep,
                         Text::calls));
             }
-            rows.add(Stream.concat(
-                            Stream.of(method.title() + ", the paper's Figure 3"),
-                            FIGURE_3.getOrDefault(method, List.of()).stream())
-                    .toList());
+            List<String> published = FIGURE_3.get(method);
+            if (published != null) {
+                rows.add(Stream.concat(Stream.of(method.title() + ", the paper's Figure 3"), published.stream())
+                        .toList());
+            }
         });
         return rows;
     }

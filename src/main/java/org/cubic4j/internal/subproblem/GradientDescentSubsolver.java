@@ -56,11 +56,7 @@ public final class GradientDescentSubsolver implements AutoCloseable {
         s.set(-1 / norm, model.gradient());
         model.hessian().hessianTimes(s, product);
         double curvature = s.dot(product);
-        double b = curvature / model.rho();
-        double c = 2 * norm / model.rho();
-        double root = Math.hypot(b, Math.sqrt(c));
-        // For b > 0 the paper's root - b would cancel.
-        double length = b > 0 ? c / (b + root) : root - b;
+        double length = DenseModel.lengthAlong(norm, curvature, model.rho());
         s.scale(length);
         return Solution.of(
                 Solution.Kind.CAUCHY, model.value(-norm * length, curvature * length * length, length), length);

@@ -8,8 +8,9 @@ import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.method.Run;
-import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.KroneckerCubic;
+import org.cubic4j.internal.method.SampleSizes;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.NetworkReader;
@@ -19,9 +20,12 @@ import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,15 +38,15 @@ public final class Attachment {
     private final Settings settings;
     private final Network network;
     private final Kernels kernels;
-    private final HessianBatches hessianBatches;
+    private final @Nullable DataSetIterator hessianSamples;
     private final BatchScreen screen;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
-    private @Nullable Stepper stepper;
+    private @Nullable Started started;
+    private long stepsBefore;
     private long steps;
-    private boolean stopped;
 
     // Made on the first batch, which the engine is checked on.
-    private record Stepper(Objective<Batch> objective, Run<Batch> run) {}
+    private record Started(Objective<Batch> objective, Vector x, Driver driver) {}
 
     private Attachment(
             MultiLayerNetwork net,
@@ -51,14 +55,12 @@ public final class Attachment {
             @Nullable DataSetIterator hessianSamples) {
         this.net = net;
         this.settings = settings;
+        this.hessianSamples = hessianSamples;
         DataType type = NetworkReader.parameters(net).dataType();
         network = NetworkReader.read(configuration);
         Updaters.refuseHeldLayers(net);
         kernels = Kernels.forBackend(type);
         screen = new BatchScreen("training", kernels);
-        hessianBatches = hessianSamples == null
-                ? new RecentBatches(network, kernels, settings.hessianBatchSize(), settings.seed())
-                : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian", kernels));
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
@@ -86,10 +88,8 @@ public final class Attachment {
         return CubicSolver.attachmentOf(net).orElseGet(() -> {
             Settings settings = storedSettings(net);
             Attachment attachment = attach(net, settings, null);
-            attachment.steps = net.getIterationCount();
-            LOG.info(
-                    "Resuming at step {}; Hessian batches come from the batches seen from here on",
-                    attachment.steps + 1);
+            attachment.stepsBefore = net.getIterationCount();
+            LOG.info("Resuming with the saved settings and weights; the optimizer's own state starts afresh");
             return attachment;
         });
     }
@@ -101,7 +101,7 @@ public final class Attachment {
                 .findFirst()
                 .orElseThrow(() -> new IllegalArgumentException(
                         "This network has no cubic4j training to resume. Attach a Cubic to it instead."));
-        if (settings.hessianBatchSize() == 0) {
+        if (settings instanceof Settings.Paper paper && paper.hessianBatchSize() == 0) {
             throw new IllegalArgumentException(
                     "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
                             + " Cubic built with hessianSamples(...) again instead.");
@@ -132,53 +132,69 @@ public final class Attachment {
         if (!screen.admits(batch)) {
             return;
         }
-        if (stepper == null) {
-            stepper = start(batch);
+        if (started == null) {
+            started = start(batch);
         }
-        if (stopped) {
-            net.setScore(stepper.objective().loss(kernels.wrap(net.params()), batch));
-            return;
+        // A batch's own loss costs the default method a further pass, so it is taken only for those who may look.
+        boolean scoresBatch = settings instanceof Settings.Kronecker
+                && (steps == 0 || !net.getListeners().isEmpty());
+        double score = scoresBatch ? started.objective().loss(started.x(), batch) : Double.NaN;
+        long before = steps;
+        started.driver().fit(batch, this::report);
+        if (scoresBatch) {
+            net.setScore(score);
+        } else if (steps == before && settings instanceof Settings.Paper) {
+            net.setScore(started.objective().loss(started.x(), batch));
         }
-        StepReport report = stepper.run().step(steps + 1, samples(batch));
+    }
+
+    /** Steps on the examples that are still being gathered. */
+    public void flush() {
+        if (started != null) {
+            try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+                started.driver().flush(this::report);
+                BaseOptimizer.applyConstraints(net);
+            }
+        }
+    }
+
+    private void report(StepReport report) {
         steps++;
-        hessianBatches.remember(batch);
         net.setScore(report.loss());
-        report.stopReason().ifPresent(reason -> {
-            stopped = true;
-            LOG.warn("Stopped at step {}: {}. Further batches leave the weights as they are.", steps, reason);
-        });
         listeners.forEach(listener -> listener.accept(report));
     }
 
-    private Stepper start(Batch first) {
-        Engine engine = Engines.choose(settings.engine(), network, net, first);
+    private Started start(Batch first) {
+        Engine asked = settings instanceof Settings.Kronecker ? Engine.FAST : settings.engine();
+        Engine engine = Engines.choose(asked, network, net, first);
         LOG.info("Hessian-vector products come from the {} engine", engine);
         CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(engine, network, kernels));
-        return new Stepper(
-                objective,
-                settings.method(net.numParams()).start(objective, kernels.wrap(net.params()), settings.seed()));
+        Vector x = kernels.wrap(net.params());
+        return new Started(objective, x, driver(objective, x));
     }
 
-    private Samples<Batch> samples(Batch batch) {
-        return new Samples<>() {
-            @Override
-            public Batch forGradient() {
-                return batch;
-            }
-
-            @Override
-            public Batch forHessian() {
-                return hessianBatches.draw(batch, steps + 1);
-            }
-        };
+    private Driver driver(CountingObjective<Batch> objective, Vector x) {
+        if (settings instanceof Settings.Paper paper) {
+            HessianBatches hessianBatches = hessianSamples == null
+                    ? new RecentBatches(network, kernels, paper.hessianBatchSize(), paper.seed())
+                    : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian", kernels));
+            return new BatchDriver(
+                    paper.method(x.length()).start(objective, x, paper.seed()), hessianBatches, stepsBefore);
+        }
+        return new GatheringDriver(
+                new KroneckerCubic<>(network.layers(), objective, x, settings.seed()),
+                SampleSizes.of(network.layers()),
+                network,
+                kernels,
+                settings.seed());
     }
 
     private void free() {
-        if (stepper != null) {
-            stepper.run().close();
-            stepper.objective().close();
+        if (started != null) {
+            started.driver().close();
+            started.objective().close();
+            started = null;
         }
-        hessianBatches.close();
         kernels.close();
     }
 }

@@ -2,6 +2,7 @@ package org.cubic4j.internal.training;
 
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import org.cubic4j.core.Engine;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ public final class CubicUpdater implements IUpdater {
     private static final long serialVersionUID = 1;
     private static final int FORMAT = 1;
     private static final String PAPER = "paper";
+    private static final String KRONECKER = "kronecker";
 
     private final int format;
     // Plain JSON values, so that the model loads for inference whatever a later format puts here.
@@ -32,17 +34,18 @@ public final class CubicUpdater implements IUpdater {
     }
 
     static CubicUpdater of(Settings settings) {
-        return new CubicUpdater(
-                FORMAT,
-                Map.of(
-                        "method", PAPER,
-                        "innerStepSize", settings.innerStepSize(),
-                        "rho", settings.rho(),
-                        "innerSteps", settings.innerSteps(),
-                        "tolerance", settings.tolerance(),
-                        "hessianBatchSize", settings.hessianBatchSize(),
-                        "engine", settings.engine().name(),
-                        "seed", Long.toString(settings.seed())));
+        Map<String, Object> values = new TreeMap<>(Map.of(
+                "method", KRONECKER, "engine", settings.engine().name(), "seed", Long.toString(settings.seed())));
+        if (settings instanceof Settings.Paper paper) {
+            values.putAll(Map.of(
+                    "method", PAPER,
+                    "innerStepSize", paper.innerStepSize(),
+                    "rho", paper.rho(),
+                    "innerSteps", paper.innerSteps(),
+                    "tolerance", paper.tolerance(),
+                    "hessianBatchSize", paper.hessianBatchSize()));
+        }
+        return new CubicUpdater(FORMAT, values);
     }
 
     /** Returns the stored settings; refuses those of a newer or damaged format. */
@@ -52,20 +55,25 @@ public final class CubicUpdater implements IUpdater {
                     + ", but this release reads up to " + FORMAT + ". Upgrade cubic4j.");
         }
         try {
-            if (format < 1 || !text("method").equals(PAPER)) {
+            if (format < 1 || !Set.of(PAPER, KRONECKER).contains(text("method"))) {
                 throw new IllegalArgumentException("unknown format or method");
             }
-            Settings read = new Settings(
+            Engine engine = Engine.valueOf(text("engine"));
+            long seed = Long.parseLong(text("seed"));
+            if (text("method").equals(KRONECKER)) {
+                return new Settings.Kronecker(engine, seed);
+            }
+            Settings.Paper read = new Settings.Paper(
                     Double.parseDouble(text("innerStepSize")),
                     Double.parseDouble(text("rho")),
                     Integer.parseUnsignedInt(text("innerSteps")),
                     Double.parseDouble(text("tolerance")),
                     Integer.parseUnsignedInt(text("hessianBatchSize")),
-                    Engine.valueOf(text("engine")),
-                    Long.parseLong(text("seed")));
+                    engine,
+                    seed);
             read.method(1); // Checks the ranges.
             return read;
-        } catch (IllegalArgumentException e) {
+        } catch (IllegalArgumentException | IllegalStateException e) {
             throw new IllegalArgumentException(
                     "The model's cubic4j settings are damaged (" + e.getMessage() + "). Attach a Cubic to it anew.", e);
         }

@@ -5,8 +5,6 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * Hessian batches drawn without replacement from the latest examples before the current batch, so that they are
@@ -17,24 +15,24 @@ final class RecentBatches implements HessianBatches {
     // Very wide examples get a shorter history.
     private static final int HISTORY_ENTRIES = 1 << 23;
 
-    private final Network network;
     private final Kernels kernels;
     private final int batchSize;
     private final long seed;
-    private Batch history;
-    private Batch drawn;
+    private final RowBuffer history;
+    private final RowBuffer drawn;
+    private int capacity;
     private int stored;
     private int nextRow;
     private boolean currentIsStored;
 
     RecentBatches(Network network, Kernels kernels, int batchSize, long seed) {
-        this.network = network;
         this.kernels = kernels;
         this.batchSize = batchSize;
         this.seed = seed;
         int affordable = HISTORY_ENTRIES / (network.inputs() + network.outputs());
-        history = allocate(Math.max(batchSize, Math.min(HISTORY_ROWS, affordable)));
-        drawn = allocate(1);
+        capacity = Math.max(batchSize, Math.min(HISTORY_ROWS, affordable));
+        history = new RowBuffer(network, kernels.dataType());
+        drawn = new RowBuffer(network, kernels.dataType());
     }
 
     @Override
@@ -48,12 +46,10 @@ final class RecentBatches implements HessianBatches {
                 .distinct()
                 .limit(Math.min(batchSize, stored))
                 .toArray();
-        if (drawn.size() != rows.length) {
-            free(drawn);
-            drawn = allocate(rows.length);
-        }
-        history.copyRows(kernels, rows, drawn, 0);
-        return drawn;
+        Batch batch = drawn.sized(rows.length);
+        history.sized(capacity)
+                .copyRows(kernels, rows, batch, IntStream.range(0, rows.length).toArray());
+        return batch;
     }
 
     @Override
@@ -62,37 +58,24 @@ final class RecentBatches implements HessianBatches {
             currentIsStored = false;
             return;
         }
-        if (used.size() > history.size()) {
+        if (used.size() > capacity) {
             // Keeping only its tail would bias the samples if the batch is sorted.
-            Batch larger = allocate(used.size());
-            free(history);
-            history = larger;
+            capacity = used.size();
             nextRow = 0;
         }
-        for (int done = 0; done < used.size(); ) {
-            int count = Math.min(used.size() - done, history.size() - nextRow);
-            used.copyRows(kernels, IntStream.range(done, done + count).toArray(), history, nextRow);
-            done += count;
-            nextRow = (nextRow + count) % history.size();
-        }
-        stored = Math.min(history.size(), stored + used.size());
-    }
-
-    private Batch allocate(int rows) {
-        DataType type = kernels.dataType();
-        return new Batch(
-                Nd4j.createUninitializedDetached(type, 'c', rows, network.inputs()),
-                Nd4j.createUninitializedDetached(type, 'c', rows, network.outputs()));
-    }
-
-    private static void free(Batch batch) {
-        batch.features().close();
-        batch.labels().close();
+        int[] rows = IntStream.range(0, used.size()).toArray();
+        used.copyRows(
+                kernels,
+                rows,
+                history.sized(capacity),
+                IntStream.of(rows).map(row -> (nextRow + row) % capacity).toArray());
+        nextRow = (nextRow + used.size()) % capacity;
+        stored = Math.min(capacity, stored + used.size());
     }
 
     @Override
     public void close() {
-        free(history);
-        free(drawn);
+        history.close();
+        drawn.close();
     }
 }

@@ -1,8 +1,7 @@
 package org.cubic4j.internal.cli;
 
-import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.BufferedReader;
@@ -41,10 +40,7 @@ class CommandLineTest {
     private List<String> arguments(String line, String... more) {
         List<String> arguments = new ArrayList<>(List.of(line.split(" ")));
         arguments.addAll(List.of(more));
-        arguments.addAll(
-                line.startsWith("reproduce")
-                        ? List.of("--offline", "--out", out("").toString())
-                        : List.of("--out", out("").toString()));
+        arguments.addAll(List.of("--offline", "--out", out("").toString()));
         return arguments;
     }
 
@@ -110,6 +106,25 @@ class CommandLineTest {
     }
 
     @Test
+    void theDefaultMethodIsAFifthCurveWithoutSettings() throws IOException {
+        assertThat(run("reproduce autoencoder --quick --methods cubic --oracle-calls 1000"))
+                .isZero();
+        assertThat(summary().at("/runs/0/settings")).isEmpty();
+        assertThat(summary().at("/runs/0/steps").asInt()).isPositive();
+        assertThat(Files.readString(out("curves.csv"))).contains("autoencoder,paper,cubic,1,");
+    }
+
+    @Test
+    void aRaceRunsEveryAdamAndWritesItsFiles() throws IOException {
+        assertThat(run("bench --quick --only regression")).isZero();
+        assertThat(summary().at("/races/0/runs").findValuesAsText("method"))
+                .containsExactly("adam", "adam", "adam", "adam-fast", "cubic");
+        assertThat(Files.readString(out("curves.csv")))
+                .contains("regression,rate 0.003,adam,1,", "regression,default,cubic,1,");
+        assertThat(out("race-regression.png")).isNotEmptyFile();
+    }
+
+    @Test
     void theSaddleRunTunesAndArrives() throws IOException {
         assertThat(run("reproduce saddle --quick --gradient-batch 100 --hessian-batch 10"))
                 .isZero();
@@ -144,6 +159,9 @@ class CommandLineTest {
                 "reproduce autoencoder --engine gpu | --engine",
                 "reproduce autoencoder --quik | --quick",
                 "reproduce saddle --methods svrg-oja | finite data set",
+                "reproduce saddle --methods cubic | needs a network",
+                "reproduce autoencoder --methods cubic --engine samediff | fast engine only",
+                "bench --only classifier | cannot run without its data",
                 "bench --python no-such-python | Cannot run PyTorch"
             })
     void badArgumentsExitWithTwoAndNameTheCause(String line, String cause) {

@@ -36,10 +36,17 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Finding and downloading, with two tiny stand-ins for MNIST's files and mirrors on loopback. */
+/** Finding and downloading, with tiny stand-ins for MNIST's files and mirrors on loopback. */
 class MnistSourceTest {
     private static final Map<String, byte[]> CONTENT = Map.of(
-            "train-images-idx3-ubyte", IdxBytes.of(0, 3, 28, 28), "t10k-images-idx3-ubyte", IdxBytes.of(51, 2, 28, 28));
+            "train-images-idx3-ubyte",
+            IdxBytes.of(0, 3, 28, 28),
+            "t10k-images-idx3-ubyte",
+            IdxBytes.of(51, 2, 28, 28),
+            "train-labels-idx1-ubyte",
+            IdxBytes.of(4, 3),
+            "t10k-labels-idx1-ubyte",
+            IdxBytes.of(0, 2));
 
     @TempDir
     private Path home;
@@ -92,7 +99,11 @@ class MnistSourceTest {
 
     private MnistSource source(String... mirrors) throws NoSuchAlgorithmException {
         List<PublishedFile> files = new ArrayList<>();
-        for (String name : List.of("train-images-idx3-ubyte", "t10k-images-idx3-ubyte")) {
+        for (String name : List.of(
+                "train-images-idx3-ubyte",
+                "t10k-images-idx3-ubyte",
+                "train-labels-idx1-ubyte",
+                "t10k-labels-idx1-ubyte")) {
             files.add(new PublishedFile(
                     name,
                     CONTENT.get(name).length,
@@ -104,8 +115,13 @@ class MnistSourceTest {
                         URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/" + mirror + "/"))
                 .toList();
         return new MnistSource(
-                files,
-                new Downloader(addresses, Duration.ofSeconds(2), Duration.ofSeconds(20)),
+                new ImageSet(
+                        Images.MNIST,
+                        "MNIST",
+                        ImageSet.MNIST.subfolders(),
+                        files,
+                        new Downloader(addresses, Duration.ofSeconds(2), Duration.ofSeconds(20)),
+                        Optional.empty()),
                 environment,
                 said::add);
     }
@@ -122,13 +138,16 @@ class MnistSourceTest {
         assertThat(images.orElseThrow().train().shape()).containsExactly(3, 784);
         assertThat(images.get().train().getDouble(0, 255)).isEqualTo(1);
         assertThat(images.get().test().getDouble(0, 0)).isCloseTo(0.2, within(1e-7));
+        assertThat(images.get().labels().orElseThrow().train().argMax(1).toIntVector())
+                .containsExactly(4, 5, 6);
     }
 
     @Test
     void downloadsPastEveryKindOfBadMirrorAndThenUsesTheCache() throws Exception {
         assertRead(source("gone", "cut", "wrong", "huge", "good").load(null, false));
         assertThat(home.resolve(".cache/cubic4j/mnist").toFile().list())
-                .containsExactlyInAnyOrder("train-images-idx3-ubyte.gz", "t10k-images-idx3-ubyte.gz");
+                .containsExactlyInAnyOrderElementsOf(
+                        CONTENT.keySet().stream().map(name -> name + ".gz").toList());
         requests.clear();
         assertRead(source("good").load(null, false));
         assertThat(requests).isEmpty();

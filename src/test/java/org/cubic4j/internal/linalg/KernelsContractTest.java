@@ -29,12 +29,8 @@ class KernelsContractTest {
                 .flatMap(type -> Stream.of(Kernels.direct(type), Kernels.portable(type)));
     }
 
-    private static double epsilon(Kernels kernels) {
-        return kernels.dataType() == DataType.FLOAT ? Math.ulp(1f) : Math.ulp(1.0);
-    }
-
     // A window at an odd offset, as a layer's weights are.
-    private static Matrix matrix(Kernels kernels, long seed, int rows, int columns) {
+    static Matrix matrix(Kernels kernels, long seed, int rows, int columns) {
         return kernels.wrap(Nets.normal(seed, rows * columns + 5).castTo(kernels.dataType()))
                 .window(3, rows, columns);
     }
@@ -51,7 +47,7 @@ class KernelsContractTest {
             Vector y = matrix(kernels, 2, length, 1);
             double[] a = entries(x);
             double[] b = entries(y);
-            double tolerance = 10 * epsilon(kernels);
+            double tolerance = 10 * kernels.epsilon();
             assertThat(x.dot(y))
                     .isCloseTo(
                             IntStream.range(0, length)
@@ -103,7 +99,7 @@ class KernelsContractTest {
         kernels.multiply(form, a, b, 1, c);
         assertThat(entries(c))
                 .as("%s %d %d %d", form, m, n, k)
-                .containsExactly(twice, within(20 * k * epsilon(kernels)));
+                .containsExactly(twice, within(20 * k * kernels.epsilon()));
     }
 
     @ParameterizedTest
@@ -134,7 +130,7 @@ class KernelsContractTest {
                             / Math.max(1e-300, Math.abs(exact.applyAsDouble(in[i]))))
                     .max()
                     .orElseThrow();
-            assertThat(worst).isLessThan(4 * epsilon(x.kernels()));
+            assertThat(worst).isLessThan(4 * x.kernels().epsilon());
         }
     }
 

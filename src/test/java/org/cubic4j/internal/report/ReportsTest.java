@@ -94,7 +94,7 @@ class ReportsTest {
                 List.of(new Bench.Memory(5, 100), new Bench.Memory(50, 110)),
                 List.of(new ProductBench.Timings(100, rounds)),
                 Optional.empty());
-        assertThat(BenchReport.write(result, false, OutputFolder.create(folder)))
+        assertThat(BenchReport.write(Optional.of(result), List.of(), List.of(), false, OutputFolder.create(folder)))
                 .contains(
                         "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
                         "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",

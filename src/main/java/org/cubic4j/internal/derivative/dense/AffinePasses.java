@@ -4,18 +4,19 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Kernels.Form;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.network.Stage;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** z = a W + b. A product costs six matrix multiplications, or two in the first layer, whose input has no tangent. */
 final class AffinePasses implements Passes {
     private final Kernels kernels;
-    private final Stage.Affine layer;
+    private final WeightLayer layer;
     private final boolean first;
     private final Signal in;
     private final Signal out;
     private final Matrix ones;
 
-    AffinePasses(Stage.Affine layer, boolean first, Signal in, Buffers buffers) {
+    AffinePasses(WeightLayer layer, boolean first, Signal in, Buffers buffers) {
         this.kernels = buffers.kernels;
         this.layer = layer;
         this.first = first;
@@ -63,6 +64,10 @@ final class AffinePasses implements Passes {
             kernels.multiply(Form.A_BT, out.adjointTangent(), layer.weights(x), 0, in.adjointTangent());
             kernels.multiply(Form.A_BT, out.adjoint(), layer.weights(v), 1, in.adjointTangent());
         }
+    }
+
+    LayerStatistics statistics() {
+        return new LayerStatistics(layer, in.value(), ones, out.adjoint(), 0);
     }
 
     // The layer is linear in its parameters: this is that map, and the next its transpose.

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.derivative.dense;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -13,10 +14,12 @@ import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Stage;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LayerStatistics;
 import org.jspecify.annotations.Nullable;
 
 /** The passes of a whole network over batches of one size. Each pass runs when first needed, and is then kept. */
-final class DenseExpansion implements Expansion {
+final class DenseExpansion implements Expansion, GaussNewton {
     private final Buffers buffers;
     private final Kernels kernels;
     private final Consumer<DenseExpansion> onClose;
@@ -26,6 +29,7 @@ final class DenseExpansion implements Expansion {
     // A softmax that belongs to the loss runs forward only.
     private final int backwardStages;
     private final LossPasses lossPasses;
+    private final OutputMetric metric;
     private @Nullable Vector point;
     private boolean backwardDone;
     private boolean productsPrepared;
@@ -48,11 +52,12 @@ final class DenseExpansion implements Expansion {
         }
         stages = chain.toArray(Passes[]::new);
         lossPasses = LossPasses.of(network.loss(), signal, stages[stages.length - 1].output(), labels, buffers);
+        metric = new OutputMetric(network.loss(), signal, stages[stages.length - 1].output(), labels, buffers);
     }
 
     private static Passes bind(Stage stage, Signal in, Buffers buffers) {
         if (stage instanceof Stage.Affine affine) {
-            return new AffinePasses(affine, affine.offset() == 0, in, buffers);
+            return new AffinePasses(affine.layer(), affine.layer().offset() == 0, in, buffers);
         }
         return stage instanceof Pointwise f ? new PointwisePasses(f, in, buffers) : new SoftmaxPasses(in, buffers);
     }
@@ -109,12 +114,59 @@ final class DenseExpansion implements Expansion {
         }
     }
 
+    @Override
+    public GaussNewton gaussNewton() {
+        return this;
+    }
+
+    @Override
+    public double unclippedLoss() {
+        point();
+        return metric.unclippedLoss(lossPasses);
+    }
+
+    @Override
+    public double labelSize() {
+        return labels.norm() / Math.sqrt(labels.length());
+    }
+
+    @Override
+    public double curvatureAlong(Vector v) {
+        Vector x = point();
+        try (Kernels.Burst burst = kernels.burst()) {
+            backward(x); // It finds the activations' slopes.
+            for (Passes stage : stages) {
+                stage.forwardTangent(x, v);
+            }
+            return metric.curvatureOfTangent();
+        }
+    }
+
+    @Override
+    public List<LayerStatistics> statistics(long seed) {
+        Vector x = point();
+        backwardDone = false;
+        productsPrepared = false;
+        try (Kernels.Burst burst = kernels.burst()) {
+            metric.drawAdjoint(seed);
+            propagateAdjoint(x);
+        }
+        return Arrays.stream(stages)
+                .filter(AffinePasses.class::isInstance)
+                .map(stage -> ((AffinePasses) stage).statistics())
+                .toList();
+    }
+
+    private void propagateAdjoint(Vector x) {
+        for (int i = backwardStages - 1; i >= 0; i--) {
+            stages[i].backward(x);
+        }
+    }
+
     private void backward(Vector x) {
         if (!backwardDone) {
             lossPasses.backward().run();
-            for (int i = backwardStages - 1; i >= 0; i--) {
-                stages[i].backward(x);
-            }
+            propagateAdjoint(x);
             backwardDone = true;
         }
     }

@@ -9,6 +9,7 @@ import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Stage;
 import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** A DL4J network's mean loss, rebuilt as a SameDiff graph. */
 public final class NetworkMirror {
@@ -25,7 +26,8 @@ public final class NetworkMirror {
         Node labels = Node.leaf(rows, network.outputs());
         Node signal = features;
         for (Stage stage : network.stages()) {
-            if (stage instanceof Stage.Affine layer) {
+            if (stage instanceof Stage.Affine affine) {
+                WeightLayer layer = affine.layer();
                 // DL4J stores W column by column, which read row by row is its transpose.
                 Node transposedWeights = Node.leaf(layer.outputs(), layer.inputs());
                 parameters.add(transposedWeights);

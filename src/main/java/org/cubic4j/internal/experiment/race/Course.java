@@ -1,0 +1,130 @@
+package org.cubic4j.internal.experiment.race;
+
+import java.util.List;
+import java.util.SplittableRandom;
+import org.cubic4j.internal.data.Images;
+import org.cubic4j.internal.experiment.Autoencoder;
+import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.network.Batch;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+/**
+ * One task of the race.
+ *
+ * @param seconds Adam's budget
+ * @param required the least ratio that counts as a win: of times, or for {@link Goal#LOWEST_LOSS} of losses
+ */
+public record Course(
+        String name,
+        String title,
+        DenseNets nets,
+        Batch train,
+        Batch test,
+        Goal goal,
+        double seconds,
+        double required) {
+    private static final int POINTS = 1000;
+
+    /** What the default method races for. */
+    public enum Goal {
+        /** Adam's final test loss. */
+        SAME_LOSS,
+        /** Adam's final test error, in per cent, plus 0.2. */
+        SAME_ERROR,
+        /** The lowest test loss within Adam's budget. */
+        LOWEST_LOSS;
+
+        private static final double ERROR_MARGIN = 0.2;
+
+        double target(double adamsFigure) {
+            return switch (this) {
+                case SAME_LOSS -> adamsFigure;
+                // The rounding of the sum must not exclude an error exactly at the margin.
+                case SAME_ERROR -> adamsFigure + ERROR_MARGIN + 1e-9;
+                case LOWEST_LOSS -> Double.NEGATIVE_INFINITY;
+            };
+        }
+    }
+
+    public static Course autoencoder(Images mnist) {
+        DenseNets nets = new DenseNets(
+                Autoencoder.WIDTHS, Activation.SOFTPLUS, Activation.SIGMOID, LossFunction.L2, DataType.FLOAT);
+        return reconstruction("autoencoder", "The paper's autoencoder on MNIST", nets, mnist, 120, 5);
+    }
+
+    public static Course fashion(Images fashion) {
+        DenseNets nets = new DenseNets(
+                List.of(Images.PIXELS, 400, 200, 100, 30, 100, 200, 400, Images.PIXELS),
+                Activation.TANH,
+                Activation.SIGMOID,
+                LossFunction.L2,
+                DataType.FLOAT);
+        return reconstruction("fashion", "A tanh autoencoder on Fashion-MNIST", nets, fashion, 60, 3);
+    }
+
+    private static Course reconstruction(
+            String name, String title, DenseNets nets, Images images, double seconds, double required) {
+        return new Course(
+                name,
+                title,
+                nets,
+                new Batch(images.train(), images.train()),
+                new Batch(images.test(), images.test()),
+                Goal.SAME_LOSS,
+                seconds,
+                required);
+    }
+
+    public static Course classifier(Images mnist) {
+        Images.Labels labels = mnist.labels().orElseThrow();
+        DenseNets nets = new DenseNets(
+                List.of(Images.PIXELS, 300, 100, Images.CLASSES),
+                Activation.RELU,
+                Activation.SOFTMAX,
+                LossFunction.MCXENT,
+                DataType.FLOAT);
+        return new Course(
+                "classifier",
+                "A ReLU classifier on MNIST",
+                nets,
+                new Batch(mnist.train(), labels.train()),
+                new Batch(mnist.test(), labels.test()),
+                Goal.SAME_ERROR,
+                40,
+                2);
+    }
+
+    public static Course regression() {
+        DenseNets nets = new DenseNets(
+                List.of(2, 20, 20, 1), Activation.TANH, Activation.IDENTITY, LossFunction.MSE, DataType.DOUBLE);
+        return new Course(
+                "regression",
+                "A tanh regression in double",
+                nets,
+                points("train"),
+                points("test"),
+                Goal.LOWEST_LOSS,
+                10,
+                10_000);
+    }
+
+    // sin(2x) cos(1.5y), uniformly on [-1, 1]^2.
+    private static Batch points(String purpose) {
+        SplittableRandom random = Seeds.generator(0, purpose, 0);
+        double[][] features = new double[POINTS][];
+        double[][] labels = new double[POINTS][];
+        for (int i = 0; i < POINTS; i++) {
+            features[i] = random.doubles(2, -1, 1).toArray();
+            labels[i] = new double[] {Math.sin(2 * features[i][0]) * Math.cos(1.5 * features[i][1])};
+        }
+        return new Batch(Nd4j.create(features), Nd4j.create(labels));
+    }
+
+    public Course shortenedBy(double factor) {
+        return new Course(name, title, nets, train, test, goal, seconds / factor, required);
+    }
+}

@@ -1,0 +1,67 @@
+package org.cubic4j.internal.experiment.race;
+
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.internal.experiment.Curve;
+
+/**
+ * One timed run.
+ *
+ * @param rate Adam's peak learning rate, or 0
+ * @param peakBytes the most resident memory that the run added to the process, where that can be told
+ * @param blasShare the part of the training time spent in cubic4j's BLAS and LAPACK calls
+ * @param finiteInDl4j whether DL4J's own forward pass is finite on the final weights
+ */
+public record Lap(
+        Kind kind,
+        long seed,
+        double rate,
+        List<Mark> marks,
+        Optional<Long> peakBytes,
+        double blasShare,
+        boolean finiteInDl4j) {
+    /** Who ran. */
+    public enum Kind {
+        CUBIC("cubic", "cubic4j"),
+        ADAM("adam", "DL4J's Adam"),
+        FAST_ADAM("adam-fast", "Adam on cubic4j's gradient"),
+        SHORT_ADAM("adam-short", "DL4J's Adam in cubic4j's time");
+
+        private final String id;
+        private final String title;
+
+        Kind(String id, String title) {
+            this.id = id;
+            this.title = title;
+        }
+
+        public String title() {
+            return title;
+        }
+
+        @Override
+        public String toString() {
+            return id;
+        }
+    }
+
+    /** A measurement. The figure is the test loss, or the test error in per cent; it is infinite after divergence. */
+    public record Mark(Curve.Point point, long examples, double figure) {
+        public double seconds() {
+            return point.seconds();
+        }
+    }
+
+    public Mark last() {
+        return marks.get(marks.size() - 1);
+    }
+
+    /** Returns the first measurement at or below the target. */
+    public Optional<Mark> reaching(double target) {
+        return marks.stream().filter(mark -> mark.figure() <= target).findFirst();
+    }
+
+    public double secondsTo(double target) {
+        return reaching(target).map(Mark::seconds).orElse(Double.POSITIVE_INFINITY);
+    }
+}

@@ -1,0 +1,187 @@
+package org.cubic4j.internal.experiment.race;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.random.Well19937c;
+import org.apache.commons.math3.util.MathArrays;
+import org.cubic4j.core.DivergenceException;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.experiment.Progress;
+import org.cubic4j.internal.experiment.ResidentMemory;
+import org.cubic4j.internal.linalg.BlasClock;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.NetworkReader;
+import org.cubic4j.internal.objective.Objective;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Times runs on one course. Only {@code fit} is on the clock, and for one seed all runs get the same batches. */
+final class Track implements AutoCloseable {
+    static final int BATCH = 100;
+
+    private static final double WARM_UP = 0.03;
+    private static final int MARKS = 10;
+    // A run with a target is timed by its marks, so they are this share of its time apart, or this many seconds.
+    private static final double FINE_SPACING = 0.05;
+    private static final double SHORTEST_SPACING = 0.2;
+    private static final int TRAIN_ROWS_MEASURED = 1000;
+    private static final int ROWS_PER_PART = 500;
+
+    private final Course course;
+    private final Progress progress;
+    private final Kernels kernels;
+    private final MultiLayerNetwork judge;
+    private final Objective<Batch> monitor;
+    private final Batch batch;
+    private double seconds;
+
+    Track(Course course, Progress progress) {
+        this.course = course;
+        this.progress = progress;
+        kernels = Kernels.forBackend(course.nets().type());
+        judge = course.nets().create(0);
+        monitor = Engines.objective(Engine.FAST, NetworkReader.read(judge.getLayerWiseConfigurations()), kernels);
+        batch = new Batch(
+                Nd4j.create(kernels.dataType(), BATCH, course.train().features().columns()),
+                Nd4j.create(kernels.dataType(), BATCH, course.train().labels().columns()));
+    }
+
+    /** Adam's schedule: a linear warm-up and a cosine decay, both by the share of the budget that is spent. */
+    static double schedule(double spent) {
+        return Math.min(1, spent / WARM_UP) * (1 + Math.cos(Math.PI * Math.min(1, spent))) / 2;
+    }
+
+    /** Trains until the budget is spent or the figure is at most the target. */
+    Lap run(Lap.Kind kind, long seed, double rate, double budget, double target) {
+        Optional<Long> baseline = ResidentMemory.release() ? ResidentMemory.bytes() : Optional.empty();
+        seconds = 0;
+        DoubleSupplier scheduled = () -> rate * schedule(seconds / budget);
+        List<Lap.Mark> marks = new ArrayList<>();
+
+        long peak = 0;
+        long blasNanos = 0;
+        try (Racer racer =
+                switch (kind) {
+                    case CUBIC -> Racer.cubic(course.nets(), seed);
+                    case ADAM, SHORT_ADAM -> Racer.adam(course.nets(), seed, scheduled);
+                    case FAST_ADAM -> Racer.fastAdam(course.nets(), seed, scheduled);
+                }) {
+            Passes passes = new Passes(seed);
+            Lap.Mark mark = measure(racer, 0);
+            marks.add(mark);
+            while (seconds < budget
+                    && mark.figure() > target
+                    && Double.isFinite(mark.figure())
+                    && !progress.isCancelled()) {
+                long blasBefore = BlasClock.nanos();
+                double before = seconds;
+                double interval =
+                        Double.isFinite(target) ? Math.max(SHORTEST_SPACING, FINE_SPACING * seconds) : budget / MARKS;
+                boolean diverged = !train(racer, passes, Math.min(budget, seconds + interval));
+                blasNanos += BlasClock.nanos() - blasBefore;
+                peak = Math.max(peak, ResidentMemory.bytes().orElse(0L));
+                mark = measure(racer, passes.examples);
+                mark = diverged ? new Lap.Mark(mark.point(), mark.examples(), Double.POSITIVE_INFINITY) : mark;
+                marks.add(mark);
+                progress.advance(
+                        Race.work(seconds) - Race.work(before), course.name() + ": " + kind + ", seed " + seed);
+            }
+        }
+        long highest = peak;
+        return new Lap(
+                kind,
+                seed,
+                rate,
+                marks,
+                baseline.map(bytes -> highest - bytes),
+                blasNanos / 1e9 / seconds,
+                parts(course.test()).stream().allMatch(part -> kernels.isFinite(judge.output(part.features()))));
+    }
+
+    private boolean train(Racer racer, Passes passes, double until) {
+        try {
+            while (seconds < until && !progress.isCancelled()) {
+                passes.next();
+                long start = System.nanoTime();
+                racer.fit(batch);
+                seconds += (System.nanoTime() - start) / 1e9;
+            }
+            return true;
+        } catch (DivergenceException e) {
+            return false;
+        }
+    }
+
+    private Lap.Mark measure(Racer racer, long examples) {
+        judge.setParams(racer.net.params());
+        double testLoss = loss(course.test());
+        double trainLoss = loss(course.train()
+                .rows(0, Math.min(TRAIN_ROWS_MEASURED, course.train().size())));
+        double figure = !Double.isFinite(testLoss)
+                ? Double.POSITIVE_INFINITY
+                : course.goal() == Course.Goal.SAME_ERROR ? errorPercent() : testLoss;
+        return new Lap.Mark(
+                new Curve.Point(racer.steps, racer.oracleCalls, seconds, trainLoss, testLoss), examples, figure);
+    }
+
+    private double loss(Batch all) {
+        Vector x = kernels.wrap(judge.params());
+        return parts(all).stream()
+                        .mapToDouble(part -> part.size() * monitor.loss(x, part))
+                        .sum()
+                / all.size();
+    }
+
+    private double errorPercent() {
+        long wrong = 0;
+        for (Batch part : parts(course.test())) {
+            int[] guessed = judge.output(part.features()).argMax(1).toIntVector();
+            int[] labelled = part.labels().argMax(1).toIntVector();
+            wrong += IntStream.range(0, guessed.length)
+                    .filter(i -> guessed[i] != labelled[i])
+                    .count();
+        }
+        return 100.0 * wrong / course.test().size();
+    }
+
+    private static List<Batch> parts(Batch all) {
+        return all.split(ROWS_PER_PART);
+    }
+
+    /** Fills the batch from passes over the training data, each in a new order. */
+    private final class Passes {
+        private final int[] order = MathArrays.natural(course.train().size());
+        private final int[] rows = new int[BATCH];
+        private final long seed;
+        private long examples;
+
+        Passes(long seed) {
+            this.seed = seed;
+        }
+
+        void next() {
+            for (int i = 0; i < BATCH; i++, examples++) {
+                int place = (int) (examples % order.length);
+                if (place == 0) {
+                    MathArrays.shuffle(order, new Well19937c(Seeds.derive(seed, "pass", examples)));
+                }
+                rows[i] = order[place];
+            }
+            course.train().copyRows(kernels, rows, batch, MathArrays.natural(BATCH));
+        }
+    }
+
+    @Override
+    public void close() {
+        monitor.close();
+        kernels.close();
+    }
+}

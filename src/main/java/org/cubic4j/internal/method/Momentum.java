@@ -1,0 +1,60 @@
+package org.cubic4j.internal.method;
+
+import org.cubic4j.internal.linalg.Vector;
+
+/**
+ * Nesterov's momentum, written as averaging, as in schedule-free SGD. Steps move a fast point,
+ * the iterate follows it, and gradients are taken between the two. On noisy samples the iterate follows ever more
+ * slowly, which does the work of a decaying learning rate without knowing how long the run will be.
+ */
+final class Momentum implements AutoCloseable {
+    private static final double WARM_UP = 5;
+    private static final double LEAST_LEAD = 0.1;
+    private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
+    // The iterate averages about the last eighth of the run.
+    private static final double FOLLOWING = 8;
+
+    private final Vector x;
+    private final Vector gap; // The fast point less x.
+    private long steps;
+    private long sinceRestart;
+    private double lead;
+    private double follow;
+
+    Momentum(Vector x) {
+        this.x = x;
+        gap = x.zerosLike();
+    }
+
+    /** Begins a step: writes the point at which to take its gradient, and tells whether that is x itself. */
+    boolean lookAhead(boolean exact, Vector ahead) {
+        lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : LEAST_LEAD, WARM_UP / (sinceRestart + WARM_UP));
+        follow = exact ? lead : Math.min(lead, FOLLOWING / (steps + 1));
+        steps++;
+        ahead.set(1, x);
+        ahead.add(lead, gap);
+        return sinceRestart++ == 0;
+    }
+
+    /** One minus the momentum. Equal steps add up to a pace of 1 / lead times their length. */
+    double lead() {
+        return lead;
+    }
+
+    /** Takes a step from the point ahead. */
+    void advance(double factor, Vector direction) {
+        gap.add(factor / lead, direction);
+        x.add(follow, gap);
+        gap.scale(1 - follow);
+    }
+
+    void restart() {
+        gap.setZero();
+        sinceRestart = 0;
+    }
+
+    @Override
+    public void close() {
+        gap.close();
+    }
+}

@@ -1,0 +1,22 @@
+package org.cubic4j.internal.objective;
+
+import java.util.List;
+import org.cubic4j.internal.linalg.Vector;
+
+/**
+ * An expansion's Gauss-Newton matrix G: the Hessian without the network's own second derivatives. It is never negative,
+ * and needs no backward tangent pass.
+ */
+public interface GaussNewton {
+    /** The function whose gradient the expansion gives. It is the loss, except where that is clipped. */
+    double unclippedLoss();
+
+    /** The root mean square of the labels, which tells how far the outputs may have to go. */
+    double labelSize();
+
+    /** Returns v'Gv. */
+    double curvatureAlong(Vector v);
+
+    /** Returns a random draw for each layer, in the order of the parameters. */
+    List<LayerStatistics> statistics(long seed);
+}

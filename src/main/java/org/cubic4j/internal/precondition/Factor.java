@@ -1,0 +1,105 @@
+package org.cubic4j.internal.precondition;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+
+/** A running mean of outer products, and a damped inverse of it. A wide one keeps only blocks along its diagonal. */
+final class Factor implements AutoCloseable {
+    // Rounding may have made the mean indefinite by about this many epsilons of its diagonal.
+    private static final double ROUNDING = 100;
+    // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the damping.
+    private static final double OUTLIER = 100;
+
+    private final Kernels kernels;
+    private final int size;
+    private final List<Block> blocks = new ArrayList<>();
+    private double[] diagonal;
+
+    private record Block(int first, int size, Matrix mean, Matrix inverse) {}
+
+    Factor(Kernels kernels, int size, int largestBlock) {
+        this.kernels = kernels;
+        this.size = size;
+        diagonal = new double[size];
+        int count = (size + largestBlock - 1) / largestBlock;
+        for (int i = 0; i < count; i++) {
+            int first = (int) ((long) size * i / count);
+            int width = (int) ((long) size * (i + 1) / count) - first;
+            blocks.add(new Block(first, width, kernels.matrix(width, width), kernels.matrix(width, width)));
+        }
+    }
+
+    /** Moves the mean towards that of the rows' outer products. */
+    void update(Matrix rows, double weight) {
+        for (Block block : blocks) {
+            kernels.gram(weight / rows.rows(), rows.columns(block.first, block.size), 1 - weight, block.mean);
+        }
+    }
+
+    /** Reads the diagonal, and returns its mean with outliers cut down. */
+    double measure() {
+        diagonal = blocks.stream()
+                .flatMapToDouble(block -> Arrays.stream(kernels.diagonal(block.mean)))
+                .toArray();
+        double[] positive =
+                Arrays.stream(diagonal).filter(entry -> entry > 0).sorted().toArray();
+        if (positive.length == 0) {
+            return 0;
+        }
+        double limit = OUTLIER * positive[(positive.length - 1) / 2];
+        return Arrays.stream(positive).map(entry -> Math.min(limit, entry)).sum() / size;
+    }
+
+    /**
+     * Overwrites the inverse with the damped mean, for the caller to invert. Call {@link #measure} first.
+     *
+     * @param caution multiplies the allowance for rounding
+     */
+    List<Matrix> stage(double damping, double caution) {
+        double share = caution * ROUNDING * kernels.epsilon();
+        for (Block block : blocks) {
+            block.inverse.set(1, block.mean);
+            kernels.addToDiagonal(
+                    block.inverse,
+                    Arrays.stream(diagonal, block.first, block.first + block.size)
+                            .map(entry -> damping + share * entry)
+                            .toArray());
+        }
+        return blocks.stream().map(Block::inverse).toList();
+    }
+
+    /** Takes a multiple of a row's outer product off the staged matrix. */
+    void subtractFromStaged(double multiple, Matrix row) {
+        blocks.forEach(block -> kernels.gram(-multiple, row.columns(block.first, block.size), 1, block.inverse));
+    }
+
+    /** out = inverse times in. */
+    void solveLeft(Matrix in, Matrix out) {
+        for (Block block : blocks) {
+            kernels.multiplyRows(block.inverse, in, block.first, out);
+        }
+    }
+
+    /** out = in times inverse. */
+    void solveRight(Matrix in, Matrix out) {
+        for (Block block : blocks) {
+            kernels.multiply(
+                    Kernels.Form.A_B,
+                    in.columns(block.first, block.size),
+                    block.inverse,
+                    0,
+                    out.columns(block.first, block.size));
+        }
+    }
+
+    @Override
+    public void close() {
+        for (Block block : blocks) {
+            block.mean.close();
+            block.inverse.close();
+        }
+    }
+}

@@ -1,0 +1,92 @@
+package org.cubic4j.internal.precondition;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
+
+/**
+ * An approximate inverse of the damped Gauss-Newton matrix, with one Kronecker product for each layer (K-FAC; Martens
+ * and Grosse, 2015).
+ */
+public final class KroneckerPreconditioner implements AutoCloseable {
+    // Wider blocks cost more time than they save in steps.
+    private static final int LARGEST_BLOCK = 400;
+    private static final int SMALLEST_BLOCK = 32;
+    // A factor may have this many entries, or as many as the network has parameters.
+    private static final int CHEAP_ENTRIES = 1 << 20;
+    private static final double MORE_CAUTION = 100;
+
+    private final Kernels kernels;
+    private final List<LayerFactors> layers;
+    private final Vector scratch;
+
+    /** The typical curvature of one of a layer's weights, and of one of its outputs. */
+    public record Sizes(double weight, double output) {}
+
+    public KroneckerPreconditioner(List<WeightLayer> shapes, Kernels kernels) {
+        this.kernels = kernels;
+        int entries = Math.max(
+                CHEAP_ENTRIES, shapes.stream().mapToInt(WeightLayer::length).sum());
+        layers = shapes.stream()
+                .map(shape -> new LayerFactors(
+                        shape, kernels, width -> Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, entries / width))))
+                .toList();
+        scratch = kernels.vector(
+                shapes.stream().mapToInt(WeightLayer::length).max().orElseThrow());
+    }
+
+    /** Averages in one draw for each layer. The inverse stays as it is. */
+    public void update(List<LayerStatistics> statistics) {
+        for (int i = 0; i < layers.size(); i++) {
+            layers.get(i).update(statistics.get(i));
+        }
+    }
+
+    /** Returns each layer's curvature as averaged so far. Call it before each {@link #invert}. */
+    public List<Sizes> measure() {
+        layers.forEach(LayerFactors::measure);
+        return layers.stream()
+                .map(layer -> new Sizes(layer.curvature(), layer.outputCurvature()))
+                .toList();
+    }
+
+    /** Inverts the averages, with a positive damping for each layer. Where rounding defeats that, it damps more. */
+    public void invert(double[] damping) {
+        List<Integer> pending = IntStream.range(0, layers.size()).boxed().toList();
+        for (double caution = 1; !pending.isEmpty(); caution *= MORE_CAUTION) {
+            if (caution * kernels.epsilon() > MORE_CAUTION) {
+                throw new IllegalStateException("A Kronecker factor is indefinite however much it is damped");
+            }
+            pending = tryToInvert(pending, damping, caution);
+        }
+    }
+
+    private List<Integer> tryToInvert(List<Integer> indices, double[] damping, double caution) {
+        List<List<Matrix>> staged = indices.stream()
+                .map(i -> layers.get(i).stage(damping[i], caution))
+                .toList();
+        List<Matrix> failed =
+                kernels.invert(staged.stream().flatMap(List::stream).toList());
+        return IntStream.range(0, indices.size())
+                .filter(i -> staged.get(i).stream().anyMatch(failed::contains))
+                .mapToObj(indices::get)
+                .toList();
+    }
+
+    /** Multiplies by the inverse. The two vectors must not overlap. */
+    public void solve(Vector in, Vector out) {
+        for (LayerFactors layer : layers) {
+            layer.solve(in, out, scratch);
+        }
+    }
+
+    @Override
+    public void close() {
+        layers.forEach(LayerFactors::close);
+        scratch.close();
+    }
+}

@@ -1,0 +1,84 @@
+package org.cubic4j.internal.experiment.race;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.Nets;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.network.Batch;
+import org.junit.jupiter.api.Test;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+class RaceTest {
+    private static Lap lap(double... secondsAndFigures) {
+        Lap.Mark[] marks = new Lap.Mark[secondsAndFigures.length / 2];
+        for (int i = 0; i < marks.length; i++) {
+            marks[i] = new Lap.Mark(
+                    new Curve.Point(i, i, secondsAndFigures[2 * i], 0, 0), i, secondsAndFigures[2 * i + 1]);
+        }
+        return new Lap(Lap.Kind.CUBIC, 1, 0, List.of(marks), Optional.empty(), 0, true);
+    }
+
+    @Test
+    void bothAdamsTakeTheSameStepsFromTheSameStart() {
+        DenseNets nets = new DenseNets(
+                List.of(Nets.INPUTS, 6, Nets.OUTPUTS),
+                Activation.SOFTPLUS,
+                Activation.SIGMOID,
+                LossFunction.L2,
+                DataType.DOUBLE);
+        try (Racer dl4j = Racer.adam(nets, 3, () -> 0.01);
+                Racer fast = Racer.fastAdam(nets, 3, () -> 0.01);
+                Racer cubic = Racer.cubic(nets, 3)) {
+            assertThat(Nets.weights(dl4j.net)).containsExactly(Nets.weights(cubic.net));
+            for (int i = 0; i < 10; i++) {
+                DataSet data = Nets.data(i, 20);
+                dl4j.fit(new Batch(data.getFeatures(), data.getLabels()));
+                fast.fit(new Batch(data.getFeatures(), data.getLabels()));
+            }
+            // DL4J's Adam works on the sum over the batch, which changes only the weight of epsilon.
+            assertThat(Nets.weights(fast.net)).containsExactly(Nets.weights(dl4j.net), within(1e-4));
+            assertThat(dl4j.net.params().distance2(cubic.net.params())).isGreaterThan(0.1);
+        }
+    }
+
+    @Test
+    void adamsSoftplusIsFiniteWhereDl4jsIsNot() {
+        INDArray z = Nd4j.createFromArray(new float[][] {{-200, 0, 200}});
+        assertThat(new FiniteSoftplus().getActivation(z.dup(), true).toDoubleVector())
+                .containsExactly(new double[] {0, Math.log(2), 200}, within(1e-6));
+        assertThat(new FiniteSoftplus()
+                        .backprop(z.dup(), Nd4j.ones(1, 3))
+                        .getFirst()
+                        .toDoubleVector())
+                .containsExactly(new double[] {0, 0.5, 1}, within(1e-6));
+    }
+
+    @Test
+    void theScheduleWarmsUpAndDecaysToZero() {
+        assertThat(new double[] {Track.schedule(0), Track.schedule(0.03), Track.schedule(0.5), Track.schedule(1.1)})
+                .containsExactly(new double[] {0, 1, 0.5, 0}, within(0.003));
+    }
+
+    @Test
+    void theRatioIsTheMedianOverSeedsAndAMissCountsAsALoss() {
+        Course given = Course.regression();
+        Course course = new Course("", "", given.nets(), given.train(), given.test(), Course.Goal.SAME_LOSS, 100, 5);
+        Lap adam = lap(0, 9, 100, 2);
+        List<Race.Heat> heats = List.of(
+                new Race.Heat(adam, lap(0, 9, 10, 2, 20, 1), 2),
+                new Race.Heat(adam, lap(0, 9, 10, 2.1, 25, 1.9), 2),
+                new Race.Heat(adam, lap(0, 9, 100, 3), 2));
+        Race.Result result = new Race.Result(course, heats, lap(0, 9, 100, 1), adam, List.of());
+        assertThat(result.ratio()).isEqualTo(4);
+        assertThat(result.ratioToFastAdam()).isEqualTo(5);
+    }
+}
