@@ -11,28 +11,30 @@ final class Storage {
     // NIO, which the direct kernels read through, counts a buffer's bytes in an int.
     private static final long MAX_BYTES = Integer.MAX_VALUE;
 
-    private final INDArray array;
+    private final DataType type;
+    private final long length;
     private final boolean owned;
+    private @Nullable INDArray array;
     private @Nullable HostMemory host;
     private long start;
     private boolean closed;
 
-    private Storage(INDArray array, boolean owned) {
-        this.array = array;
-        this.owned = owned;
+    private Storage(DataType type, long length, @Nullable INDArray borrowed) {
+        checkSize(type, length);
+        this.type = type;
+        this.length = length;
+        owned = borrowed == null;
+        array = borrowed;
     }
 
+    /** The zeros are allocated on first use, since each method uses only some of an engine's buffers. */
     static Storage allocate(DataType type, long length) {
-        checkSize(type, length);
-        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            return new Storage(Nd4j.create(type, length), true);
-        }
+        return new Storage(type, length, null);
     }
 
     /** Borrows an array whose entries lie side by side in memory. */
     static Storage borrow(INDArray array) {
-        checkSize(array.dataType(), array.length());
-        return new Storage(array, false);
+        return new Storage(array.dataType(), array.length(), array);
     }
 
     static boolean isContiguousVector(INDArray array) {
@@ -58,8 +60,13 @@ final class Storage {
         }
     }
 
-    INDArray array() {
+    synchronized INDArray array() {
         checkOpen();
+        if (array == null) {
+            try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+                array = Nd4j.create(type, length);
+            }
+        }
         return array;
     }
 
@@ -68,7 +75,7 @@ final class Storage {
         // Two workers may get here together; both build the same immutable object.
         HostMemory memory = host;
         if (memory == null) {
-            memory = new HostMemory(array);
+            memory = new HostMemory(array());
             host = memory;
         }
         return memory;
@@ -82,13 +89,13 @@ final class Storage {
     // Only compared, never followed, so it is safe on any backend.
     private long start() {
         if (start == 0) {
-            start = array.data().addressPointer().address();
+            start = array().data().addressPointer().address();
         }
         return start;
     }
 
     private long bytes() {
-        return array.length() * array.dataType().width();
+        return length * type.width();
     }
 
     // Touching freed native memory would crash the JVM.
@@ -98,8 +105,8 @@ final class Storage {
         }
     }
 
-    void close() {
-        if (owned && !closed) {
+    synchronized void close() {
+        if (owned && !closed && array != null) {
             array.close();
         }
         closed = true;

@@ -87,7 +87,7 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
     private StepReport descend(long number, Samples<S> samples) {
         S sample = samples.forGradient();
         boolean exact = samples.areExact();
-        boolean atRest = momentum.lookAhead(exact, ahead);
+        boolean atRest = momentum.lookAhead(exact, control.overfitting(), ahead);
         Line line;
         try (Expansion expansion = objective.expand(ahead, sample)) {
             double loss = expansion.loss();
@@ -159,9 +159,9 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
             return new Move(0, false);
         }
         double best = control.solve(line.descent, line.curvature);
-        double explained = line.descent * best / 2 / control.recentLoss();
+
         double factor = Math.min(
-                Stride.share(samples.areExact(), explained) * best / line.lengths.weighted(),
+                Stride.share(samples.areExact(), control.explained()) * best / line.lengths.weighted(),
                 stride.limit(steps, momentum.lead(), samples.dataSize()) / line.lengths.scaled());
         if (steps < EARLY_STEPS || steps % STEPS_PER_CHECK == 0 || control.isDoubtful()) {
             double promised = control.promise(line.descent, line.curvature, factor * line.lengths.weighted());

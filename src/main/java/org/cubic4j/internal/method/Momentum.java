@@ -11,8 +11,10 @@ final class Momentum implements AutoCloseable {
     private static final double WARM_UP = 5;
     private static final double LEAST_LEAD = 0.1;
     private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
-    // The iterate averages about the last eighth of the run.
-    private static final double FOLLOWING = 8;
+    // The iterate averages about the last 1 / following of the run: more of it, the noisier the steps are.
+    private static final double SLOWEST_FOLLOWING = 6;
+    private static final double FASTEST_FOLLOWING = 32;
+    private static final double FOLLOWING_WHEN_OVERFITTING = 2;
 
     private final Vector x;
     private final Vector gap; // The fast point less x.
@@ -27,9 +29,11 @@ final class Momentum implements AutoCloseable {
     }
 
     /** Begins a step: writes the point at which to take its gradient, and tells whether that is x itself. */
-    boolean lookAhead(boolean exact, Vector ahead) {
+    boolean lookAhead(boolean exact, double overfitting, Vector ahead) {
         lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : LEAST_LEAD, WARM_UP / (sinceRestart + WARM_UP));
-        follow = exact ? lead : Math.min(lead, FOLLOWING / (steps + 1));
+        double following =
+                Math.max(SLOWEST_FOLLOWING, Math.min(FASTEST_FOLLOWING, FOLLOWING_WHEN_OVERFITTING / overfitting));
+        follow = exact ? lead : Math.min(lead, following / (steps + 1));
         steps++;
         ahead.set(1, x);
         ahead.add(lead, gap);

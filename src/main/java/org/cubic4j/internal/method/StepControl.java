@@ -12,6 +12,7 @@ final class StepControl {
     private static final double LEAST_UNIT = 1e-30;
     private static final double FIRST_RHO = 40;
     private static final double LEAST_RHO = 1.5;
+
     private static final double LEAST_DAMPING = 0.05;
     private static final double GOOD = 0.75;
     private static final double POOR = 0.25;
@@ -23,6 +24,8 @@ final class StepControl {
     private double rhoInUnits = FIRST_RHO;
     private double lambdaInUnits = FIRST_RHO;
     private double labelSize;
+    private double explained;
+    private double overfitting;
     private boolean doubtful;
 
     StepControl(int outputs, double epsilon) {
@@ -71,7 +74,19 @@ final class StepControl {
     double solve(double descent, double curvature) {
         double length = DenseModel.lengthAlong(descent, curvature + leastDamping(), rho());
         lambdaInUnits = rhoInUnits * length / 2;
+        explained = descent * length / 2 / recentLoss();
+        overfitting += UNIT_WEIGHT * (Math.min(1, explained) - overfitting);
         return length;
+    }
+
+    /** The part of the loss that the last minimiser promised to remove. */
+    double explained() {
+        return explained;
+    }
+
+    /** The recent mean of {@link #explained}. A direction that could fit its whole sample mostly fits its noise. */
+    double overfitting() {
+        return overfitting;
     }
 
     /** Returns the decrease that the model promises for that length along a unit vector. */
