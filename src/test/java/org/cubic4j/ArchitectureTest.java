@@ -90,4 +90,13 @@ class ArchitectureTest {
                         "org.nd4j.linalg.cpu..")
                 .check(CLASSES);
     }
+
+    @Test
+    void nothingOpensAJlineTerminalWhichWouldTakeOverCtrlC() {
+        noClasses()
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("org\\.jline\\..*|.*ConsoleProgressBarConsumer")
+                .check(CLASSES);
+    }
 }

@@ -2,7 +2,7 @@ package org.cubic4j.internal.cli;
 
 import java.time.Duration;
 import java.util.Locale;
-import me.tongfei.progressbar.ConsoleProgressBarConsumer;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 final class TerminalProgress implements Progress, AutoCloseable {
     private static final Duration BETWEEN_LINES = Duration.ofSeconds(10);
     private static final String ERASE_LINE = "\r\033[2K";
+
+    private static final int COLUMNS = Math.max(40, Integer.getInteger("cubic4j.columns", 80));
 
     private final Terminal terminal;
     private final long start = System.nanoTime();
@@ -58,11 +60,18 @@ final class TerminalProgress implements Progress, AutoCloseable {
                     .setStyle(ProgressBarStyle.ASCII)
                     .setUpdateIntervalMillis(500)
                     .continuousUpdate()
-                    .clearDisplayOnFinish()
-                    .setConsumer(new ConsoleProgressBarConsumer(terminal.out()))
+
+                    // The library's own consumer opens a JLine terminal, which makes Ctrl-C kill the JVM unsaved.
+                    .setConsumer(new DelegatingProgressBarConsumer(this::draw, COLUMNS - 1))
                     .build();
         }
         return bar;
+    }
+
+    private void draw(String line) {
+        // A line that wraps cannot be erased.
+        terminal.out().print(ERASE_LINE + line.substring(0, Math.min(line.length(), COLUMNS - 1)));
+        terminal.out().flush();
     }
 
     @Override
@@ -79,6 +88,7 @@ final class TerminalProgress implements Progress, AutoCloseable {
     public void close() {
         if (bar != null) {
             bar.close();
+            draw("");
         }
     }
 }
