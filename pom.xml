@@ -123,7 +123,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>-Xmx2g -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true</argLine>
+          <argLine>-Xmx2g -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner</argLine>
           <environmentVariables>
             <!-- Spinning OpenMP threads make ND4J many times slower on a busy machine. -->
             <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>

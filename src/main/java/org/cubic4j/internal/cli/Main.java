@@ -45,6 +45,7 @@ public final class Main {
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
+        System.setProperty("opexec", FencedExecutioner.class.getName());
         Interruption interruption = Interruption.install();
         int status = CommandLine.ExitCode.SOFTWARE;
         try {

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.jackson.databind.JsonNode;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 
@@ -201,5 +202,11 @@ class CommandLineTest {
         assertThat(summary().get("interrupted").asBoolean()).isTrue();
         assertThat(Files.readAllLines(out("curves.csv"))).hasSizeGreaterThan(2);
         assertThat(out("report.html")).content().contains("interrupted");
+    }
+
+    @Test
+    void nd4jTakesItsExecutionerFromThePropertyThatMainSets() {
+        assertThat(System.getProperty("opexec")).isEqualTo(FencedExecutioner.class.getName());
+        assertThat(Nd4j.getExecutioner()).isInstanceOf(FencedExecutioner.class);
     }
 }
