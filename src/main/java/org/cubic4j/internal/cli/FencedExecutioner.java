@@ -47,6 +47,7 @@ public final class FencedExecutioner extends NativeOpExecutioner {
         return afterwards(super.exec(op, context), op, context);
     }
 
+    @SuppressWarnings("ReachabilityFenceUsage") // An op that throws has left native code.
     private static <T> T afterwards(T result, Object op, OpContext context) {
         Reference.reachabilityFence(op);
         Reference.reachabilityFence(context);
