@@ -1,5 +1,14 @@
 package org.cubic4j;
 
+import org.nd4j.linalg.learning.config.Adam;
+import org.cubic4j.internal.training.Exporter;
+import java.io.File;
+import org.cubic4j.internal.training.GraphAttachment;
+import java.io.IOException;
+import org.deeplearning4j.nn.api.Model;
+import java.nio.file.Path;
+import org.nd4j.autodiff.samediff.SameDiff;
+
 import java.util.Objects;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.method.Checks;
@@ -30,7 +39,7 @@ public final class Cubic {
 
     /** Picks the default method, which has nothing to tune. */
     public Cubic() {
-        this(new Settings.Kronecker(Engine.AUTO, 0), null);
+        this(new Settings.Kronecker(Engine.AUTO, 0, 0), null);
     }
 
     private Cubic(Settings settings, @Nullable DataSetIterator hessianSamples) {
@@ -55,27 +64,54 @@ public final class Cubic {
     }
 
     /**
-     * Replaces the network's updater, so that {@code fit} takes cubic steps. Other networks
-     * built from the same configuration object are not affected.
+     * Replaces the updater of an initialised MultiLayerNetwork or ComputationGraph, so that {@code fit} takes cubic
+     * steps. Other networks built from the same configuration object are not affected.
      *
-     * @throws IllegalArgumentException naming a layer or setting that is not supported; the network then trains as
-     *     before
+     * @throws IllegalArgumentException naming a setting that is not supported, or the memory that is lacking; the
+     *     network then trains as before
      */
-    public Training attach(MultiLayerNetwork net) {
-        return new Training(Attachment.attach(Objects.requireNonNull(net, "net"), settings, hessianSamples));
+    public Training attach(Model net) {
+        return new Training(Attachment.attach(net, settings, hessianSamples));
     }
 
-    /** Goes on training a network that was restored, cloned or cleared, with the settings that it carries. */
-    public static Training resume(MultiLayerNetwork net) {
-        return new Training(Attachment.resume(Objects.requireNonNull(net, "net")));
+    /** The same for a graph that has its {@code TrainingConfig}. Call it after {@code setListeners}. */
+    public Training attach(SameDiff graph) {
+        return new Training(GraphAttachment.attach(Objects.requireNonNull(graph, "graph"), settings, hessianSamples));
+    }
+
+    /**
+     * Goes on training a network that was restored or cloned, with the settings and state that it carries.
+     *
+     * @throws IllegalArgumentException if they are damaged, or of a newer format
+     */
+    public static Training resume(Model net) {
+        return new Training(Attachment.resume(net));
     }
 
     /**
      * Frees cubic4j's buffers, with any examples that were not {@linkplain Training#flush flushed}, and gives every
-     * layer this updater. A zip saved afterwards loads without cubic4j.
+     * trained layer this updater. A zip saved afterwards loads without cubic4j. The network may be restored or cloned.
      */
-    public static void release(MultiLayerNetwork net, IUpdater updater) {
-        Attachment.release(Objects.requireNonNull(net, "net"), Objects.requireNonNull(updater, "updater"));
+    public static void release(Model net, IUpdater updater) {
+        Attachment.release(net, Objects.requireNonNull(updater, "updater"));
+    }
+
+    /** The same for a graph. */
+    public static void release(SameDiff graph, IUpdater updater) {
+        GraphAttachment.release(Objects.requireNonNull(graph, "graph"), Objects.requireNonNull(updater, "updater"));
+    }
+
+    /**
+     * Copies a model zip to one that loads without cubic4j: with a default Adam as its updater, without optimizer
+     * state, and with its normaliser and all else. {@code out} is replaced atomically, and may be {@code in}.
+     */
+    public static void export(Path in, Path out) throws IOException {
+        Exporter.export(Objects.requireNonNull(in, "in"), Objects.requireNonNull(out, "out"), new Adam());
+    }
+
+    /** See {@link #export(Path, Path)}. */
+    public static void export(File in, File out) throws IOException {
+        export(in.toPath(), out.toPath());
     }
 
     /** Collects settings. Each method throws {@link IllegalArgumentException} for a value out of range. */
@@ -90,6 +126,7 @@ public final class Cubic {
         private @Nullable DataSetIterator hessianSamples;
         private Engine engine = Engine.AUTO;
         private long seed;
+        private long memoryBudget;
 
         private Builder() {}
 
@@ -144,6 +181,16 @@ public final class Cubic {
             return this;
         }
 
+        /**
+         * Bounds the bytes of the optimizer's state, its passes and the examples that it gathers. The default is half
+         * of what ND4J may allocate.
+         */
+        public Builder memoryBudget(long bytes) {
+            Checks.positive("memoryBudget", (double) bytes);
+            memoryBudget = bytes;
+            return this;
+        }
+
         /** Returns the settings, or throws {@link IllegalStateException} if they conflict. */
         public Cubic build() {
             if (rho == 0) {
@@ -152,7 +199,7 @@ public final class Cubic {
                             "innerSteps, tolerance, hessianBatchSize and hessianSamples belong to the paper's method."
                                     + " Call paper(innerStepSize, rho) too, or leave them out.");
                 }
-                return new Cubic(new Settings.Kronecker(engine, seed), null);
+                return new Cubic(new Settings.Kronecker(engine, seed, memoryBudget), null);
             }
             if (hessianSamples != null && hessianBatchSize != 0) {
                 throw new IllegalStateException(
@@ -162,7 +209,7 @@ public final class Cubic {
             int batchSize =
                     hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
             return new Cubic(
-                    new Settings.Paper(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed),
+                    new Settings.Paper(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed, memoryBudget),
                     hessianSamples);
         }
     }

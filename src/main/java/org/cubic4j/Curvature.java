@@ -1,5 +1,20 @@
 package org.cubic4j;
 
+import java.util.ArrayList;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Batches;
+import java.util.function.BiFunction;
+import java.util.Comparator;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.cubic4j.internal.derivative.samediff.GraphVariables;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.deeplearning4j.nn.api.Model;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
+
 import java.util.Map;
 import java.util.Objects;
 import org.cubic4j.core.Engine;
@@ -10,7 +25,6 @@ import org.cubic4j.internal.linalg.Operand;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
@@ -22,7 +36,8 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * The loss, gradient and exact Hessian-vector products of a model on some data, at a snapshot of both. For a network
- * the loss is DL4J's training loss: the mean over the examples, plus penalties.
+ * the loss is DL4J's training loss: the mean over the examples, plus penalties, in training mode with one dropout mask.
+ * Frozen weights and running statistics count as constants. Layers without an exact rule get central differences.
  *
  * <pre>{@code
  * try (Curvature c = Curvature.of(net, dataSet)) {
@@ -40,9 +55,11 @@ public final class Curvature implements AutoCloseable {
     private final Expansion expansion;
     private final Operand direction;
     private final Operand product;
+    private final List<Runnable> cleanUp;
     private boolean closed;
 
-    private <S extends Sample> Curvature(Vector point, Objective<S> objective, S sample) {
+    private <S extends Sample> Curvature(Vector point, Objective<S> objective, S sample, List<Runnable> cleanUp) {
+        this.cleanUp = cleanUp;
         this.kernels = point.kernels();
         this.point = point;
         this.objective = objective;
@@ -52,27 +69,68 @@ public final class Curvature implements AutoCloseable {
     }
 
     /**
-     * Expands a dense network's loss on the fastest engine.
+     * Expands the loss of an initialised MultiLayerNetwork or ComputationGraph on the fastest engine.
      *
-     * @throws IllegalArgumentException naming a layer or setting that is not supported, or what is wrong with the data
+     * @throws IllegalArgumentException naming a setting that is not supported, or what is wrong with the data
      */
-    public static Curvature of(MultiLayerNetwork net, org.nd4j.linalg.dataset.api.DataSet data) {
+    public static Curvature of(Model net, org.nd4j.linalg.dataset.api.DataSet data) {
         return of(net, data, Engine.AUTO);
     }
 
-    /** Expands a dense network's loss on the given engine. */
-    public static Curvature of(MultiLayerNetwork net, org.nd4j.linalg.dataset.api.DataSet data, Engine engine) {
+    public static Curvature of(Model net, org.nd4j.linalg.dataset.api.DataSet data, Engine engine) {
+        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine);
+    }
+
+    public static Curvature of(Model net, MultiDataSet data) {
+        return of(net, data, Engine.AUTO);
+    }
+
+    public static Curvature of(Model net, MultiDataSet data, Engine engine) {
+        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine);
+    }
+
+    /** Expands the mean loss over all the iterator's batches, which it copies. It resets the iterator first if it can. */
+    public static Curvature of(Model net, DataSetIterator data) {
+        if (data.resetSupported()) {
+            data.reset();
+        }
+        return of(net, data, BatchReader::read, Engine.AUTO);
+    }
+
+    /** See {@link #of(Model, DataSetIterator)}. */
+    public static Curvature of(Model net, MultiDataSetIterator data) {
+        if (data.resetSupported()) {
+            data.reset();
+        }
+        return of(net, data, BatchReader::read, Engine.AUTO);
+    }
+
+    private static <D> Curvature of(Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
         Objects.requireNonNull(engine, "engine");
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            INDArray parameters = NetworkReader.parameters(net);
-            Network network = NetworkReader.read(net.getLayerWiseConfigurations());
-            Batch batch = network.batch(Objects.requireNonNull(data, "data"));
-            Kernels kernels = Kernels.forBackend(parameters.dataType());
-            if (!batch.isFinite(kernels)) {
-                throw new IllegalArgumentException("The features or labels hold NaN or infinity");
+            Network network = Network.read(net);
+            Vector point = snapshot(net.params(), Kernels.forBackend(net.params().dataType()));
+            Engines engines = new Engines(network, engine, point);
+            BatchReader reader = new BatchReader(network);
+            MemoryBudget budget = MemoryBudget.byDefault();
+            List<Batch> batches = new ArrayList<>();
+            Map<List<String>, Engine> choices = new HashMap<>();
+            while (data.hasNext()) {
+                Batch batch = read.apply(reader, data.next());
+                if (!batch.isFinite(point.kernels())) {
+                    throw new IllegalArgumentException("The features or labels hold NaN or infinity");
+                }
+                budget = budget.reserving("A copy of the next batch", point.kernels().bytes(batch.size() * batch.layout().width()));
+                choices.computeIfAbsent(batch.layout().names(), names -> engines.choose(batch));
+                batches.add(batch.copy(point.kernels()).withSeed(batches.size()));
             }
-            Engine chosen = Engines.choose(engine, network, net, batch);
-            return new Curvature(snapshot(parameters, kernels), Engines.objective(chosen, network, kernels), batch);
+            Engine chosen = choices.values().stream()
+                    .max(Comparator.naturalOrder())
+                    .orElseThrow(() -> new IllegalArgumentException("The iterator has no batches"));
+            if (chosen == Engine.DIFFERENCES) {
+                engines.logChoice(chosen);
+            }
+            return new Curvature(point, engines.workload(chosen, budget).objective(), new Batches(batches), List.of(() -> batches.forEach(Batch::free)));
         }
     }
 
@@ -85,9 +143,9 @@ public final class Curvature implements AutoCloseable {
      */
     public static Curvature of(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            GraphLoss read = new GraphLoss(graph, loss, placeholders);
-            Curvature curvature =
-                    new Curvature(read.variables(Kernels.forBackend(read.dataType())), read.objective(), read.feed());
+            GraphLoss read = GraphLoss.ofScalar(graph, loss, placeholders);
+            GraphVariables variables = GraphVariables.of(graph);
+            Curvature curvature = new Curvature(variables.copy(Kernels.forBackend(variables.dataType())), read.objective(), read.feed(), List.of());
             try {
                 read.checkMirror(curvature.loss());
             } catch (IllegalStateException e) {
@@ -151,6 +209,7 @@ public final class Curvature implements AutoCloseable {
             closed = true;
             expansion.close();
             objective.close();
+            cleanUp.forEach(Runnable::run);
             direction.close();
             product.close();
             point.close();

@@ -1,5 +1,7 @@
 package org.cubic4j;
 
+import org.cubic4j.internal.training.Steps;
+
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.cubic4j.core.StepReport;
@@ -7,9 +9,9 @@ import org.cubic4j.internal.training.Attachment;
 
 /** The handle to cubic4j's training of one network. The network keeps the training alive; holding this is optional. */
 public final class Training {
-    private final Attachment attachment;
+    private final Steps attachment;
 
-    Training(Attachment attachment) {
+    Training(Steps attachment) {
         this.attachment = attachment;
     }
 

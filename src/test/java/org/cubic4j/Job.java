@@ -13,7 +13,6 @@ import org.cubic4j.internal.method.Adam;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.activations.Activation;
@@ -101,7 +100,7 @@ record Job(DenseNets nets, Batch train, Batch test, int batchSize, int passes) {
                 () -> rate * Math.min(1, step[0] / (0.03 * total)) * (1 + Math.cos(Math.PI * step[0] / total)) / 2);
         try (Kernels kernels = Kernels.forBackend(nets.type());
                 CountingObjective<Batch> objective = new CountingObjective<>(
-                        Engines.objective(Engine.FAST, NetworkReader.read(net.getLayerWiseConfigurations()), kernels));
+                        Engines.objective(Engine.FAST, net, kernels));
                 Run<Batch> run = adam.start(objective, kernels.wrap(net.params()), 0)) {
             for (; step[0] <= total; step[0]++) {
                 run.step(step[0], Samples.of(batches.get((step[0] - 1) % batches.size())));

@@ -1,6 +1,6 @@
 package org.cubic4j.core;
 
-/** How gradients and Hessian-vector products are computed. All are exact. Later releases may add engines. */
+/** How gradients and Hessian-vector products are computed. Later releases may add engines. */
 public enum Engine {
     /** The fastest engine whose loss and gradient agree with DL4J's on the first batch. */
     AUTO,
@@ -9,5 +9,7 @@ public enum Engine {
     FAST,
 
     /** Double backpropagation through a SameDiff graph: slower, and the reference for the other. */
-    SAMEDIFF
+    SAMEDIFF,
+    /** Central differences of DL4J's own gradient in double: slow and not exact, but it serves any layer. */
+    DIFFERENCES
 }

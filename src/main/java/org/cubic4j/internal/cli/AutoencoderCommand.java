@@ -95,6 +95,9 @@ final class AutoencoderCommand implements Callable<Integer> {
     }
 
     private List<MethodName> methods() {
+        if (engine == Engine.DIFFERENCES) {
+            throw new BadInputException("--engine must be fast or samediff");
+        }
         List<MethodName> methods = options.methodsOr(Stream.of(MethodName.values())
                 .filter(method -> method != MethodName.CUBIC || engine != Engine.SAMEDIFF)
                 .toArray(MethodName[]::new));

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.data;
 
+import org.cubic4j.internal.io.AtomicFile;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

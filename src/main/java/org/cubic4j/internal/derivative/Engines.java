@@ -1,105 +1,213 @@
 package org.cubic4j.internal.derivative;
 
-import java.util.List;
-import java.util.Locale;
-import org.cubic4j.core.Engine;
-import org.cubic4j.internal.derivative.dense.DenseObjective;
-import org.cubic4j.internal.derivative.samediff.NetworkMirror;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Shadow;
-import org.cubic4j.internal.objective.Objective;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.nd4j.linalg.api.buffer.DataType;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.derivative.passes.FastObjective;
+import org.cubic4j.internal.objective.ForwardingExpansion;
+import org.cubic4j.internal.linalg.Kernels;
+import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.deeplearning4j.nn.api.Model;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.derivative.samediff.NetworkMirror;
+import org.cubic4j.internal.network.layers.NoRuleException;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.objective.Objective;
+import java.util.Objects;
+import java.util.Optional;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
 
-/** Chooses an engine for a network, after checking it against DL4J's own loss and gradient. */
+/** Chooses an engine for a network, and builds its training loss on it. */
 public final class Engines {
     private static final Logger LOG = LoggerFactory.getLogger(Engines.class);
-    private static final List<Engine> FASTEST_FIRST = List.of(Engine.FAST, Engine.SAMEDIFF);
-    private static final int ROWS_CHECKED = 8;
-    // DL4J keeps some constants as floats, which leaves differences near 1e-7 even in double.
-    private static final double RELATIVE_TOLERANCE = 1e-5;
-    private static final double ABSOLUTE_TOLERANCE = 1e-6;
+    private static final String WAY_OUT = " Leave the engine out, and central differences will serve.";
+    // SameDiff keeps every intermediate result.
+    private static final int SAMEDIFF_BULK = 4;
 
-    private Engines() {}
+    private final Network network;
+    private final Engine asked;
+    private final Vector allParameters;
+    private final @Nullable Blueprint blueprint;
+    private String cause = "it was asked for.";
 
-    /** Returns the network's training loss, penalties included, on an engine other than AUTO. */
-    public static Objective<Batch> objective(Engine engine, Network network, Kernels kernels) {
-        Objective<Batch> unpenalized = unpenalized(engine, network, kernels);
-        return network.penalties().isEmpty() ? unpenalized : new PenalizedObjective<>(unpenalized, network.penalties());
+    /**
+     * Reads the network for the engine asked for.
+     *
+     * @param allParameters supplies the weights that are not trained, and receives running statistics
+     * @throws IllegalArgumentException if that is an exact engine, and some part of the network has no rule
+     */
+    public Engines(Network network, Engine asked, Vector allParameters) {
+        this.network = network;
+        this.asked = asked;
+        this.allParameters = allParameters;
+        blueprint = asked == Engine.DIFFERENCES ? null : readOrGiveUp();
     }
 
-    private static Objective<Batch> unpenalized(Engine engine, Network network, Kernels kernels) {
-        return switch (engine) {
-            case FAST -> new DenseObjective(network, kernels);
-            case SAMEDIFF -> NetworkMirror.objective(network);
-            case AUTO -> throw new IllegalArgumentException("Choose an engine first");
-        };
+    private @Nullable Blueprint readOrGiveUp() {
+        try {
+            return Blueprint.of(network);
+        } catch (NoRuleException e) {
+            giveUp(e);
+            return null;
+        }
+    }
+
+    private void giveUp(NoRuleException e) {
+        if (asked != Engine.AUTO) {
+            throw new IllegalArgumentException(e.getMessage() + WAY_OUT, e);
+        }
+        cause = String.valueOf(e.getMessage());
+    }
+
+    /** Returns a whole network's loss on single batches, on an exact engine that is not checked. */
+    public static Objective<Batch> objective(Engine engine, Model model, Kernels kernels) {
+        Network network = Network.read(model);
+        Vector all = kernels.wrap(model.params().castTo(kernels.dataType()));
+        return complete(exact(engine, Blueprint.of(network), all, MemoryBudget.byDefault().forIdlePasses()), network);
+    }
+
+    /** The engine that {@link #choose} gives if all goes well. */
+    public Engine expected() {
+        return blueprint == null ? Engine.DIFFERENCES : asked == Engine.AUTO ? Engine.FAST : asked;
     }
 
     /**
-     * Returns the engine asked for, or for AUTO the fastest, provided that it agrees with DL4J on the batch's first
-     * rows. The check runs in double, where neither rounding nor DL4J's overflowing float softplus can fail a sound
-     * engine.
+     * Returns the engine asked for, or for AUTO the fastest, provided that it agrees with DL4J on the batch.
      *
-     * @throws IllegalStateException if none agrees
+     * @throws IllegalStateException if the one asked for does not
      */
-    public static Engine choose(Engine asked, Network network, MultiLayerNetwork net, Batch batch) {
-        Batch first = batch.rows(0, Math.min(ROWS_CHECKED, batch.size()));
-        Batch rows = new Batch(
-                first.features().dup('c').castTo(DataType.DOUBLE),
-                first.labels().dup('c').castTo(DataType.DOUBLE));
-        try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
-                Vector x = kernels.vector((int) net.numParams())) {
-            x.array().assign(net.params());
-            Shadow.Answer expected = Shadow.evaluate(net.getLayerWiseConfigurations(), x.array(), rows);
-            String mismatch = "";
-            for (Engine engine : asked == Engine.AUTO ? FASTEST_FIRST : List.of(asked)) {
-                if (!mismatch.isEmpty()) {
-                    LOG.warn("{} Trying the {} engine.", mismatch, engine);
-                }
-                mismatch = mismatch(engine, network, x, rows, expected);
-                if (mismatch.isEmpty()) {
-                    return engine;
-                }
-            }
-            throw new IllegalStateException(
-                    mismatch + " cubic4j cannot compute this network as DL4J does; train it with a DL4J updater.");
+    public Engine choose(Batch batch) {
+        if (blueprint == null) {
+            return Engine.DIFFERENCES;
+        }
+        try {
+            return firstThatAgrees(Blueprint.withoutDropout(network), checkedForShape(batch));
+        } catch (NoRuleException e) {
+            giveUp(e);
+            return Engine.DIFFERENCES;
         }
     }
 
-    private static String mismatch(Engine engine, Network network, Vector x, Batch rows, Shadow.Answer expected) {
-        Vector expectedGradient = x.kernels().wrap(expected.gradient());
-        double size = expectedGradient.norm();
-        if (!Double.isFinite(expected.loss() + size)) {
-            return ""; // DL4J has overflowed, so there is nothing to compare with.
+    public boolean serves(Engine engine) {
+        return blueprint != null || engine == Engine.DIFFERENCES;
+    }
+
+    /** Returns the batch, after refusing one whose shapes the exact engines can tell to be wrong. */
+    public Batch checkedForShape(Batch batch) {
+        if (blueprint != null) {
+            blueprint.plan(batch.layout(), 1);
         }
-        try (Objective<Batch> objective = unpenalized(engine, network, x.kernels());
-                Vector difference = x.zerosLike()) {
-            double loss = objective.gradient(x, rows, difference);
-            difference.add(-1, expectedGradient);
-            double distance = difference.norm();
-            if (isSmall(loss - expected.loss(), expected.loss())
-                    && (isSmall(distance, size) || !network.dl4jGradientIsExact())) {
-                return "";
+        return batch;
+    }
+
+    Engine firstThatAgrees(Blueprint reading, Batch batch) {
+        for (Engine engine : asked == Engine.AUTO ? List.of(Engine.FAST, Engine.SAMEDIFF) : List.of(asked)) {
+            Optional<String> mismatch = MirrorCheck.mismatch(engine, reading, network, allParameters, batch);
+            if (mismatch.isEmpty()) {
+                return engine;
+            } else if (asked != Engine.AUTO) {
+                throw new IllegalStateException(mismatch.get() + WAY_OUT);
             }
-            return String.format(
-                    Locale.ROOT,
-                    "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g"
-                            + " apart where DL4J's has norm %.3g.",
-                    engine,
-                    loss,
-                    expected.loss(),
-                    distance,
-                    size);
+            LOG.warn("{} Trying the next engine.", mismatch.get());
+        }
+        cause = "The exact engines disagree with DL4J.";
+        return Engine.DIFFERENCES;
+    }
+
+    public void logChoice(Engine engine) {
+        if (engine == Engine.DIFFERENCES) {
+            LOG.info("Hessian-vector products come from central differences of DL4J's gradient: {}", cause);
+        } else {
+            LOG.info("Hessian-vector products come from the {} engine", engine);
         }
     }
 
-    private static boolean isSmall(double difference, double size) {
-        return Math.abs(difference) <= RELATIVE_TOLERANCE * Math.abs(size) + ABSOLUTE_TOLERANCE;
+    /** The trained parameters, as the engine's preconditioner sees them. */
+    public List<WeightLayer> layers(Engine engine) {
+        return engine == Engine.FAST
+                ? blueprint().layers()
+                : network.withRole(Parameter.Role.TRAINED).stream()
+                        .filter(parameter -> parameter.length() > 0)
+                        .map(parameter -> SecantObjective.opaque(parameter.offset() - network.first(), parameter.view().shape()))
+                        .toList();
+    }
+
+    /** The bytes that the engine holds beside its passes, and the decorators with it. */
+    public long standingBytes(Engine engine) {
+        Kernels kernels = allParameters.kernels();
+        long shadow = 2L * allParameters.length() + 6L * network.length();
+        return kernels.bytes((engine == Engine.FAST ? 3L : 6L) * network.length()) + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
+    }
+
+    /** Returns the network's training loss, penalties included, on an engine that {@link #choose} gave. */
+    public Workload workload(Engine engine, MemoryBudget budget) {
+        boolean exact = engine != Engine.DIFFERENCES;
+        // An unknown layer may mix examples or draw noise.
+        boolean separable = exact && !blueprint().couplesExamples();
+        Objective<Batch> objective = exact
+                ? exact(engine, blueprint(), allParameters, budget.forIdlePasses())
+                : new DifferenceObjective(new ShadowOracle(network, allParameters));
+        Objective<Batch> withForms = engine == Engine.FAST ? objective : new SecantObjective(objective, layers(engine));
+        ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(batch -> bytes(engine, batch), separable);
+        return new Workload(engine, complete(new ChunkedObjective(withForms, footprint, budget), network), layers(engine), separable, !exact || blueprint().isNoisy() || network.net().truncates());
+    }
+
+    private long bytes(Engine engine, Batch batch) {
+        if (engine == Engine.DIFFERENCES) {
+            return (long) Double.BYTES * network.length();
+        }
+        long entries = FastObjective.entries(blueprint().plan(batch.layout(), 1)) * batch.size();
+        return allParameters.kernels().bytes(engine == Engine.FAST ? entries : SAMEDIFF_BULK * entries);
+    }
+
+    private Blueprint blueprint() {
+        return Objects.requireNonNull(blueprint, "This network has no exact engine");
+    }
+
+    static Objective<Batch> exact(Engine engine, Blueprint blueprint, Vector allParameters, long idleBytes) {
+        Objective<Batch> fast = new FastObjective(blueprint, allParameters, idleBytes);
+        if (engine == Engine.FAST) {
+            return fast;
+        }
+        Objective<Batch> mirror = new NetworkMirror(blueprint, allParameters);
+        return new Objective<>() {
+            @Override
+            public Expansion expand(Vector x, Batch batch) {
+                return new ForwardingExpansion(mirror.expand(x, batch)) {
+                    // They are no derivative, so the mirror leaves them out.
+                    @Override
+                    public void advanceStatistics() {
+                        try (Expansion forward = fast.expand(x, batch)) {
+                            forward.advanceStatistics();
+                        }
+                    }
+                };
+            }
+
+            @Override
+            public void close() {
+                mirror.close();
+                fast.close();
+            }
+        };
+    }
+
+    private static <S extends Sample> Objective<S> complete(Objective<S> objective, Network network) {
+        return held(network.penalties().isEmpty() ? objective : new PenalizedObjective<>(objective, network.penalties()), network);
+    }
+
+    static <S extends Sample> Objective<S> held(Objective<S> objective, Network network) {
+        List<HeldObjective.Range> held = network.parameters().stream()
+                .filter(parameter -> parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())
+                .map(parameter -> new HeldObjective.Range(parameter.offset() - network.first(), parameter.length()))
+                .toList();
+        return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
     }
 }

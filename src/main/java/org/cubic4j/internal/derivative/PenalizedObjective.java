@@ -1,17 +1,19 @@
 package org.cubic4j.internal.derivative;
 
-import java.util.List;
 import java.util.function.DoubleSupplier;
-import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.ForwardingExpansion;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.objective.LayerStatistics;
-import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.objective.Sample;
-import org.cubic4j.internal.objective.WeightLayer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.network.Penalty;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** Adds L1 and L2 penalties to any engine. Like DL4J, it takes the slope of |w| at 0 to be 0. */
 final class PenalizedObjective<S extends Sample> implements Objective<S> {
@@ -26,61 +28,86 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
 
     @Override
     public Expansion expand(Vector x, S sample) {
-        Expansion expansion = objective.expand(x, sample);
-        double[] l1 = penalties.stream()
-                .mapToDouble(penalty -> penalty.l1().getAsDouble())
-                .toArray();
-        double[] l2 = penalties.stream()
-                .mapToDouble(penalty -> penalty.l2().getAsDouble())
-                .toArray();
-        return new Expansion() {
-            @Override
-            public double loss() {
-                return expansion.loss() + penalty();
-            }
+        return new Penalized(objective.expand(x, sample), x);
+    }
 
-            private double penalty() {
-                double loss = 0;
-                for (int i = 0; i < l2.length; i++) {
-                    Vector w = penalties.get(i).of(x);
-                    loss += l2[i] / 2 * w.dot(w) + (l1[i] == 0 ? 0 : l1[i] * w.dot(signs(penalties.get(i), x)));
-                }
-                return loss;
-            }
+    private final class Penalized extends ForwardingExpansion {
+        private final Vector x;
+        private final double[] l1 = now(Penalty::l1);
+        private final double[] l2 = now(Penalty::l2);
 
-            @Override
-            public void gradient(Vector out) {
-                expansion.gradient(out);
-                addL2Times(x, out);
-                for (int i = 0; i < l1.length; i++) {
-                    if (l1[i] != 0) {
-                        penalties.get(i).of(out).add(l1[i], signs(penalties.get(i), x));
-                    }
-                }
-            }
+        Penalized(Expansion inner, Vector x) {
+            super(inner);
+            this.x = x;
+        }
 
-            @Override
-            public void hessianTimes(Vector v, Vector out) {
-                expansion.hessianTimes(v, out);
-                addL2Times(v, out);
-            }
+        @Override
+        public double loss() {
+            return super.loss() + penalty();
+        }
 
-            @Override
-            public GaussNewton gaussNewton() {
-                return new PenalizedForms(expansion.gaussNewton(), penalties, l2, this::penalty);
-            }
+        @Override
+        public double unclippedLoss() {
+            return super.unclippedLoss() + penalty();
+        }
 
-            private void addL2Times(Vector v, Vector out) {
-                for (int i = 0; i < l2.length; i++) {
-                    penalties.get(i).of(out).add(l2[i], penalties.get(i).of(v));
+        private double penalty() {
+            double loss = 0;
+            for (int i = 0; i < l2.length; i++) {
+                Vector w = penalties.get(i).of(x);
+                loss += l2[i] / 2 * w.dot(w) + (l1[i] == 0 ? 0 : l1[i] * w.dot(signs(penalties.get(i), x)));
+            }
+            return loss;
+        }
+
+        @Override
+        public void gradient(Vector out) {
+            super.gradient(out);
+            addL2Times(x, out);
+            for (int i = 0; i < l1.length; i++) {
+                if (l1[i] != 0) {
+                    penalties.get(i).of(out).add(l1[i], signs(penalties.get(i), x));
                 }
             }
+        }
 
-            @Override
-            public void close() {
-                expansion.close();
+        @Override
+        public void hessianTimes(Vector v, Vector out) {
+            super.hessianTimes(v, out);
+            addL2Times(v, out);
+        }
+
+        private void addL2Times(Vector v, Vector out) {
+            for (int i = 0; i < l2.length; i++) {
+                penalties.get(i).of(out).add(l2[i], penalties.get(i).of(v));
             }
-        };
+        }
+
+        @Override
+        public double curvatureAlong(Vector v) {
+            double curvature = super.curvatureAlong(v);
+            for (int i = 0; i < l2.length; i++) {
+                Vector part = penalties.get(i).of(v);
+                curvature += l2[i] * part.dot(part);
+            }
+            return curvature;
+        }
+
+        @Override
+        public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+            super.statistics(seed, (draws, share) -> sink.accept(draws.stream().map(draw -> draw.withRidge(ridge(draw.layer()))).toList(), share));
+        }
+
+        private double ridge(WeightLayer layer) {
+            return IntStream.range(0, l2.length)
+                    .filter(i -> layer.offset() >= penalties.get(i).offset() && layer.offset() < penalties.get(i).offset() + penalties.get(i).length())
+                    .mapToDouble(i -> l2[i])
+                    .sum();
+        }
+    }
+
+    private double[] now(Function<Penalty, DoubleSupplier> coefficient) {
+        return penalties.stream().map(coefficient).mapToDouble(DoubleSupplier::getAsDouble).toArray();
     }
 
     private Vector signs(Penalty penalty, Vector x) {
@@ -98,54 +125,6 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         objective.close();
         if (signs != null) {
             signs.close();
-        }
-    }
-
-    private static final class PenalizedForms implements GaussNewton {
-        private final GaussNewton forms;
-        private final List<Penalty> penalties;
-        private final double[] l2;
-        private final DoubleSupplier penalty;
-
-        PenalizedForms(GaussNewton forms, List<Penalty> penalties, double[] l2, DoubleSupplier penalty) {
-            this.forms = forms;
-            this.penalties = penalties;
-            this.l2 = l2;
-            this.penalty = penalty;
-        }
-
-        @Override
-        public double unclippedLoss() {
-            return forms.unclippedLoss() + penalty.getAsDouble();
-        }
-
-        @Override
-        public double labelSize() {
-            return forms.labelSize();
-        }
-
-        @Override
-        public double curvatureAlong(Vector v) {
-            double curvature = forms.curvatureAlong(v);
-            for (int i = 0; i < l2.length; i++) {
-                Vector part = penalties.get(i).of(v);
-                curvature += l2[i] * part.dot(part);
-            }
-            return curvature;
-        }
-
-        @Override
-        public List<LayerStatistics> statistics(long seed) {
-            return forms.statistics(seed).stream()
-                    .map(of -> new LayerStatistics(of.layer(), of.inputs(), of.ones(), of.slopes(), ridge(of.layer())))
-                    .toList();
-        }
-
-        private double ridge(WeightLayer layer) {
-            return IntStream.range(0, l2.length)
-                    .filter(i -> penalties.get(i).offset() == layer.offset())
-                    .mapToDouble(i -> l2[i])
-                    .sum();
         }
     }
 }

@@ -17,7 +17,6 @@ import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
@@ -49,14 +48,14 @@ final class AutoencoderTrial implements Trial {
         net = Autoencoder.create(seed);
         x = kernels.wrap(net.params());
         samples = new ImageSamples(kernels, images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
-        Network network = NetworkReader.read(net.getLayerWiseConfigurations());
-        monitor = Engines.objective(Engine.FAST, network, kernels);
+        
+        monitor = Engines.objective(Engine.FAST, net, kernels);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
         testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);
         stepper = switch (contender.method()) {
             case CUBIC -> dropIn(Cubic.builder(), engine, seed);
             case CUBIC_PAPER -> dropIn(paper(contender), engine, seed);
-            default -> baseline(contender, Engines.objective(engine, network, kernels), seed);
+            default -> baseline(contender, Engines.objective(engine, net, kernels), seed);
         };
     }
 

@@ -35,12 +35,14 @@ final class DirectKernels implements Kernels {
     private final Team.Job combineJob = this::combinePart;
     private final Team.Job multiplyJob = this::multiplyPart;
     private final Team.Job mapJob = this::mapPart;
+    private final Team.Job routeJob = this::routePart;
     private int burstDepth;
 
     // The current call's arguments. A lambda that captured them would be allocated on every call.
     private final Vector[] operands = new Vector[3];
     private Form form = Form.A_B;
     private Formula formula = unused -> {};
+    private Route nextRoute = Route.whole(0, 0);
     private int length;
     private double factor;
     private double keep;
@@ -220,6 +222,22 @@ final class DirectKernels implements Kernels {
     }
 
     @Override
+    public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
+        route.requireFit(in, out);
+        nextRoute = route;
+        factor = weight;
+        keep = adds ? 1 : 0;
+        length = out.length();
+        operands[0] = in;
+        operands[1] = out;
+        run(routeJob, Math.max(in.length(), length) / ENTRIES_PER_BLAS_PART);
+    }
+
+    private void routePart(int part, int parts) {
+        HostRoutes.follow(nextRoute, factor, operands[0], keep == 1, operands[1], blas[part], start(part, parts), start(part + 1, parts));
+    }
+
+    @Override
     public void spreadRowSums(Matrix in, Matrix out) {
         HostLoops.spreadRows(in, out, Double::sum);
     }
@@ -254,7 +272,7 @@ final class DirectKernels implements Kernels {
     @Override
     public boolean isFinite(INDArray array) {
         if (isRowMajor(array) || canWrap(array)) {
-            Vector entries = new Vector(this, Storage.borrow(array), 0, (int) array.length());
+            Vector entries = canWrap(array) ? wrap(array) : wrapRows(array);
             if (Double.isFinite(dot(entries, entries))) {
                 return true;
             }

@@ -4,8 +4,7 @@ package org.cubic4j.internal.linalg;
 final class FloatLane implements Lanes.Lane {
     // Applied twice, this lifts every positive float to 1 or more.
     private static final float LIFT = 0x1p100f;
-    // Below this, tanh x rounds to x.
-    private static final float TANH_IS_LINEAR = 1e-4f;
+    
 
     private final Lanes<FloatLane> lanes;
     private final float[] x = new float[Lanes.CAPACITY];
@@ -112,10 +111,8 @@ final class FloatLane implements Lanes.Lane {
 
     @Override
     public Term tanh() {
-        FloatLane out = lanes.fresh();
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = Math.abs(x[i]) < TANH_IS_LINEAR ? x[i] : (float) (1 - 2 / (1 + Math.exp(2.0 * x[i])));
-        }
+        FloatLane out = (FloatLane) scaled(2).exp();
+        FloatMath.tanh(x, out.x, lanes.fresh().x, lanes.count());
         return out;
     }
 

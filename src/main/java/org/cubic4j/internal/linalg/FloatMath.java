@@ -1,7 +1,7 @@
 package org.cubic4j.internal.linalg;
 
 /**
- * Single-precision exp and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call to
+ * Single-precision exp, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call to
  * {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
  * loop bodies, hence several short loops.
  */
@@ -17,6 +17,8 @@ final class FloatMath {
     // The arguments that round to the exponent fields of zero and of infinity.
     private static final float LOWEST = -88f;
     private static final float HIGHEST = 89f;
+    // Of x squared.
+    private static final float TANH_SERIES_LIMIT = 0.15f;
 
     private FloatMath() {}
 
@@ -43,6 +45,23 @@ final class FloatMath {
         for (int i = 0; i < n; i++) {
             int exponent = Float.floatToRawIntBits(power[i]) + EXPONENT_BIAS;
             x[i] = series[i] * Float.intBitsToFloat(exponent << MANTISSA_BITS);
+        }
+    }
+
+    /** Turns exp(2x) into tanh x. Near 0, where 1 - 2 / (1 + exp(2x)) cancels, a series takes over. */
+    static void tanh(float[] x, float[] result, float[] series, int n) {
+        for (int i = 0; i < n; i++) {
+            result[i] = 1 - 2 / (1 + result[i]);
+            series[i] = Math.min(x[i] * x[i], TANH_SERIES_LIMIT);
+        }
+        for (int i = 0; i < n; i++) {
+            float q = series[i];
+            series[i] = 1 + q * (-1f / 3 + q * (2f / 15 + q * (-17f / 315 + q * (62f / 2835 - q * (1382f / 155_925)))));
+        }
+        for (int i = 0; i < n; i++) {
+            // 1 below the limit and 0 beyond, without a branch.
+            float near = Math.min(1, Math.max(TANH_SERIES_LIMIT - x[i] * x[i], 0) * 0x1p100f);
+            result[i] = result[i] * (1 - near) + near * series[i] * Math.min(1, Math.max(-1, x[i]));
         }
     }
 

@@ -2,6 +2,7 @@ package org.cubic4j.internal.linalg;
 
 import java.util.List;
 import java.util.stream.IntStream;
+import org.bytedeco.javacpp.Pointer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -25,8 +26,18 @@ public interface Kernels extends AutoCloseable {
         return new PortableKernels(type);
     }
 
+    /** The bytes that ND4J may allocate outside the heap. */
+    static long allocatableBytes() {
+        return Pointer.maxBytes() > 0 ? Pointer.maxBytes() : Runtime.getRuntime().maxMemory();
+    }
+
     /** FLOAT or DOUBLE: the type of every vector that these kernels make or accept. */
     DataType dataType();
+
+    /** The bytes that so many entries take up. */
+    default long bytes(long entries) {
+        return entries * dataType().width();
+    }
 
     /** The relative spacing of this type's numbers. */
     default double epsilon() {
@@ -48,6 +59,14 @@ public interface Kernels extends AutoCloseable {
         if (!canWrap(array)) {
             throw new IllegalArgumentException(
                     "Not a contiguous " + dataType() + " vector: " + array.shapeInfoToString());
+        }
+        return new Vector(this, Storage.borrow(array), 0, (int) array.length());
+    }
+
+    /** Returns a vector on the memory of a matrix of this type whose rows lie one after the other. */
+    default Vector wrapRows(INDArray array) {
+        if (array.dataType() != dataType() || !Storage.isRowMajorMatrix(array)) {
+            throw new IllegalArgumentException("Not a row-major " + dataType() + " matrix: " + array.shapeInfoToString());
         }
         return new Vector(this, Storage.borrow(array), 0, (int) array.length());
     }
@@ -88,6 +107,9 @@ public interface Kernels extends AutoCloseable {
 
     /** Evaluates an element-wise formula whose operands all have this length. */
     void map(int length, Formula formula);
+
+    /** Sets {@code out} to weight times the route applied to {@code in}, or adds that. The two must not overlap. */
+    void route(Route route, double weight, Vector in, boolean adds, Vector out);
 
     /** Sets each entry of {@code out} to the sum of the same row of {@code in}. */
     void spreadRowSums(Matrix in, Matrix out);

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.WeakHashMap;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.DynamicCustomOp;
@@ -19,6 +20,7 @@ final class PortableKernels implements Kernels {
 
     private final DataType type;
     private final Map<Integer, ArrayTerms> scratch = new HashMap<>();
+    private final Map<Route, INDArray> sourceEntries = new WeakHashMap<>();
 
     PortableKernels(DataType type) {
         this.type = type;
@@ -134,6 +136,34 @@ final class PortableKernels implements Kernels {
     @Override
     public void map(int length, Formula formula) {
         formula.evaluate(terms(length));
+    }
+
+    @Override
+    public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
+        route.requireFit(in, out);
+        if (!adds) {
+            out.setZero();
+        }
+        if (route.lengths.length == 0) {
+            return;
+        }
+        INDArray picked = terms((int) indices(route).length()).fresh();
+        Nd4j.exec(DynamicCustomOp.builder("gather")
+                .addInputs(in.array(), indices(route))
+                .addIntegerArguments(0)
+                .addOutputs(picked)
+                .build());
+        // The flag makes the op lock, since several entries may have one target.
+        Nd4j.exec(DynamicCustomOp.builder("scatter_add")
+                .addInputs(out.array(), indices(route.reversed()), picked.muli(weight))
+                .addBooleanArguments(true)
+                .addOutputs(out.array())
+                .callInplace(true)
+                .build());
+    }
+
+    private INDArray indices(Route route) {
+        return sourceEntries.computeIfAbsent(route, key -> Nd4j.createFromArray(key.sourceEntries()).detach());
     }
 
     @Override

@@ -12,8 +12,8 @@ final class Storage {
     private static final long MAX_BYTES = Integer.MAX_VALUE;
 
     private final DataType type;
-    private final long length;
     private final boolean owned;
+    private long length;
     private @Nullable INDArray array;
     private @Nullable HostMemory host;
     private long start;
@@ -35,6 +35,16 @@ final class Storage {
     /** Borrows an array whose entries lie side by side in memory. */
     static Storage borrow(INDArray array) {
         return new Storage(array.dataType(), array.length(), array);
+    }
+
+    /** Adds entries to an array that has not been allocated yet, and returns the index of the first. */
+    int extend(long entries) {
+        if (array != null) {
+            throw new IllegalStateException("The array is already in use");
+        }
+        checkSize(type, length + entries);
+        length += entries;
+        return (int) (length - entries);
     }
 
     static boolean isContiguousVector(INDArray array) {

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.Arrays;
+import org.nd4j.linalg.factory.Nd4j;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -44,10 +47,15 @@ public sealed class Vector implements AutoCloseable permits Matrix {
                 return window;
             }
         }
-        Objects.checkFromIndexSize(start, Math.multiplyExact(rows, columns), length);
-        Matrix window = new Matrix(kernels, storage, offset + start, rows, columns);
+        Matrix window = view(start, rows, columns);
         windows.add(window);
         return window;
+    }
+
+    /** Returns a window that is not kept. */
+    public Matrix view(int start, int rows, int columns) {
+        Objects.checkFromIndexSize(start, Math.multiplyExact(rows, columns), length);
+        return new Matrix(kernels, storage, offset + start, rows, columns);
     }
 
     /** Returns a rank-1 ND4J view of the same memory. */
@@ -109,6 +117,34 @@ public sealed class Vector implements AutoCloseable permits Matrix {
         } else {
             array().putScalar(index, value);
         }
+    }
+
+    /** Reads all entries. It stalls a GPU. */
+    public double[] toArray() {
+        if (!(kernels instanceof DirectKernels)) {
+            return array().dup().data().asDouble();
+        }
+        HostMemory memory = storage.host();
+        double[] entries = new double[length];
+        Arrays.setAll(entries, i -> memory.get(offset + i));
+        return entries;
+    }
+
+    public void setEntries(double[] entries) {
+        requireLength(entries.length);
+        if (kernels instanceof DirectKernels) {
+            storage.host().set(offset, entries, length);
+        } else {
+            try (INDArray staged = Nd4j.createUninitializedDetached(kernels.dataType(), length)) {
+                staged.data().setData(entries);
+                array().assign(staged);
+            }
+        }
+    }
+
+    public void fill(double value) {
+        setZero();
+        kernels.map(length, at -> at.write(this, at.read(this).shifted(value)));
     }
 
     void requireLength(int expected) {

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
@@ -28,6 +30,8 @@ public record CubicRegularization(
         double innerStepSize, double rho, int innerSteps, double perturbation, double tolerance, boolean guarded)
         implements Method {
     public static final int PRACTICAL_INNER_STEPS = 10;
+    /** The most parameter vectors that a run holds at once. */
+    public static final int VECTORS = 6;
     private static final double PRACTICAL_PERTURBATION = 1e-6;
     private static final int FINAL_SOLVER_STEPS = 100_000;
 
@@ -63,11 +67,11 @@ public record CubicRegularization(
     }
 
     @Override
-    public <S extends Sample> Run<S> start(CountingObjective<S> objective, Vector x, long seed) {
+    public <S extends Sample> ResumableRun<S> start(CountingObjective<S> objective, Vector x, long seed) {
         return new Loop<>(objective, x, seed, this);
     }
 
-    private static final class Loop<S extends Sample> implements Run<S> {
+    private static final class Loop<S extends Sample> implements ResumableRun<S> {
         private final CubicRegularization settings;
         private final CountingObjective<S> objective;
         private final Vector x;
@@ -116,6 +120,7 @@ public record CubicRegularization(
                 }
             }
 
+            objective.zeroHeldEntries(s);
             boolean accepted = stop.isPresent()
                     ? stop.get() == StopReason.CONVERGED
                     : guard.admits(sample, loss, gradientNorm, solution, s);
@@ -139,6 +144,11 @@ public record CubicRegularization(
             return settings.tolerance > 0
                     && solution.modelChange() >= -threshold
                     && !settings.climbed(solution, gradientNorm);
+        }
+
+        @Override
+        public void keep(Archive archive) {
+            guard.keep(archive);
         }
 
         @Override

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import java.util.Locale;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.internal.linalg.Vector;
@@ -122,6 +124,15 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         return new DivergenceException(
                 "The loss or gradient of this batch is not finite, and no step is to blame. Scale the"
                         + " features and labels, and check the starting weights. The weights are unchanged.");
+    }
+
+    @Override
+    public void keep(Archive archive) {
+        archive.keep(lastSound);
+        soundLoss = archive.keep(soundLoss);
+        lastStepWasCauchy = archive.keep(lastStepWasCauchy);
+        proposals = archive.keep(proposals);
+        recentRefusals = archive.keep(recentRefusals);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Sample;
@@ -12,6 +14,8 @@ interface Guard<S extends Sample> extends AutoCloseable {
 
     /** Tells whether to apply the step s; throws {@link DivergenceException} if there is no use in going on. */
     boolean admits(S sample, double loss, double gradientNorm, Solution solution, Vector s);
+
+    default void keep(Archive archive) {}
 
     @Override
     default void close() {}

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import java.util.List;
 import java.util.Optional;
 import org.cubic4j.core.DivergenceException;
@@ -21,7 +23,7 @@ import org.slf4j.LoggerFactory;
  * factors, and minimises the cubic model along the result. It holds five vectors and the factors. The objective must
  * have Gauss-Newton forms, and the samples should follow {@link SampleSizes}.
  */
-public final class KroneckerCubic<S extends Sample> implements Run<S> {
+public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private static final Logger LOG = LoggerFactory.getLogger(KroneckerCubic.class);
 
     // The first steps all update the factors and are all checked.
@@ -30,6 +32,7 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
     private static final int STEPS_PER_CHECK = 5;
     private static final int MOST_STEPS_PER_INVERSION = 12;
     private static final int MOST_OVERFLOWS_IN_A_ROW = 10;
+    private static final int VECTORS = 5;
 
     private final CountingObjective<S> objective;
     private final Vector x;
@@ -59,7 +62,8 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
             double curvature,
             StepNorm.Lengths lengths) {}
 
-    public KroneckerCubic(List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed) {
+    /** {@code searchBytes} is the memory that a search may use beyond {@link #entriesNeeded}. */
+    public KroneckerCubic(List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
         this.objective = objective;
         this.x = x;
         this.seed = seed;
@@ -74,7 +78,19 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
         control = new StepControl(
                 layers.get(layers.size() - 1).outputs(), x.kernels().epsilon());
         stride = new Stride(layers);
-        escape = new SaddleEscape<>(layers, objective, x, preconditioner, norm);
+        escape = new SaddleEscape<>(layers, objective, x, this::precondition, norm, searchBytes);
+    }
+
+    /** The entries that a run on this many parameters holds at once, with its shortest search. */
+    public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+            return unused.entries() + (long) (VECTORS + SaddleEscape.FEWEST_VECTORS) * length;
+        }
+    }
+
+    private void precondition(Vector in, Vector out) {
+        preconditioner.solve(in, out);
+        objective.zeroHeldEntries(out);
     }
 
     @Override
@@ -90,8 +106,8 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
         boolean atRest = momentum.lookAhead(exact, control.overfitting(), ahead);
         Line line;
         try (Expansion expansion = objective.expand(ahead, sample)) {
-            double loss = expansion.loss();
             expansion.gradient(gradient);
+            double loss = expansion.loss();
             double gradientNorm = gradient.norm();
             if (!Double.isFinite(loss + gradientNorm)) {
                 return retreat(number, sample, loss, gradientNorm);
@@ -129,7 +145,7 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
         control.observe(Math.max(Math.abs(loss), unclipped));
         if (steps < EARLY_STEPS || steps % STEPS_PER_UPDATE == 0) {
             try (Expansion other = objective.expand(ahead, samples.forHessian())) {
-                preconditioner.update(other.gaussNewton().statistics(Seeds.derive(seed, "statistics", number)));
+                other.gaussNewton().statistics(Seeds.derive(seed, "statistics", number), preconditioner::update);
             }
         }
         if (steps >= nextInversion) {
@@ -138,7 +154,7 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
             preconditioner.invert(norm.weightsTimes(control.damping()));
             nextInversion = steps + Math.min(MOST_STEPS_PER_INVERSION, 1 + steps / 2);
         }
-        preconditioner.solve(gradient, direction);
+        precondition(gradient, direction);
         StepNorm.Lengths lengths = norm.of(direction);
         double size = lengths.weighted();
         return size == 0
@@ -218,6 +234,25 @@ public final class KroneckerCubic<S extends Sample> implements Run<S> {
 
     private StepReport report(long number, double loss, double gradientNorm, double length, Optional<StopReason> stop) {
         return new Step(number, loss, gradientNorm, control.rho(), length, length > 0, objective.oracleCalls(), stop);
+    }
+
+    @Override
+    public void constrain(Runnable projection) {
+        momentum.constrain(projection, ahead);
+    }
+
+    @Override
+    public void keep(Archive archive) {
+        archive.keep(lastSound);
+        steps = archive.keep(steps);
+        nextInversion = archive.keep(nextInversion);
+        lastLoss = archive.keep(lastLoss);
+        overflows = archive.keep(overflows);
+        momentum.keep(archive);
+        preconditioner.keep(archive);
+        norm.keep(archive);
+        control.keep(archive);
+        stalls.keep(archive);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import org.cubic4j.internal.linalg.Vector;
 
 /**
@@ -55,6 +57,23 @@ final class Momentum implements AutoCloseable {
     void restart() {
         gap.setZero();
         sinceRestart = 0;
+    }
+
+    /** Projects the fast point and x; otherwise the fast point would drift ever further outside the constraints. */
+    void constrain(Runnable projection, Vector scratch) {
+        scratch.set(1, x);
+        x.add(1, gap);
+        projection.run();
+        gap.set(1, x);
+        x.set(1, scratch);
+        projection.run();
+        gap.add(-1, x);
+    }
+
+    void keep(Archive archive) {
+        archive.keep(gap);
+        steps = archive.keep(steps);
+        sinceRestart = archive.keep(sinceRestart);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import java.util.function.BiConsumer;
+
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.commons.math3.util.MathArrays;
@@ -21,9 +23,11 @@ import org.cubic4j.internal.subproblem.DenseModel;
 final class SaddleEscape<S extends Sample> {
     private static final int STEPS_ON_A_SAMPLE = 20;
     private static final int STEPS_ON_ALL_DATA = 60;
-    private static final int FEWEST_STEPS = 8;
+    private static final int FEWEST_STEPS = 4;
     private static final int BASIS_ENTRIES = 1 << 27;
     private static final int DIRECTIONS = 3;
+    /** The vectors of the shortest search. */
+    static final int FEWEST_VECTORS = 2 * FEWEST_STEPS + DIRECTIONS + 1;
     // Ritz values this many roundings below zero count as negative.
     private static final double ROUNDINGS = 100;
     private static final int TRIES = 12;
@@ -34,8 +38,9 @@ final class SaddleEscape<S extends Sample> {
     private final List<WeightLayer> layers;
     private final Objective<S> objective;
     private final Vector x;
-    private final KroneckerPreconditioner preconditioner;
+    private final BiConsumer<Vector, Vector> solve;
     private final StepNorm norm;
+    private final int affordableSteps;
 
     /**
      * What an attempt did, from a point with this loss and gradient.
@@ -49,12 +54,15 @@ final class SaddleEscape<S extends Sample> {
             List<WeightLayer> layers,
             Objective<S> objective,
             Vector x,
-            KroneckerPreconditioner preconditioner,
-            StepNorm norm) {
+            BiConsumer<Vector, Vector> solve,
+            StepNorm norm,
+            long spareBytes) {
         this.layers = layers;
         this.objective = objective;
         this.x = x;
-        this.preconditioner = preconditioner;
+        this.solve = solve;
+        long entries = Math.min(BASIS_ENTRIES, spareBytes / x.kernels().bytes(1));
+        affordableSteps = FEWEST_STEPS + (int) (entries / 2 / x.length());
         this.norm = norm;
     }
 
@@ -63,7 +71,9 @@ final class SaddleEscape<S extends Sample> {
     }
 
     private List<WeightLayer> blindLayers() {
-        return layers.subList(0, layers.size() - 1).stream()
+        List<WeightLayer> carriers = layers.stream().filter(WeightLayer::carriesSignal).toList();
+        return carriers.stream()
+                .limit(Math.max(0, carriers.size() - 1))
                 .filter(layer -> layer.weights(x).norm() < BLIND * layer.glorotNorm())
                 .toList();
     }
@@ -109,14 +119,13 @@ final class SaddleEscape<S extends Sample> {
 
     // Adds orthonormal directions to the basis, and tells whether all products were finite.
     private boolean search(S sample, boolean exact, long seed, Vector start, List<Vector> basis) {
-        int affordable = Math.max(FEWEST_STEPS, BASIS_ENTRIES / 2 / x.length());
-        start.setRandomDirection(seed, 1);
+        
         try (Expansion expansion = objective.expand(x, sample);
                 Lanczos lanczos = new Lanczos(
                         expansion::hessianTimes,
-                        preconditioner::solve,
-                        start,
-                        Math.min(affordable, exact ? STEPS_ON_ALL_DATA : STEPS_ON_A_SAMPLE))) {
+                        solve,
+                        draw(expansion, seed, start),
+                        Math.min(affordableSteps, exact ? STEPS_ON_ALL_DATA : STEPS_ON_A_SAMPLE))) {
             if (lanczos.ending() == Lanczos.Ending.NOT_FINITE || lanczos.steps() == 0) {
                 return false;
             }
@@ -131,6 +140,20 @@ final class SaddleEscape<S extends Sample> {
             }
             return true;
         }
+    }
+
+    private Vector draw(Expansion expansion, long seed, Vector start) {
+        start.setRandomDirection(seed, 1);
+        objective.zeroHeldEntries(start);
+        // Starting in the Hessian's range keeps the search away from the rows of a table that the sample lacks.
+        if (layers.stream().anyMatch(layer -> layer.kind() == WeightLayer.Kind.TABLE)) {
+            try (Vector product = start.zerosLike()) {
+                expansion.hessianTimes(start, product);
+                double length = product.norm();
+                start.set(length > 0 ? 1 / length : 0, product);
+            }
+        }
+        return start;
     }
 
     /** Tries points on one sample, and leaves the one that it accepts in {@code trial}, which starts as x. */
@@ -175,6 +198,7 @@ final class SaddleEscape<S extends Sample> {
             noise.setZero();
             blind.forEach(layer -> layer.weights(noise)
                     .setRandomDirection(Seeds.derive(seed, "perturbation", layer.offset()), layer.glorotNorm()));
+            objective.zeroHeldEntries(noise);
             try (Vector perturbed = x.zerosLike()) {
                 for (int i = 0; i < TRIES && !blind.isEmpty(); i++) {
                     perturbed.set(1, trial);

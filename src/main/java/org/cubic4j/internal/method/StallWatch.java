@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 /**
  * Decides when to search for negative curvature, and remembers convergence. A stall is a stretch of steps whose mean
  * loss is hardly below that of the stretch before. Each fruitless search doubles the stretch, which bounds their cost.
@@ -35,6 +37,16 @@ final class StallWatch {
             count = 0;
             sum = 0;
         }
+    }
+
+    void keep(Archive archive) {
+        stretch = archive.keep(stretch);
+        count = archive.keep(count);
+        sum = archive.keep(sum);
+        previousMean = archive.keep(previousMean);
+        due = archive.keep(due);
+        stationary = archive.keep(stationary);
+        convergedLoss = archive.keep(convergedLoss);
     }
 
     boolean callsForSearch() {

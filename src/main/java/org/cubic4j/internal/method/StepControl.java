@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import org.cubic4j.internal.subproblem.DenseModel;
 
 /**
@@ -131,6 +133,15 @@ final class StepControl {
         return recentLoss() <= 2 * Math.abs(loss) + Math.max(floor, 2 * LEAST_UNIT * outputs)
                 && descent * descent / (2 * (curvature + leastDamping()))
                         <= epsilon * Math.abs(loss) / ROUNDINGS + floor;
+    }
+
+    void keep(Archive archive) {
+        unit = archive.keep(unit);
+        rhoInUnits = archive.keep(rhoInUnits);
+        lambdaInUnits = archive.keep(lambdaInUnits);
+        labelSize = archive.keep(labelSize);
+        overfitting = archive.keep(overfitting);
+        doubtful = archive.keep(doubtful);
     }
 
     private void scaleRho(double factor) {

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method;
 
+import org.cubic4j.internal.linalg.Archive;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -19,8 +21,8 @@ final class StepNorm {
     private static final double FAINT = 100;
 
     private final List<WeightLayer> layers;
-    private final double[] scales;
-    private final double[] shares;
+    private double[] scales;
+    private double[] shares;
 
     /**
      * A vector's lengths.
@@ -54,6 +56,11 @@ final class StepNorm {
             double own = curvatures.get(i).weight();
             return own > 0 ? Math.min(1, Math.cbrt(FAINT * own / strongest)) : 1;
         });
+    }
+
+    void keep(Archive archive) {
+        scales = archive.keep(scales);
+        shares = archive.keep(shares);
     }
 
     private double weight(int layer) {

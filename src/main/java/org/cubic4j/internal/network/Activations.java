@@ -19,14 +19,13 @@ import org.nd4j.linalg.activations.impl.ActivationSELU;
 import org.nd4j.linalg.activations.impl.ActivationSigmoid;
 import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.activations.impl.ActivationSoftSign;
-import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 import org.nd4j.linalg.activations.impl.ActivationSwish;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
 import org.nd4j.linalg.activations.impl.ActivationThresholdedReLU;
 
 /** Recognises DL4J's activations. A subclass may compute anything, so only the exact classes count. */
 public final class Activations {
-    private static final Map<Class<? extends IActivation>, Stage> FIXED = Map.ofEntries(
+    private static final Map<Class<? extends IActivation>, Pointwise> FIXED = Map.ofEntries(
             Map.entry(ActivationCube.class, Smooth.CUBE),
             Map.entry(ActivationHardSigmoid.class, Ramp.HARD_SIGMOID),
             Map.entry(ActivationHardTanH.class, Ramp.HARD_TANH),
@@ -36,7 +35,6 @@ public final class Activations {
             Map.entry(ActivationReLU6.class, Ramp.RELU6),
             Map.entry(ActivationSELU.class, ExponentialLinear.SELU),
             Map.entry(ActivationSigmoid.class, Smooth.SIGMOID),
-            Map.entry(ActivationSoftmax.class, new Stage.Softmax()),
             Map.entry(ActivationSoftPlus.class, Smooth.SOFTPLUS),
             Map.entry(ActivationSoftSign.class, Smooth.SOFTSIGN),
             Map.entry(ActivationSwish.class, Gated.SWISH),
@@ -44,8 +42,8 @@ public final class Activations {
 
     private Activations() {}
 
-    /** Returns the stage that computes the activation, or nothing if we have none. */
-    public static Optional<Stage> read(IActivation activation) {
+    /** Returns the function of an element-wise activation, or nothing if we have none. */
+    public static Optional<Pointwise> read(IActivation activation) {
         Class<? extends IActivation> type = activation.getClass();
         if (type == ActivationELU.class) {
             return Optional.of(ExponentialLinear.elu(((ActivationELU) activation).getAlpha()));
@@ -61,7 +59,7 @@ public final class Activations {
         return Optional.ofNullable(FIXED.get(type));
     }
 
-    private static Optional<Stage> relu(ActivationReLU relu) {
+    private static Optional<Pointwise> relu(ActivationReLU relu) {
         Ramp ramp = relu.getThreshold() == null && relu.getNegativeSlope() == null
                 ? Ramp.RELU
                 : Ramp.leaky(

@@ -1,27 +1,139 @@
 package org.cubic4j.internal.network;
 
+import org.cubic4j.internal.linalg.Archive;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.objective.Sample;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.indexing.INDArrayIndex;
+import java.util.List;
+import java.util.Map;
 import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.factory.Nd4j;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.linalg.Seeds;
+import org.nd4j.linalg.api.shape.Shape;
+import java.util.stream.Stream;
 
-/** Examples as DL4J hands them over, one to a row. The arrays stay their owner's. */
-public record Batch(INDArray features, INDArray labels) implements Sample {
-    @Override
-    public int size() {
-        return (int) features.size(0);
+/**
+ * Examples as DL4J hands them over, with each array flattened to a row for each example. The arrays stay their owner's.
+ *
+ * @param seed fixes the batch's dropout masks and other noise
+ */
+public record Batch(Layout layout, List<INDArray> arrays, long seed) implements Sample {
+    /** Two matrices, for a network with one input and one output. */
+    public Batch(INDArray features, INDArray labels) {
+        this(
+                new Layout(List.of(
+                        new Layout.Slot(Layout.features(0), List.of(features.columns()), false),
+                        new Layout.Slot(Layout.labels(0), List.of(labels.columns()), false))),
+                List.of(features, labels),
+                0);
     }
 
-    /** Returns a view of some of the examples. */
+    /**
+     * Flattens named arrays, of which the first tells the number of examples.
+     *
+     * @throws IllegalArgumentException if they disagree about that
+     */
+    public static Batch of(Map<String, INDArray> named) {
+        Map.Entry<String, INDArray> first = named.entrySet().iterator().next();
+        long rows = first.getValue().size(0);
+        List<Layout.Slot> slots = new ArrayList<>();
+        List<INDArray> arrays = new ArrayList<>();
+        named.forEach((name, given) -> {
+            boolean folded = given.size(0) != rows;
+            boolean mayFold = first.getValue().rank() > 2 || name.contains("mask at") || first.getValue().rank() == 2 && name.startsWith("labels") && given.size(0) == first.getValue().length();
+            if (folded && !(mayFold && given.rank() == 2 && given.size(0) % rows == 0)) {
+                throw new IllegalArgumentException("The batch has " + rows + " rows of " + plain(first.getKey()) + " but "
+                        + given.size(0) + " of " + plain(name));
+            }
+            INDArray array = folded
+                    ? given.dup('f').reshape('f', rows, given.size(0) / rows, given.size(1)).permute(0, 2, 1)
+                    : given;
+            slots.add(new Layout.Slot(
+                    name, Arrays.stream(array.shape()).skip(1).mapToObj(Math::toIntExact).toList(), folded));
+            arrays.add(array.rank() == 2 ? array : inRowOrder(array).reshape('c', rows, array.length() / rows));
+        });
+        return new Batch(new Layout(slots), arrays, 0);
+    }
+
+    private static String plain(String name) {
+        return name.replaceFirst(" 0$", "");
+    }
+
+    private static INDArray inRowOrder(INDArray array) {
+        return array.ordering() == 'c' && Shape.hasDefaultStridesForShape(array) ? array : array.dup('c');
+    }
+
+    /** Returns a batch of undefined entries, which the caller {@linkplain #free frees}. */
+    public static Batch allocate(Layout layout, int rows, DataType type) {
+        return new Batch(
+                layout,
+                layout.slots().stream()
+                        .map(slot -> Nd4j.createUninitializedDetached(type, 'c', rows, slot.width()))
+                        .toList(),
+                0);
+    }
+
+    /** Returns a copy, which the caller {@linkplain #free frees}. */
+    public Batch copy(Kernels kernels) {
+        Batch copy = allocate(layout, size(), kernels.dataType());
+        int[] all = IntStream.range(0, size()).toArray();
+        copyRows(kernels, all, copy, all);
+        return copy.withSeed(seed);
+    }
+
+    public void free() {
+        arrays.forEach(INDArray::close);
+    }
+
+    @Override
+    public int size() {
+        return (int) arrays.get(0).size(0);
+    }
+
+    public INDArray features() {
+        return flat(Layout.features(0));
+    }
+
+    public INDArray labels() {
+        return flat(Layout.labels(0));
+    }
+
+    public INDArray flat(String name) {
+        return arrays.get(layout.indexOf(name));
+    }
+
+    /** Returns a copy of an array in the shape that DL4J gave it, or null if the batch has none of that name. */
+    public @Nullable INDArray shaped(String name, DataType type) {
+        if (layout.indexOf(name) < 0) {
+            return null;
+        }
+        Layout.Slot slot = layout.slots().get(layout.indexOf(name));
+        INDArray array = flat(name).castTo(type).dup('c').reshape('c', Stream.concat(Stream.of(size()), slot.shape().stream()).mapToLong(size -> size).toArray());
+        return slot.folded()
+                ? array.permute(0, 2, 1).dup('f').reshape('f', size() * array.size(2), array.size(1))
+                : array;
+    }
+
+    public Batch withSeed(long other) {
+        return new Batch(layout, arrays, other);
+    }
+
+    /** Returns a view of some of the examples, with noise of their own. */
     public Batch rows(int first, int count) {
-        INDArrayIndex[] range = {NDArrayIndex.interval(first, first + count), NDArrayIndex.all()};
-        INDArray someFeatures = features.get(range);
-        return new Batch(someFeatures, reconstructs() ? someFeatures : labels.get(range));
+        if (count == size()) {
+            return this;
+        }
+        return new Batch(
+                layout,
+                arrays.stream()
+                        .map(array -> array.get(NDArrayIndex.interval(first, first + count), NDArrayIndex.all()))
+                        .toList(),
+                Seeds.derive(seed, "rows", first));
     }
 
     /** Cuts the examples into views of at most this many. */
@@ -31,28 +143,32 @@ public record Batch(INDArray features, INDArray labels) implements Sample {
                 .toList();
     }
 
-    /** Tells whether the labels are the very array of the features, as in an autoencoder. */
-    @SuppressWarnings("ReferenceEquality")
-    public boolean reconstructs() {
-        return labels == features;
-    }
-
     /** Tells whether no entry is NaN or infinite. */
     public boolean isFinite(Kernels kernels) {
-        return kernels.isFinite(features) && (reconstructs() || kernels.isFinite(labels));
+        return arrays.stream().allMatch(kernels::isFinite);
     }
 
-    /** Copies the listed examples to the listed rows of another batch. */
+    /** Copies the listed examples to the listed rows of another batch of the same layout. */
     public void copyRows(Kernels kernels, int[] rows, Batch target, int[] targetRows) {
-        kernels.copyRows(features, rows, target.features, targetRows);
-        kernels.copyRows(labels, rows, target.labels, targetRows);
+        for (int i = 0; i < arrays.size(); i++) {
+            kernels.copyRows(arrays.get(i), rows, target.arrays.get(i), targetRows);
+        }
     }
 
     /** Returns a hash of each example. */
     public long[] hashRows(Kernels kernels) {
-        long[] hashes = kernels.hashRows(features);
-        long[] ofLabels = reconstructs() ? hashes : kernels.hashRows(labels);
-        Arrays.setAll(hashes, i -> Seeds.derive(hashes[i], "labels", ofLabels[i]));
+        long[] hashes = new long[size()];
+        for (INDArray array : arrays) {
+            long[] ofArray = kernels.hashRows(array);
+            Arrays.setAll(hashes, i -> Seeds.derive(hashes[i], "array", ofArray[i]));
+        }
         return hashes;
+    }
+
+    /** Keeps the first rows of a batch that {@link #allocate} made. */
+    public void keepRows(Archive archive, Kernels kernels, int count) {
+        for (INDArray array : count == 0 ? List.<INDArray>of() : arrays) {
+            archive.keep(kernels.wrapRows(array).view(0, array.columns(), count));
+        }
     }
 }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.network;
 
+import org.nd4j.linalg.api.ops.impl.transforms.strict.SELU;
+
 import org.cubic4j.internal.linalg.Term;
 
 /**
@@ -31,11 +33,7 @@ record ExponentialLinear(double scale, double alpha, boolean zeroIsLeft) impleme
         return left(z).times(slope);
     }
 
-    // DL4J's ELU leaves alpha out of its backward pass.
-    @Override
-    public boolean dl4jSlopeIsExact() {
-        return alpha == 1 || equals(SELU);
-    }
+    
 
     private Term left(Term z) {
         return zeroIsLeft ? z.above(0).complement() : z.below(0);

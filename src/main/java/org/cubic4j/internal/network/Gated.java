@@ -1,5 +1,7 @@
 package org.cubic4j.internal.network;
 
+import org.nd4j.linalg.api.ops.impl.transforms.strict.GELU;
+
 import org.cubic4j.internal.linalg.Term;
 
 /** z sigmoid(u) with u = linear z + cubic z^3: swish and both of DL4J's GELUs. */
@@ -29,10 +31,7 @@ record Gated(double linear, double cubic) implements Pointwise {
         return gate.times(gate.complement()).times(rate.scaled(2).plus(z.times(inner)));
     }
 
-    @Override
-    public boolean dl4jSlopeIsExact() {
-        return cubic == 0;
-    }
+    
 
     private Term gate(Term z) {
         return (cubic == 0 ? z.scaled(linear) : z.times(z.squared().affine(cubic, linear))).sigmoid();

@@ -100,7 +100,7 @@ public sealed interface Loss {
     }
 
     /**
-     * MCXENT or negative log-likelihood together with the output layer's softmax, which is then not among the stages.
+     * MCXENT or negative log-likelihood together with the output layer's softmax.
      * The gradient with respect to the logits is softmax - y, even if a row of labels does not sum to 1.
      */
     record SoftmaxCrossEntropy(Ramp clip) implements Loss {

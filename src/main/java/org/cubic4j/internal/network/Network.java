@@ -1,55 +1,112 @@
 package org.cubic4j.internal.network;
 
-import java.util.Arrays;
-import java.util.List;
-import org.cubic4j.internal.objective.WeightLayer;
-import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.cubic4j.internal.linalg.Kernels;
+import java.util.List;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import java.util.Objects;
+import org.nd4j.linalg.learning.regularization.Regularization;
+import org.cubic4j.internal.linalg.Vector;
 
-/** A chain of stages from the features to the prediction, and the loss that judges it. */
-public record Network(int inputs, List<Stage> stages, int outputs, Loss loss, List<Penalty> penalties) {
+/**
+ * What there is to train in a DL4J network.
+ *
+ * @param first where in {@code net.params()} a method's vectors begin. They leave out a frozen base, which may be far
+ *     larger than the rest.
+ * @param penalties with offsets from {@code first}
+ */
+public record Network(Net net, List<Unit> units, List<Parameter> parameters, int first, List<Penalty> penalties) {
     /**
-     * Makes a batch of what DL4J's caller supplied.
+     * Reads a network, for vectors as long as its parameters.
      *
-     * @throws IllegalArgumentException if it does not fit the network
+     * @throws IllegalArgumentException naming a setting that no engine supports, and the way out
      */
-    public Batch batch(@Nullable INDArray features, @Nullable INDArray labels, boolean masked) {
-        if (features == null || labels == null || features.isEmpty() || labels.isEmpty()) {
-            throw new IllegalArgumentException("A batch needs both features and labels, and at least one example");
-        }
-        if (masked) {
-            throw new IllegalArgumentException(
-                    "cubic4j does not support mask arrays. Remove the masked examples instead.");
-        }
-        requireColumns("features", features, inputs);
-        requireColumns("labels", labels, outputs);
-        if (features.size(0) != labels.size(0)) {
-            throw new IllegalArgumentException(
-                    "The batch has " + features.size(0) + " rows of features but " + labels.size(0) + " of labels");
-        }
-        return new Batch(features, labels);
+    public static Network read(Model model) {
+        return read(Net.of(model), false);
     }
 
-    public Batch batch(org.nd4j.linalg.dataset.api.DataSet data) {
-        return batch(data.getFeatures(), data.getLabels(), data.hasMaskArrays());
+    /** The same, for vectors that leave out a frozen base. */
+    public static Network readTrainedPart(Net net) {
+        return read(net, true);
     }
 
-    private static void requireColumns(String name, INDArray array, int columns) {
-        if (array.rank() != 2 || array.size(1) != columns) {
-            throw new IllegalArgumentException("The network needs " + name + " of shape [examples, " + columns
-                    + "], but they have " + Arrays.toString(array.shape()));
+    private static Network read(Net net, boolean skipsFrozenBase) {
+        List<Parameter> parameters = Parameter.list(net);
+        if (parameters.stream().noneMatch(parameter -> parameter.role() == Parameter.Role.TRAINED)) {
+            throw refusal("The network", "no weights to train", "Add a layer that is not frozen.");
         }
-    }
-
-    public List<WeightLayer> layers() {
-        return stages.stream()
-                .filter(Stage.Affine.class::isInstance)
-                .map(stage -> ((Stage.Affine) stage).layer())
+        checkWeights(net.params());
+        List<Unit> units = net.units();
+        units.forEach(unit -> checkSettings(unit, net.outputs().contains(unit.name())));
+        int first = parameters.stream()
+                .filter(parameter -> !skipsFrozenBase || parameter.role() == Parameter.Role.TRAINED || !terms(parameter).isEmpty())
+                .findFirst()
+                .orElseThrow()
+                .offset();
+        List<Penalty> penalties = parameters.stream()
+                .filter(parameter -> !terms(parameter).isEmpty())
+                .map(parameter -> Penalty.read(
+                        parameter.unit().title(),
+                        terms(parameter),
+                        parameter.offset() - first,
+                        parameter.length(),
+                        schedule -> schedule.valueAt(net.iteration(), net.epoch())))
                 .toList();
+        Penalty.logIfAnyDecays(parameters.stream().flatMap(parameter -> terms(parameter).stream()));
+        return new Network(net, units, parameters, first, penalties);
     }
 
-    /** Tells whether DL4J's backward pass gives the true derivative of its own loss for every stage. */
-    public boolean dl4jGradientIsExact() {
-        return stages.stream().noneMatch(stage -> stage instanceof Pointwise f && !f.dl4jSlopeIsExact());
+    private static List<Regularization> terms(Parameter parameter) {
+        Unit unit = parameter.unit();
+        return unit.isFrozen() || unit.live().getConfig().isPretrainParam(parameter.name())
+                ? List.of()
+                : Objects.requireNonNullElse(unit.live().getConfig().getRegularizationByParam(parameter.name()), List.of());
+    }
+
+    private static void checkWeights(INDArray weights) {
+        if (weights.dataType() != DataType.FLOAT && weights.dataType() != DataType.DOUBLE) {
+            throw new IllegalArgumentException("cubic4j does not support " + weights.dataType()
+                    + " networks. Use net.convertDataType(DataType.FLOAT).");
+        }
+        try (Kernels kernels = Kernels.forBackend(weights.dataType())) {
+            if (!kernels.isFinite(weights)) {
+                throw new IllegalArgumentException("The network's weights hold NaN or infinity. Initialise or restore it anew.");
+            }
+        }
+    }
+
+    private static void checkSettings(Unit unit, boolean isOutput) {
+        NeuralNetConfiguration conf = unit.conf();
+        if (conf != null && !(conf.isMiniBatch() && conf.isMinimize())) {
+            throw refusal(unit.title(), conf.isMinimize() ? "miniBatch(false)" : "minimize(false)", "Remove that setting.");
+        }
+        if (isOutput && unit.core().filter(IOutputLayer.class::isInstance).isEmpty()) {
+            throw refusal(unit.title(), "no loss though it is an output", "End the network with an output or loss layer.");
+        }
+    }
+
+    static IllegalArgumentException refusal(String place, String what, String wayOut) {
+        return new IllegalArgumentException(place + " has " + what + ", which cubic4j does not support. " + wayOut);
+    }
+
+    public static String nameOf(Object part) {
+        return part.getClass().isAnonymousClass() ? part.getClass().getName() : part.getClass().getSimpleName();
+    }
+
+    /** The length of a method's vectors. */
+    public int length() {
+        return (int) net.params().length() - first;
+    }
+
+    /** Returns a method's view of all the parameters. */
+    public Vector trainedPart(Vector all) {
+        return all.view(first, length(), 1);
+    }
+
+    public List<Parameter> withRole(Parameter.Role role) {
+        return parameters.stream().filter(parameter -> parameter.role() == role).toList();
     }
 }

@@ -6,7 +6,7 @@ import org.cubic4j.internal.linalg.Term;
  * An element-wise activation a = f(z). The hand-written engine uses all three formulas; the SameDiff engine takes only
  * {@link #value} and differentiates it, so each checks the other. At a kink, all follow DL4J's choice of side.
  */
-public non-sealed interface Pointwise extends Stage {
+public interface Pointwise {
     Term value(Term z);
 
     /** f'(z). */
@@ -15,8 +15,5 @@ public non-sealed interface Pointwise extends Stage {
     /** f''(z). */
     Term bend(Term z, Term a, Term slope);
 
-    /** False where DL4J's backward pass is not the derivative of its forward pass. We use the true derivative. */
-    default boolean dl4jSlopeIsExact() {
-        return true;
-    }
+    
 }

@@ -37,7 +37,10 @@ public record Ramp(
 
     @Override
     public Term value(Term z) {
-        Term value = pastLow(z).select(z.affine(gain, lift), z.affine(leak, floor - leak * low));
+        Term middle = gain == 1 && lift == 0 ? z : z.affine(gain, lift);
+        Term value = leak == 0 && floor == 0
+                ? pastLow(z).times(middle)
+                : pastLow(z).select(middle, z.affine(leak, floor - leak * low));
         return high == NO_CAP ? value : pastHigh(z).select(z.affine(0, gain * high + lift), value);
     }
 

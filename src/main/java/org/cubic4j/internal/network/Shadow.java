@@ -1,39 +1,101 @@
 package org.cubic4j.internal.network;
 
-import java.util.List;
-import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.deeplearning4j.nn.conf.WorkspaceMode;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import java.util.ArrayList;
+import java.util.stream.Collectors;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.function.IntFunction;
+import org.cubic4j.internal.linalg.Kernels;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import java.util.List;
+import java.util.Map;
+import org.nd4j.linalg.factory.Nd4j;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
 
-/** A double-precision copy of a network, on which DL4J itself computes a loss and gradient for us to check against. */
+import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
+
+/** A copy of a network on other parameters, on which DL4J itself computes without touching the original. */
 public final class Shadow {
-    private Shadow() {}
+    private final Net original;
+    private final Net copy;
+    private final List<Unit> units;
 
-    /** DL4J's answer for one batch, without penalties. The gradient is the batch mean, and the caller's to close. */
-    public record Answer(double loss, INDArray gradient) {}
+    /** The copy takes the number type of {@code parameters}, and follows their changes. */
+    public Shadow(Net original, INDArray parameters) {
+        this.original = original;
+        copy = original.copyOn(parameters);
+        units = copy.units();
+    }
 
-    /** Evaluates at {@code parameters}, which like the batch must be in double. */
-    public static Answer evaluate(MultiLayerConfiguration original, INDArray parameters, Batch batch) {
-        MultiLayerConfiguration configuration = original.clone();
-        configuration.setDataType(DataType.DOUBLE);
-        configuration.setTrainingWorkspaceMode(WorkspaceMode.NONE);
-        for (NeuralNetConfiguration conf : configuration.getConfs()) {
-            if (conf.getLayer() instanceof BaseLayer layer) {
-                layer.setRegularization(List.of());
-                layer.setRegularizationBias(List.of());
+    public Shadow withoutDropout() {
+        units.stream().flatMap(unit -> unit.leaves().stream()).forEach(layer -> layer.setIDropout(null));
+        return this;
+    }
+
+    /** Returns DL4J's mean loss without penalties, with the batch's own noise. It leaves {@link #summedGradient}. */
+    public double evaluate(Batch batch) {
+        load(batch);
+        return Replay.with(batch.seed(), () -> {
+            copy.model().computeGradientAndScore(LayerWorkspaceMgr.noWorkspaces());
+            return copy.model().score() - copy.penalty();
+        });
+    }
+
+    /** The gradient summed over the examples. For a running statistic it holds DL4J's next change instead. */
+    public INDArray summedGradient() {
+        return copy.gradientView();
+    }
+
+    /** Tells whether DL4J's forward pass gives only finite outputs. */
+    public boolean infersFinitely(Batch batch, Kernels kernels) {
+        load(batch);
+        return copy.infer().stream().allMatch(kernels::isFinite);
+    }
+
+    private void load(Batch batch) {
+        DataType type = copy.params().dataType();
+        copy.setCounts(original.iteration(), original.epoch());
+        units.forEach(unit -> unit.core().ifPresent(layer -> {
+            layer.clear();
+            layer.clearNoiseWeightParams();
+        }));
+        int inputs = copy.inputs().size();
+        int outputs = copy.outputs().size();
+        copy.setFeed(new Net.Feed(
+                arrays(batch, inputs, Layout::features),
+                arrays(batch, outputs, Layout::labels),
+                arrays(batch, inputs, Layout::featuresMask),
+                arrays(batch, outputs, Layout::labelsMask)));
+        for (Unit unit : units) {
+            INDArray mask = batch.shaped(Layout.mask(unit), type);
+            if (mask != null) {
+                org.deeplearning4j.nn.api.Layer layer = unit.core().orElseThrow();
+                layer.setMaskArray(layer instanceof RnnOutputLayer && mask.columns() > 1 ? unfolded(mask, batch.size()) : mask);
+            }
+            if (copy.truncates()) {
+                unit.recurrent().ifPresent(layer -> layer.rnnSetTBPTTState(state(batch, unit, type)));
             }
         }
-        MultiLayerNetwork shadow = new MultiLayerNetwork(configuration);
-        shadow.init(parameters, false);
-        // Some layers work on their input in place.
-        shadow.setInput(batch.features().dup());
-        shadow.setLabels(batch.labels());
-        shadow.computeGradientAndScore();
-        INDArray summed = shadow.getGradientsViewArray();
-        return new Answer(shadow.score(), summed.reshape(summed.length()).divi(batch.size()));
+    }
+
+    // That layer folds the mask that it is given, and a mask for each output cannot be folded twice.
+    private static INDArray unfolded(INDArray mask, int examples) {
+        return mask.dup('f').reshape('f', examples, mask.rows() / examples, mask.columns()).permute(0, 2, 1);
+    }
+
+    private static Map<String, INDArray> state(Batch batch, Unit unit, DataType type) {
+        String prefix = Layout.state(unit, "");
+        return batch.layout().names().stream()
+                .filter(name -> name.startsWith(prefix))
+                .collect(Collectors.toMap(name -> name.substring(prefix.length()), name -> Objects.requireNonNull(batch.shaped(name, type))));
+    }
+
+    private List<@Nullable INDArray> arrays(Batch batch, int count, IntFunction<String> name) {
+        List<@Nullable INDArray> arrays = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            arrays.add(batch.shaped(name.apply(i), copy.params().dataType()));
+        }
+        return arrays;
     }
 }

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.objective;
 
+import org.cubic4j.internal.linalg.Archive;
+import java.util.function.ObjDoubleConsumer;
+
 import java.util.List;
 import org.cubic4j.internal.linalg.Vector;
 
@@ -21,58 +24,40 @@ public final class CountingObjective<S extends Sample> implements Objective<S> {
 
     @Override
     public Expansion expand(Vector x, S sample) {
-        Expansion expansion = objective.expand(x, sample);
-        return new Expansion() {
-            @Override
-            public double loss() {
-                return expansion.loss();
-            }
-
+        return new ForwardingExpansion(objective.expand(x, sample)) {
             @Override
             public void gradient(Vector out) {
                 oracleCalls += sample.size();
-                expansion.gradient(out);
+                super.gradient(out);
             }
 
             @Override
             public void hessianTimes(Vector v, Vector out) {
                 oracleCalls += sample.size();
-                expansion.hessianTimes(v, out);
+                super.hessianTimes(v, out);
             }
 
             @Override
-            public GaussNewton gaussNewton() {
-                GaussNewton forms = expansion.gaussNewton();
-                return new GaussNewton() {
-                    @Override
-                    public double unclippedLoss() {
-                        return forms.unclippedLoss();
-                    }
-
-                    @Override
-                    public double labelSize() {
-                        return forms.labelSize();
-                    }
-
-                    @Override
-                    public double curvatureAlong(Vector v) {
-                        oracleCalls += sample.size();
-                        return forms.curvatureAlong(v);
-                    }
-
-                    @Override
-                    public List<LayerStatistics> statistics(long seed) {
-                        oracleCalls += sample.size();
-                        return forms.statistics(seed);
-                    }
-                };
+            public double curvatureAlong(Vector v) {
+                oracleCalls += sample.size();
+                return super.curvatureAlong(v);
             }
 
             @Override
-            public void close() {
-                expansion.close();
+            public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+                oracleCalls += sample.size();
+                super.statistics(seed, sink);
             }
         };
+    }
+
+    @Override
+    public void zeroHeldEntries(Vector v) {
+        objective.zeroHeldEntries(v);
+    }
+
+    public void keep(Archive archive) {
+        oracleCalls = archive.keep(oracleCalls);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.objective;
 
+import java.util.function.ObjDoubleConsumer;
+
 import java.util.List;
 import org.cubic4j.internal.linalg.Vector;
 
@@ -17,6 +19,6 @@ public interface GaussNewton {
     /** Returns v'Gv. */
     double curvatureAlong(Vector v);
 
-    /** Returns a random draw for each layer, in the order of the parameters. */
-    List<LayerStatistics> statistics(long seed);
+    /** Gives a random draw for each layer, in order, for each part of the sample, with that part's share of it. */
+    void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink);
 }

@@ -28,6 +28,9 @@ public interface Objective<S extends Sample> extends AutoCloseable {
         }
     }
 
+    /** Clears the entries that no step may move, such as frozen weights. Gradients and products are 0 there. */
+    default void zeroHeldEntries(Vector v) {}
+
     /** Frees the buffers. Close the expansions first. */
     @Override
     void close();

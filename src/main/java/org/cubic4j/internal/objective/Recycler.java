@@ -1,48 +1,56 @@
 package org.cubic4j.internal.objective;
 
 import java.util.ArrayList;
-import java.util.List;
 import java.util.function.Consumer;
+import java.util.List;
 import java.util.function.Supplier;
 
-/** Keeps the buffers of a few closed expansions for the next sample of the same shape. */
+/** Keeps the buffers of closed expansions for the next sample of the same shape, the oldest giving way first. */
 public final class Recycler<K, T> implements AutoCloseable {
-    // Enough for the gradient and Hessian batches, and a short last one of each.
-    private static final int LIMIT = 4;
-
     // Samples that grow never come back to an earlier size.
-    private static final int TAKES_UNTIL_STALE = 32;
+    private static final int TAKES_UNTIL_STALE = 200;
 
     private final List<Idle<K, T>> idle = new ArrayList<>();
     private final Consumer<T> free;
+    private final long limit;
+    private long held;
     private long takes;
 
-    private record Idle<K, T>(K shape, T buffers, long since) {}
+    private record Idle<K, T>(K shape, T buffers, long size, long since) {}
 
-    public Recycler(Consumer<T> free) {
+    /** {@code limit} bounds the sum of the sizes, though the latest buffers are always kept. */
+    public Recycler(Consumer<T> free, long limit) {
         this.free = free;
+        this.limit = limit;
     }
 
     public T take(K shape, Supplier<T> otherwise) {
         takes++;
-        for (int i = 0; i < idle.size(); i++) {
+        for (int i = idle.size() - 1; i >= 0; i--) {
             if (idle.get(i).shape().equals(shape)) {
-                return idle.remove(i).buffers();
+                return remove(i);
             }
         }
         return otherwise.get();
     }
 
-    public void keep(K shape, T buffers) {
-        idle.add(new Idle<>(shape, buffers, takes));
-        if (idle.size() > LIMIT || takes - idle.get(0).since() > TAKES_UNTIL_STALE) {
-            free.accept(idle.remove(0).buffers());
+    public void keep(K shape, T buffers, long size) {
+        idle.add(new Idle<>(shape, buffers, size, takes));
+        held += size;
+        while (idle.size() > 1 && (held > limit || takes - idle.get(0).since() > TAKES_UNTIL_STALE)) {
+            free.accept(remove(0));
         }
+    }
+
+    private T remove(int index) {
+        held -= idle.get(index).size();
+        return idle.remove(index).buffers();
     }
 
     @Override
     public void close() {
-        idle.forEach(entry -> free.accept(entry.buffers()));
-        idle.clear();
+        while (!idle.isEmpty()) {
+            free.accept(remove(0));
+        }
     }
 }

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.precondition;
 
+import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Vector;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -7,7 +10,7 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 
 /** A running mean of outer products, and a damped inverse of it. A wide one keeps only blocks along its diagonal. */
-final class Factor implements AutoCloseable {
+final class Factor {
     // Rounding may have made the mean indefinite by about this many epsilons of its diagonal.
     private static final double ROUNDING = 100;
     // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the damping.
@@ -32,10 +35,10 @@ final class Factor implements AutoCloseable {
         }
     }
 
-    /** Moves the mean towards that of the rows' outer products. */
-    void update(Matrix rows, double weight) {
+    /** Moves the mean towards the sum of the rows' outer products over {@code count}. */
+    void update(Matrix rows, double count, double weight) {
         for (Block block : blocks) {
-            kernels.gram(weight / rows.rows(), rows.columns(block.first, block.size), 1 - weight, block.mean);
+            kernels.gram(weight / count, rows.columns(block.first, block.size), 1 - weight, block.mean);
         }
     }
 
@@ -76,30 +79,19 @@ final class Factor implements AutoCloseable {
         blocks.forEach(block -> kernels.gram(-multiple, row.columns(block.first, block.size), 1, block.inverse));
     }
 
-    /** out = inverse times in. */
-    void solveLeft(Matrix in, Matrix out) {
+    /** Multiplies by the inverse, from the left or from the right. */
+    void solve(boolean fromLeft, Matrix in, Matrix out) {
         for (Block block : blocks) {
-            kernels.multiplyRows(block.inverse, in, block.first, out);
+            if (fromLeft) {
+                kernels.multiplyRows(block.inverse, in, block.first, out);
+            } else {
+                kernels.multiply(Kernels.Form.A_B, in.columns(block.first, block.size), block.inverse, 0, out.columns(block.first, block.size));
+            }
         }
     }
 
-    /** out = in times inverse. */
-    void solveRight(Matrix in, Matrix out) {
-        for (Block block : blocks) {
-            kernels.multiply(
-                    Kernels.Form.A_B,
-                    in.columns(block.first, block.size),
-                    block.inverse,
-                    0,
-                    out.columns(block.first, block.size));
-        }
-    }
-
-    @Override
-    public void close() {
-        for (Block block : blocks) {
-            block.mean.close();
-            block.inverse.close();
-        }
+    /** The state, which the owner closes. */
+    List<Vector> vectors() {
+        return blocks.stream().flatMap(block -> Stream.<Vector>of(block.mean, block.inverse)).toList();
     }
 }

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.precondition;
 
+import org.cubic4j.internal.linalg.Archive;
+import java.util.function.IntUnaryOperator;
+
 import java.util.List;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
@@ -10,7 +13,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 
 /**
  * An approximate inverse of the damped Gauss-Newton matrix, with one Kronecker product for each layer (K-FAC; Martens
- * and Grosse, 2015).
+ * and Grosse, 2015), or a diagonal for an opaque one.
  */
 public final class KroneckerPreconditioner implements AutoCloseable {
     // Wider blocks cost more time than they save in steps.
@@ -19,10 +22,12 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     // A factor may have this many entries, or as many as the network has parameters.
     private static final int CHEAP_ENTRIES = 1 << 20;
     private static final double MORE_CAUTION = 100;
+    private static final double LEAST_WEIGHT = 0.05;
 
     private final Kernels kernels;
-    private final List<LayerFactors> layers;
+    private final List<LayerPreconditioner> layers;
     private final Vector scratch;
+    private double updates;
 
     /** The typical curvature of one of a layer's weights, and of one of its outputs. */
     public record Sizes(double weight, double output) {}
@@ -31,27 +36,35 @@ public final class KroneckerPreconditioner implements AutoCloseable {
         this.kernels = kernels;
         int entries = Math.max(
                 CHEAP_ENTRIES, shapes.stream().mapToInt(WeightLayer::length).sum());
+        IntUnaryOperator largestBlock = width -> Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, entries / width));
         layers = shapes.stream()
-                .map(shape -> new LayerFactors(
-                        shape, kernels, width -> Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, entries / width))))
+                .<LayerPreconditioner>map(shape -> switch (shape.kind()) {
+                    case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, kernels, largestBlock);
+                    case TABLE -> new TableFactors(shape, kernels, largestBlock);
+                    case OPAQUE -> new RowNorms(shape, kernels);
+                })
                 .toList();
         scratch = kernels.vector(
                 shapes.stream().mapToInt(WeightLayer::length).max().orElseThrow());
     }
 
-    /** Averages in one draw for each layer. The inverse stays as it is. */
-    public void update(List<LayerStatistics> statistics) {
+    /** The entries that it holds once in use. Nothing is allocated before. */
+    public long entries() {
+        return scratch.length() + layers.stream().flatMap(layer -> layer.vectors().stream()).mapToLong(Vector::length).sum();
+    }
+
+    /** Averages in one draw for each layer, from this share of a sample. The inverse stays as it is. */
+    public void update(List<LayerStatistics> statistics, double share) {
+        updates += share;
+        double weight = Math.min(1, share * Math.max(LEAST_WEIGHT, 2 / updates));
         for (int i = 0; i < layers.size(); i++) {
-            layers.get(i).update(statistics.get(i));
+            layers.get(i).update(statistics.get(i), weight);
         }
     }
 
     /** Returns each layer's curvature as averaged so far. Call it before each {@link #invert}. */
     public List<Sizes> measure() {
-        layers.forEach(LayerFactors::measure);
-        return layers.stream()
-                .map(layer -> new Sizes(layer.curvature(), layer.outputCurvature()))
-                .toList();
+        return layers.stream().map(LayerPreconditioner::measure).toList();
     }
 
     /** Inverts the averages, with a positive damping for each layer. Where rounding defeats that, it damps more. */
@@ -79,14 +92,22 @@ public final class KroneckerPreconditioner implements AutoCloseable {
 
     /** Multiplies by the inverse. The two vectors must not overlap. */
     public void solve(Vector in, Vector out) {
-        for (LayerFactors layer : layers) {
+        for (LayerPreconditioner layer : layers) {
             layer.solve(in, out, scratch);
+        }
+    }
+
+    public void keep(Archive archive) {
+        updates = archive.keep(updates);
+        for (LayerPreconditioner layer : layers) {
+            layer.vectors().forEach(archive::keep);
+            layer.keepScalars(archive);
         }
     }
 
     @Override
     public void close() {
-        layers.forEach(LayerFactors::close);
+        layers.forEach(LayerPreconditioner::close);
         scratch.close();
     }
 }

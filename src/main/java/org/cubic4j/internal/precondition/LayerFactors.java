@@ -1,26 +1,24 @@
 package org.cubic4j.internal.precondition;
 
-import java.util.List;
+import org.cubic4j.internal.linalg.Archive;
 import java.util.function.IntUnaryOperator;
-import java.util.stream.Stream;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Kernels.Form;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
+import java.util.List;
+import org.cubic4j.internal.linalg.Matrix;
+import org.nd4j.linalg.api.ops.impl.shape.Split;
+import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
  * One layer's Gauss-Newton matrix as a Kronecker product of A = mean(a a'), where a is the input with a 1 appended, and
- * G = mean(d d'), where d is the slope of the output. The 1 is eliminated by a Schur complement, which leaves the
+ * G = mean(d d'), where d is the slope of the output. Where the layer is applied at many positions or time steps, A is
+ * their mean and G their sum (Grosse and Martens, 2016). The 1 is eliminated by a Schur complement, which leaves the
  * inputs' covariance: blocks along its diagonal lose far less than blocks of A would.
  */
-final class LayerFactors implements AutoCloseable {
-    private static final double LEAST_WEIGHT = 0.05;
-    // Keeps the inverses of a layer without any curvature within the range of a float.
-    private static final double LEAST_DAMPING = 1e-15;
-
-    final WeightLayer layer;
+final class LayerFactors implements LayerPreconditioner {
+    private final WeightLayer layer;
     private final Kernels kernels;
     private final Factor inputs;
     private final Factor slopes;
@@ -28,8 +26,6 @@ final class LayerFactors implements AutoCloseable {
     // The mean input over 1 + damping, as of the last inversion.
     private final Matrix centre;
     private final Matrix biasScratch;
-
-    private long updates;
     private double ridge;
     private double inputSize;
     private double slopeSize;
@@ -45,49 +41,35 @@ final class LayerFactors implements AutoCloseable {
         biasScratch = kernels.matrix(1, layer.outputs());
     }
 
-    /** Averages the statistics in, unless their products would overflow. */
-    void update(LayerStatistics statistics) {
+    @Override
+    public void update(LayerStatistics statistics, double weight) {
         Matrix a = statistics.inputs();
         Matrix d = statistics.slopes();
-        if (!Double.isFinite(a.dot(a) + d.dot(d))) {
+        double rows = statistics.ones().dot(statistics.ones());
+        if (rows == 0 || !Double.isFinite(a.dot(a) + d.dot(d))) {
             return;
         }
-        double weight = Math.min(1, Math.max(LEAST_WEIGHT, 2.0 / ++updates));
         ridge = statistics.ridge();
-        inputs.update(a, weight);
-        slopes.update(d, weight);
-        kernels.multiply(Form.AT_B, statistics.ones(), a, (1 - weight) * a.rows() / weight, meanInput);
-        meanInput.scale(weight / a.rows());
+        inputs.update(a, rows, weight);
+        slopes.update(d, statistics.examples(), weight);
+        kernels.multiply(Kernels.Form.AT_B, statistics.ones(), a, (1 - weight) * rows / weight, meanInput);
+        meanInput.scale(weight / rows);
     }
 
-    /** Reads the factors' sizes, which the methods below rely on. */
-    void measure() {
+    @Override
+    public KroneckerPreconditioner.Sizes measure() {
         double total = inputs.measure() * layer.inputs();
         inputSize = layer.hasBias() ? (total + 1) / (layer.inputs() + 1) : total / layer.inputs();
         slopeSize = slopes.measure();
+        return new KroneckerPreconditioner.Sizes(inputSize * slopeSize, slopeSize);
     }
 
-    /** The typical curvature of one weight. */
-    double curvature() {
-        return inputSize * slopeSize;
-    }
-
-    /** The typical curvature of one output. */
-    double outputCurvature() {
-        return slopeSize;
-    }
-
-    /** Splits the damping between the factors, and returns the matrices to invert. */
-    List<Matrix> stage(double damping, double caution) {
-        double total = damping + ridge;
-        // In proportion to the factors' sizes; a factor of zeros counts as one that the damping just swamps.
-        double a = inputSize > 0 ? inputSize : 1;
-        double g = Math.max(slopeSize, total / a * kernels.epsilon());
-        inputDamping = Math.max(LEAST_DAMPING, Math.sqrt(total * a / g));
-        double slopeDamping = Math.max(LEAST_DAMPING, total / inputDamping);
+    @Override
+    public List<Matrix> stage(double damping, double caution) {
+        Split split = Split.of(damping + ridge, inputSize, slopeSize, kernels.epsilon());
+        inputDamping = split.input();
         List<Matrix> staged = Stream.concat(
-                        inputs.stage(inputDamping + kernels.epsilon() * a, caution).stream(),
-                        slopes.stage(slopeDamping + kernels.epsilon() * g, caution).stream())
+                        inputs.stage(inputDamping, caution).stream(), slopes.stage(split.slope(), caution).stream())
                 .toList();
         if (layer.hasBias()) {
             inputs.subtractFromStaged(1 / (1 + inputDamping), meanInput);
@@ -96,26 +78,34 @@ final class LayerFactors implements AutoCloseable {
         return staged;
     }
 
-    /** Sets the layer's part of {@code out} to A^-1 (its part of {@code in}) G^-1. */
-    void solve(Vector in, Vector out, Vector scratch) {
-        Matrix half = scratch.window(0, layer.inputs(), layer.outputs());
-        slopes.solveRight(layer.weights(in), half);
+    // A^-1 (in) G^-1, or its transpose.
+    @Override
+    public void solve(Vector in, Vector out, Vector scratch) {
+        boolean flipped = layer.isTransposed();
+        Matrix half = layer.weightsAt(0, scratch);
+        slopes.solve(flipped, layer.weights(in), half);
         if (layer.hasBias()) {
-            slopes.solveRight(layer.bias(in), layer.bias(out));
+            slopes.solve(false, layer.bias(in), layer.bias(out));
             biasScratch.set(-1, layer.bias(out));
-            kernels.multiply(Form.AT_B, centre, biasScratch, 1, half);
+            kernels.multiply(Kernels.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
         }
-        inputs.solveLeft(half, layer.weights(out));
+        inputs.solve(!flipped, half, layer.weights(out));
         if (layer.hasBias()) {
-            kernels.multiply(Form.A_B, centre, layer.weights(out), 0, biasScratch);
+            kernels.multiply(flipped ? Kernels.Form.A_BT : Kernels.Form.A_B, centre, layer.weights(out), 0, biasScratch);
             kernels.combine(-1, biasScratch, 1 / (1 + inputDamping), layer.bias(out));
         }
     }
 
     @Override
-    public void close() {
-        inputs.close();
-        slopes.close();
-        List.of(meanInput, centre, biasScratch).forEach(Matrix::close);
+    public List<Vector> vectors() {
+        return Stream.of(inputs.vectors(), slopes.vectors(), List.<Vector>of(meanInput, centre, biasScratch))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    @Override
+    public void keepScalars(Archive archive) {
+        ridge = archive.keep(ridge);
+        inputDamping = archive.keep(inputDamping);
     }
 }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.report;
 
+import org.cubic4j.internal.io.AtomicFile;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -9,7 +11,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.cubic4j.internal.data.AtomicFile;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.experiment.Curve;
 import org.nd4j.shade.jackson.databind.ObjectMapper;

@@ -1,199 +1,291 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.linalg.Archive;
 import java.util.Arrays;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Consumer;
-import org.cubic4j.core.Engine;
-import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.method.KroneckerCubic;
-import org.cubic4j.internal.method.SampleSizes;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NetworkReader;
-import org.cubic4j.internal.objective.CountingObjective;
-import org.cubic4j.internal.objective.Objective;
-import org.deeplearning4j.nn.conf.GradientNormalization;
-import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
-import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import java.util.function.Consumer;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
-import org.nd4j.linalg.factory.Nd4j;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import java.util.HashSet;
 import org.nd4j.linalg.learning.config.IUpdater;
+import org.cubic4j.internal.linalg.Kernels;
+import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.deeplearning4j.nn.api.Model;
+import org.nd4j.linalg.factory.Nd4j;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import org.cubic4j.internal.network.Parameter;
+import java.util.Set;
+import org.cubic4j.internal.network.Shadow;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.network.Unit;
+import org.deeplearning4j.nn.api.Updater;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
 
-/** cubic4j at work in one network: turns each batch that {@code fit} receives into a step on {@code net.params()}. */
-public final class Attachment {
+/** cubic4j at work in one network: turns the batches that {@code fit} receives into steps on {@code net.params()}. */
+public final class Attachment implements Steps {
     private static final Logger LOG = LoggerFactory.getLogger(Attachment.class);
 
-    private final MultiLayerNetwork net;
+    private final Net net;
     private final Settings settings;
+    private final @Nullable DataSetIterator hessianSamples;
     private final Network network;
     private final Kernels kernels;
-    private final @Nullable DataSetIterator hessianSamples;
+    private final Vector x;
+    private final Engines engines;
+    private final BatchReader reader;
     private final BatchScreen screen;
+    private final ListenerFeed feed;
+    private final SavedState saved;
+    private final boolean constrained;
+    private final boolean hasRunningStatistics;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
-    private @Nullable Started started;
+    // Masks and recurrent state change what a layer computes, so the engine is checked for each set of arrays.
+    private final Set<List<String>> checked = new HashSet<>();
+    private @Nullable Session session;
     private long stepsBefore;
-    private long steps;
+    private double lastLoss;
 
-    // Made on the first batch, which the engine is checked on.
-    private record Started(Objective<Batch> objective, Vector x, Driver driver) {}
-
-    private Attachment(
-            MultiLayerNetwork net,
-            MultiLayerConfiguration configuration,
-            Settings settings,
-            @Nullable DataSetIterator hessianSamples) {
+    private Attachment(Net net, Settings settings, @Nullable DataSetIterator hessianSamples) {
         this.net = net;
         this.settings = settings;
         this.hessianSamples = hessianSamples;
-        DataType type = NetworkReader.parameters(net).dataType();
-        network = NetworkReader.read(configuration);
-        Updaters.refuseHeldLayers(net);
-        kernels = Kernels.forBackend(type);
+        network = Network.readTrainedPart(net);
+        kernels = Kernels.forBackend(net.params().dataType());
+        Vector all = kernels.wrap(net.params());
+        x = network.trainedPart(all);
+        engines = new Engines(network, settings.engine(), all);
+        reader = new BatchReader(network);
         screen = new BatchScreen("training", kernels);
+        feed = new ListenerFeed(network, all);
+        saved = new SavedState(net, settings, kernels, this::keep);
+        constrained = network.units().stream()
+                .flatMap(unit -> unit.leaves().stream())
+                .anyMatch(layer -> layer.getConstraints() != null && !layer.getConstraints().isEmpty());
+        hasRunningStatistics = !network.withRole(Parameter.Role.RUNNING).isEmpty();
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
-    public static Attachment attach(
-            MultiLayerNetwork net, Settings settings, @Nullable DataSetIterator hessianSamples) {
-        MultiLayerConfiguration configuration = net.getLayerWiseConfigurations().clone();
-        Attachment attachment = new Attachment(net, configuration, settings, hessianSamples);
-        CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
-        CubicUpdater updater = CubicUpdater.of(settings);
-        LOG.info("Training with {} in place of {}", updater, Updaters.of(net));
-        if (Updaters.layers(net).stream()
-                .map(BaseLayer::getGradientNormalization)
-                .anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None)) {
+    public static Attachment attach(Model model, Settings settings, @Nullable DataSetIterator hessianSamples) {
+        Net net = Net.of(model);
+        Attachment attachment = new Attachment(net, settings, hessianSamples);
+        attachment.budgetFor(attachment.engines.expected());
+        LOG.info("Training with {} in place of {}", CubicUpdater.of(settings, 0), Updaters.of(net));
+        if (Updaters.clipGradients(net)) {
             LOG.warn("Ignoring the network's gradient normalization: the cubic term already bounds each step, and a"
                     + " clipped gradient would not match the Hessian");
         }
-        Updaters.replace(net, configuration, updater);
-        CubicSolver.install(net, attachment);
-        return attachment;
+        return attachment.install();
     }
 
-    /** Attaches again with the settings in the network's configuration, unless it is still attached. */
-    public static Attachment resume(MultiLayerNetwork net) {
-        NetworkReader.parameters(net);
+    private Attachment install() {
+        CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
+        net.ownConfiguration();
+        saved.changed();
+        CubicSolver.install(net, this);
+        return this;
+    }
+
+    /** Attaches again with the settings and state that the network carries, unless it is still attached. */
+    public static Attachment resume(Model model) {
+        Net net = Net.of(model);
         return CubicSolver.attachmentOf(net).orElseGet(() -> {
             Settings settings = storedSettings(net);
-            Attachment attachment = attach(net, settings, null);
-            attachment.stepsBefore = net.getIterationCount();
-            LOG.info("Resuming with the saved settings and weights; the optimizer's own state starts afresh");
-            return attachment;
+            if (settings instanceof Settings.Paper paper && paper.hessianBatchSize() == 0) {
+                throw new IllegalArgumentException(
+                        "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
+                                + " Cubic built with hessianSamples(...) again instead.");
+            }
+            Attachment attachment = new Attachment(net, settings, null);
+            if (attachment.saved.restore()) {
+                LOG.info("Resuming {} with its saved state", CubicUpdater.of(settings, 0));
+            } else {
+                attachment.stepsBefore = net.iteration();
+                LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, or has been converted or cleared");
+            }
+            return attachment.install();
         });
     }
 
-    private static Settings storedSettings(MultiLayerNetwork net) {
-        Settings settings = Updaters.of(net).stream()
+    private static Settings storedSettings(Net net) {
+        return Updaters.of(net).stream()
                 .filter(CubicUpdater.class::isInstance)
                 .map(updater -> ((CubicUpdater) updater).read())
                 .findFirst()
-                .orElseThrow(() -> new IllegalArgumentException(
-                        "This network has no cubic4j training to resume. Attach a Cubic to it instead."));
-        if (settings instanceof Settings.Paper paper && paper.hessianBatchSize() == 0) {
-            throw new IllegalArgumentException(
-                    "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
-                            + " Cubic built with hessianSamples(...) again instead.");
-        }
-        return settings;
+                .orElseThrow(() -> new IllegalArgumentException("This network has no cubic4j training to resume. Attach a Cubic to it instead."));
     }
 
     /** Hands the network back to DL4J's solver, with a fresh state for the given updater. */
-    public static void release(MultiLayerNetwork net, IUpdater updater) {
-        if (!net.isInitCalled()) {
-            throw new IllegalArgumentException("The network has no weights yet. Call net.init() first.");
+    public static void release(Model model, IUpdater updater) {
+        Net net = Net.of(model);
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+            CubicSolver.attachmentOf(net).or(() -> restoredForItsExamples(net)).ifPresent(attachment -> {
+                attachment.warnUnlessDl4jInfersFinitely();
+                attachment.free();
+            });
+            net.ownConfiguration();
+            Updaters.replace(net, updater);
+            CubicSolver.remove(net);
         }
-        CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
-        Updaters.replace(net, net.getLayerWiseConfigurations().clone(), updater);
-        CubicSolver.remove(net);
     }
 
+    private static Optional<Attachment> restoredForItsExamples(Net net) {
+        try {
+            Attachment attachment = new Attachment(net, storedSettings(net), null);
+            attachment.saved.restore();
+            return Optional.of(attachment);
+        } catch (IllegalArgumentException e) {
+            // Releasing is the way out of a damaged or newer state, so it must work without one.
+            LOG.debug("No saved examples to try the weights on: {}", e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    private void warnUnlessDl4jInfersFinitely() {
+        Optional<Batch> examples = Optional.ofNullable(session).flatMap(running -> running.driver().recentExamples());
+        if (examples.isPresent() && !new Shadow(net, net.params()).infersFinitely(examples.get(), kernels)) {
+            LOG.warn("DL4J's own forward pass is not finite on these weights, so net.output will hold NaN or infinity."
+                    + " Its softplus, for one, overflows in float above 88; net.convertDataType(DataType.DOUBLE) avoids that.");
+        }
+    }
+
+    @Override
     public void addListener(Consumer<? super StepReport> listener) {
         listeners.add(listener);
     }
 
+    Updater snapshot() {
+        return saved.snapshot();
+    }
+
     void fitCurrentBatch() {
-        boolean masked = Arrays.stream(net.getLayers()).anyMatch(layer -> layer.getMaskArray() != null);
-        if (masked) {
-            net.clearLayerMaskArrays(); // The refusal below skips DL4J's own clean-up.
-        }
-        Batch batch = network.batch(net.getInput(), net.getLabels(), masked);
-        if (!screen.admits(batch)) {
-            return;
-        }
-        if (started == null) {
-            started = start(batch);
-        }
-        // A batch's own loss costs the default method a further pass, so it is taken only for those who may look.
-        boolean scoresBatch = settings instanceof Settings.Kronecker
-                && (steps == 0 || !net.getListeners().isEmpty());
-        double score = scoresBatch ? started.objective().loss(started.x(), batch) : Double.NaN;
-        long before = steps;
-        started.driver().fit(batch, this::report);
-        if (scoresBatch) {
-            net.setScore(score);
-        } else if (steps == before && settings instanceof Settings.Paper) {
-            net.setScore(started.objective().loss(started.x(), batch));
+        try {
+            refuseNewlyFrozenLayers();
+            Batch batch = reader.current();
+            if (screen.admits(batch)) {
+                Session running = sessionFor(batch);
+                feed.showPasses();
+                feed.iterate(() -> fit(running, running.admit(batch)));
+            } else {
+                feed.iterate(() -> {});
+            }
+        } catch (RuntimeException e) {
+            net.clearMasks(); // DL4J's own clean-up is skipped.
+            throw e;
         }
     }
 
-    /** Steps on the examples that are still being gathered. */
-    public void flush() {
-        if (started != null) {
-            try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-                started.driver().flush(this::report);
-                BaseOptimizer.applyConstraints(net);
+    private void refuseNewlyFrozenLayers() {
+        List<Unit> now = net.units();
+        for (int i = 0; i < now.size(); i++) {
+            if (now.get(i).isFrozen() != network.units().get(i).isFrozen()) {
+                throw new IllegalStateException(now.get(i).title() + " was frozen or thawed after cubic4j was attached. Attach it again.");
             }
         }
     }
 
-    private void report(StepReport report) {
-        steps++;
-        net.setScore(report.loss());
-        listeners.forEach(listener -> listener.accept(report));
-    }
-
-    private Started start(Batch first) {
-        Engine asked = settings instanceof Settings.Kronecker ? Engine.FAST : settings.engine();
-        Engine engine = Engines.choose(asked, network, net, first);
-        LOG.info("Hessian-vector products come from the {} engine", engine);
-        CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(engine, network, kernels));
-        Vector x = kernels.wrap(net.params());
-        return new Started(objective, x, driver(objective, x));
-    }
-
-    private Driver driver(CountingObjective<Batch> objective, Vector x) {
-        if (settings instanceof Settings.Paper paper) {
-            HessianBatches hessianBatches = hessianSamples == null
-                    ? new RecentBatches(network, kernels, paper.hessianBatchSize(), paper.seed())
-                    : new IteratorBatches(hessianSamples, network, new BatchScreen("Hessian", kernels));
-            return new BatchDriver(
-                    paper.method(x.length()).start(objective, x, paper.seed()), hessianBatches, stepsBefore);
+    private void fit(Session running, Batch batch) {
+        if (net.truncates()) {
+            net.advanceState();
         }
-        return new GatheringDriver(
-                new KroneckerCubic<>(network.layers(), objective, x, settings.seed()),
-                SampleSizes.of(network.layers()),
-                network,
-                kernels,
-                settings.seed());
+        // The paper's step is on this very batch, so its report has the score.
+        boolean scoredByStep = settings instanceof Settings.Paper && !hasRunningStatistics;
+        double score = scoredByStep ? Double.NaN : running.score(batch);
+        lastLoss = Double.NaN;
+        try {
+            running.driver().fit(batch, report -> stepped(running, report));
+        } finally {
+            saved.changed();
+        }
+        net.setScore(!scoredByStep ? score : Double.isNaN(lastLoss) ? running.score(batch) : lastLoss);
+    }
+
+    @Override
+    public void flush() {
+        Session running = session;
+        if (running != null) {
+            try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+                running.driver().flush(report -> stepped(running, report));
+            } finally {
+                saved.changed();
+            }
+        }
+    }
+
+    private void stepped(Session running, StepReport report) {
+        lastLoss = report.loss();
+        if (constrained) {
+            running.constrain(() -> BaseOptimizer.applyConstraints(net.model()));
+        }
+        if (!listeners.isEmpty()) {
+            saved.changed();
+            listeners.forEach(listener -> listener.accept(report));
+        }
+    }
+
+    private Session sessionFor(Batch batch) {
+        Session running = session;
+        List<String> arrays = batch.layout().names();
+        if (running != null && (running.workload.engine() == Engine.DIFFERENCES || checked.contains(arrays))) {
+            return running;
+        }
+        Engine engine = engines.choose(batch);
+        checked.add(arrays);
+        if (running != null && engine.compareTo(running.workload.engine()) <= 0) {
+            return running;
+        }
+        MemoryBudget budget = budgetFor(engine);
+        engines.logChoice(engine);
+        if (running != null) {
+            LOG.warn("This batch needs another engine, so the optimizer's state starts afresh");
+            flush();
+            running.close();
+        }
+        return start(engine, budget);
+    }
+
+    private MemoryBudget budgetFor(Engine engine) {
+        return settings.reserve(engines.layers(engine), x, engines.standingBytes(engine));
+    }
+
+    private Session start(Engine engine, MemoryBudget budget) {
+        HessianBatches hessianBatches = hessianSamples == null
+                ? null
+                : new IteratorBatches(hessianSamples, data -> engines.checkedForShape(reader.read(data)), new BatchScreen("Hessian", kernels));
+        session = new Session(settings, engines.workload(engine, budget), x, budget, hessianBatches, stepsBefore);
+        return session;
+    }
+
+    private void keep(Archive archive) {
+        Session running = session;
+        if (!archive.keep(running != null)) {
+            return;
+        }
+        Engine engine = Engine.valueOf(archive.keep(running == null ? "" : running.workload.engine().name()));
+        // Chunk and sample sizes follow the budget, so a resumed run keeps the one it began with.
+        MemoryBudget budget = new MemoryBudget(archive.keep(running == null ? 0 : running.budget.total()), archive.keep(running == null ? 0 : running.budget.reserved()));
+        int[] lengths = running == null && !engines.serves(engine) ? new int[0] : engines.layers(engine).stream().mapToInt(WeightLayer::length).toArray();
+        if (!Arrays.equals(archive.keep(lengths), lengths) || archive.keep(x.length()) != x.length()) {
+            throw new IllegalArgumentException("The saved cubic4j state is for other layers than this network trains. Attach a Cubic to it instead.");
+        }
+        (running == null ? start(engine, budget) : running).keep(archive);
     }
 
     private void free() {
-        if (started != null) {
-            started.driver().close();
-            started.objective().close();
-            started = null;
+        if (session != null) {
+            session.close();
+            session = null;
         }
         kernels.close();
     }

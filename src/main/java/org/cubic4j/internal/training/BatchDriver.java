@@ -1,23 +1,27 @@
 package org.cubic4j.internal.training;
 
-import java.util.function.Consumer;
-import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.method.Run;
-import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import java.util.Optional;
+import org.cubic4j.internal.method.Run;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.core.StepReport;
 
 /** Takes one step on each batch, until the method stops. */
 final class BatchDriver implements Driver {
     private static final Logger LOG = LoggerFactory.getLogger(BatchDriver.class);
 
-    private final Run<Batch> run;
+    private final Run<Batches> run;
     private final HessianBatches hessianBatches;
     private long steps;
     private boolean stopped;
 
-    BatchDriver(Run<Batch> run, HessianBatches hessianBatches, long stepsBefore) {
+    BatchDriver(Run<Batches> run, HessianBatches hessianBatches, long stepsBefore) {
         this.run = run;
         this.hessianBatches = hessianBatches;
         steps = stepsBefore;
@@ -30,13 +34,13 @@ final class BatchDriver implements Driver {
         }
         StepReport report = run.step(steps + 1, new Samples<>() {
             @Override
-            public Batch forGradient() {
-                return batch;
+            public Batches forGradient() {
+                return Batches.of(batch);
             }
 
             @Override
-            public Batch forHessian() {
-                return hessianBatches.draw(batch, steps + 1);
+            public Batches forHessian() {
+                return Batches.of(hessianBatches.draw(batch, steps + 1).withSeed(Seeds.derive(batch.seed(), "hessian noise", 0)));
             }
         });
         steps++;
@@ -49,8 +53,19 @@ final class BatchDriver implements Driver {
     }
 
     @Override
+    public Optional<Batch> recentExamples() {
+        return hessianBatches.recent();
+    }
+
+    @Override
+    public void keep(Archive archive) {
+        steps = archive.keep(steps);
+        stopped = archive.keep(stopped);
+        hessianBatches.keep(archive);
+    }
+
+    @Override
     public void close() {
-        run.close();
         hessianBatches.close();
     }
 }

@@ -1,89 +1,66 @@
 package org.cubic4j.internal.training;
 
-import java.lang.reflect.Field;
-import java.util.Optional;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
-import org.deeplearning4j.optimize.Solver;
+import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.optimize.api.ConvexOptimizer;
-import org.deeplearning4j.optimize.api.TrainingListener;
-import org.deeplearning4j.optimize.solvers.BaseOptimizer;
-import org.deeplearning4j.optimize.solvers.StochasticGradientDescent;
+import org.cubic4j.internal.network.Internals;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.factory.Nd4j;
+import org.cubic4j.internal.network.Net;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import org.deeplearning4j.optimize.Solver;
+import org.deeplearning4j.optimize.solvers.StochasticGradientDescent;
+import org.deeplearning4j.nn.api.Updater;
 
-/**
- * Takes the place of DL4J's solver, which skips DL4J's own gradient pass and survives {@code setListeners}. DL4J has no
- * setter for it, so this class holds cubic4j's only reflection.
- */
+/** Takes the place of DL4J's solver, which skips DL4J's own gradient pass and survives {@code setListeners}. */
 final class CubicSolver extends Solver {
-    private final MultiLayerNetwork net;
-    private final Attachment attachment;
-    // Never steps; DL4J asks it for the updater when it saves or clones the network.
-    private final ConvexOptimizer updaterHolder;
+    private static final String FIELD = "solver";
 
-    private CubicSolver(MultiLayerNetwork net, Attachment attachment) {
-        this.net = net;
+    private final Attachment attachment;
+    private final ConvexOptimizer stateHolder;
+
+    private CubicSolver(Net net, Attachment attachment) {
         this.attachment = attachment;
-        updaterHolder = new StochasticGradientDescent(net.conf(), null, net.getListeners(), net);
+        // Never steps; DL4J asks it for the updater when it saves or clones the network.
+        stateHolder = new StochasticGradientDescent(net.model().conf(), null, net.listeners(), net.model()) {
+            @Override
+            public @Nullable Updater getUpdater(boolean create) {
+                return create ? attachment.snapshot() : null;
+            }
+
+            @Override
+            public @Nullable ComputationGraphUpdater getComputationGraphUpdater(boolean create) {
+                return (ComputationGraphUpdater) getUpdater(create);
+            }
+        };
     }
 
-    static void install(MultiLayerNetwork net, Attachment attachment) {
-        set(net, new CubicSolver(net, attachment));
+    static void install(Net net, Attachment attachment) {
+        Internals.set(net.model(), FIELD, new CubicSolver(net, attachment));
     }
 
     /** Gives the network a fresh solver of DL4J's own. */
-    static void remove(MultiLayerNetwork net) {
-        set(
-                net,
-                new Solver.Builder()
-                        .configure(net.conf())
-                        .listeners(net.getListeners())
-                        .model(net)
-                        .build());
+    static void remove(Net net) {
+        Internals.set(net.model(), FIELD, new Solver.Builder().configure(net.model().conf()).listeners(net.listeners()).model(net.model()).build());
     }
 
-    static Optional<Attachment> attachmentOf(MultiLayerNetwork net) {
-        try {
-            return field().get(net) instanceof CubicSolver solver ? Optional.of(solver.attachment) : Optional.empty();
-        } catch (ReflectiveOperationException e) {
-            throw unsupportedVersion(e);
-        }
-    }
-
-    private static void set(MultiLayerNetwork net, Solver solver) {
-        try {
-            field().set(net, solver);
-        } catch (ReflectiveOperationException e) {
-            throw unsupportedVersion(e);
-        }
-    }
-
-    private static Field field() throws NoSuchFieldException {
-        Field field = MultiLayerNetwork.class.getDeclaredField("solver");
-        field.setAccessible(true);
-        return field;
-    }
-
-    private static IllegalStateException unsupportedVersion(Exception cause) {
-        return new IllegalStateException("cubic4j cannot replace this DL4J's solver. It needs DL4J 1.0.0-M2.1.", cause);
+    static Optional<Attachment> attachmentOf(Net net) {
+        return Internals.get(net.model(), FIELD) instanceof CubicSolver solver ? Optional.of(solver.attachment) : Optional.empty();
     }
 
     @Override
     public void optimize(LayerWorkspaceMgr workspaces) {
-        // The same order of duties as in DL4J's own solver.
+        if (Thread.currentThread().getName().startsWith("ParallelWrapper")) {
+            throw new IllegalStateException(CubicUpdater.NO_PARALLEL_WRAPPER);
+        }
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             attachment.fitCurrentBatch();
-            for (TrainingListener listener : net.getListeners()) {
-                listener.iterationDone(net, net.getIterationCount(), net.getEpochCount());
-            }
-            BaseOptimizer.incrementIterationCount(net, 1);
-            BaseOptimizer.applyConstraints(net);
         }
     }
 
     @Override
     public ConvexOptimizer getOptimizer() {
-        return updaterHolder;
+        return stateHolder;
     }
 }

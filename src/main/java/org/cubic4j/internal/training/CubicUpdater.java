@@ -1,5 +1,7 @@
 package org.cubic4j.internal.training;
 
+import java.util.function.BooleanSupplier;
+
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -14,28 +16,35 @@ import org.nd4j.shade.jackson.annotation.JsonCreator;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
 /**
- * Stands in every layer's configuration while cubic4j trains. It carries the settings into DL4J's model zip, and it
- * makes DL4J's own solver fail, so that a restored or cloned network can never train with something else unnoticed.
+ * Stands in every layer's configuration while cubic4j trains. It carries the settings into DL4J's model zip and
+ * makes room there for the state. It also makes DL4J's own solver fail, so that a restored or cloned network can never
+ * train with something else unnoticed.
  */
 public final class CubicUpdater implements IUpdater {
+    static final String NO_PARALLEL_WRAPPER = "cubic4j does not support ParallelWrapper, whose replicas cannot share its"
+            + " state. Call fit on the network itself, which already uses every core.";
+
     private static final long serialVersionUID = 1;
     private static final int FORMAT = 1;
     private static final String PAPER = "paper";
     private static final String KRONECKER = "kronecker";
 
     private final int format;
+    // DL4J saves a fixed number of entries for each parameter.
+    private final long stateVectors;
     // Plain JSON values, so that the model loads for inference whatever a later format puts here.
     private final TreeMap<String, Object> settings;
 
     @JsonCreator
-    CubicUpdater(@JsonProperty("format") int format, @JsonProperty("settings") @Nullable Map<String, Object> settings) {
+    CubicUpdater(@JsonProperty("format") int format, @JsonProperty("stateVectors") long stateVectors, @JsonProperty("settings") @Nullable Map<String, Object> settings) {
+        this.stateVectors = stateVectors;
         this.format = format;
         this.settings = new TreeMap<>(settings == null ? Map.of() : settings);
     }
 
-    static CubicUpdater of(Settings settings) {
+    static CubicUpdater of(Settings settings, long stateVectors) {
         Map<String, Object> values = new TreeMap<>(Map.of(
-                "method", KRONECKER, "engine", settings.engine().name(), "seed", Long.toString(settings.seed())));
+                "method", KRONECKER, "engine", settings.engine().name(), "seed", Long.toString(settings.seed()), "memoryBudget", Long.toString(settings.memoryBudget())));
         if (settings instanceof Settings.Paper paper) {
             values.putAll(Map.of(
                     "method", PAPER,
@@ -45,7 +54,7 @@ public final class CubicUpdater implements IUpdater {
                     "tolerance", paper.tolerance(),
                     "hessianBatchSize", paper.hessianBatchSize()));
         }
-        return new CubicUpdater(FORMAT, values);
+        return new CubicUpdater(FORMAT, stateVectors, values);
     }
 
     /** Returns the stored settings; refuses those of a newer or damaged format. */
@@ -60,8 +69,9 @@ public final class CubicUpdater implements IUpdater {
             }
             Engine engine = Engine.valueOf(text("engine"));
             long seed = Long.parseLong(text("seed"));
+            long budget = Long.parseUnsignedLong(text("memoryBudget"));
             if (text("method").equals(KRONECKER)) {
-                return new Settings.Kronecker(engine, seed);
+                return new Settings.Kronecker(engine, seed, budget);
             }
             Settings.Paper read = new Settings.Paper(
                     Double.parseDouble(text("innerStepSize")),
@@ -70,7 +80,7 @@ public final class CubicUpdater implements IUpdater {
                     Double.parseDouble(text("tolerance")),
                     Integer.parseUnsignedInt(text("hessianBatchSize")),
                     engine,
-                    seed);
+                    seed, budget);
             read.method(1); // Checks the ranges.
             return read;
         } catch (IllegalArgumentException | IllegalStateException e) {
@@ -89,23 +99,31 @@ public final class CubicUpdater implements IUpdater {
 
     @Override
     public long stateSize(long numParams) {
-        return 0;
+        return stateVectors * numParams;
     }
 
     @Override
     public GradientUpdater<CubicUpdater> instantiate(INDArray viewArray, boolean initializeViewArray) {
-        return new Refusal(this);
+        if (initializeViewArray && viewArray != null) {
+            viewArray.assign(0);
+        }
+        return new Guard(this, () -> false);
     }
 
     @Override
     public GradientUpdater<CubicUpdater> instantiate(
             Map<String, INDArray> updaterState, boolean initializeStateArrays) {
-        return new Refusal(this);
+        return new Guard(this, () -> false);
+    }
+
+    /** Returns an updater that changes nothing while cubic4j is at work beside it, and fails otherwise. */
+    GradientUpdater<CubicUpdater> guard(BooleanSupplier attached) {
+        return new Guard(this, attached);
     }
 
     @Override
     public CubicUpdater clone() {
-        return new CubicUpdater(format, settings);
+        return new CubicUpdater(format, stateVectors, settings);
     }
 
     @Override
@@ -125,12 +143,12 @@ public final class CubicUpdater implements IUpdater {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof CubicUpdater that && format == that.format && settings.equals(that.settings);
+        return other instanceof CubicUpdater that && format == that.format && stateVectors == that.stateVectors && settings.equals(that.settings);
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(format, settings);
+        return Objects.hash(format, stateVectors, settings);
     }
 
     @Override
@@ -138,7 +156,7 @@ public final class CubicUpdater implements IUpdater {
         return "Cubic" + settings;
     }
 
-    private record Refusal(CubicUpdater config) implements GradientUpdater<CubicUpdater> {
+    private record Guard(CubicUpdater config, BooleanSupplier attached) implements GradientUpdater<CubicUpdater> {
         @Override
         public CubicUpdater getConfig() {
             return config;
@@ -158,10 +176,15 @@ public final class CubicUpdater implements IUpdater {
 
         @Override
         public void applyUpdater(INDArray gradient, int iteration, int epoch) {
-            throw new IllegalStateException(
-                    "This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
-                            + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's"
-                            + " updaters.");
+            if (Thread.currentThread().getName().startsWith("ParallelWrapper")) {
+                throw new IllegalStateException(NO_PARALLEL_WRAPPER);
+            }
+            if (!attached.getAsBoolean()) {
+                throw new IllegalStateException(
+                        "This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
+                        + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's"
+                        + " updaters. A SameDiff graph that was loaded, or given other listeners, needs attach again.");
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 package org.cubic4j.internal.training;
 
-import java.util.function.Consumer;
-import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.network.Batch;
+import java.util.function.Consumer;
+import java.util.Optional;
+import org.cubic4j.core.StepReport;
 
 /** Feeds a running method with the batches that {@code fit} receives. */
 interface Driver extends AutoCloseable {
@@ -11,6 +13,12 @@ interface Driver extends AutoCloseable {
 
     /** Steps on the examples that are still being gathered. */
     default void flush(Consumer<StepReport> reports) {}
+
+    /** Returns some recent examples, if it holds any. They stay valid until its next call. */
+    Optional<Batch> recentExamples();
+
+    /** Keeps its counters and examples. */
+    void keep(Archive archive);
 
     @Override
     void close();

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.network.Layout;
+
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.SplittableRandom;
@@ -15,19 +18,19 @@ import org.cubic4j.internal.network.Network;
  */
 final class ExamplePool implements AutoCloseable {
     private final Kernels kernels;
-    private final RowBuffer rows;
+    private final Batch rows;
     private final int capacity;
-    private final BitSet unused = new BitSet();
+    private BitSet unused = new BitSet();
     private int stored;
     private int period;
     private int nextInPass;
     private int[] vacated = {};
     private int refilled;
 
-    ExamplePool(Network network, Kernels kernels, int capacity) {
+    ExamplePool(Layout layout, Kernels kernels, int capacity) {
         this.kernels = kernels;
         this.capacity = capacity;
-        rows = new RowBuffer(network, kernels.dataType());
+        rows = Batch.allocate(layout, capacity, kernels.dataType());
     }
 
     int size() {
@@ -59,13 +62,13 @@ final class ExamplePool implements AutoCloseable {
 
     /** Copies in examples for which there is {@link #room}. */
     void add(Batch batch, int first, int count) {
-        Batch all = rows.sized(capacity);
+        
         int[] slots = new int[count];
         for (int i = 0; i < count; i++) {
             slots[i] = nextSlot();
             unused.set(slots[i]);
         }
-        batch.copyRows(kernels, IntStream.range(first, first + count).toArray(), all, slots);
+        batch.copyRows(kernels, IntStream.range(first, first + count).toArray(), rows, slots);
     }
 
     private int nextSlot() {
@@ -86,12 +89,12 @@ final class ExamplePool implements AutoCloseable {
             vacated = slots;
             refilled = 0;
         }
-        return copy(slots, target);
+        return target.copyOf(rows, slots);
     }
 
     /** Draws distinct examples that do not count as used. */
     Batch peek(int count, SplittableRandom random, RowBuffer target) {
-        return copy(choose(count, new int[0], random), target);
+        return target.copyOf(rows, choose(count, new int[0], random));
     }
 
     private int[] choose(int count, int[] preferred, SplittableRandom random) {
@@ -112,16 +115,18 @@ final class ExamplePool implements AutoCloseable {
         return chosen.stream().toArray();
     }
 
-    private Batch copy(int[] slots, RowBuffer target) {
-        Batch drawn = target.sized(slots.length);
-        rows.sized(capacity)
-                .copyRows(
-                        kernels, slots, drawn, IntStream.range(0, slots.length).toArray());
-        return drawn;
+    void keep(Archive archive) {
+        stored = archive.keep(stored);
+        period = archive.keep(period);
+        nextInPass = archive.keep(nextInPass);
+        vacated = archive.keep(vacated);
+        refilled = archive.keep(refilled);
+        unused = BitSet.valueOf(archive.keep(unused.toLongArray()));
+        rows.keepRows(archive, kernels, stored);
     }
 
     @Override
     public void close() {
-        rows.close();
+        rows.free();
     }
 }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.linalg.Archive;
+
 /**
  * Notices that a stream of examples is a small data set going round, in any order within each pass. After k passes the
  * examples' hashes sum to k times those of the first, so duplicates within the data keep their weight.
@@ -11,7 +13,7 @@ final class RepeatDetector {
     // Shorter repeats come by chance. Data that is really so small is recognised as several passes in one.
     private static final int SHORTEST = 4;
 
-    private final long[] prefixSums;
+    private long[] prefixSums;
     private long count;
     private long sum;
     private int period;
@@ -34,6 +36,18 @@ final class RepeatDetector {
     /** How many examples the current pass still lacks, from 1 to the period. */
     int restOfPass() {
         return (int) (period - count % period);
+    }
+
+    /** Half of the data costs nearly as much as all of it, which has no noise. */
+    boolean favoursWholePasses(int wanted) {
+        return period > 0 && 2 * wanted > period;
+    }
+
+    void keep(Archive archive) {
+        prefixSums = archive.keep(prefixSums);
+        count = archive.keep(count);
+        sum = archive.keep(sum);
+        period = archive.keep(period);
     }
 
     boolean isAtEndOfPass() {

@@ -1,38 +1,40 @@
 package org.cubic4j.internal.training;
 
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Layout;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.factory.Nd4j;
 
 /** Owns the memory of one batch. */
 final class RowBuffer implements AutoCloseable {
-    private final Network network;
-    private final DataType type;
+    private final Kernels kernels;
     private @Nullable Batch batch;
 
-    RowBuffer(Network network, DataType type) {
-        this.network = network;
-        this.type = type;
+    RowBuffer(Kernels kernels) {
+        this.kernels = kernels;
     }
 
-    /** Returns the batch. Its entries are undefined if it had another size before. */
-    Batch sized(int rows) {
-        if (batch == null || batch.size() != rows) {
+    /** Returns the batch. Its entries are undefined if it had another layout or size before. */
+    Batch sized(Layout layout, int rows) {
+        if (batch == null || batch.size() != rows || !batch.layout().equals(layout)) {
             close();
-            batch = new Batch(
-                    Nd4j.createUninitializedDetached(type, 'c', rows, network.inputs()),
-                    Nd4j.createUninitializedDetached(type, 'c', rows, network.outputs()));
+            batch = Batch.allocate(layout, rows, kernels.dataType());
         }
         return batch;
+    }
+
+    /** Returns a copy of the listed examples. */
+    Batch copyOf(Batch source, int[] rows) {
+        Batch copy = sized(source.layout(), rows.length);
+        source.copyRows(kernels, rows, copy, IntStream.range(0, rows.length).toArray());
+        return copy;
     }
 
     @Override
     public void close() {
         if (batch != null) {
-            batch.features().close();
-            batch.labels().close();
+            batch.free();
             batch = null;
         }
     }

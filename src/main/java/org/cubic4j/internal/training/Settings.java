@@ -1,5 +1,11 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.method.KroneckerCubic;
+import java.util.List;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
+
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.method.CubicRegularization;
 
@@ -9,16 +15,20 @@ public sealed interface Settings {
 
     long seed();
 
-    /** The default method. */
-    record Kronecker(Engine engine, long seed) implements Settings {
-        public Kronecker {
-            if (engine == Engine.SAMEDIFF) {
-                throw new IllegalStateException(
-                        "The default method needs Gauss-Newton forms, which the SAMEDIFF engine lacks. Leave the"
-                                + " engine out, or pick paper(innerStepSize, rho).");
-            }
-        }
+    /** In bytes, or 0 for the default. */
+    long memoryBudget();
+
+    /** Returns what is left of the budget beside the method's state and so many other bytes, or refuses. */
+    default MemoryBudget reserve(List<WeightLayer> layers, Vector x, long otherBytes) {
+        long entries = this instanceof Paper
+                ? (long) CubicRegularization.VECTORS * x.length()
+                : KroneckerCubic.entriesNeeded(layers, x.length(), x.kernels());
+        return (memoryBudget() == 0 ? MemoryBudget.byDefault() : new MemoryBudget(memoryBudget(), 0))
+                .reserving("The optimizer's state for " + x.length() + " parameters", x.kernels().bytes(entries) + otherBytes);
     }
+
+    /** The default method. */
+    record Kronecker(Engine engine, long seed, long memoryBudget) implements Settings {}
 
     /**
      * The paper's method.
@@ -34,7 +44,8 @@ public sealed interface Settings {
             double tolerance,
             int hessianBatchSize,
             Engine engine,
-            long seed)
+            long seed,
+            long memoryBudget)
             implements Settings {
 
         CubicRegularization method(long dimension) {

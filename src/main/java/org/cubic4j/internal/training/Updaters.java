@@ -1,63 +1,92 @@
 package org.cubic4j.internal.training;
 
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Set;
-import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import java.util.stream.Collectors;
+import java.util.function.Consumer;
+import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.nd4j.linalg.learning.config.IUpdater;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import java.util.LinkedHashSet;
+import org.cubic4j.internal.network.Net;
 import org.nd4j.linalg.learning.config.NoOp;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.Parameter;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
+import java.util.Set;
+import org.nd4j.linalg.learning.config.Sgd;
+import java.util.function.UnaryOperator;
+import org.cubic4j.internal.network.Unit;
+
+import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 
 /** Reads and replaces the updaters in a network's configuration. */
 final class Updaters {
     private Updaters() {}
 
-    static List<BaseLayer> layers(MultiLayerNetwork net) {
-        return net.getLayerWiseConfigurations().getConfs().stream()
-                .map(NeuralNetConfiguration::getLayer)
-                .filter(BaseLayer.class::isInstance)
-                .map(BaseLayer.class::cast)
-                .toList();
+    /** Returns the distinct updaters of the parameters that are neither frozen nor running statistics. */
+    static Set<IUpdater> of(Net net) {
+        return Parameter.list(net).stream()
+                .filter(parameter -> !parameter.unit().isFrozen() && parameter.role() != Parameter.Role.RUNNING)
+                .map(Updaters::of)
+                .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 
-    /** Returns the distinct updaters that the network's parameters have. */
-    static Set<IUpdater> of(MultiLayerNetwork net) {
-        Set<IUpdater> updaters = new LinkedHashSet<>();
-        for (NeuralNetConfiguration conf : net.getLayerWiseConfigurations().getConfs()) {
-            conf.variables().forEach(parameter -> updaters.add(conf.getLayer().getUpdaterByParam(parameter)));
+    private static IUpdater of(Parameter parameter) {
+        return parameter.unit().live().getConfig().getUpdaterByParam(parameter.name());
+    }
+
+    static boolean clipGradients(Net net) {
+        return net.units().stream()
+                .filter(unit -> !unit.parameters().isEmpty())
+                .map(unit -> unit.live().getConfig().getGradientNormalization())
+                .anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None);
+    }
+
+    /** The length of the state that DL4J saves and restores. */
+    static long stateLength(Net net) {
+        return Parameter.list(net).stream().mapToLong(parameter -> of(parameter).stateSize(parameter.length())).sum();
+    }
+
+    /** The number of parameters that have our updater. */
+    static long carriers(Net net) {
+        return Parameter.list(net).stream().filter(parameter -> of(parameter) instanceof CubicUpdater).mapToLong(Parameter::length).sum();
+    }
+
+    /** Gives all parameters this updater, but for those that are held, which a rate of 0 goes on holding. */
+    static void replace(Net net, IUpdater updater) {
+        boolean ratesHold = Parameter.ratesHold(net.units());
+        net.unshareLayers();
+        for (Unit unit : net.units()) {
+            boolean frozenForGood = unit.conf() != null
+                    && (unit.conf().getLayer() instanceof FrozenLayer || unit.conf().getLayer() instanceof FrozenLayerWithBackprop);
+            UnaryOperator<IUpdater> change = old -> {
+                if (frozenForGood) {
+                    return new NoOp();
+                }
+                return unit.isFrozen() || (ratesHold && Parameter.holdsStill(old)) ? new Sgd(0) : updater.clone();
+            };
+            unit.leaves().forEach(layer -> replace(layer, change));
+            if (unit.vertex() instanceof SameDiffVertex vertex) {
+                replace(vertex.getUpdater(), vertex::setUpdater, vertex.getBiasUpdater(), vertex::setBiasUpdater, change);
+            }
         }
-        return updaters;
     }
 
-    /** Refuses a network in which updaters hold some parameters still, since our step would move them. */
-    static void refuseHeldLayers(MultiLayerNetwork net) {
-        Set<IUpdater> updaters = of(net);
-        if (updaters.stream().map(Updaters::holdsStill).distinct().count() > 1) {
-            throw new IllegalArgumentException(
-                    "Some of the network's parameters have a NoOp updater or a learning rate of 0, but cubic4j would"
-                            + " train them like the others. Give all layers the same updater. It has " + updaters);
+    private static void replace(Layer layer, UnaryOperator<IUpdater> change) {
+        if (layer instanceof BaseLayer base) {
+            replace(base.getIUpdater(), base::setIUpdater, base.getBiasUpdater(), base::setBiasUpdater, change);
+        } else if (layer instanceof AbstractSameDiffLayer graph) {
+            replace(graph.getUpdater(), graph::setUpdater, graph.getBiasUpdater(), graph::setBiasUpdater, change);
         }
     }
 
-    private static boolean holdsStill(IUpdater updater) {
-        // A warm-up schedule also starts at 0.
-        return updater instanceof NoOp
-                || (updater.hasLearningRate()
-                        && updater.getLearningRate(0, 0) == 0
-                        && updater.getLearningRate(1, 1) == 0);
-    }
-
-    /** Sets the updater in a copy of the configuration, since users build several networks from one. */
-    static void replace(MultiLayerNetwork net, MultiLayerConfiguration copy, IUpdater updater) {
-        net.setLayerWiseConfigurations(copy);
-        for (int i = 0; i < net.getnLayers(); i++) {
-            net.getLayer(i).setConf(copy.getConf(i));
-        }
-        for (BaseLayer layer : layers(net)) {
-            layer.setIUpdater(updater.clone());
-            layer.setBiasUpdater(null);
+    private static void replace(
+            IUpdater ofWeights, Consumer<IUpdater> setWeights, @Nullable IUpdater ofBias, Consumer<IUpdater> setBias, UnaryOperator<IUpdater> change) {
+        setWeights.accept(change.apply(ofWeights));
+        if (ofBias != null) {
+            setBias.accept(change.apply(ofBias));
         }
     }
 }

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.derivative;
 
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.nd4j.linalg.learning.config.Sgd;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
@@ -19,7 +22,6 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -51,6 +53,12 @@ import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
 class EngineContractTest {
     private static final DataSet DATA = Nets.data(1, 7);
 
+    private static final Batch BATCH = new Batch(DATA.getFeatures(), DATA.getLabels());
+
+    private static Engines engines(MultiLayerNetwork net, Engine asked) {
+        return new Engines(Network.read(net), asked, Kernels.direct(DataType.DOUBLE).wrap(net.params()));
+    }
+
     private record Answer(double loss, INDArray gradient, INDArray product) {}
 
     /** The fast engine on both sets of kernels, and the SameDiff engine. */
@@ -64,18 +72,18 @@ class EngineContractTest {
 
     private static Answer answer(
             Engine engine, Kernels kernels, MultiLayerNetwork net, DataSet data, INDArray direction) {
-        Network network = NetworkReader.read(net.getLayerWiseConfigurations());
+        Batch batch = new Batch(data.getFeatures(), data.getLabels());
         Vector x = kernels.wrap(net.params());
         Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
         try (kernels;
-                Objective<Batch> objective = Engines.objective(engine, network, kernels)) {
+                Objective<Batch> objective = Engines.objective(engine, net, kernels)) {
             Vector gradient = x.zerosLike();
             Vector product = x.zerosLike();
             // Used buffers must give what fresh ones do.
-            try (Expansion earlier = objective.expand(v, network.batch(data))) {
+            try (Expansion earlier = objective.expand(v, batch)) {
                 earlier.hessianTimes(x, product);
             }
-            try (Expansion expansion = objective.expand(x, network.batch(data))) {
+            try (Expansion expansion = objective.expand(x, batch)) {
                 expansion.hessianTimes(x, product);
                 expansion.gradient(gradient);
                 expansion.hessianTimes(v, product);
@@ -174,8 +182,7 @@ class EngineContractTest {
         INDArray v = Nets.normal(3, net.numParams());
         List<Answer> answers = answers(net, DATA, v);
         assertAgree(answers, answers.get(0), 1e-9);
-        Network network = NetworkReader.read(net.getLayerWiseConfigurations());
-        assertThat(Engines.choose(Engine.AUTO, network, net, network.batch(DATA)))
+        assertThat(engines(net, Engine.AUTO).choose(BATCH))
                 .isEqualTo(Engine.FAST);
         net.params().addi(v.mul(1e-6));
         double ahead = net.score(DATA);
@@ -296,14 +303,20 @@ class EngineContractTest {
     @Test
     void anEngineThatMisreadsTheNetworkIsCaught() {
         MultiLayerNetwork net = Nets.regression();
-        Network misread = NetworkReader.read(Nets.of(
-                        base(),
-                        dense(INPUTS, 8, Activation.SOFTSIGN).build(),
-                        output(8, Activation.IDENTITY, LossFunction.MSE).build())
-                .getLayerWiseConfigurations());
-        assertThatThrownBy(() -> Engines.choose(Engine.FAST, misread, net, misread.batch(DATA)))
-                .hasMessageContaining("FAST engine disagrees with DL4J");
-        assertThatThrownBy(() -> Engines.choose(Engine.AUTO, misread, net, misread.batch(DATA)))
-                .hasMessageContaining("SAMEDIFF engine disagrees with DL4J");
+        Blueprint misread = Blueprint.of(Network.read(Nets.of(
+                base(), dense(INPUTS, 8, Activation.SOFTSIGN).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build())));
+
+        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH)).hasMessageContaining("FAST engine disagrees with DL4J");
+        assertThat(engines(net, Engine.AUTO).firstThatAgrees(misread, BATCH)).isEqualTo(Engine.DIFFERENCES);
+    }
+
+    @Test
+    void aRightLossWithAWrongGradientIsCaughtToo() {
+        MultiLayerNetwork net = Nets.regression();
+        // The reading holds the first layer still, so its gradient lacks that part.
+        Blueprint misread = Blueprint.of(Network.read(Nets.of(
+                base(), dense(INPUTS, 8, Activation.TANH).updater(new Sgd(0)).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build())));
+
+        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH)).hasMessageContaining("FAST engine disagrees with DL4J");
     }
 }

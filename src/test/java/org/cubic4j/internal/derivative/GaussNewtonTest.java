@@ -1,5 +1,8 @@
 package org.cubic4j.internal.derivative;
 
+import java.util.ArrayList;
+import java.util.List;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -8,7 +11,6 @@ import org.cubic4j.core.Engine;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.Objective;
@@ -26,7 +28,7 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 /** Where the labels are the network's own outputs, the Gauss-Newton matrix is the Hessian, which DL4J can check. */
 class GaussNewtonTest {
     private static Objective<Batch> objective(MultiLayerNetwork net, Kernels kernels) {
-        return Engines.objective(Engine.FAST, NetworkReader.read(net.getLayerWiseConfigurations()), kernels);
+        return Engines.objective(Engine.FAST, net, kernels);
     }
 
     private static double dl4jCurvature(MultiLayerNetwork net, DataSet data, INDArray v) {
@@ -50,7 +52,9 @@ class GaussNewtonTest {
             try (Objective<Batch> objective = objective(net, kernels);
                     Expansion expansion =
                             objective.expand(kernels.wrap(net.params()), new Batch(features, data.getLabels()))) {
-                LayerStatistics first = expansion.gaussNewton().statistics(7).get(0);
+                List<LayerStatistics> draws = new ArrayList<>();
+                expansion.gaussNewton().statistics(7, (some, share) -> draws.addAll(some));
+                LayerStatistics first = draws.get(0);
                 Vector slopes = first.slopes().columns(0, 1);
                 assertThat(slopes.dot(slopes) / 4000).isCloseTo(ofBias, withinPercentage(10));
                 assertThat(first.ridge()).isEqualTo(0.3);

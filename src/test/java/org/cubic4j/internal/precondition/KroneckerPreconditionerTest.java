@@ -34,7 +34,7 @@ class KroneckerPreconditionerTest {
 
     private static List<LayerStatistics> statistics(Kernels kernels, WeightLayer layer, INDArray a, INDArray d) {
         return List.of(new LayerStatistics(
-                layer, load(kernels, a), load(kernels, Nd4j.ones(a.rows(), 1)), load(kernels, d), 0));
+                layer, load(kernels, a), load(kernels, Nd4j.ones(a.rows(), 1)), load(kernels, d), a.rows(), 0));
     }
 
     private static RealMatrix meanOuterProduct(INDArray rows) {
@@ -73,9 +73,9 @@ class KroneckerPreconditionerTest {
         Vector gradient = kernels.wrap(Nets.normal(3, layer.length()));
         Vector direction = gradient.zerosLike();
         try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
-            preconditioner.update(statistics(kernels, layer, a, d));
-            preconditioner.update(statistics(kernels, layer, a.mul(1e200), d));
-            preconditioner.update(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)));
+            preconditioner.update(statistics(kernels, layer, a, d), 1);
+            preconditioner.update(statistics(kernels, layer, a.mul(1e200), d), 1);
+            preconditioner.update(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)), 1);
             preconditioner.measure();
             preconditioner.invert(new double[] {0.003});
             preconditioner.solve(gradient, direction);
@@ -98,7 +98,7 @@ class KroneckerPreconditionerTest {
         Vector direction = gradient.zerosLike();
         try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
             preconditioner.update(
-                    statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)));
+                    statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1);
             preconditioner.measure();
             preconditioner.invert(new double[] {1e-20});
             preconditioner.solve(gradient, direction);
@@ -124,7 +124,7 @@ class KroneckerPreconditionerTest {
             length += layers.get(i - 1).length();
         }
         try (Vector x = counting.vector(length)) {
-            new KroneckerCubic<>(layers, new CountingObjective<>(null), x, 0).close();
+            new KroneckerCubic<>(layers, new CountingObjective<>(null), x, 0, 0).close();
         }
         return (double) entries.get() / length - 1;
     }

@@ -1,5 +1,8 @@
 package org.cubic4j.internal.training;
 
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.objective.MemoryBudget;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -26,12 +29,11 @@ import org.nd4j.linalg.factory.Nd4j;
 class GatheringDriverTest {
     private final List<List<Integer>> samples = new ArrayList<>();
     private final List<List<Integer>> exactSamples = new ArrayList<>();
-    private final Run<Batch> recorder = new Run<>() {
+    private final Run<Batches> recorder = new Run<>() {
         @Override
-        public StepReport step(long number, Samples<Batch> given) {
-            List<Integer> ids = Arrays.stream(
-                            given.forGradient().features().dup().data().asInt())
-                    .boxed()
+        public StepReport step(long number, Samples<Batches> given) {
+            List<Integer> ids = given.forGradient().parts().stream()
+                    .flatMap(part -> Arrays.stream(part.features().dup().data().asInt()).boxed())
                     .toList();
             samples.add(ids);
             if (given.areExact()) {
@@ -43,12 +45,33 @@ class GatheringDriverTest {
         @Override
         public void close() {}
     };
-    private final GatheringDriver driver = new GatheringDriver(
-            recorder,
-            new SampleSizes(8, 2048),
-            new Network(1, List.of(), 1, new Loss.Squared(1), List.of()),
-            Kernels.forBackend(DataType.DOUBLE),
-            1);
+    private GatheringDriver driver = driver(true);
+
+    private GatheringDriver driver(boolean separable) {
+        return new GatheringDriver(new Pace(recorder, new SampleSizes(8, 2048), false, 1), separable, Kernels.forBackend(DataType.DOUBLE), MemoryBudget.byDefault());
+    }
+
+    @Test
+    void batchesThatCannotBeRegroupedAreEachUsedOnceAndInOrder() {
+        driver = driver(false);
+
+        IntStream.range(0, 100).forEach(i -> feed(range(30 * i, 30 * i + 30)));
+        driver.flush(report -> {});
+
+        assertThat(samples.stream().flatMap(List::stream)).containsExactlyElementsOf(range(0, 3000));
+        assertThat(samples).allMatch(ids -> ids.size() % 30 == 0).anyMatch(ids -> ids.size() > 90);
+    }
+
+    @Test
+    void aNewLayoutLosesNoExampleOfTheOld() {
+        feed(range(0, 1000));
+        INDArray wider = Nd4j.createFromArray(new double[][] {{1000, 1001}, {1002, 1003}});
+
+        driver.fit(new Batch(wider, wider), report -> {});
+        driver.flush(report -> {});
+
+        assertThat(samples.stream().flatMap(List::stream).distinct()).containsExactlyInAnyOrderElementsOf(range(0, 1004));
+    }
 
     @AfterEach
     void close() {

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.derivative.samediff;
 
+import org.cubic4j.internal.objective.Recycler;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -55,6 +57,11 @@ final class GraphExpansion implements Expansion {
                 .toList();
     }
 
+    /** Keeps enough for the gradient and Hessian batches, and a short last one of each. Each has the size 1. */
+    static <K> Recycler<K, GraphExpansion> recycler() {
+        return new Recycler<>(GraphExpansion::free, 4);
+    }
+
     private List<Node> independentOfDirection() {
         Set<Node> dependent = new HashSet<>(directions);
         List<Node> independent = new ArrayList<>();
@@ -72,7 +79,7 @@ final class GraphExpansion implements Expansion {
         open = true;
         prepared = false;
         for (int i = 0; i < data.size(); i++) {
-            values.put(graph.data().get(i), data.get(i).assign(sample.get(i).castTo(type)));
+            values.put(graph.data().get(i), data.get(i).assign(sample.get(i).castTo(type).reshape('c', data.get(i).shape())));
         }
         forEachPiece(x, graph.parameters(), values::put);
         run(forward, x);

@@ -2,30 +2,28 @@ package org.cubic4j.internal.derivative.samediff;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
+import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import org.nd4j.autodiff.functions.DifferentialFunction;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.objective.Sample;
-import org.nd4j.autodiff.functions.DifferentialFunction;
+import java.util.Objects;
+import java.util.Optional;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
+import org.cubic4j.internal.objective.Sample;
+import java.util.Set;
+import java.util.TreeSet;
 import org.nd4j.autodiff.samediff.VariableType;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
 
-/** A scalar of a user's SameDiff graph, rewritten in our primitives at the graph's present values. */
+/** The sum of some results of a user's SameDiff graph, rewritten in our primitives at the graph's present values. */
 public final class GraphLoss {
     // Their result does not move with their inputs, so like every result that is not a float it counts as data.
     private static final Set<String> LEVEL_OPS =
@@ -33,12 +31,13 @@ public final class GraphLoss {
     private static final double MIRROR_TOLERANCE = 1e-4;
 
     private final SameDiff graph;
-    private final String lossName;
-    private final List<SDVariable> variables;
-    private final Map<String, DifferentialFunction> varyingResults = new LinkedHashMap<>();
-    private final Map<String, INDArray> values = new HashMap<>();
+    private final List<String> losses;
+    private final Map<String, DifferentialFunction> varyingResults;
+    private final Map<String, INDArray> values;
     private final Map<String, Node> nodes = new HashMap<>();
-    private final Map<Node, INDArray> data = new LinkedHashMap<>();
+    private final Map<Node, String> data = new LinkedHashMap<>();
+    // The values that the rules have built in, such as indices.
+    private final Map<String, INDArray> baked = new HashMap<>();
     private final LossGraph rewritten;
 
     /** The values of everything in the graph that does not vary with its variables. */
@@ -54,39 +53,33 @@ public final class GraphLoss {
      *
      * @throws IllegalArgumentException naming an op that has no rule, or what else is wrong
      */
-    public GraphLoss(SameDiff graph, String lossName, Map<String, INDArray> placeholders) {
+    public GraphLoss(SameDiff graph, List<String> losses, Map<String, INDArray> placeholders) {
         this.graph = graph;
-        this.lossName = lossName;
-        if (!graph.hasVariable(lossName)) {
-            throw new IllegalArgumentException("The graph has no variable named '" + lossName + "'");
+        this.losses = losses;
+        for (String loss : losses) {
+            if (!graph.hasVariable(loss)) {
+                throw new IllegalArgumentException("The graph has no variable named '" + loss + "'");
+            }
         }
-        variables = graph.variables().stream()
-                .filter(v -> v.getVariableType() == VariableType.VARIABLE
-                        && v.dataType().isFPType())
-                .sorted(Comparator.comparing(SDVariable::name))
-                .toList();
-        Set<DataType> types = variables.stream().map(SDVariable::dataType).collect(Collectors.toSet());
-        if (!types.equals(Set.of(DataType.FLOAT)) && !types.equals(Set.of(DataType.DOUBLE))) {
-            throw new IllegalArgumentException(
-                    "The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
-        }
-        List<String> ancestors = Dependencies.inputsFirst(List.of(lossName), this::inputsOf, Set.of());
-        findVaryingResults(ancestors);
-        evaluate(ancestors, placeholders);
-        if (valueOf(lossName).length() != 1) {
-            throw new IllegalArgumentException("'" + lossName + "' must be a scalar, but has the shape "
-                    + Arrays.toString(valueOf(lossName).shape()));
-        }
-        variables.forEach(variable ->
-                nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
+        List<SDVariable> variables = GraphVariables.of(graph).list();
+        List<String> ancestors = Dependencies.inputsFirst(losses, this::inputsOf, Set.of());
+        varyingResults = findVaryingResults(variables, ancestors);
+        values = evaluate(ancestors, placeholders);
+        variables.forEach(variable -> nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
         varyingResults.forEach((name, op) -> nodes.put(
-                name, OpRules.rewrite(new OpCall(op, name, this::nodeOf, this::valueOf, nodes::containsKey))));
-        Node loss = Shapes.total(nodeOf(lossName));
-        rewritten = new LossGraph(
-                variables.stream().map(variable -> nodeOf(variable.name())).toList(),
-                List.copyOf(data.keySet()),
-                loss,
-                loss);
+                name,
+                OpRules.rewrite(new OpCall(op, name, this::nodeOf, this::valueOf, nodes::containsKey, read -> baked.put(read, valueOf(read).dup())))));
+        Node loss = losses.stream().map(name -> Shapes.total(nodeOf(name))).reduce(Node::plus).orElseThrow();
+        rewritten = new LossGraph(variables.stream().map(variable -> nodeOf(variable.name())).toList(), List.copyOf(data.keySet()), loss, loss);
+    }
+
+    /** Reads one result, which must be a scalar. */
+    public static GraphLoss ofScalar(SameDiff graph, String name, Map<String, INDArray> placeholders) {
+        GraphLoss loss = new GraphLoss(graph, List.of(name), placeholders);
+        if (loss.valueOf(name).length() != 1) {
+            throw new IllegalArgumentException("'" + name + "' must be a scalar, but has the shape " + Arrays.toString(loss.valueOf(name).shape()));
+        }
+        return loss;
     }
 
     private List<String> inputsOf(String name) {
@@ -94,7 +87,8 @@ public final class GraphLoss {
         return op == null ? List.of() : OpCall.inputNames(op);
     }
 
-    private void findVaryingResults(List<String> inputsFirst) {
+    private Map<String, DifferentialFunction> findVaryingResults(List<SDVariable> variables, List<String> inputsFirst) {
+        Map<String, DifferentialFunction> results = new LinkedHashMap<>();
         Set<String> varying = variables.stream().map(SDVariable::name).collect(Collectors.toCollection(HashSet::new));
         for (String name : inputsFirst) {
             DifferentialFunction op = graph.getVariableOutputOp(name);
@@ -108,29 +102,35 @@ public final class GraphLoss {
                     && inputsOf(name).stream().anyMatch(varying::contains)) {
                 OpRules.requireRule(op, name);
                 varying.add(name);
-                varyingResults.put(name, op);
+                results.put(name, op);
             }
         }
+        return results;
     }
 
-    private void evaluate(List<String> names, Map<String, INDArray> placeholders) {
+    private Map<String, INDArray> evaluate(Collection<String> names, Map<String, INDArray> placeholders) {
+        Map<String, INDArray> found = new HashMap<>();
         List<String> computed = new ArrayList<>();
         for (String name : names) {
             SDVariable variable = graph.getVariable(name);
             if (variable.getVariableType() == VariableType.ARRAY) {
                 computed.add(name);
             } else if (!variable.isPlaceHolder()) {
-                values.put(name, variable.getArr());
+                found.put(name, variable.getArr());
             } else if (placeholders.containsKey(name)) {
-                values.put(name, placeholders.get(name));
+                found.put(name, placeholders.get(name));
             } else {
-                throw new IllegalArgumentException(
-                        "'" + lossName + "' needs a value for the placeholder '" + name + "'");
+                throw new IllegalArgumentException(title() + " needs a value for the placeholder '" + name + "'");
             }
         }
         if (!computed.isEmpty()) {
-            values.putAll(new Arena().run(graph, new HashMap<>(placeholders), computed));
+            found.putAll(new Arena().run(graph, new HashMap<>(placeholders), computed));
         }
+        return found;
+    }
+
+    private String title() {
+        return "'" + String.join(" + ", losses) + "'";
     }
 
     private INDArray valueOf(String name) {
@@ -141,44 +141,39 @@ public final class GraphLoss {
         Node node = nodes.get(name);
         if (node == null) {
             node = Node.leaf(valueOf(name).shape());
-            data.put(node, valueOf(name));
+            data.put(node, name);
         }
         return node;
     }
 
-    public DataType dataType() {
-        return variables.get(0).dataType();
-    }
-
-    /** Returns a copy of the VARIABLEs in the order of their names, each row by row. */
-    public Vector variables(Kernels kernels) {
-        Vector point = kernels.vector(Math.toIntExact(
-                rewritten.parameters().stream().mapToLong(Node::length).sum()));
-        Iterator<SDVariable> next = variables.iterator();
-        GraphExpansion.forEachPiece(
-                point,
-                rewritten.parameters(),
-                (node, piece) -> piece.assign(next.next().getArr()));
-        return point;
-    }
-
     public Objective<Feed> objective() {
-        return new GraphObjective<>(Feed::arrays, feed -> rewritten);
+        return new GraphObjective(rewritten);
     }
 
     public Feed feed() {
-        return new Feed(List.copyOf(data.values()));
+        return new Feed(data.values().stream().map(this::valueOf).toList());
+    }
+
+    /** Returns the feed for other placeholders and the graph's present values, if this reading holds for them too. */
+    Optional<Feed> feed(Map<String, INDArray> placeholders) {
+        if (placeholders.keySet().stream().anyMatch(name -> values.containsKey(name) && !valueOf(name).equalShapes(placeholders.get(name)))) {
+            return Optional.empty();
+        }
+        Set<String> needed = new LinkedHashSet<>(data.values());
+        needed.addAll(baked.keySet());
+        Map<String, INDArray> now = evaluate(needed, placeholders);
+        boolean holds = needed.stream().allMatch(name -> valueOf(name).equalShapes(now.get(name)))
+                && baked.entrySet().stream().allMatch(entry -> entry.getValue().equalsWithEps(now.get(entry.getKey()), 0));
+        return holds ? Optional.of(new Feed(data.values().stream().map(now::get).toList())) : Optional.empty();
     }
 
     /** Throws {@link IllegalStateException} unless our loss is SameDiff's own, where that is finite. */
     public void checkMirror(double loss) {
-        double expected = valueOf(lossName).getDouble(0);
+        double expected = losses.stream().mapToDouble(name -> valueOf(name).sumNumber().doubleValue()).sum();
         if (Double.isFinite(expected) && !(Math.abs(loss - expected) <= MIRROR_TOLERANCE * (1 + Math.abs(expected)))) {
-            throw new IllegalStateException("cubic4j computes '" + lossName + "' as " + loss + " where SameDiff gives "
+            throw new IllegalStateException("cubic4j computes " + title() + " as " + loss + " where SameDiff gives "
                     + expected + ", so it has misread one of the ops "
-                    + new TreeSet<>(varyingResults.values().stream()
-                            .map(DifferentialFunction::opName)
-                            .toList()));
+                    + new TreeSet<>(varyingResults.values().stream().map(DifferentialFunction::opName).toList()));
         }
     }
 }

@@ -51,7 +51,7 @@ final class LossRules {
         if (call.varies(1)) {
             throw call.refusal("with weights that vary");
         }
-        INDArray given = call.valueOf(1);
+        INDArray given = call.contentOf(1);
         Node weights = given.length() == losses.length() ? Shapes.reshape(call.in(1), losses.shape) : call.in(1);
         Node weighted = losses.times(weights);
         double copies = (double) losses.length() / given.length();

@@ -1,60 +1,69 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import java.util.ArrayList;
-import java.util.List;
-import org.cubic4j.internal.linalg.Term;
+import java.util.Arrays;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Loss;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Pointwise;
-import org.cubic4j.internal.network.Stage;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.objective.Expansion;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.Recycler;
+import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.linalg.Vector;
 
-/** A DL4J network's mean loss, rebuilt as a SameDiff graph. */
-public final class NetworkMirror {
-    private NetworkMirror() {}
+/** A DL4J network's mean loss, rebuilt as a SameDiff graph for each shape of batch and each set of table rows. */
+public final class NetworkMirror implements Objective<Batch> {
+    private final Blueprint blueprint;
+    private final Vector allParameters;
+    private final Recycler<List<Object>, GraphExpansion> idle = GraphExpansion.recycler();
 
-    public static Objective<Batch> objective(Network network) {
-        return new GraphObjective<>(
-                batch -> List.of(batch.features(), batch.labels()), batch -> mirror(network, batch.size()));
+    /** {@code allParameters} supplies the weights that are not trained. */
+    public NetworkMirror(Blueprint blueprint, Vector allParameters) {
+        this.blueprint = blueprint;
+        this.allParameters = allParameters;
     }
 
-    private static LossGraph mirror(Network network, int rows) {
-        List<Node> parameters = new ArrayList<>();
-        Node features = Node.leaf(rows, network.inputs());
-        Node labels = Node.leaf(rows, network.outputs());
-        Node signal = features;
-        for (Stage stage : network.stages()) {
-            if (stage instanceof Stage.Affine affine) {
-                WeightLayer layer = affine.layer();
-                // DL4J stores W column by column, which read row by row is its transpose.
-                Node transposedWeights = Node.leaf(layer.outputs(), layer.inputs());
-                parameters.add(transposedWeights);
-                signal = signal.matmul(false, transposedWeights, true);
-                if (layer.hasBias()) {
-                    Node bias = Node.leaf(1, layer.outputs());
-                    parameters.add(bias);
-                    signal = signal.plus(bias);
+    @Override
+    public Expansion expand(Vector x, Batch batch) {
+        Plan plan = blueprint.plan(batch.layout(), batch.size());
+        try (Slab slab = new Slab(x.kernels())) {
+            Map<Integer, Matrix> sources = new LinkedHashMap<>();
+            plan.ops().stream()
+                    .filter(Op.Source.class::isInstance)
+                    .forEach(op -> sources.put(op.out().buffer(), slab.matrix(op.out().size(0), op.out().cells())));
+            sources.forEach((buffer, target) -> ((Op.Source) plan.ops().get(buffer)).filler().fill(batch, target));
+            Map<Op.Lookup, List<Integer>> rows = rowsLookedUp(plan, sources);
+            List<Object> key = List.of(batch.layout(), batch.size(), List.copyOf(rows.values()));
+            GraphExpansion expansion = idle.take(key, () -> new GraphExpansion(
+                    new PlanGraph(plan, blueprint.layers(), x.length(), rows, allParameters).graph(),
+                    x.kernels().dataType(),
+                    closed -> idle.keep(key, closed, 1)));
+            expansion.forward(x, sources.values().stream().map(Matrix::array).toList());
+            return expansion;
+        }
+    }
+
+    private static Map<Op.Lookup, List<Integer>> rowsLookedUp(Plan plan, Map<Integer, Matrix> sources) {
+        Map<Op.Lookup, List<Integer>> rows = new LinkedHashMap<>();
+        for (Op op : plan.ops()) {
+            if (op instanceof Op.Lookup lookup) {
+                Matrix source = sources.get(lookup.indices().buffer());
+                if (source == null) {
+                    throw new IllegalArgumentException(lookup.place() + " looks up computed indices, which the SAMEDIFF engine cannot. Leave the engine out.");
                 }
-            } else {
-                signal = stage instanceof Pointwise f ? (Node) f.value(signal) : signal.softmax(1);
+                double[] values = source.view(lookup.indices().offset(), lookup.indices().length(), 1).toArray();
+                rows.put(lookup, Arrays.stream(lookup.rows(values)).boxed().toList());
             }
         }
-        List<Node> data = List.of(features, labels);
-        if (network.loss() instanceof Loss.Separable loss) {
-            return new LossGraph(
-                    parameters,
-                    data,
-                    mean(loss.value(signal, labels), rows),
-                    mean(loss.potential(signal, labels), rows));
-        }
-        Node potential = signal.logSumExp(1).minus(Shapes.sum(signal.times(labels), 1));
-        return new LossGraph(
-                parameters, data, mean(network.loss().value(signal.softmax(1), labels), rows), mean(potential, rows));
+        return rows;
     }
 
-    private static Node mean(Term terms, int rows) {
-        return Shapes.total((Node) terms).scaled(1.0 / rows);
+    @Override
+    public void close() {
+        idle.close();
     }
 }

@@ -50,6 +50,10 @@ final class Node implements Term {
                 null);
     }
 
+    static Node constant(double[] entries, long... shape) {
+        return new Node(shape, List.of(), (graph, type, in) -> graph.constant(Nd4j.createFromArray(entries).castTo(type).reshape('c', shape)), null);
+    }
+
     int rank() {
         return shape.length;
     }

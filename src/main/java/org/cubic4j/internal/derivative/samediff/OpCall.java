@@ -1,5 +1,7 @@
 package org.cubic4j.internal.derivative.samediff;
 
+import java.util.function.Consumer;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -17,7 +19,8 @@ record OpCall(
         String result,
         Function<String, Node> nodes,
         Function<String, INDArray> values,
-        Predicate<String> varying) {
+        Predicate<String> varying,
+        Consumer<String> bake) {
     static List<String> inputNames(DifferentialFunction op) {
         List<String> names = Objects.requireNonNull(op.getSameDiff().getOps().get(op.getOwnName()))
                 .getInputsToOp();
@@ -36,6 +39,12 @@ record OpCall(
         return values.apply(inputNames(op).get(index));
     }
 
+    /** Returns a value whose entries, and not only its shape, go into the rule. */
+    INDArray contentOf(int index) {
+        bake.accept(inputNames(op).get(index));
+        return valueOf(index);
+    }
+
     boolean varies(int index) {
         return varying.test(inputNames(op).get(index));
     }
@@ -48,7 +57,7 @@ record OpCall(
         if (inputCount() > 1 && varies(1)) {
             throw refusal("with a scalar that varies");
         }
-        return (inputCount() > 1 ? valueOf(1) : ((ScalarOp) op).scalar()).getDouble(0);
+        return (inputCount() > 1 ? contentOf(1) : ((ScalarOp) op).scalar()).getDouble(0);
     }
 
     long integer(int index, long otherwise) {
@@ -69,7 +78,7 @@ record OpCall(
     /** The axes of a reduction. */
     int[] axes() {
         int rank = valueOf(0).rank();
-        int[] axes = inputCount() > 1 ? valueOf(1).ravel().toIntVector() : op.getDimensions();
+        int[] axes = inputCount() > 1 ? contentOf(1).ravel().toIntVector() : op.getDimensions();
         boolean all = axes == null || axes.length == 0 || axes[0] == Integer.MAX_VALUE || rank == 0;
         return all
                 ? IntStream.range(0, rank).toArray()

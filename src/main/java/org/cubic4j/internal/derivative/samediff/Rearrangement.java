@@ -39,7 +39,7 @@ final class Rearrangement {
                         .reshape('c', value.shape()));
             } else {
                 probe.addInputArgument(
-                        value.dataType().isFPType() ? Nd4j.create(DataType.DOUBLE, value.shape()) : value);
+                        value.dataType().isFPType() ? Nd4j.create(DataType.DOUBLE, value.shape()) : call.contentOf(i));
             }
         }
         probe.addIArgument(original.iArgs());

@@ -89,13 +89,8 @@ final class Shapes {
         double[] present = Arrays.stream(positions)
                 .mapToDouble(position -> position < 0 ? 0 : 1)
                 .toArray();
-        Node mask = new Node(
-                new long[] {present.length},
-                List.of(),
-                (graph, type, in) ->
-                        graph.constant(Nd4j.createFromArray(present).castTo(type)),
-                null);
-        return gather(reshape(x, x.length()), valid).times(mask);
+        Node picked = gather(reshape(x, x.length()), valid);
+        return Arrays.equals(valid, positions) ? picked : picked.times(Node.constant(present, present.length));
     }
 
     private static Node gather(Node vector, int[] positions) {
@@ -108,7 +103,8 @@ final class Shapes {
                 (out, adjoint, i) -> scatter(adjoint, positions, (int) vector.length()));
     }
 
-    private static Node scatter(Node vector, int[] positions, int length) {
+    /** Adds each entry of a vector to its position in one of this length. */
+    static Node scatter(Node vector, int[] positions, int length) {
         // The op leaves untouched any entry that receives nothing, so each also receives a zero.
         int[] targets = IntStream.concat(Arrays.stream(positions), IntStream.range(0, length))
                 .toArray();

@@ -10,7 +10,6 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.activations.Activation;
@@ -80,7 +79,7 @@ abstract class Racer implements AutoCloseable {
         MultiLayerNetwork start = nets.create(seed);
         Kernels kernels = Kernels.forBackend(nets.type());
         CountingObjective<Batch> objective = new CountingObjective<>(
-                Engines.objective(Engine.FAST, NetworkReader.read(start.getLayerWiseConfigurations()), kernels));
+                Engines.objective(Engine.FAST, start, kernels));
         Run<Batch> run =
                 new org.cubic4j.internal.method.Adam(rate).start(objective, kernels.wrap(start.params()), seed);
         return new Racer(start) {

@@ -18,7 +18,6 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.NetworkReader;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.factory.Nd4j;
@@ -48,7 +47,7 @@ final class Track implements AutoCloseable {
         this.progress = progress;
         kernels = Kernels.forBackend(course.nets().type());
         judge = course.nets().create(0);
-        monitor = Engines.objective(Engine.FAST, NetworkReader.read(judge.getLayerWiseConfigurations()), kernels);
+        monitor = Engines.objective(Engine.FAST, judge, kernels);
         batch = new Batch(
                 Nd4j.create(kernels.dataType(), BATCH, course.train().features().columns()),
                 Nd4j.create(kernels.dataType(), BATCH, course.train().labels().columns()));

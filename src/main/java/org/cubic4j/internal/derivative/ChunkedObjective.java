@@ -1,0 +1,199 @@
+package org.cubic4j.internal.derivative;
+
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import java.util.function.BiConsumer;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.GaussNewton;
+import java.util.HashMap;
+import org.cubic4j.internal.objective.LayerStatistics;
+import java.util.List;
+import java.util.Map;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.jspecify.annotations.Nullable;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.linalg.Seeds;
+import java.util.function.ToLongFunction;
+import org.cubic4j.internal.linalg.Vector;
+
+/**
+ * The mean loss of several batches, cut into chunks that fit the memory budget. An expansion keeps the passes of as many
+ * chunks as fit, and runs those of the others again for each call.
+ */
+final class ChunkedObjective implements Objective<Batches> {
+    private final Objective<Batch> objective;
+    private final Footprint footprint;
+    private final MemoryBudget budget;
+    private @Nullable Vector share;
+
+    /**
+     * What an engine's expansion holds.
+     *
+     * @param isDivisible whether a batch may be cut, and its memory then shrinks in proportion
+     */
+    record Footprint(ToLongFunction<Batch> size, boolean isDivisible) {
+        long bytes(Batch batch) {
+            return size.applyAsLong(batch);
+        }
+    }
+
+    ChunkedObjective(Objective<Batch> objective, Footprint footprint, MemoryBudget budget) {
+        this.objective = objective;
+        this.footprint = footprint;
+        this.budget = budget;
+    }
+
+    @Override
+    public Expansion expand(Vector x, Batches sample) {
+        List<Batch> chunks = sample.parts().stream().flatMap(batch -> cut(batch).stream()).toList();
+        return chunks.size() == 1 ? objective.expand(x, chunks.get(0)) : new Chunks(x, chunks, sample.size());
+    }
+
+    private List<Batch> cut(Batch batch) {
+        long bytes = footprint.bytes(batch);
+        // Even with room to spare, no slab may outgrow an array.
+        long room = Math.min(budget.forOneExpansion(), footprint.isDivisible() ? Integer.MAX_VALUE : Long.MAX_VALUE);
+        if (bytes <= room) {
+            return List.of(batch);
+        }
+        long least = footprint.isDivisible() ? bytes / batch.size() : bytes;
+        budget.require(
+                footprint.isDivisible() ? "The passes of one example" : "The passes of a batch of " + batch.size() + ", which this network cannot split,",
+                least,
+                budget.forOneExpansion(),
+                footprint.isDivisible() ? "" : " Or use smaller batches.");
+        // Half of the room is for the chunk at work, and half for those kept.
+        long count = Math.min(batch.size(), (2 * bytes + room - 1) / room);
+        return batch.split((int) ((batch.size() + count - 1) / count));
+    }
+
+    private final class Chunks implements Expansion, GaussNewton {
+        private final Vector x;
+        private final List<Batch> chunks;
+        private final double examples;
+        private final Map<Integer, Expansion> kept = new HashMap<>();
+        private long keptBytes;
+        // Each visit takes these too, since they are cheap beside running a chunk forward again.
+        private double loss;
+        private double unclippedLoss;
+        private double labelSquares;
+        private boolean visited;
+
+        Chunks(Vector x, List<Batch> chunks, int examples) {
+            this.x = x;
+            this.chunks = chunks;
+            this.examples = examples;
+        }
+
+        private interface Visitor {
+            void visit(int index, double weight, Expansion chunk);
+        }
+
+        private void forEach(Visitor visitor) {
+            for (int i = 0; i < chunks.size(); i++) {
+                Expansion chunk = open(i);
+                try {
+                    double weight = chunks.get(i).size() / examples;
+                    if (!visited) {
+                        loss += weight * chunk.loss();
+                        unclippedLoss += weight * chunk.gaussNewton().unclippedLoss();
+                        labelSquares += weight * Math.pow(chunk.gaussNewton().labelSize(), 2);
+                    }
+                    visitor.visit(i, weight, chunk);
+                } finally {
+                    if (!kept.containsKey(i)) {
+                        chunk.close();
+                    }
+                }
+            }
+            visited = true;
+        }
+
+        private Expansion open(int index) {
+            Expansion chunk = kept.get(index);
+            if (chunk == null) {
+                chunk = objective.expand(x, chunks.get(index));
+                long bytes = footprint.bytes(chunks.get(index));
+                if (keptBytes + bytes <= budget.forOneExpansion() / 2) {
+                    keptBytes += bytes;
+                    kept.put(index, chunk);
+                }
+            }
+            return chunk;
+        }
+
+        private void average(BiConsumer<Expansion, Vector> result, Vector out) {
+            Vector part = share == null ? x.zerosLike() : share;
+            share = part;
+            forEach((index, weight, chunk) -> {
+                result.accept(chunk, part);
+                x.kernels().combine(weight, part, index == 0 ? 0 : 1, out);
+            });
+        }
+
+        private Chunks visitedOnce() {
+            if (!visited) {
+                forEach((index, weight, chunk) -> {});
+            }
+            return this;
+        }
+
+        @Override
+        public double loss() {
+            return visitedOnce().loss;
+        }
+
+        @Override
+        public void gradient(Vector out) {
+            average(Expansion::gradient, out);
+        }
+
+        @Override
+        public void hessianTimes(Vector v, Vector out) {
+            average((chunk, part) -> chunk.hessianTimes(v, part), out);
+        }
+
+        @Override
+        public GaussNewton gaussNewton() {
+            return this;
+        }
+
+        @Override
+        public double unclippedLoss() {
+            return visitedOnce().unclippedLoss;
+        }
+
+        @Override
+        public double labelSize() {
+            return Math.sqrt(visitedOnce().labelSquares);
+        }
+
+        @Override
+        public double curvatureAlong(Vector v) {
+            double[] sum = {0};
+            forEach((index, weight, chunk) -> sum[0] += weight * chunk.gaussNewton().curvatureAlong(v));
+            return sum[0];
+        }
+
+        @Override
+        public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+            forEach((index, weight, chunk) -> chunk.gaussNewton()
+                    .statistics(Seeds.derive(seed, "chunk", index), (draws, part) -> sink.accept(draws, weight * part)));
+        }
+
+        @Override
+        public void close() {
+            kept.values().forEach(Expansion::close);
+            kept.clear();
+        }
+    }
+
+    @Override
+    public void close() {
+        objective.close();
+        if (share != null) {
+            share.close();
+        }
+    }
+}

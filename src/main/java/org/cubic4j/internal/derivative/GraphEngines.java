@@ -1,0 +1,172 @@
+package org.cubic4j.internal.derivative;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
+import org.cubic4j.internal.derivative.samediff.GraphVariables;
+import java.util.HashMap;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.function.IntFunction;
+import org.cubic4j.internal.network.Layout;
+import java.util.LinkedHashMap;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Map;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.cubic4j.internal.objective.Objective;
+import java.util.Objects;
+import java.util.Optional;
+import org.nd4j.autodiff.samediff.api.OutAndGrad;
+import org.cubic4j.internal.network.Penalty;
+import org.nd4j.linalg.learning.regularization.Regularization;
+import org.cubic4j.internal.network.Replay;
+import org.nd4j.autodiff.samediff.SDVariable;
+import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.autodiff.samediff.TrainingConfig;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
+
+/** Builds the training loss of a SameDiff graph: exact where every op has a rule, and by differences elsewhere. */
+public final class GraphEngines {
+    /** The most vectors that its engines hold at once. */
+    public static final int VECTORS = 12;
+
+    private static final Logger LOG = LoggerFactory.getLogger(GraphEngines.class);
+
+    private final SameDiff graph;
+    private final GraphVariables variables;
+    private final Engine asked;
+    private final Vector x;
+    private final List<WeightLayer> layers = new ArrayList<>();
+    private final List<Penalty> penalties;
+
+    /** Refuses a setting of the graph's training configuration that is not supported. */
+    public GraphEngines(SameDiff graph, Engine asked, Vector x) {
+        this.graph = graph;
+        this.asked = asked;
+        this.x = x;
+        variables = GraphVariables.of(graph);
+        TrainingConfig config = graph.getTrainingConfig();
+        if (asked == Engine.FAST || !config.isMinimize()) {
+            throw new IllegalArgumentException(asked == Engine.FAST
+                    ? "The FAST engine knows DL4J's layers, not SameDiff's ops. Leave the engine out."
+                    : "The TrainingConfig has minimize(false), which cubic4j does not support. Negate the loss instead.");
+        }
+        int offset = 0;
+        for (SDVariable variable : variables.list()) {
+            layers.add(SecantObjective.opaque(offset, variable.getArr().shape()));
+            offset += (int) variable.getArr().length();
+        }
+        List<Regularization> terms = Objects.requireNonNullElse(config.getRegularization(), List.of());
+        penalties = terms.isEmpty()
+                ? List.of()
+                : List.of(Penalty.read("The TrainingConfig", terms, 0, x.length(), schedule -> schedule.valueAt(config.getIterationCount(), config.getEpochCount())));
+        Penalty.logIfAnyDecays(terms.stream());
+    }
+
+    public List<WeightLayer> layers() {
+        return layers;
+    }
+
+    /** Reads a batch of {@code SameDiff.fit}. */
+    public Batch batch(MultiDataSet data) {
+        Map<String, INDArray> named = new LinkedHashMap<>();
+        List<INDArray[]> arrays = Arrays.asList(data.getFeatures(), data.getLabels(), data.getFeaturesMaskArrays(), data.getLabelsMaskArrays());
+        forEachMapping((kind, index, slot, placeholder) -> {
+            if (arrays.get(kind) != null && arrays.get(kind)[index] != null) {
+                named.put(slot, arrays.get(kind)[index]);
+            }
+        });
+        return Batch.of(named);
+    }
+
+    private Map<String, INDArray> placeholders(Batch batch) {
+        Map<String, INDArray> values = new HashMap<>();
+        forEachMapping((kind, index, slot, placeholder) -> {
+            INDArray value = batch.shaped(slot, graph.getVariable(placeholder).dataType());
+            if (value != null) {
+                values.put(placeholder, value);
+            }
+        });
+        return values;
+    }
+
+    private interface MappingVisitor {
+        void visit(int kind, int index, String slot, String placeholder);
+    }
+
+    private void forEachMapping(MappingVisitor visitor) {
+        TrainingConfig config = graph.getTrainingConfig();
+        List<List<String>> mappings = Arrays.asList(
+                config.getDataSetFeatureMapping(), config.getDataSetLabelMapping(), config.getDataSetFeatureMaskMapping(), config.getDataSetLabelMaskMapping());
+        List<IntFunction<String>> slots = List.of(Layout::features, Layout::labels, Layout::featuresMask, Layout::labelsMask);
+        for (int kind = 0; kind < slots.size(); kind++) {
+            List<String> names = Objects.requireNonNullElse(mappings.get(kind), List.of());
+            for (int i = 0; i < names.size(); i++) {
+                if (names.get(i) != null) {
+                    visitor.visit(kind, i, slots.get(kind).apply(i), names.get(i));
+                }
+            }
+        }
+    }
+
+    /** Returns the loss, penalties included, on the engine that serves this first batch. */
+    public Workload workload(Batch first, MemoryBudget budget) {
+        Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
+        Objective<Batch> engine = new SecantObjective(exact.orElseGet(() -> new DifferenceObjective(new OwnGradient())), layers);
+        // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
+        Objective<Batches> chunked = new ChunkedObjective(engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
+        return new Workload(
+                exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
+                penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
+                layers,
+                false,
+                exact.isEmpty());
+    }
+
+    private Optional<Objective<Batch>> exact(Batch first) {
+        Objective<Batch> objective = new GraphTrainingLoss(graph, this::placeholders);
+        try {
+            objective.loss(x, first);
+            LOG.info("Hessian-vector products come from the SAMEDIFF engine");
+            return Optional.of(objective);
+        } catch (IllegalArgumentException | IllegalStateException e) {
+            objective.close();
+            if (asked != Engine.AUTO) {
+                throw e;
+            }
+            LOG.info("Hessian-vector products come from central differences of SameDiff's gradient: {}", e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    /** SameDiff's own gradient, in the graph's number type. */
+    private final class OwnGradient implements DifferenceObjective.Oracle {
+        private final Vector point = x.zerosLike();
+
+        @Override
+        public Vector point() {
+            return point;
+        }
+
+        @Override
+        public double evaluate(Batch batch, Vector gradient) {
+            variables.write(point);
+            List<String> names = variables.list().stream().map(SDVariable::name).toList();
+            OutAndGrad result = Replay.with(batch.seed(), () -> graph.calculateGradientsAndOutputs(placeholders(batch), graph.getLossVariables(), names));
+            gradient.setZero();
+            variables.forEachPiece(gradient, (variable, piece) -> Optional.ofNullable(result.getGradients().get(variable.name())).ifPresent(piece::assign));
+            return result.getOutputs().values().stream().mapToDouble(loss -> loss.sumNumber().doubleValue()).sum();
+        }
+
+        @Override
+        public void close() {
+            point.close();
+        }
+    }
+}

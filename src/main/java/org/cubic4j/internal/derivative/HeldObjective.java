@@ -1,0 +1,69 @@
+package org.cubic4j.internal.derivative;
+
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.ForwardingExpansion;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.linalg.Vector;
+
+/** Holds some entries still: they count as constants, so the gradient and both sides of the Hessian are 0 there. */
+final class HeldObjective<S extends Sample> implements Objective<S> {
+    private final Objective<S> objective;
+    private final List<Range> held;
+    private @Nullable Vector direction;
+
+    /** Entries of a method's vectors. */
+    record Range(int offset, int length) {}
+
+    HeldObjective(Objective<S> objective, List<Range> held) {
+        this.objective = objective;
+        this.held = held;
+    }
+
+    @Override
+    public void zeroHeldEntries(Vector v) {
+        for (int i = 0; i < held.size(); i++) {
+            v.window(held.get(i).offset, held.get(i).length, 1).setZero();
+        }
+    }
+
+    @Override
+    public Expansion expand(Vector x, S sample) {
+        return new ForwardingExpansion(objective.expand(x, sample)) {
+            @Override
+            public void gradient(Vector out) {
+                super.gradient(out);
+                zeroHeldEntries(out);
+            }
+
+            @Override
+            public void hessianTimes(Vector v, Vector out) {
+                super.hessianTimes(free(v), out);
+                zeroHeldEntries(out);
+            }
+
+            @Override
+            public double curvatureAlong(Vector v) {
+                return super.curvatureAlong(free(v));
+            }
+        };
+    }
+
+    private Vector free(Vector v) {
+        Vector copy = direction == null ? v.zerosLike() : direction;
+        direction = copy;
+        copy.set(1, v);
+        zeroHeldEntries(copy);
+        return copy;
+    }
+
+    @Override
+    public void close() {
+        objective.close();
+        if (direction != null) {
+            direction.close();
+        }
+    }
+}

@@ -1,0 +1,76 @@
+package org.cubic4j.internal.derivative;
+
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.core.Engine;
+import java.util.Locale;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.Objective;
+import java.util.Optional;
+import org.cubic4j.internal.linalg.Vector;
+
+/**
+ * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs in double, where neither
+ * rounding nor DL4J's overflowing float softplus can fail a sound engine, and without dropout.
+ */
+final class MirrorCheck {
+    private static final int ROWS_CHECKED = 8;
+    // DL4J keeps some constants as floats, which leaves differences near 1e-7 even in double.
+    private static final double RELATIVE_TOLERANCE = 1e-5;
+    private static final double ABSOLUTE_TOLERANCE = 1e-6;
+    private static final double SLOPE_TOLERANCE = 1e-3;
+
+    private MirrorCheck() {}
+
+    /** Returns what is wrong, if anything. {@code reference} is the network that the blueprint should describe. */
+    static Optional<String> mismatch(Engine engine, Blueprint blueprint, Network reference, Vector allParameters, Batch batch) {
+        Batch rows = batch.rows(0, Math.min(ROWS_CHECKED, batch.size()));
+        try (ShadowOracle dl4j = new ShadowOracle(reference, allParameters).withoutDropout();
+                Objective<Batch> objective = Engines.held(Engines.exact(engine, blueprint, dl4j.shadowParameters(), 0), reference);
+                Vector ours = dl4j.point().zerosLike();
+                Vector difference = ours.zerosLike()) {
+            // Ours first, since it names what is wrong with a batch.
+            double loss = objective.gradient(dl4j.point(), rows, ours);
+            double expected = dl4j.evaluate(rows, difference);
+            objective.zeroHeldEntries(difference);
+            double size = difference.norm();
+            difference.add(-1, ours);
+            double distance = difference.norm();
+            // Where DL4J has overflowed, there is nothing to compare with.
+            if (!Double.isFinite(expected + size)
+                    || (isSmall(loss - expected, expected) && (isSmall(distance, size) || followsScore(dl4j, rows, ours, difference)))) {
+                return Optional.empty();
+            }
+            return Optional.of(String.format(
+                    Locale.ROOT,
+                    "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g"
+                            + " apart where DL4J's has norm %.3g.",
+                    engine, loss, expected, distance, size));
+        }
+    }
+
+    // Some of DL4J's backward passes are not the derivative of its score. Along the disagreement, the score decides.
+    private static boolean followsScore(ShadowOracle dl4j, Batch rows, Vector ours, Vector difference) {
+        double distance = difference.norm();
+        double slope = ours.dot(difference) / distance;
+        try (Vector centre = ours.zerosLike(); Vector unused = ours.zerosLike()) {
+            centre.set(1, dl4j.point());
+            for (double step = 1e-4; step > 1e-8; step /= 30) {
+                double rise = 0;
+                for (int sign : new int[] {1, -1}) {
+                    dl4j.point().set(1, centre);
+                    dl4j.point().add(sign * step / distance, difference);
+                    rise += sign * dl4j.evaluate(rows, unused);
+                }
+                if (Math.abs(rise / (2 * step) - slope) <= SLOPE_TOLERANCE * distance + ABSOLUTE_TOLERANCE) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    private static boolean isSmall(double difference, double size) {
+        return Math.abs(difference) <= RELATIVE_TOLERANCE * Math.abs(size) + ABSOLUTE_TOLERANCE;
+    }
+}

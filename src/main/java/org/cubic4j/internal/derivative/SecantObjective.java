@@ -1,0 +1,97 @@
+package org.cubic4j.internal.derivative;
+
+import java.util.Arrays;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.ForwardingExpansion;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.network.Layout;
+import java.util.List;
+import org.cubic4j.internal.linalg.Matrix;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
+
+/**
+ * Stands in for Gauss-Newton forms on an engine that has none, at one further gradient each. The curvature is the size
+ * of the gradient's change over a short step, which unlike a product also feels the kinks that the step crosses.
+ */
+final class SecantObjective implements Objective<Batch> {
+    // Steps, as shares of the weights' norm.
+    private static final double ALONG_A_LINE = 1e-3;
+    private static final double ALONG_NOISE = 1e-2;
+
+    private final Objective<Batch> objective;
+    private final List<WeightLayer> layers;
+
+    /** {@code layers} are opaque, and cover the trained parameters. */
+    SecantObjective(Objective<Batch> objective, List<WeightLayer> layers) {
+        this.objective = objective;
+        this.layers = layers;
+    }
+
+    /** Describes a parameter array by its shape alone. */
+    static WeightLayer opaque(int offset, long[] shape) {
+        int length = (int) Arrays.stream(shape).reduce(1, Math::multiplyExact);
+        int outputs = shape.length < 2 ? length : (int) shape[shape.length == 2 ? 1 : 0];
+        return new WeightLayer(WeightLayer.Kind.OPAQUE, length / outputs, outputs, offset, WeightLayer.NO_BIAS);
+    }
+
+    @Override
+    public Expansion expand(Vector x, Batch batch) {
+        return new ForwardingExpansion(objective.expand(x, batch)) {
+            @Override
+            public double unclippedLoss() {
+                return loss();
+            }
+
+            @Override
+            public double labelSize() {
+                int index = batch.layout().indexOf(Layout.labels(0));
+                return index < 0 ? 1 : batch.labels().castTo(x.kernels().dataType()).norm2Number().doubleValue() / Math.sqrt((double) batch.labels().length());
+            }
+
+            @Override
+            public double curvatureAlong(Vector v) {
+                try (Vector change = x.zerosLike()) {
+                    secant(v, ALONG_A_LINE, change);
+                    return Math.abs(change.dot(v));
+                }
+            }
+
+            @Override
+            public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+                try (Vector noise = x.zerosLike(); Vector change = x.zerosLike()) {
+                    layers.forEach(layer -> x.kernels().fillGaussian(Seeds.derive(seed, "probe", layer.offset()), layer.of(noise)));
+                    secant(noise, ALONG_NOISE, change);
+                    sink.accept(
+                            layers.stream()
+                                    .map(layer -> {
+                                        Matrix part = layer.weights(change);
+                                        return new LayerStatistics(layer, part, part, part, batch.size(), 0);
+                                    })
+                                    .toList(),
+                            1);
+                }
+            }
+
+            private void secant(Vector v, double share, Vector change) {
+                double step = share * Math.max(x.norm(), WeightLayer.glorotNorm(layers)) / v.norm();
+                try (Vector other = x.zerosLike()) {
+                    other.set(1, x);
+                    other.add(step, v);
+                    objective.gradient(other, batch, change);
+                    gradient(other);
+                    x.kernels().combine(-1 / step, other, 1 / step, change);
+                }
+            }
+        };
+    }
+
+    @Override
+    public void close() {
+        objective.close();
+    }
+}

@@ -1,0 +1,70 @@
+package org.cubic4j.internal.derivative;
+
+import org.cubic4j.internal.network.Batch;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.Shadow;
+import org.cubic4j.internal.linalg.Vector;
+
+/** DL4J's own loss and gradient, on a double-precision shadow of a network. */
+final class ShadowOracle implements DifferenceObjective.Oracle {
+    private final Network network;
+    private final Vector allParameters;
+    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+    private final Vector shadowParameters;
+    private final Vector point;
+    private final Shadow shadow;
+
+    /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
+    ShadowOracle(Network network, Vector allParameters) {
+        this.network = network;
+        this.allParameters = allParameters;
+        shadowParameters = kernels.vector(allParameters.length());
+        DifferenceObjective.convert(allParameters, shadowParameters);
+        point = network.trainedPart(shadowParameters);
+        shadow = new Shadow(network.net(), shadowParameters.array());
+    }
+
+    ShadowOracle withoutDropout() {
+        shadow.withoutDropout();
+        return this;
+    }
+
+    Vector shadowParameters() {
+        return shadowParameters;
+    }
+
+    @Override
+    public Vector point() {
+        return point;
+    }
+
+    @Override
+    public double evaluate(Batch batch, Vector gradient) {
+        double loss = shadow.evaluate(batch);
+        gradient.set(1.0 / batch.size(), network.trainedPart(kernels.wrap(shadow.summedGradient())));
+        return loss;
+    }
+
+    @Override
+    public void advanceStatistics(int examples) {
+        for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
+            
+            INDArray change = kernels.wrap(shadow.summedGradient()).view(running.offset(), running.length(), 1).array();
+            boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
+            Vector stored = allParameters.view(running.offset(), running.length(), 1);
+            stored.array().subi(change.div(averaged ? examples : 1).castTo(stored.kernels().dataType()));
+            DifferenceObjective.convert(stored, shadowParameters.view(running.offset(), running.length(), 1));
+        }
+    }
+
+    @Override
+    public void close() {
+        shadow.summedGradient().close();
+        shadowParameters.close();
+        kernels.close();
+    }
+}

@@ -1,0 +1,16 @@
+package org.cubic4j.internal.derivative;
+
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.core.Engine;
+import java.util.List;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.WeightLayer;
+
+/**
+ * A model's training loss on one engine, with what a driver must know of it.
+ *
+ * @param layers the trained parameters
+ * @param separable whether examples may be regrouped without changing their losses
+ * @param noisy whether the loss of the same examples may vary, as under dropout
+ */
+public record Workload(Engine engine, Objective<Batches> objective, List<WeightLayer> layers, boolean separable, boolean noisy) {}

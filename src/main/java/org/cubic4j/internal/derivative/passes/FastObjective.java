@@ -1,0 +1,55 @@
+package org.cubic4j.internal.derivative.passes;
+
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.network.Layout;
+import java.util.Map;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.Recycler;
+import org.cubic4j.internal.linalg.Vector;
+
+/** A network's mean loss on a batch. Gradients and products leave the entries of untrained layers as they were. */
+public final class FastObjective implements Objective<Batch> {
+    // A value, its adjoint, their tangents, and what the passes keep beside them.
+    private static final int COPIES = 5;
+
+    private final Blueprint blueprint;
+    private final Vector allParameters;
+    private final Recycler<Map.Entry<Layout, Integer>, FastExpansion> idle;
+
+    /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
+    public FastObjective(Blueprint blueprint, Vector allParameters, long idleBytes) {
+        this.blueprint = blueprint;
+        this.allParameters = allParameters;
+        idle = new Recycler<>(FastExpansion::free, idleBytes);
+    }
+
+    /** About the most entries that an expansion holds. */
+    public static long entries(Plan plan) {
+        return COPIES * plan.entries();
+    }
+
+    @Override
+    public Expansion expand(Vector x, Batch batch) {
+        Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
+        FastExpansion expansion = idle.take(shape, () -> {
+            Plan plan = blueprint.plan(batch.layout(), batch.size());
+            long bytes = x.kernels().bytes(entries(plan));
+            return new FastExpansion(plan, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
+        });
+        try {
+            expansion.forward(x, batch);
+        } catch (RuntimeException e) {
+            expansion.close();
+            throw e;
+        }
+        return expansion;
+    }
+
+    @Override
+    public void close() {
+        idle.close();
+    }
+}

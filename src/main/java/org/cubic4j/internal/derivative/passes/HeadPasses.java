@@ -1,0 +1,81 @@
+package org.cubic4j.internal.derivative.passes;
+
+import org.cubic4j.internal.linalg.Formula;
+import java.util.function.Function;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.linalg.Matrix;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.linalg.Vector;
+
+/** One output's loss, where the backward passes and the Gauss-Newton forms begin. Its sums are means over examples. */
+abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
+    final Kernels kernels;
+    final Signal in;
+    final Matrix labels;
+    final Matrix terms;
+    final double mean;
+
+    private final @Nullable Matrix weights;
+
+    HeadPasses(Plan.Head head, int examples, Buffers buffers) {
+        kernels = buffers.kernels;
+        in = buffers.input(head.in());
+        labels = buffers.of(head.labels()).value();
+        Tensor given = head.weights();
+        weights = given == null ? null : buffers.of(given).value();
+        terms = buffers.forward.matrix(labels.rows(), labels.columns());
+        mean = 1.0 / examples;
+    }
+
+    static HeadPasses of(Plan.Head head, int examples, Buffers buffers) {
+        return head.loss() instanceof Loss.Separable separable
+                ? new SeparableHead(separable, head, examples, buffers)
+                : new SoftmaxHead(head, examples, buffers);
+    }
+
+    final Term weighted(Formula.Operands at, Term term) {
+        return weights == null ? term : term.times(at.read(weights));
+    }
+
+    final void map(Formula formula) {
+        kernels.map(terms.length(), formula);
+    }
+
+    final double meanOf(Function<Formula.Operands, Term> term) {
+        map(at -> at.write(terms, term.apply(at)));
+        return mean * kernels.sum(terms);
+    }
+
+    /** The root mean square of the labels that count. */
+    final double labelSize() {
+        if (weights == null) {
+            return labels.norm() / Math.sqrt(labels.length());
+        }
+        double squares = meanOf(at -> weighted(at, at.read(labels).squared()).abs());
+        return squares == 0 ? 0 : Math.sqrt(squares / meanOf(at -> weighted(at, at.read(labels).affine(0, 1)).abs()));
+    }
+
+    void forward(Vector x) {}
+
+    abstract double loss();
+
+    abstract double unclippedLoss();
+
+    /** Passes the loss's gradient back. */
+    abstract void backward();
+
+    void prepareProducts() {}
+
+    /** Passes that gradient's tangent back. */
+    abstract void backwardTangent(Vector x, Vector v);
+
+    /** Returns the curvature along the tangents that the forward tangent pass has left. */
+    abstract double curvatureOfTangent(Vector x, Vector v);
+
+    /** Passes back, for each example, noise whose covariance is its curvature. */
+    abstract void drawAdjoint(long seed);
+}

@@ -1,0 +1,60 @@
+package org.cubic4j.internal.derivative.passes;
+
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.WeightLayer;
+
+/** Rows of a table. It is linear in the table, and its input has no tangent. */
+final class LookupPasses implements Passes {
+    final Signal out;
+
+    private final Kernels kernels;
+    private final Op.Lookup op;
+    private final WeightLayer table;
+    private final Vector allParameters;
+    private final Matrix indices;
+    private int[] rows = {};
+    private Route route = Route.whole(0, 0);
+
+    LookupPasses(Op.Lookup op, Buffers buffers, Vector allParameters) {
+        this.op = op;
+        this.allParameters = allParameters;
+        kernels = buffers.kernels;
+        table = op.weights().layer();
+        indices = buffers.of(op.indices()).value();
+        out = buffers.of(op.out());
+    }
+
+    @Override
+    public void forward(Vector x) {
+        rows = op.rows(indices.toArray());
+        route = op.route(rows);
+        kernels.route(route, 1, table.weights(op.weights().trained() ? x : allParameters), false, out.value());
+    }
+
+    @Override
+    public void backward(Vector x) {}
+
+    @Override
+    public void gradient(Vector gradient) {
+        kernels.route(route.reversed(), 1, out.adjoint(), false, table.weights(gradient));
+    }
+
+    @Override
+    public void forwardTangent(Vector x, Vector v) {
+        kernels.route(route, 1, table.weights(v), false, out.valueTangent());
+    }
+
+    @Override
+    public void backwardTangent(Vector x, Vector v, Vector product) {
+        kernels.route(route.reversed(), 1, out.adjointTangent(), false, table.weights(product));
+    }
+
+    /** Adds up, for each of the table's rows, the entries of {@code uses} at which it was looked up. */
+    void count(Vector uses, Vector counts) {
+        kernels.route(Route.gathering(1, rows.length, i -> rows[i]).reversed(), 1, uses, false, counts);
+    }
+}

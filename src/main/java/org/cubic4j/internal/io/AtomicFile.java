@@ -1,0 +1,28 @@
+package org.cubic4j.internal.io;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.UUID;
+
+/** Writes a file so that readers see either all of it or what was there before. */
+public final class AtomicFile {
+    private AtomicFile() {}
+
+    /** Fills a temporary file. If it throws, the target is left as it was. */
+    public interface Content {
+        void writeTo(Path temporary) throws IOException;
+    }
+
+    public static void write(Path target, Content content) throws IOException {
+        // Not Files.createTempFile, whose files only their owner may read.
+        Path temporary = target.resolveSibling("." + target.getFileName() + "." + UUID.randomUUID() + ".part");
+        try {
+            content.writeTo(temporary);
+            Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+            Files.deleteIfExists(temporary);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+package org.cubic4j.internal.network;
+
+import java.util.Collections;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.function.IntFunction;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.jspecify.annotations.Nullable;
+import java.util.TreeMap;
+
+/** Makes batches of what DL4J's caller supplied, with the masks as DL4J passes them on to each layer. */
+public final class BatchReader {
+    private final Network network;
+    private @Nullable Net maskCarrier;
+
+    public BatchReader(Network network) {
+        this.network = network;
+    }
+
+    /** Reads the batch that {@code fit} is at, with the recurrent state if it is a segment. */
+    public Batch current() {
+        Net net = network.net();
+        Map<String, INDArray> named = named(net.feed());
+        addLayerMasks(network.units(), named);
+        if (net.truncates()) {
+            network.units().forEach(unit -> unit.recurrent().ifPresent(layer -> new TreeMap<>(layer.rnnGetTBPTTState())
+                    .forEach((key, state) -> named.put(Layout.state(unit, key), state))));
+        }
+        return Batch.of(named);
+    }
+
+    public Batch read(org.nd4j.linalg.dataset.api.DataSet data) {
+        return read(new Net.Feed(
+                Collections.singletonList(data.getFeatures()),
+                Collections.singletonList(data.getLabels()),
+                Collections.singletonList(data.getFeaturesMaskArray()),
+                Collections.singletonList(data.getLabelsMaskArray())));
+    }
+
+    public Batch read(MultiDataSet data) {
+        return read(new Net.Feed(
+                Net.Feed.list(data.getFeatures()),
+                Net.Feed.list(data.getLabels()),
+                Net.Feed.list(data.getFeaturesMaskArrays()),
+                Net.Feed.list(data.getLabelsMaskArrays())));
+    }
+
+    private Batch read(Net.Feed feed) {
+        Map<String, INDArray> named = named(feed);
+        if (named.size() > feed.features().size() + feed.labels().size()) {
+            // On a copy, since the network itself may be in the middle of another batch.
+            if (maskCarrier == null) {
+                maskCarrier = network.net().copyOn(network.net().params());
+            }
+            maskCarrier.setFeed(feed);
+            named = named(maskCarrier.feed());
+            addLayerMasks(maskCarrier.units(), named);
+        }
+        return Batch.of(named);
+    }
+
+    private Map<String, INDArray> named(Net.Feed feed) {
+        int inputs = network.net().inputs().size();
+        int outputs = network.net().outputs().size();
+        Map<String, INDArray> named = new LinkedHashMap<>();
+        add(feed.features(), Layout::features, named);
+        add(feed.labels(), Layout::labels, named);
+        if (feed.features().size() != inputs || feed.labels().size() != outputs || named.size() != inputs + outputs) {
+            throw new IllegalArgumentException("A batch needs both features and labels, and at least one example. This"
+                    + " network takes " + inputs + " array(s) of features and " + outputs + " of labels.");
+        }
+        add(feed.featuresMasks(), Layout::featuresMask, named);
+        add(feed.labelsMasks(), Layout::labelsMask, named);
+        return named;
+    }
+
+    private static void add(List<@Nullable INDArray> arrays, IntFunction<String> name, Map<String, INDArray> named) {
+        for (int i = 0; i < arrays.size(); i++) {
+            INDArray array = arrays.get(i);
+            if (array != null && !array.isEmpty() && array.rank() > 0) {
+                named.put(name.apply(i), array);
+            }
+        }
+    }
+
+    private static void addLayerMasks(List<Unit> units, Map<String, INDArray> named) {
+        for (Unit unit : units) {
+            // That layer makes its own mask from each input.
+            if (!(unit.live() instanceof org.deeplearning4j.nn.layers.recurrent.MaskZeroLayer)) {
+                unit.core().map(org.deeplearning4j.nn.api.Layer::getMaskArray).ifPresent(mask -> named.put(Layout.mask(unit), mask));
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+package org.cubic4j.internal.network;
+
+import org.deeplearning4j.nn.conf.BackpropType;
+import java.util.Collection;
+import java.util.Collections;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.stream.IntStream;
+import java.util.List;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.deeplearning4j.nn.conf.WorkspaceMode;
+
+import org.deeplearning4j.nn.layers.FrozenLayer;
+
+/** A MultiLayerNetwork. */
+final class ChainNet extends Net {
+    private static final String INPUT = "input";
+
+    private final MultiLayerNetwork net;
+
+    ChainNet(MultiLayerNetwork net) {
+        this.net = net;
+    }
+
+    @Override
+    public Model model() {
+        return net;
+    }
+
+    @Override
+    public List<Unit> units() {
+        MultiLayerConfiguration configuration = net.getLayerWiseConfigurations();
+        int lastFrozen = IntStream.range(0, net.getnLayers())
+                .filter(i -> net.getLayer(i) instanceof FrozenLayer)
+                .max()
+                .orElse(-1);
+        return IntStream.range(0, net.getnLayers())
+                .mapToObj(i -> new Unit(
+                        Integer.toString(i),
+                        "Layer " + i + " (" + configuration.getConf(i).getLayer().getLayerName() + ")",
+                        net.getLayer(i),
+                        configuration.getConf(i),
+                        null,
+                        configuration.getInputPreProcess(i),
+                        List.of(i == 0 ? INPUT : Integer.toString(i - 1)),
+                        i < lastFrozen))
+                .toList();
+    }
+
+    @Override
+    public List<String> inputs() {
+        return List.of(INPUT);
+    }
+
+    @Override
+    public List<String> outputs() {
+        return List.of(Integer.toString(net.getnLayers() - 1));
+    }
+
+    @Override
+    public boolean truncates() {
+        return net.getLayerWiseConfigurations().getBackpropType() == BackpropType.TruncatedBPTT;
+    }
+
+    @Override
+    public Collection<TrainingListener> listeners() {
+        return net.getListeners();
+    }
+
+    @Override
+    public void setScore(double score) {
+        net.setScore(score);
+    }
+
+    @Override
+    double penalty() {
+        return net.calcRegularizationScore(true);
+    }
+
+    @Override
+    public INDArray gradientView() {
+        if (net.getFlattenedGradients() == null) {
+            net.initGradientsView();
+        }
+        return net.getFlattenedGradients();
+    }
+
+    @Override
+    Feed feed() {
+        return new Feed(Collections.singletonList(net.getInput()), Collections.singletonList(net.getLabels()), List.of(), List.of());
+    }
+
+    @Override
+    void setFeed(Feed feed) {
+        net.setInput(feed.features().get(0));
+        net.setLabels(feed.labels().get(0));
+        net.clearLayerMaskArrays();
+        net.setLayerMaskArrays(
+                feed.featuresMasks().isEmpty() ? null : feed.featuresMasks().get(0),
+                feed.labelsMasks().isEmpty() ? null : feed.labelsMasks().get(0));
+    }
+
+    @Override
+    public void clearMasks() {
+        net.clearLayerMaskArrays();
+    }
+
+    @Override
+    public void advanceState() {
+        net.rnnActivateUsingStoredState(net.getInput(), false, true);
+    }
+
+    @Override
+    List<INDArray> infer() {
+        List<INDArray> activations = net.feedForward(false, false);
+        return List.of(activations.get(activations.size() - 1));
+    }
+
+    @Override
+    public void ownConfiguration() {
+        net.setLayerWiseConfigurations(net.getLayerWiseConfigurations().clone());
+    }
+
+    @Override
+    Net instantiate(INDArray parameters) {
+        MultiLayerConfiguration configuration = net.getLayerWiseConfigurations().clone();
+        configuration.getConfs().forEach(Configurations::unshare);
+        configuration.setDataType(parameters.dataType());
+        configuration.setTrainingWorkspaceMode(WorkspaceMode.NONE);
+        configuration.setInferenceWorkspaceMode(WorkspaceMode.NONE);
+        MultiLayerNetwork copy = new MultiLayerNetwork(configuration);
+        copy.init(parameters, false);
+        return new ChainNet(copy);
+    }
+
+    @Override
+    void freeze(Unit unit) {
+        int index = Integer.parseInt(unit.name());
+        net.getLayers()[index] = new FrozenLayer(net.getLayer(index));
+    }
+
+    @Override
+    void setCounts(int iteration, int epoch) {
+        net.setIterationCount(iteration);
+        net.setEpochCount(epoch);
+    }
+}

@@ -1,0 +1,42 @@
+package org.cubic4j.internal.network;
+
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import java.lang.reflect.Field;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.samediff.SameDiff;
+
+/** All of cubic4j's reflection: the few fields of DL4J that have no accessor. */
+public final class Internals {
+    private Internals() {}
+
+    public static @Nullable Object get(Object owner, String name) {
+        try {
+            return field(owner, name).get(owner);
+        } catch (ReflectiveOperationException e) {
+            throw unsupportedVersion(name, e);
+        }
+    }
+
+    public static void set(Object owner, String name, @Nullable Object value) {
+        try {
+            field(owner, name).set(owner, value);
+        } catch (ReflectiveOperationException e) {
+            throw unsupportedVersion(name, e);
+        }
+    }
+
+    private static Field field(Object owner, String name) throws NoSuchFieldException {
+        Class<?> type = owner instanceof MultiLayerNetwork
+                ? MultiLayerNetwork.class
+                : owner instanceof ComputationGraph ? ComputationGraph.class : SameDiff.class;
+        Field field = type.getDeclaredField(name);
+        field.setAccessible(true);
+        return field;
+    }
+
+    private static IllegalStateException unsupportedVersion(String name, Exception cause) {
+        return new IllegalStateException(
+                "cubic4j cannot reach the field '" + name + "' of this DL4J. It needs DL4J 1.0.0-M2.1.", cause);
+    }
+}

@@ -1,0 +1,80 @@
+package org.cubic4j.internal.network;
+
+import org.cubic4j.internal.linalg.Archive;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The arrays that make up a batch, whatever its size. */
+public record Layout(List<Slot> slots) {
+    /** That of no batch. */
+    public static final Layout NONE = new Layout(List.of());
+    /**
+     * One of the arrays.
+     *
+     * @param shape that of one example's part
+     * @param folded whether DL4J gives each time step a row of its own. The shape is then [columns, steps].
+     */
+    public record Slot(String name, List<Integer> shape, boolean folded) {
+        public int width() {
+            return shape.stream().reduce(1, Math::multiplyExact);
+        }
+    }
+
+    public static String features(int input) {
+        return "features " + input;
+    }
+
+    public static String labels(int output) {
+        return "labels " + output;
+    }
+
+    public static String featuresMask(int input) {
+        return "features mask " + input;
+    }
+
+    public static String labelsMask(int output) {
+        return "labels mask " + output;
+    }
+
+    /** The mask that DL4J has passed on to a layer. */
+    public static String mask(Unit unit) {
+        return "mask at " + unit.name();
+    }
+
+    /** Part of the state with which a recurrent layer begins a segment of truncated BPTT. */
+    public static String state(Unit unit, String key) {
+        return "state at " + unit.name() + " " + key;
+    }
+
+    /** Returns the slot's position, or -1. */
+    public int indexOf(String name) {
+        return names().indexOf(name);
+    }
+
+    public List<String> names() {
+        return slots.stream().map(Slot::name).toList();
+    }
+
+    public boolean hasMasks() {
+        return names().stream().anyMatch(name -> name.contains("mask "));
+    }
+
+    /** The entries of one example. */
+    public long width() {
+        return slots.stream().mapToLong(Slot::width).sum();
+    }
+
+    /** Returns the layout that the archive has read, or this one. */
+    public Layout keep(Archive archive) {
+        List<Slot> kept = new ArrayList<>();
+        for (int i = 0, count = archive.keep(slots.size()); i < count; i++) {
+            Slot slot = archive.isReading() ? new Slot("", List.of(), false) : slots.get(i);
+            kept.add(new Slot(
+                    archive.keep(slot.name),
+                    Arrays.stream(archive.keep(slot.shape.stream().mapToInt(size -> size).toArray())).boxed().toList(),
+                    archive.keep(slot.folded)));
+        }
+        return new Layout(kept);
+    }
+}

@@ -1,0 +1,137 @@
+package org.cubic4j.internal.network;
+
+import java.util.Arrays;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import java.util.Collection;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import java.util.List;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.api.NeuralNetwork;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import org.deeplearning4j.optimize.api.TrainingListener;
+
+import org.deeplearning4j.nn.layers.FrozenLayer;
+
+/** A MultiLayerNetwork or a ComputationGraph. DL4J gives the two the same abilities but hardly a common interface. */
+public abstract sealed class Net permits ChainNet, GraphNet {
+    /** Refuses other models, and networks without weights. */
+    public static Net of(Model model) {
+        Objects.requireNonNull(model, "net");
+        if (model instanceof MultiLayerNetwork chain && chain.isInitCalled()) {
+            return new ChainNet(chain);
+        } else if (model instanceof ComputationGraph graph && graph.getVertices() != null) {
+            return new GraphNet(graph);
+        }
+        throw new IllegalArgumentException(
+                model instanceof NeuralNetwork
+                        ? "The network has no weights yet. Call net.init() first."
+                        : "cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a " + model.getClass().getSimpleName());
+    }
+
+    public abstract Model model();
+
+    /** In the order of their parameters, each after those that it reads. */
+    public abstract List<Unit> units();
+
+    public abstract List<String> inputs();
+
+    public abstract List<String> outputs();
+
+    /** Tells whether {@code fit} cuts sequences into segments. */
+    public abstract boolean truncates();
+
+    public abstract Collection<TrainingListener> listeners();
+
+    public abstract void setScore(double score);
+
+    /** The penalties' part of DL4J's score. */
+    abstract double penalty();
+
+    /** Returns DL4J's flat gradient, which listeners look at. */
+    public abstract INDArray gradientView();
+
+    /** Returns what the network was last given. A MultiLayerNetwork keeps no masks but those of its layers. */
+    abstract Feed feed();
+
+    abstract void setFeed(Feed feed);
+
+    public abstract void clearMasks();
+
+    /** Runs the present input forward as in inference, from the recurrent layers' stored state, and stores the next. */
+    public abstract void advanceState();
+
+    /** Returns the outputs for the present input, as in inference. */
+    abstract List<INDArray> infer();
+
+    /** Gives the network a configuration of its own, since users build several networks from one. */
+    public abstract void ownConfiguration();
+
+    /** Returns a network on these parameters, without workspaces and listeners. */
+    abstract Net instantiate(INDArray parameters);
+
+    abstract void freeze(Unit unit);
+
+    abstract void setCounts(int iteration, int epoch);
+
+    public final INDArray params() {
+        return model().params();
+    }
+
+    public final int iteration() {
+        return BaseOptimizer.getIterationCount(model());
+    }
+
+    public final int epoch() {
+        return BaseOptimizer.getEpochCount(model());
+    }
+
+    /** Replaces each layer's configuration with a copy, which can be changed without touching any clone. */
+    public final void unshareLayers() {
+        for (Unit unit : units()) {
+            NeuralNetConfiguration conf = unit.conf();
+            if (conf != null) {
+                Layer inner = Configurations.unwrapped(Configurations.unshare(conf).getLayer());
+                NeuralNetConfiguration running = conf;
+                if (!inner.getClass().equals(conf.getLayer().getClass())) {
+                    running = conf.clone();
+                    running.setLayer(inner);
+                }
+                unit.core().orElseThrow().setConf(running);
+            }
+        }
+    }
+
+    final Net copyOn(INDArray parameters) {
+        Net copy = instantiate(parameters);
+        List<Unit> copies = copy.units();
+        List<Unit> originals = units();
+        for (int i = 0; i < originals.size(); i++) {
+            // TransferLearningHelper freezes running layers without telling the configuration.
+            if (originals.get(i).live() instanceof FrozenLayer && !copies.get(i).isFrozen()) {
+                copy.freeze(copies.get(i));
+            }
+        }
+        return copy;
+    }
+
+    /** The arrays of a MultiDataSet. Any entry may be null, and the lists of masks may be empty. */
+    record Feed(
+            List<@Nullable INDArray> features,
+            List<@Nullable INDArray> labels,
+            List<@Nullable INDArray> featuresMasks,
+            List<@Nullable INDArray> labelsMasks) {
+        static List<@Nullable INDArray> list(@Nullable INDArray @Nullable [] arrays) {
+            return arrays == null ? List.of() : Arrays.asList(arrays);
+        }
+
+        /** Returns null, as DL4J expects, if there is no array at all. */
+        static @Nullable INDArray @Nullable [] array(List<@Nullable INDArray> arrays) {
+            return arrays.stream().allMatch(Objects::isNull) ? null : arrays.toArray(new INDArray[0]);
+        }
+    }
+}

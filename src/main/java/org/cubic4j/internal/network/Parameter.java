@@ -1,0 +1,76 @@
+package org.cubic4j.internal.network;
+
+import java.util.ArrayList;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
+import org.deeplearning4j.nn.params.CenterLossParamInitializer;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.learning.config.IUpdater;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * One of a network's parameter arrays.
+ *
+ * @param offset where it begins in {@code net.params()}
+ * @param view DL4J's own view of it
+ */
+public record Parameter(Unit unit, String name, int offset, INDArray view, Role role) {
+    /** What moves it. */
+    public enum Role {
+        TRAINED,
+        /** Nothing: it is frozen, or has a learning rate of 0. */
+        HELD,
+        /** Its layer, by a rule of its own, as for the running statistics of batch normalization. */
+        RUNNING
+    }
+
+    public int length() {
+        return (int) view.length();
+    }
+
+    /** Returns all of a network's, in order. */
+    public static List<Parameter> list(Net net) {
+        List<Unit> units = net.units();
+        boolean ratesHold = ratesHold(units);
+        List<Parameter> parameters = new ArrayList<>();
+        int offset = 0;
+        for (Unit unit : units) {
+            for (Map.Entry<String, INDArray> entry : unit.parameters().entrySet()) {
+                parameters.add(new Parameter(unit, entry.getKey(), offset, entry.getValue(), role(unit, entry.getKey(), ratesHold)));
+                offset = Math.addExact(offset, Math.toIntExact(entry.getValue().length()));
+            }
+        }
+        return parameters;
+    }
+
+    /** Tells whether a rate of 0 holds a parameter. For a whole network it is only a placeholder. */
+    public static boolean ratesHold(List<Unit> units) {
+        return units.stream().anyMatch(unit -> unit.parameters().keySet().stream().anyMatch(name -> role(unit, name, true) == Role.TRAINED));
+    }
+
+    private static Role role(Unit unit, String name, boolean ratesHold) {
+        if (unit.isFrozen() || unit.cutOff() || unit.live().getConfig().isPretrainParam(name)) {
+            return Role.HELD;
+        }
+        boolean running = unit.leaves().stream()
+                .anyMatch(layer -> layer instanceof BatchNormalization
+                        ? !Set.of(BatchNormalizationParamInitializer.GAMMA, BatchNormalizationParamInitializer.BETA).contains(name)
+                        : layer instanceof CenterLossOutputLayer && name.equals(CenterLossParamInitializer.CENTER_KEY));
+        if (running) {
+            return Role.RUNNING;
+        }
+        return ratesHold && holdsStill(unit.live().getConfig().getUpdaterByParam(name)) ? Role.HELD : Role.TRAINED;
+    }
+
+    /** A warm-up schedule also starts at 0. NoOp holds nothing: it passes the gradient on unchanged. */
+    public static boolean holdsStill(@Nullable IUpdater updater) {
+        return updater != null
+                && updater.hasLearningRate()
+                && Stream.of(0, 1, Integer.MAX_VALUE).allMatch(count -> updater.getLearningRate(count, count) == 0);
+    }
+}

@@ -1,0 +1,90 @@
+package org.cubic4j.internal.network.layers;
+
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.cubic4j.internal.network.plan.Axes;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.deeplearning4j.nn.conf.layers.DropoutLayer;
+import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
+import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.plan.Weights;
+
+/** Dense layers, embeddings, and the layers that only apply an activation or dropout. */
+final class FeedForwardRules {
+    private FeedForwardRules() {}
+
+    static Wiring dense(DenseLayer layer, Site site) {
+        Site.Activator dropout = site.dropout(layer);
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        Site.Activator linear = layer.hasLayerNorm() ? normalised(layer, site) : linear(layer, layer.hasBias(), site);
+        return (tracer, in, mask) -> {
+            site.expect(in, 2, 1, layer.getNIn());
+            Tensor z = site.masked(tracer, linear.apply(tracer, dropout.apply(tracer, in)), mask);
+            return site.masked(tracer, activation.apply(tracer, z), mask);
+        };
+    }
+
+    static Site.Activator linear(FeedForwardLayer layer, boolean hasBias, Site site) {
+        Weights weights = site.matrix(WeightLayer.Kind.MATRIX, "W", layer.getNIn(), layer.getNOut(), hasBias ? "b" : null);
+        return (tracer, in) -> tracer.affine(in, weights);
+    }
+
+    private static Site.Activator normalised(DenseLayer layer, Site site) {
+        Site.Activator linear = linear(layer, false, site);
+        Site.Activator norm = NormalizationRules.layer(site.vector("g", 0, layer.getNOut()));
+        Site.Activator bias = bias(layer.hasBias(), site);
+        return (tracer, in) -> bias.apply(tracer, norm.apply(tracer, linear.apply(tracer, in)));
+    }
+
+    /** A bias that is not applied together with its matrix. */
+    static Site.Activator bias(boolean hasBias, Site site) {
+        if (!hasBias) {
+            return (tracer, in) -> in;
+        }
+        Weights bias = site.vector("b", 0, site.parameter("b").length());
+        return (tracer, in) -> tracer.plus(in, Site.spread(tracer, bias, in));
+    }
+
+    static Wiring activation(ActivationLayer layer, Site site) {
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        return (tracer, in, mask) -> activation.apply(tracer, in);
+    }
+
+    static Wiring dropout(DropoutLayer layer, Site site) {
+        Site.Activator dropout = site.dropout(layer);
+        return (tracer, in, mask) -> site.masked(tracer, dropout.apply(tracer, in), mask);
+    }
+
+    static Wiring embedding(EmbeddingLayer layer, Site site) {
+        Site.Activator rows = rows(layer, layer.hasBias(), site);
+        return (tracer, in, mask) -> {
+            if (in.cells() != 1) {
+                throw site.misfit("indices", in, 2, 1, 1);
+            }
+            return site.masked(tracer, rows.apply(tracer, in.reshaped(in.size(0), 1)), mask);
+        };
+    }
+
+    static Wiring embeddingSequence(EmbeddingSequenceLayer layer, Site site) {
+        Site.Activator rows = rows(layer, layer.hasBias(), site);
+        return (tracer, in, mask) -> {
+            if (in.rank() > 3 || (in.rank() == 3 && in.size(1) != 1)) {
+                throw site.misfit("indices", in, 3, 1, 1);
+            }
+            Tensor out = rows.apply(tracer, in.reshaped(in.size(0), 1, in.cells()));
+            out = mask == null ? out : tracer.times(out, site.stepMask(mask, in.size(0), in.cells()));
+            return layer.getOutputFormat() == RNNFormat.NWC ? Axes.channelsLast(tracer, out) : out;
+        };
+    }
+
+    private static Site.Activator rows(FeedForwardLayer layer, boolean hasBias, Site site) {
+        Weights table = site.matrix(WeightLayer.Kind.TABLE, "W", layer.getNIn(), layer.getNOut(), null);
+        Site.Activator bias = bias(hasBias, site);
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        return (tracer, indices) -> activation.apply(tracer, bias.apply(
+                tracer, tracer.lookup(indices, table, site.unit.title(), indices.sizesWith(1, (int) layer.getNOut()))));
+    }
+}

@@ -1,0 +1,10 @@
+package org.cubic4j.internal.network.layers;
+
+/** The exact engines do not know some part of a network. The message names it. */
+public final class NoRuleException extends IllegalArgumentException {
+    private static final long serialVersionUID = 1;
+
+    NoRuleException(String place, String what) {
+        super(place + " has " + what + ", for which cubic4j has no exact rule.");
+    }
+}

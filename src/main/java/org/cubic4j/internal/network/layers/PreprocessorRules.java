@@ -1,0 +1,75 @@
+package org.cubic4j.internal.network.layers;
+
+import java.util.Arrays;
+import org.cubic4j.internal.network.plan.Axes;
+import java.util.function.BiFunction;
+import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.CnnToRnnPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.ComposableInputPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToRnnPreProcessor;
+import java.util.HashMap;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import java.util.Map;
+import org.cubic4j.internal.network.Network;
+import org.jspecify.annotations.Nullable;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.preprocessor.RnnToCnnPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.RnnToFeedForwardPreProcessor;
+import java.util.Set;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+
+/** The preprocessors between kinds of layer. In a plan's order of entries most of them move nothing. */
+final class PreprocessorRules {
+    private static final Map<Class<?>, BiFunction<InputPreProcessor, Site, Site.Activator>> RULES = new HashMap<>();
+
+    static {
+        rule(CnnToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> in.reshaped(in.size(0), in.cells()));
+        rule(FeedForwardToCnnPreProcessor.class, (to, site) -> (tracer, in) -> in.rank() == 4
+                ? in
+                : in.reshaped(in.size(0), (int) to.getNumChannels(), (int) to.getInputHeight(), (int) to.getInputWidth()));
+        rule(RnnToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> fold(tracer, in, to.getRnnDataFormat()));
+        rule(FeedForwardToRnnPreProcessor.class, (to, site) -> (tracer, in) -> unfold(tracer, in, to.getRnnDataFormat()));
+        rule(CnnToRnnPreProcessor.class, (to, site) -> (tracer, in) -> unfold(tracer, in, to.getRnnDataFormat()));
+        rule(RnnToCnnPreProcessor.class, (to, site) -> (tracer, in) -> {
+            Tensor rows = fold(tracer, in, to.getRnnDataFormat());
+            return rows.reshaped(rows.size(0), to.getNumChannels(), to.getInputHeight(), to.getInputWidth());
+        });
+        rule(ComposableInputPreProcessor.class, (to, site) -> Arrays.stream(to.getInputPreProcessors())
+                .map(part -> read(part, site))
+                .reduce((tracer, in) -> in, (first, second) -> (tracer, in) -> second.apply(tracer, first.apply(tracer, in))));
+    }
+
+    private PreprocessorRules() {}
+
+    private static <P extends InputPreProcessor> void rule(Class<P> type, BiFunction<P, Site, Site.Activator> rule) {
+        RULES.put(type, (preprocessor, site) -> rule.apply(type.cast(preprocessor), site));
+    }
+
+    static Set<Class<?>> types() {
+        return RULES.keySet();
+    }
+
+    static Site.Activator read(@Nullable InputPreProcessor preprocessor, Site site) {
+        if (preprocessor == null) {
+            return (tracer, in) -> in;
+        }
+        BiFunction<InputPreProcessor, Site, Site.Activator> rule = RULES.get(preprocessor.getClass());
+        if (rule == null) {
+            throw site.noRule("the preprocessor " + Network.nameOf(preprocessor));
+        }
+        return rule.apply(preprocessor, site);
+    }
+
+    /** Gives each time step a row of its own. */
+    private static Tensor fold(Tracer tracer, Tensor in, @Nullable RNNFormat format) {
+        Tensor x = format == RNNFormat.NWC && in.rank() == 3 ? Axes.channelsFirst(tracer, in) : in;
+        return x.reshaped(x.length() / x.size(1), x.size(1));
+    }
+
+    private static Tensor unfold(Tracer tracer, Tensor in, @Nullable RNNFormat format) {
+        Tensor out = in.reshaped(tracer.examples(), in.cells(), in.size(0) / tracer.examples());
+        return format == RNNFormat.NCW ? out : Axes.channelsLast(tracer, out);
+    }
+}

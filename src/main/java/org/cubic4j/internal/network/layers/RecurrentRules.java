@@ -1,0 +1,96 @@
+package org.cubic4j.internal.network.layers;
+
+import java.util.ArrayList;
+import org.cubic4j.internal.network.plan.Axes;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import java.util.function.BiFunction;
+import org.nd4j.linalg.activations.IActivation;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.network.Layout;
+import java.util.List;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.plan.Weights;
+
+/** Recurrent layers, unrolled over time. The input weights are applied to all steps at once. */
+final class RecurrentRules {
+    private static final String ACTIVATION = "prevAct";
+    private static final String MEMORY = "prevMem";
+    private static final int GATES = 4;
+
+    private RecurrentRules() {}
+
+    /** One time step. The state's first tensor is the layer's output. */
+    private interface Cell {
+        List<Tensor> next(Tracer tracer, Tensor projectedInput, List<Tensor> state);
+    }
+
+    static Wiring simple(SimpleRnn layer, Site site) {
+        long width = layer.getNOut();
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        Weights recurrent = site.matrix(WeightLayer.Kind.MATRIX, "RW", width, width, layer.hasLayerNorm() ? null : "b");
+        Site.Activator same = (tracer, in) -> in;
+        Site.Activator inputNorm = layer.hasLayerNorm() ? NormalizationRules.layer(site.vector("g", 0, width)) : same;
+        Site.Activator recurrentNorm = layer.hasLayerNorm() ? NormalizationRules.layer(site.vector("g", width, width)) : same;
+        Site.Activator bias = FeedForwardRules.bias(layer.hasLayerNorm(), site);
+        return unrolled(layer, width, List.of(ACTIVATION), site, (tracer, in, state) -> List.of(activation.apply(
+                tracer,
+                tracer.plus(bias.apply(tracer, inputNorm.apply(tracer, in)), recurrentNorm.apply(tracer, tracer.affine(state.get(0), recurrent))))));
+    }
+
+    /** DL4J orders the gates as candidate, forget, output, input. */
+    static Wiring lstm(BaseRecurrentLayer layer, IActivation gateFunction, boolean peepholes, Site site) {
+        int width = (int) layer.getNOut();
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        Site.Activator gate = site.activation(gateFunction);
+        Weights recurrent = site.matrix(WeightLayer.Kind.MATRIX, "RW", width, (long) GATES * width, peepholes ? null : "b");
+        Site.Activator bias = FeedForwardRules.bias(peepholes, site);
+        // The peepholes are three further columns of the recurrent weights.
+        List<Weights> views = IntStream.range(0, peepholes ? GATES - 1 : 0)
+                .mapToObj(i -> site.vector("RW", ((long) GATES * width + i) * width, width))
+                .toList();
+        return unrolled(layer, (long) GATES * width, List.of(ACTIVATION, MEMORY), site, (tracer, in, state) -> {
+            Tensor z = bias.apply(tracer, tracer.plus(in, tracer.affine(state.get(0), recurrent)));
+            Tensor all = peepholes ? z : gate.apply(tracer, z.slice(width, (GATES - 1) * width));
+            BiFunction<Integer, Tensor, Tensor> gateAt = (index, memory) -> peepholes
+                    ? gate.apply(tracer, tracer.plus(z.slice((index + 1) * width, width), tracer.times(memory, Site.spread(tracer, views.get(index), z))))
+                    : all.slice(index * width, width);
+            Tensor before = state.get(1);
+            Tensor memory = tracer.plus(
+                    tracer.times(gateAt.apply(0, before), before),
+                    tracer.times(gateAt.apply(2, before), activation.apply(tracer, z.slice(0, width))));
+            return List.of(tracer.times(gateAt.apply(1, memory), activation.apply(tracer, memory)), memory);
+        });
+    }
+
+    private static Wiring unrolled(BaseRecurrentLayer layer, long projected, List<String> stateKeys, Site site, Cell cell) {
+        Site.Activator dropout = site.dropout(layer);
+        Weights weights = site.matrix(WeightLayer.Kind.MATRIX, "W", layer.getNIn(), projected, null);
+        boolean last = layer.getRnnDataFormat() == RNNFormat.NWC;
+        int width = (int) layer.getNOut();
+        return (tracer, in, mask) -> {
+            site.expect(in, 3, last ? 2 : 1, layer.getNIn());
+            Tensor x = dropout.apply(tracer, last ? Axes.channelsFirst(tracer, in) : in);
+            int examples = x.size(0);
+            int steps = x.size(2);
+            Tensor byStep = Axes.permute(tracer, tracer.affine(x, weights), 2, 1);
+            List<Tensor> state = stateKeys.stream()
+                    .map(key -> tracer.data(Layout.state(site.unit, key)).orElseGet(() -> tracer.filled(0, examples, width)))
+                    .toList();
+            List<Tensor> outputs = new ArrayList<>();
+            for (int step = 0; step < steps; step++) {
+                state = cell.next(tracer, byStep.slice(step, 1).reshaped(examples, (int) projected), state);
+                if (mask != null) {
+                    Tensor present = Axes.broadcast(tracer, site.stepMask(mask, examples, steps).reshaped(examples, steps).slice(step, 1), examples, width);
+                    state = state.stream().map(part -> tracer.times(part, present)).toList();
+                }
+                outputs.add(state.get(0));
+            }
+            Tensor out = Axes.concatenate(tracer, outputs, 1).reshaped(examples, steps, width);
+            return last ? out : Axes.permute(tracer, out, 2, 1);
+        };
+    }
+}

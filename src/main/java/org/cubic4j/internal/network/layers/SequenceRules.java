@@ -1,0 +1,81 @@
+package org.cubic4j.internal.network.layers;
+
+import org.cubic4j.internal.network.plan.Axes;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
+import org.cubic4j.internal.network.Linear;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.Pointwise;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.linalg.Term;
+import org.deeplearning4j.util.TimeSeriesUtils;
+import org.cubic4j.internal.network.plan.Tracer;
+
+/** The wrappers around recurrent layers. */
+final class SequenceRules {
+    // DL4J's test for a masked step.
+    private static final double MASKED = 1e-5;
+
+    private SequenceRules() {}
+
+    static Wiring bidirectional(Bidirectional layer, Site site) {
+        Wiring forward = LayerRules.read(layer.getFwd(), site.half("f"));
+        Wiring backward = LayerRules.read(layer.getBwd(), site.half("b"));
+        int time = layer.getRNNDataFormat() == RNNFormat.NWC ? 1 : 2;
+        return (tracer, in, mask) -> {
+            Tensor ahead = forward.trace(tracer, in, mask);
+            Tensor behind = backward.trace(tracer, Axes.reverse(tracer, in, time), mask == null ? null : Axes.reverse(tracer, mask, 1));
+            List<Tensor> both = List.of(ahead, behind.rank() == 2 ? behind : Axes.reverse(tracer, behind, time));
+            return switch (layer.getMode()) {
+                case ADD -> tracer.sum(both, i -> 1);
+                case AVERAGE -> tracer.sum(both, i -> 0.5);
+                case MUL -> tracer.times(both.get(0), both.get(1));
+                case CONCAT -> Axes.concatenate(tracer, both, ahead.rank() == 2 ? 1 : 3 - time);
+            };
+        };
+    }
+
+    static Wiring lastTimeStep(LastTimeStep layer, Site site) {
+        Wiring inner = LayerRules.read(layer.getUnderlying(), site);
+        boolean last = TimeSeriesUtils.getFormatFromRnnLayer(layer.getUnderlying()) == RNNFormat.NWC;
+        return (tracer, in, mask) -> {
+            Tensor out = inner.trace(tracer, in, mask);
+            return lastStep(tracer, last ? Axes.channelsFirst(tracer, out) : out, mask, site);
+        };
+    }
+
+    /** Picks each example's last step that is not masked. */
+    static Tensor lastStep(Tracer tracer, Tensor in, @Nullable Tensor mask, Site site) {
+        site.require(in.rank() == 3, "an input without three axes");
+        int examples = in.size(0);
+        int steps = in.size(2);
+        if (mask == null) {
+            return Axes.gather(tracer, in, channel -> channel * steps + steps - 1, examples, in.size(1));
+        }
+        // Present steps get their number, from 1; only the last has none above it.
+        Tensor present = tracer.apply(new Present(), site.stepMask(mask, examples, steps).reshaped(examples, steps));
+        Tensor numbers = tracer.times(present, tracer.constant(step -> step + 1, examples, steps));
+        Tensor isLast = tracer.times(present, tracer.apply(new Linear(-1, 1), tracer.apply(new Present(), tracer.minus(tracer.maximum(numbers), numbers))));
+        return Axes.sum(tracer, tracer.times(in, isLast.reshaped(examples, 1, steps)), 2, 1).reshaped(examples, in.size(1));
+    }
+
+    /** 1 for a positive number, else 0. */
+    private record Present() implements Pointwise {
+        @Override
+        public Term value(Term z) {
+            return z.above(MASKED);
+        }
+
+        @Override
+        public Term slope(Term z, Term a) {
+            return z.scaled(0);
+        }
+
+        @Override
+        public Term bend(Term z, Term a, Term slope) {
+            return slope;
+        }
+    }
+}

@@ -1,0 +1,148 @@
+package org.cubic4j.internal.network.layers;
+
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
+import org.cubic4j.internal.network.Activations;
+import java.util.stream.Collectors;
+import org.nd4j.linalg.activations.IActivation;
+import org.deeplearning4j.nn.conf.dropout.IDropout;
+import java.util.stream.IntStream;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.plan.Weights;
+
+/** What a rule knows of the layer that it reads: its place, and its parameters. */
+final class Site {
+    final Unit unit;
+    private final Blueprint.Inventory inventory;
+    // Tells the two halves of a bidirectional layer apart.
+    private final String prefix;
+
+    /** An activation. Softmax works along axis 1. */
+    interface Activator {
+        Tensor apply(Tracer tracer, Tensor in);
+    }
+
+    Site(Unit unit, Blueprint.Inventory inventory, String prefix) {
+        this.unit = unit;
+        this.inventory = inventory;
+        this.prefix = prefix;
+    }
+
+    Site half(String side) {
+        return new Site(unit, inventory, prefix + side);
+    }
+
+    void require(boolean supported, String otherwiseHas) {
+        if (!supported) {
+            throw noRule(otherwiseHas);
+        }
+    }
+
+    NoRuleException noRule(String what) {
+        return new NoRuleException(unit.title(), what);
+    }
+
+    /** Refuses an input that lacks the rank, or that many entries along the axis. */
+    void expect(Tensor in, int rank, int axis, long size) {
+        if (in.rank() != rank || in.size(axis) != size) {
+            throw misfit("input", in, rank, axis, size);
+        }
+    }
+
+    IllegalArgumentException misfit(String what, Tensor given, int rank, int axis, long size) {
+        String wanted = IntStream.range(0, rank)
+                .mapToObj(i -> i == 0 ? "examples" : i == axis ? Long.toString(size) : "*")
+                .collect(Collectors.joining(", ", "[", "]"));
+        return new IllegalArgumentException(unit.title() + " needs " + what + " of shape " + wanted + ", but gets " + given);
+    }
+
+    /** Notes that the layer mixes examples, so that a batch must stay whole. */
+    void couplesExamples() {
+        inventory.couplesExamples = true;
+    }
+
+    Parameter parameter(String name) {
+        return inventory.network.parameters().stream()
+                .filter(parameter -> parameter.unit().name().equals(unit.name()) && parameter.name().equals(prefix + name))
+                .findFirst()
+                .orElseThrow(() -> noRule("no parameter named " + name));
+    }
+
+    /** Returns a matrix, with the bias that lies next to it, if one is named. */
+    Weights matrix(WeightLayer.Kind kind, String name, long inputs, long outputs, @Nullable String bias) {
+        return register(kind, parameter(name), 0, inputs, outputs, bias == null ? null : parameter(bias));
+    }
+
+    /** Returns part of a parameter as one number for each output. */
+    Weights vector(String name, long start, long length) {
+        return register(WeightLayer.Kind.VECTOR, parameter(name), (int) start, 1, length, null);
+    }
+
+    private Weights register(WeightLayer.Kind kind, Parameter weights, int start, long inputs, long outputs, @Nullable Parameter bias) {
+        boolean trained = weights.role() == Parameter.Role.TRAINED || (bias != null && bias.role() == Parameter.Role.TRAINED);
+        int origin = trained ? inventory.network.first() : 0;
+        require(Math.min(weights.offset(), bias == null ? Integer.MAX_VALUE : bias.offset()) >= origin, "a learning rate of 0 for part of it");
+        WeightLayer layer = new WeightLayer(
+                kind, (int) inputs, (int) outputs, weights.offset() + start - origin, bias == null ? WeightLayer.NO_BIAS : bias.offset() - origin);
+        if (trained) {
+            inventory.layers.add(layer);
+        }
+        return new Weights(layer, trained);
+    }
+
+    /** Returns a vector of parameters repeated for each example, ready to broadcast along axis 1 of {@code like}. */
+    static Tensor spread(Tracer tracer, Weights vector, Tensor like) {
+        return tracer.affine(tracer.filled(1, like.size(0), 1), vector);
+    }
+
+    Activator activation(IActivation activation) {
+        if (activation.getClass() == ActivationIdentity.class) {
+            return (tracer, in) -> in;
+        } else if (activation.getClass() == ActivationSoftmax.class) {
+            return (tracer, in) -> {
+                require(in.rank() == 2, "a softmax over more than two axes");
+                return tracer.softmax(in);
+            };
+        }
+        Pointwise function = Activations.read(activation).orElseThrow(() -> noRule("the activation " + Network.nameOf(activation)));
+        return (tracer, in) -> tracer.apply(function, in);
+    }
+
+    /** Returns the layer's dropout, which DL4J applies to its input unless it is frozen. */
+    Activator dropout(Layer layer) {
+        IDropout dropout = layer.getIDropout();
+        if (dropout == null || unit.isFrozen()) {
+            return (tracer, in) -> in;
+        }
+        Net net = inventory.network.net();
+        Activator noise = DropoutRules.read(dropout, this, unit.name() + prefix, schedule -> schedule.valueAt(net.iteration(), net.epoch()));
+        inventory.noisy |= inventory.withDropout;
+        return inventory.withDropout ? noise : (tracer, in) -> in;
+    }
+
+    /** Multiplies by a mask, if there is one. */
+    Tensor masked(Tracer tracer, Tensor in, @Nullable Tensor mask) {
+        if (mask == null) {
+            return in;
+        }
+        require(mask.length() == in.size(0) || mask.shape().equals(in.shape()), "a mask of shape " + mask + " on " + in);
+        return tracer.times(in, mask.length() == in.size(0) ? mask.reshaped(in.size(0), 1) : mask);
+    }
+
+    /** Returns a mask of time steps in the shape [examples, 1, steps]. */
+    Tensor stepMask(Tensor mask, int examples, int steps) {
+        if (mask.length() != examples * steps) {
+            throw misfit("a mask", mask, 2, 1, steps);
+        }
+        return mask.reshaped(examples, 1, steps);
+    }
+}

@@ -1,0 +1,11 @@
+package org.cubic4j.internal.network.layers;
+
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+
+/** A layer whose settings have been read, ready to be traced for batches of any shape. */
+interface Wiring {
+    /** {@code mask} is the one that DL4J has passed on to the layer, if any. */
+    Tensor trace(Tracer tracer, Tensor in, @Nullable Tensor mask);
+}

@@ -1,0 +1,116 @@
+package org.cubic4j.internal.network.plan;
+
+import java.util.Arrays;
+import org.cubic4j.internal.network.Batch;
+import java.util.List;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.linalg.Route;
+
+/** A primitive operation, which fills one whole buffer. */
+public sealed interface Op {
+    Tensor out();
+
+    List<Tensor> inputs();
+
+    /** Writes a source's entries. */
+    interface Filler {
+        void fill(Batch batch, Matrix target);
+    }
+
+    /**
+     * Data, noise or constants, as a matrix with a row for each example.
+     *
+     * @param constant whether it is the same for every batch
+     */
+    record Source(Tensor out, Filler filler, boolean constant) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of();
+        }
+    }
+
+    /** out = in W + b, with both read as matrices. */
+    record Affine(Tensor out, Tensor in, Weights weights) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+    }
+
+    /** Each row of {@code out}, read as a matrix, is the row of W that the same entry of {@code indices} names. */
+    record Lookup(Tensor out, Tensor indices, Weights weights, String place) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(indices);
+        }
+
+        /** Returns the route from the table to the result. */
+        public Route route(int[] rows) {
+            int count = weights.layer().inputs();
+            return Route.gathering(1, out.length(), i -> rows[i % rows.length] + i / rows.length * count);
+        }
+
+        /** Checks the indices' values, and drops any fraction as DL4J does. */
+        public int[] rows(double[] values) {
+            int count = weights.layer().inputs();
+            for (double value : values) {
+                if (!(value > -1 && value < count)) {
+                    throw new IllegalArgumentException(place + " has rows 0 to " + (count - 1) + ", but the batch holds the index " + (long) value);
+                }
+            }
+            return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
+        }
+    }
+
+    /** An element-wise function. */
+    record Apply(Tensor out, Tensor in, Pointwise function) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+    }
+
+    /** Softmax along axis 1. */
+    record Softmax(Tensor out, Tensor in) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+    }
+
+    /** The maximum along axis 1. The first of equal entries counts. */
+    record Maximum(Tensor out, Tensor in) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+    }
+
+    /** A weighted sum of routed tensors. */
+    record Move(Tensor out, List<Part> parts) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return parts.stream().map(Part::in).toList();
+        }
+    }
+
+    /** One term of a {@link Move}. */
+    record Part(Tensor in, Route route, double weight) {}
+
+    /** The element-wise product. */
+    record Product(Tensor out, Tensor left, Tensor right) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(left, right);
+        }
+    }
+
+    /** Products of {@code count} pairs of matrices, each stored column by column: rows x depth times depth x columns. */
+    record MatrixProduct(Tensor out, Tensor left, Tensor right, int count, int rows, int depth, int columns) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(left, right);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package org.cubic4j.internal.objective;
+
+import java.util.List;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.linalg.Vector;
+
+/** A base for decorators: every call goes to another expansion. */
+public class ForwardingExpansion implements Expansion, GaussNewton {
+    private final Expansion inner;
+
+    protected ForwardingExpansion(Expansion inner) {
+        this.inner = inner;
+    }
+
+    @Override
+    public double loss() {
+        return inner.loss();
+    }
+
+    @Override
+    public void gradient(Vector out) {
+        inner.gradient(out);
+    }
+
+    @Override
+    public void hessianTimes(Vector v, Vector out) {
+        inner.hessianTimes(v, out);
+    }
+
+    @Override
+    public final GaussNewton gaussNewton() {
+        return this;
+    }
+
+    @Override
+    public double unclippedLoss() {
+        return inner.gaussNewton().unclippedLoss();
+    }
+
+    @Override
+    public double labelSize() {
+        return inner.gaussNewton().labelSize();
+    }
+
+    @Override
+    public double curvatureAlong(Vector v) {
+        return inner.gaussNewton().curvatureAlong(v);
+    }
+
+    @Override
+    public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+        inner.gaussNewton().statistics(seed, sink);
+    }
+
+    @Override
+    public void advanceStatistics() {
+        inner.advanceStatistics();
+    }
+
+    @Override
+    public void close() {
+        inner.close();
+    }
+}

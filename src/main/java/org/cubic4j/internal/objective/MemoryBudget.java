@@ -1,0 +1,66 @@
+package org.cubic4j.internal.objective;
+
+import org.cubic4j.internal.linalg.Kernels;
+import java.util.Locale;
+
+/**
+ * Divides the bytes that a run may hold. The method's own vectors come first; half of the rest is for passes, and a
+ * quarter each for gathered examples and for a Lanczos search.
+ */
+public record MemoryBudget(long total, long reserved) {
+    private static final double MEBIBYTE = 1 << 20;
+
+    /** Half of what ND4J may allocate, which is the heap's limit unless JavaCPP's maxBytes is set. */
+    public static MemoryBudget byDefault() {
+        return new MemoryBudget(Kernels.allocatableBytes() / 2, 0);
+    }
+
+    /** Sets some bytes aside, or refuses if they are not there. */
+    public MemoryBudget reserving(String purpose, long bytes) {
+        if (bytes > rest()) {
+            throw refusal(purpose, bytes, reserved + bytes, "");
+        }
+        return new MemoryBudget(total, reserved + bytes);
+    }
+
+    private long rest() {
+        return total - reserved;
+    }
+
+    /** For the passes of one expansion. Two may be open, and as much again lies idle. */
+    public long forOneExpansion() {
+        return rest() / 8;
+    }
+
+    public long forIdlePasses() {
+        return rest() / 4;
+    }
+
+    public long forExamples() {
+        return rest() / 4;
+    }
+
+    public long forSearch() {
+        return rest() / 4;
+    }
+
+    /** Refuses unless the bytes fit in a share, as one of the methods above gives it. */
+    public void require(String purpose, long bytes, long share, String otherWayOut) {
+        if (bytes > share) {
+            throw refusal(purpose, bytes, reserved + bytes * (share == 0 ? 8 : rest() / share), otherWayOut);
+        }
+    }
+
+    private IllegalArgumentException refusal(String purpose, long bytes, long neededTotal, String otherWayOut) {
+        return new IllegalArgumentException(String.format(
+                Locale.ROOT,
+                "%s would take %.1f MiB, which needs a memory budget of at least %.1f MiB, but the budget is %.1f MiB."
+                        + " Raise it with Cubic.builder().memoryBudget(bytes), or raise"
+                        + " -Dorg.bytedeco.javacpp.maxBytes, half of which is the default.%s",
+                purpose,
+                bytes / MEBIBYTE,
+                Math.ceil(10 * neededTotal / MEBIBYTE) / 10,
+                total / MEBIBYTE,
+                otherWayOut));
+    }
+}

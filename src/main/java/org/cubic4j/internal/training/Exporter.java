@@ -1,0 +1,86 @@
+package org.cubic4j.internal.training;
+
+import org.cubic4j.internal.io.AtomicFile;
+import java.io.BufferedOutputStream;
+import java.io.ByteArrayInputStream;
+import java.util.Collections;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import java.nio.file.Files;
+import java.io.IOException;
+import org.nd4j.linalg.learning.config.IUpdater;
+import java.io.InputStream;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.util.ModelSerializer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import java.nio.file.Path;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import java.util.zip.ZipOutputStream;
+
+/** Turns a model zip that needs cubic4j into one that does not. */
+public final class Exporter {
+    private Exporter() {}
+
+    /** Copies every entry but the optimizer's state, with the given updater in the configuration. */
+    public static void export(Path in, Path out, IUpdater updater) throws IOException {
+        String configuration = plainConfiguration(in, updater);
+        AtomicFile.write(out.toAbsolutePath(), temporary -> {
+            try (ZipFile source = new ZipFile(in.toFile());
+                    ZipOutputStream target = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(temporary)))) {
+                for (ZipEntry entry : Collections.list(source.entries())) {
+                    if (entry.getName().equals(ModelSerializer.UPDATER_BIN)) {
+                        continue;
+                    }
+                    target.putNextEntry(new ZipEntry(entry.getName()));
+                    // DL4J reads the configuration in the platform's charset.
+                    try (InputStream bytes = entry.getName().equals(ModelSerializer.CONFIGURATION_JSON)
+                            ? new ByteArrayInputStream(configuration.getBytes(java.nio.charset.Charset.defaultCharset()))
+                            : source.getInputStream(entry)) {
+                        bytes.transferTo(target);
+                    }
+                }
+            }
+        });
+    }
+
+    private static String plainConfiguration(Path in, IUpdater updater) throws IOException {
+        if (!Files.isRegularFile(in)) {
+            throw new java.nio.file.NoSuchFileException(in.toString());
+        }
+        Model model;
+        try {
+            model = restore(in);
+        } catch (IOException | RuntimeException e) {
+            throw new IOException(in + " is not a DL4J model zip, or is damaged: " + e.getMessage(), e);
+        }
+        Attachment.release(model, updater);
+        return model instanceof MultiLayerNetwork chain
+                ? chain.getLayerWiseConfigurations().toJson()
+                : ((ComputationGraph) model).getConfiguration().toJson();
+    }
+
+    private static Model restore(Path in) throws IOException {
+        boolean graph;
+        try (ZipFile zip = new ZipFile(in.toFile())) {
+            ZipEntry entry = zip.getEntry(ModelSerializer.CONFIGURATION_JSON);
+            if (entry == null) {
+                throw new IOException("it has no " + ModelSerializer.CONFIGURATION_JSON);
+            }
+            graph = new org.nd4j.shade.jackson.databind.ObjectMapper()
+                    .readTree(new String(zip.getInputStream(entry).readAllBytes(), java.nio.charset.Charset.defaultCharset()))
+                    .has("vertices");
+        }
+        try {
+            return restore(in, graph, true);
+        } catch (RuntimeException e) {
+            // The state only supplies examples to try the weights on.
+            return restore(in, graph, false);
+        }
+    }
+
+    private static Model restore(Path in, boolean graph, boolean withState) throws IOException {
+        return graph
+                ? ModelSerializer.restoreComputationGraph(in.toFile(), withState)
+                : ModelSerializer.restoreMultiLayerNetwork(in.toFile(), withState);
+    }
+}

@@ -1,0 +1,92 @@
+package org.cubic4j.internal.training;
+
+import java.util.Arrays;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.cubic4j.internal.network.Internals;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import java.util.List;
+import java.util.Map;
+import org.nd4j.linalg.factory.Nd4j;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.jspecify.annotations.Nullable;
+import org.cubic4j.internal.network.Parameter;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
+import java.util.Set;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.cubic4j.internal.linalg.Vector;
+
+/** Shows DL4J's training listeners what they see under an updater: passes, gradients, and then the update. */
+final class ListenerFeed {
+    private static final Set<String> PASS_HOOKS = Set.of("onForwardPass", "onBackwardPass", "onGradientCalculation");
+    private static final ClassValue<Boolean> WATCHES_PASSES = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return Arrays.stream(type.getMethods())
+                    .anyMatch(method -> PASS_HOOKS.contains(method.getName()) && method.getDeclaringClass() != BaseTrainingListener.class);
+        }
+    };
+
+    private final Network network;
+    private final Net net;
+    private final Vector parameters;
+    private @Nullable Update update;
+
+    /** DL4J's flat gradient, which under an updater ends up holding what was taken off the parameters. */
+    private record Update(Vector flat, Gradient byName) {}
+
+    ListenerFeed(Network network, Vector parameters) {
+        this.network = network;
+        this.parameters = parameters;
+        net = network.net();
+    }
+
+    /** Runs DL4J's own forward and backward pass on the batch, if any listener looks at them. */
+    void showPasses() {
+        if (net.listeners().stream().noneMatch(listener -> WATCHES_PASSES.get(listener.getClass()))) {
+            return;
+        }
+        List<RecurrentLayer> recurrent = network.units().stream().flatMap(unit -> unit.recurrent().stream()).filter(layer -> net.truncates()).toList();
+        List<Map<String, INDArray>> states = recurrent.stream().map(RecurrentLayer::rnnGetTBPTTState).toList();
+        net.model().computeGradientAndScore(LayerWorkspaceMgr.noWorkspaces());
+        net.listeners().forEach(listener -> listener.onGradientCalculation(net.model()));
+        for (int i = 0; i < states.size(); i++) {
+            recurrent.get(i).rnnSetTBPTTState(states.get(i));
+        }
+    }
+
+    /** Runs the work of one batch, shows the listeners its update, and counts the iteration. */
+    void iterate(Runnable work) {
+        if (net.listeners().isEmpty()) {
+            work.run();
+        } else {
+            Update shown = update == null ? newUpdate() : update;
+            update = shown;
+            shown.flat.set(1, parameters);
+            work.run();
+            shown.flat.add(-1, parameters);
+            Internals.set(net.model(), "gradient", shown.byName);
+            for (TrainingListener listener : net.listeners()) {
+                listener.iterationDone(net.model(), net.iteration(), net.epoch());
+            }
+        }
+        BaseOptimizer.incrementIterationCount(net.model(), 1);
+    }
+
+    // In an array of its own, which a listener's own passes cannot overwrite.
+    private Update newUpdate() {
+        Vector flat = parameters.kernels().wrap(Nd4j.create(parameters.kernels().dataType(), parameters.length()));
+        Gradient byName = new DefaultGradient(flat.array());
+        for (Parameter parameter : network.parameters()) {
+            INDArray view = parameter.view();
+            byName.setGradientFor(
+                    parameter.unit().name() + "_" + parameter.name(),
+                    flat.view(parameter.offset(), parameter.length(), 1).array().reshape(view.ordering(), view.shape()));
+        }
+        return new Update(flat, byName);
+    }
+}

@@ -1,0 +1,137 @@
+package org.cubic4j;
+
+import org.junit.jupiter.api.AfterAll;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.junit.jupiter.api.BeforeAll;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.objective.Expansion;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.deeplearning4j.nn.api.Model;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.factory.Nd4j;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.network.Parameter;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Vector;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.assertj.core.api.Assertions.within;
+
+import static org.cubic4j.Nets.relativeError;
+
+/** Every layer on every engine that claims it, against DL4J's own score, its gradient, and differences of that. */
+class LayerContractTest {
+    private static final double STEP = 1e-6;
+
+    // Some of DL4J's layers make arrays of the default type.
+    @BeforeAll
+    static void defaultToDouble() {
+        Nd4j.setDefaultDataTypes(DataType.DOUBLE, DataType.DOUBLE);
+    }
+
+    @AfterAll
+    static void defaultToFloat() {
+        Nd4j.setDefaultDataTypes(DataType.FLOAT, DataType.FLOAT);
+    }
+
+    /** Ones, and zeros where a parameter is frozen or a running statistic. */
+    private static INDArray trained(Model net) {
+        INDArray mask = Nd4j.ones(DataType.DOUBLE, net.params().length());
+        Network.read(net).parameters().stream()
+                .filter(parameter -> parameter.role() != Parameter.Role.TRAINED)
+                .forEach(parameter -> mask.get(NDArrayIndex.interval(parameter.offset(), parameter.offset() + parameter.length())).assign(0));
+        return mask;
+    }
+
+    private static double dot(INDArray u, INDArray v) {
+        return u.mul(v).sumNumber().doubleValue();
+    }
+
+    private static void check(Specimen specimen, Engine... engines) {
+        Model net = specimen.create();
+        INDArray x = net.params().dup();
+        INDArray trained = trained(net);
+        INDArray u = Nets.normal(3, x.length());
+        INDArray v = Nets.normal(4, x.length());
+        Map.Entry<Double, INDArray> dl4j = specimen.dl4jStep(x);
+        INDArray shift = v.mul(trained).mul(STEP);
+        INDArray product = specimen.dl4jStep(x.add(shift)).getValue().sub(specimen.dl4jStep(x.sub(shift)).getValue()).div(2 * STEP).mul(trained);
+        for (Engine engine : engines) {
+            try (Curvature curvature = Curvature.of(net, specimen.data(), engine)) {
+                assertThat(curvature.loss()).as("%s loss", engine).isCloseTo(dl4j.getKey(), withinPercentage(1e-4));
+                assertThat(relativeError(curvature.gradient(), dl4j.getValue().mul(trained))).as("%s gradient", engine).isLessThan(1e-6);
+                INDArray hu = curvature.hessianTimes(u);
+                INDArray hv = curvature.hessianTimes(v);
+                assertThat(relativeError(hv, product)).as("%s product", engine).isLessThan(1e-6);
+                assertThat(dot(u, hv)).as("%s symmetry", engine).isCloseTo(dot(v, hu), within(1e-7 * hv.norm2Number().doubleValue()));
+                assertThat(relativeError(curvature.hessianTimes(v), hv)).as("%s twice", engine).isLessThan(1e-12);
+                assertThat(curvature.hessianTimes(v.mul(0)).norm2Number()).isEqualTo(0.0);
+            }
+        }
+        assertThat(net.params().toDoubleVector()).containsExactly(x.toDoubleVector());
+    }
+
+    @ParameterizedTest
+    @MethodSource("org.cubic4j.Zoo#exact")
+    void everyLayerWithARuleOnEveryEngine(Specimen specimen) {
+        check(specimen, Engine.FAST, Engine.SAMEDIFF, Engine.DIFFERENCES);
+    }
+
+    @ParameterizedTest
+    @MethodSource("org.cubic4j.Zoo#exact")
+    void bothSetsOfKernelsAndBothNumberTypesAgree(Specimen specimen) {
+        Model net = specimen.create();
+        INDArray v = Nets.normal(4, net.params().length());
+        INDArray expected = product(net, specimen, v, Kernels.direct(DataType.DOUBLE));
+
+        assertThat(relativeError(product(net, specimen, v, Kernels.portable(DataType.DOUBLE)), expected)).isLessThan(1e-9);
+        assertThat(relativeError(product(net, specimen, v, Kernels.direct(DataType.FLOAT)), expected)).isLessThan(1e-4);
+    }
+
+    private static INDArray product(Model net, Specimen specimen, INDArray direction, Kernels kernels) {
+        Batch batch = new BatchReader(Network.read(net)).read(specimen.data());
+        Vector x = kernels.wrap(net.params().castTo(kernels.dataType()));
+        Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
+        Vector product = x.zerosLike();
+        try (kernels; Objective<Batch> objective = Engines.objective(Engine.FAST, net, kernels)) {
+            // Used buffers must give what fresh ones do.
+            for (Vector point : List.of(v, x)) {
+                try (Expansion expansion = objective.expand(point, batch)) {
+                    expansion.gaussNewton().statistics(1, (draws, share) -> {});
+                    expansion.hessianTimes(v, product);
+                }
+            }
+        }
+        return product.array();
+    }
+
+    @ParameterizedTest
+    @MethodSource("org.cubic4j.Zoo#others")
+    void anyOtherLayerWorksByDifferencesAndOneLineSaysWhy(Specimen specimen) {
+        assertThat(Logs.during(() -> check(specimen, Engine.AUTO))).singleElement().asString().contains("central differences", specimen.name());
+        assertThatThrownBy(() -> Cubic.builder().engine(Engine.FAST).build().attach(specimen.create()))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContainingAll(specimen.name(), "Leave the engine out");
+    }
+
+    static Stream<Specimen> randomArchitectures() {
+        return IntStream.range(0, 24).mapToObj(RandomNets::draw);
+    }
+
+    @ParameterizedTest
+    @MethodSource("randomArchitectures")
+    void aRandomArchitecture(Specimen specimen) {
+        check(specimen, Engine.FAST, Engine.SAMEDIFF);
+    }
+}
