@@ -1,22 +1,20 @@
 package org.cubic4j;
 
-import org.nd4j.linalg.learning.config.Adam;
-import org.cubic4j.internal.training.Exporter;
 import java.io.File;
-import org.cubic4j.internal.training.GraphAttachment;
 import java.io.IOException;
-import org.deeplearning4j.nn.api.Model;
 import java.nio.file.Path;
-import org.nd4j.autodiff.samediff.SameDiff;
-
 import java.util.Objects;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.training.Attachment;
+import org.cubic4j.internal.training.Exporter;
+import org.cubic4j.internal.training.GraphAttachment;
 import org.cubic4j.internal.training.Settings;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
 
 /**
@@ -209,7 +207,8 @@ public final class Cubic {
             int batchSize =
                     hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
             return new Cubic(
-                    new Settings.Paper(innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed, memoryBudget),
+                    new Settings.Paper(
+                            innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed, memoryBudget),
                     hessianSamples);
         }
     }

@@ -1,37 +1,35 @@
 package org.cubic4j;
 
 import java.util.ArrayList;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Batches;
-import java.util.function.BiFunction;
 import java.util.Comparator;
-import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
-import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.deeplearning4j.nn.api.Model;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
-import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
-
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiFunction;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.samediff.GraphLoss;
+import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Operand;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.api.Model;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
 import org.nd4j.linalg.factory.Nd4j;
 
 /**
@@ -89,7 +87,9 @@ public final class Curvature implements AutoCloseable {
         return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine);
     }
 
-    /** Expands the mean loss over all the iterator's batches, which it copies. It resets the iterator first if it can. */
+    /**
+     * Expands the mean loss over all the iterator's batches, which it copies. It resets the iterator first if it can.
+     */
     public static Curvature of(Model net, DataSetIterator data) {
         if (data.resetSupported()) {
             data.reset();
@@ -105,11 +105,13 @@ public final class Curvature implements AutoCloseable {
         return of(net, data, BatchReader::read, Engine.AUTO);
     }
 
-    private static <D> Curvature of(Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
+    private static <D> Curvature of(
+            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
         Objects.requireNonNull(engine, "engine");
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             Network network = Network.read(net);
-            Vector point = snapshot(net.params(), Kernels.forBackend(net.params().dataType()));
+            Vector point =
+                    snapshot(net.params(), Kernels.forBackend(net.params().dataType()));
             Engines engines = new Engines(network, engine, point);
             BatchReader reader = new BatchReader(network);
             MemoryBudget budget = MemoryBudget.byDefault();
@@ -120,7 +122,9 @@ public final class Curvature implements AutoCloseable {
                 if (!batch.isFinite(point.kernels())) {
                     throw new IllegalArgumentException("The features or labels hold NaN or infinity");
                 }
-                budget = budget.reserving("A copy of the next batch", point.kernels().bytes(batch.size() * batch.layout().width()));
+                budget = budget.reserving(
+                        "A copy of the next batch",
+                        point.kernels().bytes(batch.size() * batch.layout().width()));
                 choices.computeIfAbsent(batch.layout().names(), names -> engines.choose(batch));
                 batches.add(batch.copy(point.kernels()).withSeed(batches.size()));
             }
@@ -130,7 +134,11 @@ public final class Curvature implements AutoCloseable {
             if (chosen == Engine.DIFFERENCES) {
                 engines.logChoice(chosen);
             }
-            return new Curvature(point, engines.workload(chosen, budget).objective(), new Batches(batches), List.of(() -> batches.forEach(Batch::free)));
+            return new Curvature(
+                    point,
+                    engines.workload(chosen, budget).objective(),
+                    new Batches(batches),
+                    List.of(() -> batches.forEach(Batch::free)));
         }
     }
 
@@ -145,7 +153,8 @@ public final class Curvature implements AutoCloseable {
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             GraphLoss read = GraphLoss.ofScalar(graph, loss, placeholders);
             GraphVariables variables = GraphVariables.of(graph);
-            Curvature curvature = new Curvature(variables.copy(Kernels.forBackend(variables.dataType())), read.objective(), read.feed(), List.of());
+            Curvature curvature = new Curvature(
+                    variables.copy(Kernels.forBackend(variables.dataType())), read.objective(), read.feed(), List.of());
             try {
                 read.checkMirror(curvature.loss());
             } catch (IllegalStateException e) {

@@ -1,11 +1,9 @@
 package org.cubic4j;
 
-import org.cubic4j.internal.training.Steps;
-
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.training.Attachment;
+import org.cubic4j.internal.training.Steps;
 
 /** The handle to cubic4j's training of one network. The network keeps the training alive; holding this is optional. */
 public final class Training {

@@ -43,7 +43,9 @@ class CurvatureTest {
             assertThat(c.hessianTimes(v).toDoubleVector()).containsExactly(kept.toDoubleVector());
             INDArray u = Nets.normal(3, v.length());
             assertThat(u.mul(kept).sumNumber().doubleValue())
-                    .isCloseTo(v.mul(c.hessianTimes(u)).sumNumber().doubleValue(), within(1e-12));
+                    .isCloseTo(
+                            v.mul(c.hessianTimes(u)).sumNumber().doubleValue(),
+                            within(engine == Engine.DIFFERENCES ? 1e-8 : 1e-12));
         }
         assertThat(Nets.relativeError(kept, product)).isLessThan(1e-6);
     }
@@ -109,7 +111,7 @@ class CurvatureTest {
                 .isInstanceOf(IllegalStateException.class)
                 .hasMessageContaining("closed");
         assertThatThrownBy(() -> Curvature.of(net, new DataSet(data.getLabels(), data.getLabels())))
-                .hasMessageContaining("features of shape [examples, 4]");
+                .hasMessageContaining("input of shape [examples, 4]");
         assertThatThrownBy(() -> Curvature.of(net, new DataSet())).hasMessageContaining("both features and labels");
         data.getLabels().putScalar(0, Double.NaN);
         assertThatThrownBy(() -> Curvature.of(net, data)).hasMessageContaining("NaN");

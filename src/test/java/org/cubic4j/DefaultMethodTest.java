@@ -13,7 +13,6 @@ import java.util.Optional;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.QRDecomposition;
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
@@ -263,7 +262,5 @@ class DefaultMethodTest {
         assertThatThrownBy(() -> Cubic.builder().innerSteps(3).build())
                 .hasMessageContaining("innerSteps")
                 .hasMessageContaining("paper(innerStepSize, rho)");
-        assertThatThrownBy(() -> Cubic.builder().engine(Engine.SAMEDIFF).build())
-                .hasMessageContaining("SAMEDIFF");
     }
 }

@@ -99,8 +99,8 @@ record Job(DenseNets nets, Batch train, Batch test, int batchSize, int passes) {
         Adam adam = new Adam(
                 () -> rate * Math.min(1, step[0] / (0.03 * total)) * (1 + Math.cos(Math.PI * step[0] / total)) / 2);
         try (Kernels kernels = Kernels.forBackend(nets.type());
-                CountingObjective<Batch> objective = new CountingObjective<>(
-                        Engines.objective(Engine.FAST, net, kernels));
+                CountingObjective<Batch> objective =
+                        new CountingObjective<>(Engines.objective(Engine.FAST, net, kernels));
                 Run<Batch> run = adam.start(objective, kernels.wrap(net.params()), 0)) {
             for (; step[0] <= total; step[0]++) {
                 run.step(step[0], Samples.of(batches.get((step[0] - 1) % batches.size())));

@@ -1,34 +1,35 @@
 package org.cubic4j;
 
-import org.junit.jupiter.api.AfterAll;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.junit.jupiter.api.BeforeAll;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.cubic4j.core.Engine;
-import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.objective.Expansion;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.deeplearning4j.nn.api.Model;
-import org.nd4j.linalg.indexing.NDArrayIndex;
-import org.nd4j.linalg.factory.Nd4j;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.network.Parameter;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Vector;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.assertj.core.api.Assertions.within;
-
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.cubic4j.Nets.relativeError;
+
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Objective;
+import org.deeplearning4j.nn.api.Model;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** Every layer on every engine that claims it, against DL4J's own score, its gradient, and differences of that. */
 class LayerContractTest {
@@ -50,7 +51,9 @@ class LayerContractTest {
         INDArray mask = Nd4j.ones(DataType.DOUBLE, net.params().length());
         Network.read(net).parameters().stream()
                 .filter(parameter -> parameter.role() != Parameter.Role.TRAINED)
-                .forEach(parameter -> mask.get(NDArrayIndex.interval(parameter.offset(), parameter.offset() + parameter.length())).assign(0));
+                .forEach(parameter -> mask.get(
+                                NDArrayIndex.interval(parameter.offset(), parameter.offset() + parameter.length()))
+                        .assign(0));
         return mask;
     }
 
@@ -66,16 +69,26 @@ class LayerContractTest {
         INDArray v = Nets.normal(4, x.length());
         Map.Entry<Double, INDArray> dl4j = specimen.dl4jStep(x);
         INDArray shift = v.mul(trained).mul(STEP);
-        INDArray product = specimen.dl4jStep(x.add(shift)).getValue().sub(specimen.dl4jStep(x.sub(shift)).getValue()).div(2 * STEP).mul(trained);
+        INDArray product = specimen.dl4jStep(x.add(shift))
+                .getValue()
+                .sub(specimen.dl4jStep(x.sub(shift)).getValue())
+                .div(2 * STEP)
+                .mul(trained);
         for (Engine engine : engines) {
             try (Curvature curvature = Curvature.of(net, specimen.data(), engine)) {
                 assertThat(curvature.loss()).as("%s loss", engine).isCloseTo(dl4j.getKey(), withinPercentage(1e-4));
-                assertThat(relativeError(curvature.gradient(), dl4j.getValue().mul(trained))).as("%s gradient", engine).isLessThan(1e-6);
+                assertThat(relativeError(curvature.gradient(), dl4j.getValue().mul(trained)))
+                        .as("%s gradient", engine)
+                        .isLessThan(1e-6);
                 INDArray hu = curvature.hessianTimes(u);
                 INDArray hv = curvature.hessianTimes(v);
                 assertThat(relativeError(hv, product)).as("%s product", engine).isLessThan(1e-6);
-                assertThat(dot(u, hv)).as("%s symmetry", engine).isCloseTo(dot(v, hu), within(1e-7 * hv.norm2Number().doubleValue()));
-                assertThat(relativeError(curvature.hessianTimes(v), hv)).as("%s twice", engine).isLessThan(1e-12);
+                assertThat(dot(u, hv))
+                        .as("%s symmetry", engine)
+                        .isCloseTo(dot(v, hu), within(1e-7 * hv.norm2Number().doubleValue()));
+                assertThat(relativeError(curvature.hessianTimes(v), hv))
+                        .as("%s twice", engine)
+                        .isLessThan(1e-12);
                 assertThat(curvature.hessianTimes(v.mul(0)).norm2Number()).isEqualTo(0.0);
             }
         }
@@ -95,8 +108,10 @@ class LayerContractTest {
         INDArray v = Nets.normal(4, net.params().length());
         INDArray expected = product(net, specimen, v, Kernels.direct(DataType.DOUBLE));
 
-        assertThat(relativeError(product(net, specimen, v, Kernels.portable(DataType.DOUBLE)), expected)).isLessThan(1e-9);
-        assertThat(relativeError(product(net, specimen, v, Kernels.direct(DataType.FLOAT)), expected)).isLessThan(1e-4);
+        assertThat(relativeError(product(net, specimen, v, Kernels.portable(DataType.DOUBLE)), expected))
+                .isLessThan(1e-9);
+        assertThat(relativeError(product(net, specimen, v, Kernels.direct(DataType.FLOAT)), expected))
+                .isLessThan(1e-4);
     }
 
     private static INDArray product(Model net, Specimen specimen, INDArray direction, Kernels kernels) {
@@ -104,7 +119,8 @@ class LayerContractTest {
         Vector x = kernels.wrap(net.params().castTo(kernels.dataType()));
         Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
         Vector product = x.zerosLike();
-        try (kernels; Objective<Batch> objective = Engines.objective(Engine.FAST, net, kernels)) {
+        try (kernels;
+                Objective<Batch> objective = Engines.objective(Engine.FAST, net, kernels)) {
             // Used buffers must give what fresh ones do.
             for (Vector point : List.of(v, x)) {
                 try (Expansion expansion = objective.expand(point, batch)) {
@@ -119,10 +135,26 @@ class LayerContractTest {
     @ParameterizedTest
     @MethodSource("org.cubic4j.Zoo#others")
     void anyOtherLayerWorksByDifferencesAndOneLineSaysWhy(Specimen specimen) {
-        assertThat(Logs.during(() -> check(specimen, Engine.AUTO))).singleElement().asString().contains("central differences", specimen.name());
+        assertThat(Logs.during(() -> check(specimen, Engine.AUTO)))
+                .singleElement()
+                .asString()
+                .contains("central differences", specimen.name());
         assertThatThrownBy(() -> Cubic.builder().engine(Engine.FAST).build().attach(specimen.create()))
                 .isInstanceOf(IllegalArgumentException.class)
                 .hasMessageContainingAll(specimen.name(), "Leave the engine out");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"attention", "Sine", "Square"})
+    void theGradientIsThatOfTheScoreWhereDl4jDoublesIt(String name) {
+        Specimen specimen = Zoo.named(name);
+        Model net = specimen.create();
+        INDArray shift = Nets.normal(4, net.params().length()).mul(STEP);
+        double rise = specimen.dl4jStep(net.params().add(shift)).getKey()
+                - specimen.dl4jStep(net.params().sub(shift)).getKey();
+        try (Curvature curvature = Curvature.of(net, specimen.data(), Engine.DIFFERENCES)) {
+            assertThat(2 * dot(curvature.gradient(), shift)).isCloseTo(rise, withinPercentage(1e-4));
+        }
     }
 
     static Stream<Specimen> randomArchitectures() {

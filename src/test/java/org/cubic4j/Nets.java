@@ -12,6 +12,9 @@ import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.weights.WeightInit;
+import org.nd4j.autodiff.samediff.SDVariable;
+import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.autodiff.samediff.TrainingConfig;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -65,6 +68,26 @@ public final class Nets {
 
     public static MultiLayerNetwork regression() {
         return regression(base());
+    }
+
+    /** A regression as a SameDiff graph that learns next to nothing by itself. Only its tanh form has exact rules. */
+    public static SameDiff graph(boolean tanh) {
+        SameDiff graph = SameDiff.create();
+        SDVariable z = graph.placeHolder("input", DataType.DOUBLE, -1, INPUTS)
+                .mmul(graph.var("a", normal(1, INPUTS, 6).mul(0.3)));
+        SDVariable hidden = tanh ? graph.math().tanh(z) : graph.math().erf(z);
+        SDVariable out = hidden.mmul(graph.var("b", normal(2, 6, OUTPUTS).mul(0.3)))
+                .add(graph.var("c", Nd4j.zeros(DataType.DOUBLE, 1, OUTPUTS)));
+        graph.math()
+                .square(out.sub(graph.placeHolder("labels", DataType.DOUBLE, -1, OUTPUTS)))
+                .mean("loss")
+                .markAsLoss();
+        graph.setTrainingConfig(TrainingConfig.builder()
+                .updater(new Sgd(1e-9))
+                .dataSetFeatureMapping("input")
+                .dataSetLabelMapping("labels")
+                .build());
+        return graph;
     }
 
     public static INDArray normal(long seed, long... shape) {

@@ -1,28 +1,28 @@
 package org.cubic4j;
 
-import org.nd4j.linalg.activations.Activation;
-import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import java.util.ArrayList;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
-import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import java.util.List;
+import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
+import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.conf.inputs.InputType;
-import java.util.stream.IntStream;
 import org.deeplearning4j.nn.conf.layers.LSTM;
-import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
 import org.deeplearning4j.nn.conf.layers.Layer;
-import java.util.List;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
-import java.util.Random;
 import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
-import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
-import java.util.SplittableRandom;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
+import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 
 /** Draws small architectures from a seed. */
 final class RandomNets {
@@ -42,7 +42,9 @@ final class RandomNets {
         if (seed % 4 == 1) {
             data.setFeaturesMaskArrays(new INDArray[] {Zoo.stepMask()});
         }
-        List<String> names = nets.layers.stream().map(layer -> layer.getClass().getSimpleName()).toList();
+        List<String> names = nets.layers.stream()
+                .map(layer -> layer.getClass().getSimpleName())
+                .toList();
         return Zoo.chain(seed + " " + names, input, data, nets.layers.toArray(Layer[]::new));
     }
 
@@ -55,7 +57,8 @@ final class RandomNets {
     }
 
     private Activation activation() {
-        return oneOf(List.of(Activation.TANH, Activation.SOFTPLUS, Activation.SWISH, Activation.LEAKYRELU, Activation.SIGMOID));
+        return oneOf(List.of(
+                Activation.TANH, Activation.SOFTPLUS, Activation.SWISH, Activation.LEAKYRELU, Activation.SIGMOID));
     }
 
     private InputType images() {
@@ -70,7 +73,11 @@ final class RandomNets {
                     .build());
             layers.add(oneOf(List.of(
                     new BatchNormalization(),
-                    new SubsamplingLayer.Builder(PoolingType.AVG).kernelSize(2, 2).stride(1, 1).convolutionMode(ConvolutionMode.Same).build(),
+                    new SubsamplingLayer.Builder(PoolingType.AVG)
+                            .kernelSize(2, 2)
+                            .stride(1, 1)
+                            .convolutionMode(ConvolutionMode.Same)
+                            .build(),
                     new ActivationLayer(activation()))));
         }
         if (random.nextBoolean()) {
@@ -82,25 +89,39 @@ final class RandomNets {
     private Layer recurrent() {
         Layer layer = random.nextBoolean()
                 ? new LSTM.Builder().nOut(between(2, 4)).build()
-                : new SimpleRnn.Builder().nOut(between(2, 4)).activation(activation()).build();
+                : new SimpleRnn.Builder()
+                        .nOut(between(2, 4))
+                        .activation(activation())
+                        .build();
         return random.nextInt(3) == 0 ? new Bidirectional(oneOf(List.of(Bidirectional.Mode.values())), layer) : layer;
     }
 
     private InputType sequences() {
         for (int i = between(0, 2); i > 0; i--) {
-            layers.add(random.nextInt(3) > 0
-                    ? recurrent()
-                    : new SelfAttentionLayer.Builder().nOut(4).nHeads(between(1, 2)).projectInput(true).build());
+            layers.add(
+                    random.nextInt(3) > 0
+                            ? recurrent()
+                            : new SelfAttentionLayer.Builder()
+                                    .nOut(4)
+                                    .nHeads(between(1, 2))
+                                    .projectInput(true)
+                                    .build());
         }
         if (random.nextBoolean()) {
             layers.add(new LastTimeStep(recurrent()));
         } else {
-            layers.addAll(List.of(recurrent(), new GlobalPoolingLayer(oneOf(List.of(PoolingType.AVG, PoolingType.MAX)))));
+            layers.addAll(
+                    List.of(recurrent(), new GlobalPoolingLayer(oneOf(List.of(PoolingType.AVG, PoolingType.MAX)))));
         }
         return InputType.recurrent(between(2, 4), Zoo.STEPS);
     }
 
     private void flat() {
-        layers.add(new DenseLayer.Builder().nOut(between(3, 5)).hasLayerNorm(random.nextBoolean()).l2(0.1 * random.nextInt(2)).activation(activation()).build());
+        layers.add(new DenseLayer.Builder()
+                .nOut(between(3, 5))
+                .hasLayerNorm(random.nextBoolean())
+                .l2(0.1 * random.nextInt(2))
+                .activation(activation())
+                .build());
     }
 }

@@ -5,105 +5,46 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.cubic4j.Nets.INPUTS;
 import static org.cubic4j.Nets.base;
 import static org.cubic4j.Nets.dense;
-import static org.cubic4j.Nets.output;
 
 import java.util.List;
 import java.util.stream.Stream;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
-import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
-import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
-import org.deeplearning4j.nn.conf.weightnoise.DropConnect;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.nd4j.linalg.activations.Activation;
-import org.nd4j.linalg.activations.impl.ActivationTanH;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
-import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.learning.config.Adam;
-import org.nd4j.linalg.learning.config.NoOp;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
-import org.nd4j.linalg.lossfunctions.impl.LossMSE;
 
 /** What cubic4j cannot do as asked is refused by name before the first step. */
 class RefusalTest {
     private static final Cubic CUBIC = Cubic.paper(0.1, 1);
-
-    private static MultiLayerNetwork withHidden(Layer hidden) {
-        return Nets.of(
-                base(),
-                hidden,
-                output(INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
-    }
 
     private static DenseLayer.Builder hidden() {
         return dense(INPUTS, INPUTS, Activation.TANH);
     }
 
     static Stream<Arguments> unsupported() {
-        MultiLayerNetwork preprocessed = Nets.regression();
-        preprocessed
-                .getLayerWiseConfigurations()
-                .getInputPreProcessors()
-                .put(0, new CnnToFeedForwardPreProcessor(2, 2, 1));
+
         MultiLayerNetwork broken = Nets.regression();
         broken.params().putScalar(3, Double.NaN);
         return Stream.of(
                 Arguments.of(
-                        "Layer 0 (norm) has the type BatchNormalization",
-                        withHidden(new BatchNormalization.Builder()
-                                .name("norm")
-                                .nIn(INPUTS)
-                                .nOut(INPUTS)
-                                .build())),
-                Arguments.of("FrozenLayer", withHidden(new FrozenLayer(hidden().build()))),
-                Arguments.of("dropout", withHidden(hidden().dropOut(0.5).build())),
-                Arguments.of(
-                        "DropConnect",
-                        withHidden(hidden().weightNoise(new DropConnect(0.5)).build())),
-                Arguments.of(
-                        "layer normalization",
-                        withHidden(hidden().hasLayerNorm(true).build())),
-                Arguments.of(
-                        "ActivationRReLU",
-                        withHidden(hidden().activation(Activation.RRELU).build())),
-                Arguments.of(
-                        "RefusalTest$1",
-                        withHidden(hidden().activation(new ActivationTanH() {}).build())),
-                Arguments.of(
-                        "NoOp updater", withHidden(hidden().updater(new NoOp()).build())),
-                Arguments.of(
-                        "learning rate of 0",
-                        withHidden(hidden().updater(new Adam(0)).build())),
-                Arguments.of(
-                        "LossMAE",
+                        "no weights to train",
                         Nets.of(
                                 base(),
-                                output(INPUTS, Activation.IDENTITY, LossFunction.MEAN_ABSOLUTE_ERROR)
-                                        .build())),
-                Arguments.of(
-                        "XENT after a softmax",
-                        Nets.of(
-                                base(),
-                                output(INPUTS, Activation.SOFTMAX, LossFunction.XENT)
-                                        .build())),
-                Arguments.of(
-                        "weighted loss",
-                        Nets.of(
-                                base(),
-                                output(INPUTS, Activation.IDENTITY, LossFunction.MSE)
-                                        .lossFunction(new LossMSE(Nd4j.ones(1, 3)))
-                                        .build())),
+                                new FrozenLayer(hidden().build()),
+                                new LossLayer.Builder(LossFunction.MSE).build())),
+                Arguments.of("no loss though it is an output", Nets.of(base(), hidden().build())),
                 Arguments.of("miniBatch(false)", Nets.regression(base().miniBatch(false))),
                 Arguments.of("minimize(false)", Nets.regression(base().minimize(false))),
-                Arguments.of("CnnToFeedForwardPreProcessor", preprocessed),
                 Arguments.of("convertDataType(DataType.FLOAT)", Nets.regression(base().dataType(DataType.HALF))),
                 Arguments.of("weights hold NaN", broken),
                 Arguments.of(
@@ -127,11 +68,10 @@ class RefusalTest {
         double[] before = Nets.weights(net);
         CUBIC.attach(net);
         assertThatThrownBy(() -> net.fit(data.getFeatures(), data.getFeatures()))
-                .hasMessageContaining("labels of shape [examples, 3], but they have [5, 4]");
+                .hasMessageContaining("labels of shape [examples, 3], but gets [examples, 4]");
         assertThatThrownBy(() -> net.fit(data.getFeatures(), Nets.data(1, 4).getLabels()))
                 .hasMessageContaining("5 rows of features but 4 of labels");
-        DataSet masked = new DataSet(data.getFeatures(), data.getLabels(), null, Nd4j.ones(5, 1));
-        assertThatThrownBy(() -> net.fit(masked)).hasMessageContaining("mask arrays");
+
         assertThat(Nets.weights(net)).containsExactly(before);
         net.fit(data);
         assertThat(Nets.weights(net)).isNotEqualTo(before);

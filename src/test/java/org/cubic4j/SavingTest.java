@@ -2,18 +2,20 @@ package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.ArrayList;
 import java.util.List;
-import org.cubic4j.core.StepReport;
+import java.util.stream.IntStream;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
 
@@ -34,7 +36,7 @@ class SavingTest {
 
     @Test
     void aRestoredClonedOrClearedNetworkNeedsResumeAndThenKeepsItsSettings() throws IOException {
-        // With one repeated example, the forgotten history of Hessian examples makes no difference.
+        // Clearing forgets the history of Hessian examples, which makes no difference with only one.
         DataSet one = Nets.data(1, 1);
         Cubic.builder()
                 .paper(0.01, 3)
@@ -74,37 +76,36 @@ class SavingTest {
         }
     }
 
-    @Test
-    void formatOneResumes() throws IOException {
+    /** The fixtures hold the first two of these batches. */
+    @ParameterizedTest
+    @ValueSource(strings = {"paper", "default", "batch-norm"})
+    void formatOneResumesAsAnUnbrokenRun(String name) throws IOException {
+        MultiLayerNetwork unbroken = fixture(name);
         MultiLayerNetwork restored;
-        try (InputStream zip = SavingTest.class.getResourceAsStream("model-format-1.zip")) {
+        try (InputStream zip = SavingTest.class.getResourceAsStream(name + "-format-1.zip")) {
             restored = ModelSerializer.restoreMultiLayerNetwork(zip);
         }
-        List<StepReport> reports = new ArrayList<>();
-        Cubic.resume(restored).addListener(reports::add);
-        restored.fit(data);
-        assertThat(reports)
+        assertThat(Logs.during(() -> Cubic.resume(restored)))
                 .singleElement()
-                .extracting(StepReport::step, StepReport::rho, StepReport::oracleCalls)
-                .containsExactly(3L, 3.0, 12L + 4 * 5);
+                .asString()
+                .contains("with its saved state");
+        for (int i = 2; i < 6; i++) {
+            restored.fit(Nets.data(i, 13));
+            unbroken.fit(Nets.data(i, 13));
+        }
+        assertThat(Nets.weights(restored)).containsExactly(Nets.weights(unbroken), within(1e-9));
     }
 
-    @Test
-    void formatOneOfTheDefaultMethodResumesWithItsSeedAndFreshState() throws IOException {
-        MultiLayerNetwork restored;
-        try (InputStream zip = SavingTest.class.getResourceAsStream("default-model-format-1.zip")) {
-            restored = ModelSerializer.restoreMultiLayerNetwork(zip);
-        }
-        net.setParams(restored.params());
-        Cubic.builder().seed(7).build().attach(net);
-        assertThatThrownBy(() -> restored.fit(data)).hasMessageContaining("Cubic.resume(net)");
-        double before = restored.score(data);
-        for (MultiLayerNetwork resumed : List.of(restored, throughZip(net), net)) {
-            Cubic.resume(resumed);
-            resumed.fit(data);
-            assertThat(Nets.weights(resumed)).containsExactly(Nets.weights(restored));
-        }
-        assertThat(restored.score(data)).isLessThan(before);
+    static MultiLayerNetwork fixture(String name) {
+        MultiLayerNetwork net = name.equals("batch-norm")
+                ? (MultiLayerNetwork) Zoo.named("batch norm").create()
+                : Nets.regression();
+        (name.equals("paper") ? Cubic.builder().paper(0.01, 3).innerSteps(4) : Cubic.builder())
+                .seed(7)
+                .build()
+                .attach(net);
+        IntStream.range(0, 2).forEach(i -> net.fit(Nets.data(i, 13)));
+        return net;
     }
 
     @Test

@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.data.MnistSource;
@@ -19,6 +20,7 @@ import org.cubic4j.internal.experiment.race.Course;
 import org.cubic4j.internal.experiment.race.Race;
 import org.cubic4j.internal.report.BenchReport;
 import org.cubic4j.internal.report.OutputFolder;
+import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -28,8 +30,8 @@ import picocli.CommandLine.Option;
         name = "bench",
         sortOptions = false,
         description = {
-            "Measure the cost of a Hessian-vector product, and race the default method against Adam on four tasks.",
-            "It takes about 40 minutes, and needs a quiet machine."
+            "Measure the cost of a Hessian-vector product, and race the default method against Adam on six tasks.",
+            "It takes about an hour, and needs a quiet machine."
         })
 final class BenchCommand implements Callable<Integer> {
     private static final Bench.Plan STANDARD = new Bench.Plan(21, Duration.ofMillis(400), 5000);
@@ -62,7 +64,13 @@ final class BenchCommand implements Callable<Integer> {
         AUTOENCODER,
         FASHION,
         CLASSIFIER,
-        REGRESSION;
+        REGRESSION,
+        LENET,
+        LSTM;
+
+        boolean needsFashion() {
+            return this == FASHION || this == LENET;
+        }
 
         @Override
         public String toString() {
@@ -115,8 +123,13 @@ final class BenchCommand implements Callable<Integer> {
     }
 
     private List<Course> courses(Set<Part> parts) {
-        Optional<Images> mnist = parts.contains(Part.AUTOENCODER) || parts.contains(Part.CLASSIFIER)
-                ? new MnistSource(terminal.environment(), terminal.out()::println).load(data, offline)
+        Optional<Images> mnist =
+                Stream.of(Part.AUTOENCODER, Part.CLASSIFIER, Part.LSTM).anyMatch(parts::contains)
+                        ? new MnistSource(terminal.environment(), terminal.out()::println).load(data, offline)
+                        : Optional.empty();
+        Optional<Images> fashion = parts.stream().anyMatch(Part::needsFashion)
+                ? MnistSource.fashion(terminal.environment(), terminal.out()::println)
+                        .loadIfPresent(data, offline)
                 : Optional.empty();
         List<Course> courses = new ArrayList<>();
         for (Part part : parts) {
@@ -124,10 +137,9 @@ final class BenchCommand implements Callable<Integer> {
                     switch (part) {
                         case PRODUCTS -> Optional.empty();
                         case AUTOENCODER -> mnist.map(Course::autoencoder);
-                        case FASHION ->
-                            MnistSource.fashion(terminal.environment(), terminal.out()::println)
-                                    .loadIfPresent(data, offline)
-                                    .map(Course::fashion);
+                        case FASHION -> fashion.map(Course::fashion);
+                        case LENET -> fashion.map(Course::leNet);
+                        case LSTM -> mnist.map(Course::lstm);
                         case CLASSIFIER -> mnist.map(Course::classifier);
                         case REGRESSION -> Optional.of(Course.regression());
                     };
@@ -141,7 +153,7 @@ final class BenchCommand implements Callable<Integer> {
 
     private void skip(Part part) {
         String remark = "The " + part + " race cannot run without its data. Give --data a folder that holds "
-                + (part == Part.FASHION ? "fashion-mnist/." : "mnist/.");
+                + (part.needsFashion() ? "fashion-mnist/." : "mnist/.");
         if (only != null) {
             throw new BadInputException(remark);
         }

@@ -1,7 +1,5 @@
 package org.cubic4j.internal.data;
 
-import org.cubic4j.internal.io.AtomicFile;
-
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -12,6 +10,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.cubic4j.internal.io.AtomicFile;
 
 /**
  * Fetches published files from the first mirror that delivers them intact.

@@ -1,25 +1,25 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import java.util.function.BiConsumer;
-import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.objective.GaussNewton;
 import java.util.HashMap;
-import org.cubic4j.internal.objective.LayerStatistics;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.jspecify.annotations.Nullable;
+import java.util.function.BiConsumer;
 import java.util.function.ObjDoubleConsumer;
-import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.linalg.Seeds;
 import java.util.function.ToLongFunction;
+import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Objective;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The mean loss of several batches, cut into chunks that fit the memory budget. An expansion keeps the passes of as many
- * chunks as fit, and runs those of the others again for each call.
+ * The mean loss of several batches, cut into chunks that fit the memory budget. An expansion keeps the passes of as
+ * many chunks as fit, and runs those of the others again for each call.
  */
 final class ChunkedObjective implements Objective<Batches> {
     private final Objective<Batch> objective;
@@ -46,7 +46,8 @@ final class ChunkedObjective implements Objective<Batches> {
 
     @Override
     public Expansion expand(Vector x, Batches sample) {
-        List<Batch> chunks = sample.parts().stream().flatMap(batch -> cut(batch).stream()).toList();
+        List<Batch> chunks =
+                sample.parts().stream().flatMap(batch -> cut(batch).stream()).toList();
         return chunks.size() == 1 ? objective.expand(x, chunks.get(0)) : new Chunks(x, chunks, sample.size());
     }
 
@@ -59,7 +60,9 @@ final class ChunkedObjective implements Objective<Batches> {
         }
         long least = footprint.isDivisible() ? bytes / batch.size() : bytes;
         budget.require(
-                footprint.isDivisible() ? "The passes of one example" : "The passes of a batch of " + batch.size() + ", which this network cannot split,",
+                footprint.isDivisible()
+                        ? "The passes of one example"
+                        : "The passes of a batch of " + batch.size() + ", which this network cannot split,",
                 least,
                 budget.forOneExpansion(),
                 footprint.isDivisible() ? "" : " Or use smaller batches.");
@@ -172,14 +175,16 @@ final class ChunkedObjective implements Objective<Batches> {
         @Override
         public double curvatureAlong(Vector v) {
             double[] sum = {0};
-            forEach((index, weight, chunk) -> sum[0] += weight * chunk.gaussNewton().curvatureAlong(v));
+            forEach((index, weight, chunk) ->
+                    sum[0] += weight * chunk.gaussNewton().curvatureAlong(v));
             return sum[0];
         }
 
         @Override
         public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
             forEach((index, weight, chunk) -> chunk.gaussNewton()
-                    .statistics(Seeds.derive(seed, "chunk", index), (draws, part) -> sink.accept(draws, weight * part)));
+                    .statistics(
+                            Seeds.derive(seed, "chunk", index), (draws, part) -> sink.accept(draws, weight * part)));
         }
 
         @Override

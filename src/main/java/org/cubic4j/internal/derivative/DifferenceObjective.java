@@ -1,13 +1,13 @@
 package org.cubic4j.internal.derivative;
 
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.linalg.Vector;
 
 /**
- * Products by central differences of someone else's gradient. A step across a kink gives a wildly wrong one, so the step
- * shrinks until two in a row agree.
+ * Products by central differences of someone else's gradient. A step across a kink gives a wildly wrong one, so the
+ * step shrinks until two in a row agree.
  */
 final class DifferenceObjective implements Objective<Batch> {
     private static final double SHRINK = 0.25;
@@ -64,7 +64,9 @@ final class DifferenceObjective implements Objective<Batch> {
 
             @Override
             public void hessianTimes(Vector v, Vector out) {
-                try (Vector centre = point.zerosLike(); Vector direction = point.zerosLike(); Vector best = point.zerosLike()) {
+                try (Vector centre = point.zerosLike();
+                        Vector direction = point.zerosLike();
+                        Vector best = point.zerosLike()) {
                     convert(x, centre);
                     convert(v, direction);
                     if (direction.norm() != 0) {
@@ -90,7 +92,8 @@ final class DifferenceObjective implements Objective<Batch> {
         double relative = Math.cbrt(centre.kernels().epsilon());
         double agreement = 1000 * relative * relative;
         double step = relative * Math.max(centre.norm(), 0.1 * Math.sqrt(centre.length())) / direction.norm();
-        try (Vector longer = centre.zerosLike(); Vector shorter = centre.zerosLike()) {
+        try (Vector longer = centre.zerosLike();
+                Vector shorter = centre.zerosLike()) {
             difference(centre, direction, step, batch, longer);
             best.set(1, longer);
             double least = Double.POSITIVE_INFINITY;

@@ -1,28 +1,28 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.core.Engine;
-import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.derivative.passes.FastObjective;
-import org.cubic4j.internal.objective.ForwardingExpansion;
-import org.cubic4j.internal.linalg.Kernels;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.deeplearning4j.nn.api.Model;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.derivative.samediff.NetworkMirror;
-import org.cubic4j.internal.network.layers.NoRuleException;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.objective.Objective;
 import java.util.Objects;
 import java.util.Optional;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.passes.FastObjective;
+import org.cubic4j.internal.derivative.samediff.NetworkMirror;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.network.layers.NoRuleException;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.ForwardingExpansion;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Chooses an engine for a network, and builds its training loss on it. */
 public final class Engines {
@@ -70,7 +70,13 @@ public final class Engines {
     public static Objective<Batch> objective(Engine engine, Model model, Kernels kernels) {
         Network network = Network.read(model);
         Vector all = kernels.wrap(model.params().castTo(kernels.dataType()));
-        return complete(exact(engine, Blueprint.of(network), all, MemoryBudget.byDefault().forIdlePasses()), network);
+        return complete(
+                exact(
+                        engine,
+                        Blueprint.of(network),
+                        all,
+                        MemoryBudget.byDefault().forIdlePasses()),
+                network);
     }
 
     /** The engine that {@link #choose} gives if all goes well. */
@@ -135,7 +141,9 @@ public final class Engines {
                 ? blueprint().layers()
                 : network.withRole(Parameter.Role.TRAINED).stream()
                         .filter(parameter -> parameter.length() > 0)
-                        .map(parameter -> SecantObjective.opaque(parameter.offset() - network.first(), parameter.view().shape()))
+                        .map(parameter -> SecantObjective.opaque(
+                                parameter.offset() - network.first(),
+                                parameter.view().shape()))
                         .toList();
     }
 
@@ -143,7 +151,8 @@ public final class Engines {
     public long standingBytes(Engine engine) {
         Kernels kernels = allParameters.kernels();
         long shadow = 2L * allParameters.length() + 6L * network.length();
-        return kernels.bytes((engine == Engine.FAST ? 3L : 6L) * network.length()) + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
+        return kernels.bytes((engine == Engine.FAST ? 3L : 6L) * network.length())
+                + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
     }
 
     /** Returns the network's training loss, penalties included, on an engine that {@link #choose} gave. */
@@ -156,7 +165,12 @@ public final class Engines {
                 : new DifferenceObjective(new ShadowOracle(network, allParameters));
         Objective<Batch> withForms = engine == Engine.FAST ? objective : new SecantObjective(objective, layers(engine));
         ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(batch -> bytes(engine, batch), separable);
-        return new Workload(engine, complete(new ChunkedObjective(withForms, footprint, budget), network), layers(engine), separable, !exact || blueprint().isNoisy() || network.net().truncates());
+        return new Workload(
+                engine,
+                complete(new ChunkedObjective(withForms, footprint, budget), network),
+                layers(engine),
+                separable,
+                !exact || blueprint().isNoisy() || network.net().truncates());
     }
 
     private long bytes(Engine engine, Batch batch) {
@@ -200,12 +214,15 @@ public final class Engines {
     }
 
     private static <S extends Sample> Objective<S> complete(Objective<S> objective, Network network) {
-        return held(network.penalties().isEmpty() ? objective : new PenalizedObjective<>(objective, network.penalties()), network);
+        return held(
+                network.penalties().isEmpty() ? objective : new PenalizedObjective<>(objective, network.penalties()),
+                network);
     }
 
     static <S extends Sample> Objective<S> held(Objective<S> objective, Network network) {
         List<HeldObjective.Range> held = network.parameters().stream()
-                .filter(parameter -> parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())
+                .filter(parameter ->
+                        parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())
                 .map(parameter -> new HeldObjective.Range(parameter.offset() - network.first(), parameter.length()))
                 .toList();
         return held.isEmpty() ? objective : new HeldObjective<>(objective, held);

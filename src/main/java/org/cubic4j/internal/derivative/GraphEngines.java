@@ -2,34 +2,34 @@ package org.cubic4j.internal.derivative;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.IntFunction;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import java.util.HashMap;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.function.IntFunction;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Layout;
-import java.util.LinkedHashMap;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
-import org.cubic4j.internal.objective.Objective;
-import java.util.Objects;
-import java.util.Optional;
-import org.nd4j.autodiff.samediff.api.OutAndGrad;
 import org.cubic4j.internal.network.Penalty;
-import org.nd4j.linalg.learning.regularization.Regularization;
 import org.cubic4j.internal.network.Replay;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.TrainingConfig;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.objective.WeightLayer;
+import org.nd4j.autodiff.samediff.api.OutAndGrad;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.learning.regularization.Regularization;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Builds the training loss of a SameDiff graph: exact where every op has a rule, and by differences elsewhere. */
 public final class GraphEngines {
@@ -53,9 +53,11 @@ public final class GraphEngines {
         variables = GraphVariables.of(graph);
         TrainingConfig config = graph.getTrainingConfig();
         if (asked == Engine.FAST || !config.isMinimize()) {
-            throw new IllegalArgumentException(asked == Engine.FAST
-                    ? "The FAST engine knows DL4J's layers, not SameDiff's ops. Leave the engine out."
-                    : "The TrainingConfig has minimize(false), which cubic4j does not support. Negate the loss instead.");
+            throw new IllegalArgumentException(
+                    asked == Engine.FAST
+                            ? "The FAST engine knows DL4J's layers, not SameDiff's ops. Leave the engine out."
+                            : "The TrainingConfig has minimize(false), which cubic4j does not support. Negate"
+                                    + " the loss instead.");
         }
         int offset = 0;
         for (SDVariable variable : variables.list()) {
@@ -65,7 +67,12 @@ public final class GraphEngines {
         List<Regularization> terms = Objects.requireNonNullElse(config.getRegularization(), List.of());
         penalties = terms.isEmpty()
                 ? List.of()
-                : List.of(Penalty.read("The TrainingConfig", terms, 0, x.length(), schedule -> schedule.valueAt(config.getIterationCount(), config.getEpochCount())));
+                : List.of(Penalty.read(
+                        "The TrainingConfig",
+                        terms,
+                        0,
+                        x.length(),
+                        schedule -> schedule.valueAt(config.getIterationCount(), config.getEpochCount())));
         Penalty.logIfAnyDecays(terms.stream());
     }
 
@@ -76,7 +83,8 @@ public final class GraphEngines {
     /** Reads a batch of {@code SameDiff.fit}. */
     public Batch batch(MultiDataSet data) {
         Map<String, INDArray> named = new LinkedHashMap<>();
-        List<INDArray[]> arrays = Arrays.asList(data.getFeatures(), data.getLabels(), data.getFeaturesMaskArrays(), data.getLabelsMaskArrays());
+        List<INDArray[]> arrays = Arrays.asList(
+                data.getFeatures(), data.getLabels(), data.getFeaturesMaskArrays(), data.getLabelsMaskArrays());
         forEachMapping((kind, index, slot, placeholder) -> {
             if (arrays.get(kind) != null && arrays.get(kind)[index] != null) {
                 named.put(slot, arrays.get(kind)[index]);
@@ -103,8 +111,12 @@ public final class GraphEngines {
     private void forEachMapping(MappingVisitor visitor) {
         TrainingConfig config = graph.getTrainingConfig();
         List<List<String>> mappings = Arrays.asList(
-                config.getDataSetFeatureMapping(), config.getDataSetLabelMapping(), config.getDataSetFeatureMaskMapping(), config.getDataSetLabelMaskMapping());
-        List<IntFunction<String>> slots = List.of(Layout::features, Layout::labels, Layout::featuresMask, Layout::labelsMask);
+                config.getDataSetFeatureMapping(),
+                config.getDataSetLabelMapping(),
+                config.getDataSetFeatureMaskMapping(),
+                config.getDataSetLabelMaskMapping());
+        List<IntFunction<String>> slots =
+                List.of(Layout::features, Layout::labels, Layout::featuresMask, Layout::labelsMask);
         for (int kind = 0; kind < slots.size(); kind++) {
             List<String> names = Objects.requireNonNullElse(mappings.get(kind), List.of());
             for (int i = 0; i < names.size(); i++) {
@@ -118,9 +130,11 @@ public final class GraphEngines {
     /** Returns the loss, penalties included, on the engine that serves this first batch. */
     public Workload workload(Batch first, MemoryBudget budget) {
         Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
-        Objective<Batch> engine = new SecantObjective(exact.orElseGet(() -> new DifferenceObjective(new OwnGradient())), layers);
+        Objective<Batch> engine =
+                new SecantObjective(exact.orElseGet(() -> new DifferenceObjective(new OwnGradient())), layers);
         // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
-        Objective<Batches> chunked = new ChunkedObjective(engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
+        Objective<Batches> chunked = new ChunkedObjective(
+                engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
         return new Workload(
                 exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
                 penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
@@ -140,7 +154,8 @@ public final class GraphEngines {
             if (asked != Engine.AUTO) {
                 throw e;
             }
-            LOG.info("Hessian-vector products come from central differences of SameDiff's gradient: {}", e.getMessage());
+            LOG.info(
+                    "Hessian-vector products come from central differences of SameDiff's gradient: {}", e.getMessage());
             return Optional.empty();
         }
     }
@@ -158,10 +173,18 @@ public final class GraphEngines {
         public double evaluate(Batch batch, Vector gradient) {
             variables.write(point);
             List<String> names = variables.list().stream().map(SDVariable::name).toList();
-            OutAndGrad result = Replay.with(batch.seed(), () -> graph.calculateGradientsAndOutputs(placeholders(batch), graph.getLossVariables(), names));
+            OutAndGrad result = Replay.with(
+                    batch.seed(),
+                    () -> graph.calculateGradientsAndOutputs(placeholders(batch), graph.getLossVariables(), names));
             gradient.setZero();
-            variables.forEachPiece(gradient, (variable, piece) -> Optional.ofNullable(result.getGradients().get(variable.name())).ifPresent(piece::assign));
-            return result.getOutputs().values().stream().mapToDouble(loss -> loss.sumNumber().doubleValue()).sum();
+            variables.forEachPiece(
+                    gradient,
+                    (variable, piece) -> Optional.ofNullable(
+                                    result.getGradients().get(variable.name()))
+                            .ifPresent(piece::assign));
+            return result.getOutputs().values().stream()
+                    .mapToDouble(loss -> loss.sumNumber().doubleValue())
+                    .sum();
         }
 
         @Override

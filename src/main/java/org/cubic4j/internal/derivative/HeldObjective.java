@@ -1,12 +1,12 @@
 package org.cubic4j.internal.derivative;
 
+import java.util.List;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
-import org.cubic4j.internal.linalg.Vector;
+import org.jspecify.annotations.Nullable;
 
 /** Holds some entries still: they count as constants, so the gradient and both sides of the Hessian are 0 there. */
 final class HeldObjective<S extends Sample> implements Objective<S> {

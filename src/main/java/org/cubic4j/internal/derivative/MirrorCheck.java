@@ -1,13 +1,13 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.core.Engine;
 import java.util.Locale;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.objective.Objective;
 import java.util.Optional;
+import org.cubic4j.core.Engine;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.objective.Objective;
 
 /**
  * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs in double, where neither
@@ -23,10 +23,12 @@ final class MirrorCheck {
     private MirrorCheck() {}
 
     /** Returns what is wrong, if anything. {@code reference} is the network that the blueprint should describe. */
-    static Optional<String> mismatch(Engine engine, Blueprint blueprint, Network reference, Vector allParameters, Batch batch) {
+    static Optional<String> mismatch(
+            Engine engine, Blueprint blueprint, Network reference, Vector allParameters, Batch batch) {
         Batch rows = batch.rows(0, Math.min(ROWS_CHECKED, batch.size()));
         try (ShadowOracle dl4j = new ShadowOracle(reference, allParameters).withoutDropout();
-                Objective<Batch> objective = Engines.held(Engines.exact(engine, blueprint, dl4j.shadowParameters(), 0), reference);
+                Objective<Batch> objective =
+                        Engines.held(Engines.exact(engine, blueprint, dl4j.shadowParameters(), 0), reference);
                 Vector ours = dl4j.point().zerosLike();
                 Vector difference = ours.zerosLike()) {
             // Ours first, since it names what is wrong with a batch.
@@ -38,14 +40,19 @@ final class MirrorCheck {
             double distance = difference.norm();
             // Where DL4J has overflowed, there is nothing to compare with.
             if (!Double.isFinite(expected + size)
-                    || (isSmall(loss - expected, expected) && (isSmall(distance, size) || followsScore(dl4j, rows, ours, difference)))) {
+                    || (isSmall(loss - expected, expected)
+                            && (isSmall(distance, size) || followsScore(dl4j, rows, ours, difference)))) {
                 return Optional.empty();
             }
             return Optional.of(String.format(
                     Locale.ROOT,
                     "The %s engine disagrees with DL4J on the first batch: loss %.6g against %.6g, and gradients %.3g"
                             + " apart where DL4J's has norm %.3g.",
-                    engine, loss, expected, distance, size));
+                    engine,
+                    loss,
+                    expected,
+                    distance,
+                    size));
         }
     }
 
@@ -53,7 +60,8 @@ final class MirrorCheck {
     private static boolean followsScore(ShadowOracle dl4j, Batch rows, Vector ours, Vector difference) {
         double distance = difference.norm();
         double slope = ours.dot(difference) / distance;
-        try (Vector centre = ours.zerosLike(); Vector unused = ours.zerosLike()) {
+        try (Vector centre = ours.zerosLike();
+                Vector unused = ours.zerosLike()) {
             centre.set(1, dl4j.point());
             for (double step = 1e-4; step > 1e-8; step /= 30) {
                 double rise = 0;

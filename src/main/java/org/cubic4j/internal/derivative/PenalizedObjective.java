@@ -1,19 +1,19 @@
 package org.cubic4j.internal.derivative;
 
+import java.util.List;
 import java.util.function.DoubleSupplier;
+import java.util.function.Function;
+import java.util.function.ObjDoubleConsumer;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
-import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.cubic4j.internal.objective.LayerStatistics;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Sample;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.jspecify.annotations.Nullable;
 
 /** Adds L1 and L2 penalties to any engine. Like DL4J, it takes the slope of |w| at 0 to be 0. */
 final class PenalizedObjective<S extends Sample> implements Objective<S> {
@@ -95,19 +95,31 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
 
         @Override
         public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
-            super.statistics(seed, (draws, share) -> sink.accept(draws.stream().map(draw -> draw.withRidge(ridge(draw.layer()))).toList(), share));
+            super.statistics(
+                    seed,
+                    (draws, share) -> sink.accept(
+                            draws.stream()
+                                    .map(draw -> draw.withRidge(ridge(draw.layer())))
+                                    .toList(),
+                            share));
         }
 
         private double ridge(WeightLayer layer) {
             return IntStream.range(0, l2.length)
-                    .filter(i -> layer.offset() >= penalties.get(i).offset() && layer.offset() < penalties.get(i).offset() + penalties.get(i).length())
+                    .filter(i -> layer.offset() >= penalties.get(i).offset()
+                            && layer.offset()
+                                    < penalties.get(i).offset()
+                                            + penalties.get(i).length())
                     .mapToDouble(i -> l2[i])
                     .sum();
         }
     }
 
     private double[] now(Function<Penalty, DoubleSupplier> coefficient) {
-        return penalties.stream().map(coefficient).mapToDouble(DoubleSupplier::getAsDouble).toArray();
+        return penalties.stream()
+                .map(coefficient)
+                .mapToDouble(DoubleSupplier::getAsDouble)
+                .toArray();
     }
 
     private Vector signs(Penalty penalty, Vector x) {

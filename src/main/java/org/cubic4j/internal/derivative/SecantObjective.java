@@ -1,17 +1,17 @@
 package org.cubic4j.internal.derivative;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.LayerStatistics;
-import org.cubic4j.internal.network.Layout;
-import java.util.List;
-import org.cubic4j.internal.linalg.Matrix;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
@@ -50,7 +50,13 @@ final class SecantObjective implements Objective<Batch> {
             @Override
             public double labelSize() {
                 int index = batch.layout().indexOf(Layout.labels(0));
-                return index < 0 ? 1 : batch.labels().castTo(x.kernels().dataType()).norm2Number().doubleValue() / Math.sqrt((double) batch.labels().length());
+                return index < 0
+                        ? 1
+                        : batch.labels()
+                                        .castTo(x.kernels().dataType())
+                                        .norm2Number()
+                                        .doubleValue()
+                                / Math.sqrt((double) batch.labels().length());
             }
 
             @Override
@@ -63,8 +69,10 @@ final class SecantObjective implements Objective<Batch> {
 
             @Override
             public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
-                try (Vector noise = x.zerosLike(); Vector change = x.zerosLike()) {
-                    layers.forEach(layer -> x.kernels().fillGaussian(Seeds.derive(seed, "probe", layer.offset()), layer.of(noise)));
+                try (Vector noise = x.zerosLike();
+                        Vector change = x.zerosLike()) {
+                    layers.forEach(layer ->
+                            x.kernels().fillGaussian(Seeds.derive(seed, "probe", layer.offset()), layer.of(noise)));
                     secant(noise, ALONG_NOISE, change);
                     sink.accept(
                             layers.stream()

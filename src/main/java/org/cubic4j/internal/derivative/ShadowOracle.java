@@ -1,13 +1,13 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batch;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Shadow;
-import org.cubic4j.internal.linalg.Vector;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** DL4J's own loss and gradient, on a double-precision shadow of a network. */
 final class ShadowOracle implements DifferenceObjective.Oracle {
@@ -52,11 +52,15 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     @Override
     public void advanceStatistics(int examples) {
         for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
-            
-            INDArray change = kernels.wrap(shadow.summedGradient()).view(running.offset(), running.length(), 1).array();
+
+            INDArray change = kernels.wrap(shadow.summedGradient())
+                    .view(running.offset(), running.length(), 1)
+                    .array();
             boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
             Vector stored = allParameters.view(running.offset(), running.length(), 1);
-            stored.array().subi(change.div(averaged ? examples : 1).castTo(stored.kernels().dataType()));
+            stored.array()
+                    .subi(change.div(averaged ? examples : 1)
+                            .castTo(stored.kernels().dataType()));
             DifferenceObjective.convert(stored, shadowParameters.view(running.offset(), running.length(), 1));
         }
     }

@@ -1,8 +1,8 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.core.Engine;
 import java.util.List;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
 
@@ -13,4 +13,5 @@ import org.cubic4j.internal.objective.WeightLayer;
  * @param separable whether examples may be regrouped without changing their losses
  * @param noisy whether the loss of the same examples may vary, as under dropout
  */
-public record Workload(Engine engine, Objective<Batches> objective, List<WeightLayer> layers, boolean separable, boolean noisy) {}
+public record Workload(
+        Engine engine, Objective<Batches> objective, List<WeightLayer> layers, boolean separable, boolean noisy) {}

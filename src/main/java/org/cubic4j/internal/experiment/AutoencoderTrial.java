@@ -16,7 +16,6 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
@@ -48,7 +47,7 @@ final class AutoencoderTrial implements Trial {
         net = Autoencoder.create(seed);
         x = kernels.wrap(net.params());
         samples = new ImageSamples(kernels, images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
-        
+
         monitor = Engines.objective(Engine.FAST, net, kernels);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
         testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);

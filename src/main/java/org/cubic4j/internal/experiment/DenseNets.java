@@ -21,16 +21,19 @@ public record DenseNets(List<Integer> widths, Activation hidden, Activation outp
         return create(seed, hidden.getActivationFunction(), new Sgd());
     }
 
-    /** The weights depend on the seed alone. */
-    public MultiLayerNetwork create(long seed, IActivation hiddenFunction, IUpdater updater) {
-        // ND4J reads a seed of 0 as "use the clock".
-        long weightSeed = Seeds.derive(seed, "weights", 0) | 1;
-        NeuralNetConfiguration.ListBuilder layers = new NeuralNetConfiguration.Builder()
-                .seed(weightSeed)
+    /** Begins a network of any layers, with Glorot-uniform weights. */
+    public static NeuralNetConfiguration.ListBuilder layers(long seed, DataType type, IUpdater updater) {
+        return new NeuralNetConfiguration.Builder()
+                .seed(Seeds.derive(seed, "weights", 0) | 1) // ND4J reads a seed of 0 as "use the clock".
                 .dataType(type)
                 .weightInit(WeightInit.XAVIER_UNIFORM)
                 .updater(updater)
                 .list();
+    }
+
+    /** The weights depend on the seed alone. */
+    public MultiLayerNetwork create(long seed, IActivation hiddenFunction, IUpdater updater) {
+        NeuralNetConfiguration.ListBuilder layers = layers(seed, type, updater);
         int last = widths.size() - 2;
         for (int i = 0; i < last; i++) {
             layers.layer(new DenseLayer.Builder()

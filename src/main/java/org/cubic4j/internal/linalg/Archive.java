@@ -47,7 +47,8 @@ public final class Archive {
     }
 
     public static void read(Consumer<Archive> state, Vector data, int split) {
-        state.accept(new Archive(data, true, data.view(split, data.length() - split, 1).toArray()));
+        state.accept(new Archive(
+                data, true, data.view(split, data.length() - split, 1).toArray()));
     }
 
     public boolean isReading() {
@@ -103,8 +104,11 @@ public final class Archive {
     }
 
     public double[] keep(double[] values) {
-        long[] kept = keep(Arrays.stream(values).mapToLong(Double::doubleToLongBits).toArray());
-        return reading ? Arrays.stream(kept).mapToDouble(Double::longBitsToDouble).toArray() : values;
+        long[] kept =
+                keep(Arrays.stream(values).mapToLong(Double::doubleToLongBits).toArray());
+        return reading
+                ? Arrays.stream(kept).mapToDouble(Double::longBitsToDouble).toArray()
+                : values;
     }
 
     public String keep(String text) {

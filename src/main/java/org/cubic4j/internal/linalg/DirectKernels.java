@@ -234,7 +234,15 @@ final class DirectKernels implements Kernels {
     }
 
     private void routePart(int part, int parts) {
-        HostRoutes.follow(nextRoute, factor, operands[0], keep == 1, operands[1], blas[part], start(part, parts), start(part + 1, parts));
+        HostRoutes.follow(
+                nextRoute,
+                factor,
+                operands[0],
+                keep == 1,
+                operands[1],
+                blas[part],
+                start(part, parts),
+                start(part + 1, parts));
     }
 
     @Override

@@ -4,7 +4,6 @@ package org.cubic4j.internal.linalg;
 final class FloatLane implements Lanes.Lane {
     // Applied twice, this lifts every positive float to 1 or more.
     private static final float LIFT = 0x1p100f;
-    
 
     private final Lanes<FloatLane> lanes;
     private final float[] x = new float[Lanes.CAPACITY];

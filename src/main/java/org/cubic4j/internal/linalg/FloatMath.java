@@ -1,8 +1,8 @@
 package org.cubic4j.internal.linalg;
 
 /**
- * Single-precision exp, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call to
- * {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
+ * Single-precision exp, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call
+ * to {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
  * loop bodies, hence several short loops.
  */
 final class FloatMath {

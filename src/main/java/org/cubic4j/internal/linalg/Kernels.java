@@ -28,7 +28,9 @@ public interface Kernels extends AutoCloseable {
 
     /** The bytes that ND4J may allocate outside the heap. */
     static long allocatableBytes() {
-        return Pointer.maxBytes() > 0 ? Pointer.maxBytes() : Runtime.getRuntime().maxMemory();
+        return Pointer.maxBytes() > 0
+                ? Pointer.maxBytes()
+                : Runtime.getRuntime().maxMemory();
     }
 
     /** FLOAT or DOUBLE: the type of every vector that these kernels make or accept. */
@@ -66,7 +68,8 @@ public interface Kernels extends AutoCloseable {
     /** Returns a vector on the memory of a matrix of this type whose rows lie one after the other. */
     default Vector wrapRows(INDArray array) {
         if (array.dataType() != dataType() || !Storage.isRowMajorMatrix(array)) {
-            throw new IllegalArgumentException("Not a row-major " + dataType() + " matrix: " + array.shapeInfoToString());
+            throw new IllegalArgumentException(
+                    "Not a row-major " + dataType() + " matrix: " + array.shapeInfoToString());
         }
         return new Vector(this, Storage.borrow(array), 0, (int) array.length());
     }

@@ -163,7 +163,8 @@ final class PortableKernels implements Kernels {
     }
 
     private INDArray indices(Route route) {
-        return sourceEntries.computeIfAbsent(route, key -> Nd4j.createFromArray(key.sourceEntries()).detach());
+        return sourceEntries.computeIfAbsent(
+                route, key -> Nd4j.createFromArray(key.sourceEntries()).detach());
     }
 
     @Override

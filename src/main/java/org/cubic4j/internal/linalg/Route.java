@@ -1,8 +1,8 @@
 package org.cubic4j.internal.linalg;
 
 import java.util.BitSet;
-import java.util.stream.IntStream;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,7 +64,11 @@ public final class Route {
                 lengths.add(length);
             }
         }
-        return new Route(grain, sources.build().toArray(), targets.build().toArray(), lengths.build().toArray());
+        return new Route(
+                grain,
+                sources.build().toArray(),
+                targets.build().toArray(),
+                lengths.build().toArray());
     }
 
     public Route reversed() {

@@ -1,13 +1,12 @@
 package org.cubic4j.internal.linalg;
 
-import java.util.Arrays;
-import org.nd4j.linalg.factory.Nd4j;
-
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** A contiguous run of numbers on the backend. Its methods work in place and allocate nothing. */

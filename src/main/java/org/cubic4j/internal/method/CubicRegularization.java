@@ -1,10 +1,9 @@
 package org.cubic4j.internal.method;
 
-import org.cubic4j.internal.linalg.Archive;
-
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
@@ -32,6 +31,7 @@ public record CubicRegularization(
     public static final int PRACTICAL_INNER_STEPS = 10;
     /** The most parameter vectors that a run holds at once. */
     public static final int VECTORS = 6;
+
     private static final double PRACTICAL_PERTURBATION = 1e-6;
     private static final int FINAL_SOLVER_STEPS = 100_000;
 

@@ -1,9 +1,8 @@
 package org.cubic4j.internal.method;
 
-import org.cubic4j.internal.linalg.Archive;
-
 import java.util.Locale;
 import org.cubic4j.core.DivergenceException;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;

@@ -1,12 +1,11 @@
 package org.cubic4j.internal.method;
 
-import org.cubic4j.internal.linalg.Archive;
-
 import java.util.List;
 import java.util.Optional;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
@@ -63,7 +62,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             StepNorm.Lengths lengths) {}
 
     /** {@code searchBytes} is the memory that a search may use beyond {@link #entriesNeeded}. */
-    public KroneckerCubic(List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
+    public KroneckerCubic(
+            List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
         this.objective = objective;
         this.x = x;
         this.seed = seed;

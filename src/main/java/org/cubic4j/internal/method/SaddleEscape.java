@@ -1,9 +1,8 @@
 package org.cubic4j.internal.method;
 
-import java.util.function.BiConsumer;
-
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiConsumer;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.internal.linalg.Lanczos;
 import org.cubic4j.internal.linalg.Seeds;
@@ -13,7 +12,6 @@ import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.WeightLayer;
-import org.cubic4j.internal.precondition.KroneckerPreconditioner;
 import org.cubic4j.internal.subproblem.DenseModel;
 
 /**
@@ -71,7 +69,8 @@ final class SaddleEscape<S extends Sample> {
     }
 
     private List<WeightLayer> blindLayers() {
-        List<WeightLayer> carriers = layers.stream().filter(WeightLayer::carriesSignal).toList();
+        List<WeightLayer> carriers =
+                layers.stream().filter(WeightLayer::carriesSignal).toList();
         return carriers.stream()
                 .limit(Math.max(0, carriers.size() - 1))
                 .filter(layer -> layer.weights(x).norm() < BLIND * layer.glorotNorm())
@@ -119,7 +118,7 @@ final class SaddleEscape<S extends Sample> {
 
     // Adds orthonormal directions to the basis, and tells whether all products were finite.
     private boolean search(S sample, boolean exact, long seed, Vector start, List<Vector> basis) {
-        
+
         try (Expansion expansion = objective.expand(x, sample);
                 Lanczos lanczos = new Lanczos(
                         expansion::hessianTimes,

@@ -1,7 +1,6 @@
 package org.cubic4j.internal.method;
 
 import org.cubic4j.internal.linalg.Archive;
-
 import org.cubic4j.internal.subproblem.DenseModel;
 
 /**

@@ -1,10 +1,9 @@
 package org.cubic4j.internal.method;
 
-import org.cubic4j.internal.linalg.Archive;
-
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.precondition.KroneckerPreconditioner.Sizes;

@@ -1,21 +1,21 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
 import java.util.List;
 import java.util.Map;
-import org.nd4j.linalg.indexing.NDArrayIndex;
-import org.nd4j.linalg.factory.Nd4j;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.objective.Sample;
-import org.cubic4j.internal.linalg.Seeds;
-import org.nd4j.linalg.api.shape.Shape;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.objective.Sample;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.shape.Shape;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /**
  * Examples as DL4J hands them over, with each array flattened to a row for each example. The arrays stay their owner's.
@@ -45,16 +45,27 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed) implements 
         List<INDArray> arrays = new ArrayList<>();
         named.forEach((name, given) -> {
             boolean folded = given.size(0) != rows;
-            boolean mayFold = first.getValue().rank() > 2 || name.contains("mask at") || first.getValue().rank() == 2 && name.startsWith("labels") && given.size(0) == first.getValue().length();
+            boolean mayFold = first.getValue().rank() > 2
+                    || name.contains("mask at")
+                    || (first.getValue().rank() == 2
+                            && name.startsWith("labels")
+                            && given.size(0) == first.getValue().length());
             if (folded && !(mayFold && given.rank() == 2 && given.size(0) % rows == 0)) {
-                throw new IllegalArgumentException("The batch has " + rows + " rows of " + plain(first.getKey()) + " but "
-                        + given.size(0) + " of " + plain(name));
+                throw new IllegalArgumentException("The batch has " + rows + " rows of " + plain(first.getKey())
+                        + " but " + given.size(0) + " of " + plain(name));
             }
             INDArray array = folded
-                    ? given.dup('f').reshape('f', rows, given.size(0) / rows, given.size(1)).permute(0, 2, 1)
+                    ? given.dup('f')
+                            .reshape('f', rows, given.size(0) / rows, given.size(1))
+                            .permute(0, 2, 1)
                     : given;
             slots.add(new Layout.Slot(
-                    name, Arrays.stream(array.shape()).skip(1).mapToObj(Math::toIntExact).toList(), folded));
+                    name,
+                    Arrays.stream(array.shape())
+                            .skip(1)
+                            .mapToObj(Math::toIntExact)
+                            .toList(),
+                    folded));
             arrays.add(array.rank() == 2 ? array : inRowOrder(array).reshape('c', rows, array.length() / rows));
         });
         return new Batch(new Layout(slots), arrays, 0);
@@ -107,13 +118,24 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed) implements 
         return arrays.get(layout.indexOf(name));
     }
 
+    /** Returns a view of a row-major array in the shape that DL4J gave it. It must not be folded. */
+    public INDArray unflattened(String name) {
+        return flat(name).reshape('c', shapeOf(layout.slots().get(layout.indexOf(name))));
+    }
+
+    private long[] shapeOf(Layout.Slot slot) {
+        return Stream.concat(Stream.of(size()), slot.shape().stream())
+                .mapToLong(size -> size)
+                .toArray();
+    }
+
     /** Returns a copy of an array in the shape that DL4J gave it, or null if the batch has none of that name. */
     public @Nullable INDArray shaped(String name, DataType type) {
         if (layout.indexOf(name) < 0) {
             return null;
         }
         Layout.Slot slot = layout.slots().get(layout.indexOf(name));
-        INDArray array = flat(name).castTo(type).dup('c').reshape('c', Stream.concat(Stream.of(size()), slot.shape().stream()).mapToLong(size -> size).toArray());
+        INDArray array = flat(name).castTo(type).dup('c').reshape('c', shapeOf(slot));
         return slot.folded()
                 ? array.permute(0, 2, 1).dup('f').reshape('f', size() * array.size(2), array.size(1))
                 : array;

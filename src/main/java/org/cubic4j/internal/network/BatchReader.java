@@ -1,14 +1,14 @@
 package org.cubic4j.internal.network;
 
 import java.util.Collections;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.function.IntFunction;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
-import org.jspecify.annotations.Nullable;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 
 /** Makes batches of what DL4J's caller supplied, with the masks as DL4J passes them on to each layer. */
 public final class BatchReader {
@@ -25,8 +25,10 @@ public final class BatchReader {
         Map<String, INDArray> named = named(net.feed());
         addLayerMasks(network.units(), named);
         if (net.truncates()) {
-            network.units().forEach(unit -> unit.recurrent().ifPresent(layer -> new TreeMap<>(layer.rnnGetTBPTTState())
-                    .forEach((key, state) -> named.put(Layout.state(unit, key), state))));
+            network.units()
+                    .forEach(unit -> unit.recurrent()
+                            .ifPresent(layer -> new TreeMap<>(layer.rnnGetTBPTTState())
+                                    .forEach((key, state) -> named.put(Layout.state(unit, key), state))));
         }
         return Batch.of(named);
     }
@@ -89,7 +91,9 @@ public final class BatchReader {
         for (Unit unit : units) {
             // That layer makes its own mask from each input.
             if (!(unit.live() instanceof org.deeplearning4j.nn.layers.recurrent.MaskZeroLayer)) {
-                unit.core().map(org.deeplearning4j.nn.api.Layer::getMaskArray).ifPresent(mask -> named.put(Layout.mask(unit), mask));
+                unit.core()
+                        .map(org.deeplearning4j.nn.api.Layer::getMaskArray)
+                        .ifPresent(mask -> named.put(Layout.mask(unit), mask));
             }
         }
     }

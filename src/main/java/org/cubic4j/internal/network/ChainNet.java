@@ -1,18 +1,21 @@
 package org.cubic4j.internal.network;
 
-import org.deeplearning4j.nn.conf.BackpropType;
 import java.util.Collection;
 import java.util.Collections;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.deeplearning4j.optimize.api.TrainingListener;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
-
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.FrozenLayer;
+import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A MultiLayerNetwork. */
 final class ChainNet extends Net {
@@ -39,7 +42,8 @@ final class ChainNet extends Net {
         return IntStream.range(0, net.getnLayers())
                 .mapToObj(i -> new Unit(
                         Integer.toString(i),
-                        "Layer " + i + " (" + configuration.getConf(i).getLayer().getLayerName() + ")",
+                        "Layer " + i + " ("
+                                + configuration.getConf(i).getLayer().getLayerName() + ")",
                         net.getLayer(i),
                         configuration.getConf(i),
                         null,
@@ -89,7 +93,11 @@ final class ChainNet extends Net {
 
     @Override
     Feed feed() {
-        return new Feed(Collections.singletonList(net.getInput()), Collections.singletonList(net.getLabels()), List.of(), List.of());
+        return new Feed(
+                Collections.singletonList(net.getInput()),
+                Collections.singletonList(net.getLabels()),
+                List.of(),
+                List.of());
     }
 
     @Override
@@ -139,6 +147,17 @@ final class ChainNet extends Net {
     void freeze(Unit unit) {
         int index = Integer.parseInt(unit.name());
         net.getLayers()[index] = new FrozenLayer(net.getLayer(index));
+    }
+
+    @Override
+    void halveGradient(Unit unit) {
+        int index = Integer.parseInt(unit.name());
+        net.getLayers()[index] = new BaseWrapperLayer(net.getLayer(index)) {
+            @Override
+            public Pair<Gradient, INDArray> backpropGradient(INDArray epsilon, LayerWorkspaceMgr workspaces) {
+                return super.backpropGradient(epsilon.mul(0.5), workspaces);
+            }
+        };
     }
 
     @Override

@@ -1,12 +1,11 @@
 package org.cubic4j.internal.network;
 
-import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
-import org.deeplearning4j.nn.conf.layers.Layer;
 import java.util.List;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import java.util.stream.Stream;
-
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.wrapper.BaseWrapperLayer;
 
 /** Looks inside DL4J's wrapper layers, whose own {@code clone} shares what they wrap. */
@@ -16,7 +15,8 @@ public final class Configurations {
     static List<Layer> leaves(Layer layer) {
         Layer inner = unwrapped(layer);
         return inner instanceof Bidirectional both
-                ? Stream.concat(leaves(both.getFwd()).stream(), leaves(both.getBwd()).stream()).toList()
+                ? Stream.concat(leaves(both.getFwd()).stream(), leaves(both.getBwd()).stream())
+                        .toList()
                 : List.of(inner);
     }
 

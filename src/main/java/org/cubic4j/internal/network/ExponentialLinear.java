@@ -1,7 +1,5 @@
 package org.cubic4j.internal.network;
 
-import org.nd4j.linalg.api.ops.impl.transforms.strict.SELU;
-
 import org.cubic4j.internal.linalg.Term;
 
 /**
@@ -32,8 +30,6 @@ record ExponentialLinear(double scale, double alpha, boolean zeroIsLeft) impleme
     public Term bend(Term z, Term a, Term slope) {
         return left(z).times(slope);
     }
-
-    
 
     private Term left(Term z) {
         return zeroIsLeft ? z.above(0).complement() : z.below(0);

@@ -1,7 +1,5 @@
 package org.cubic4j.internal.network;
 
-import org.nd4j.linalg.api.ops.impl.transforms.strict.GELU;
-
 import org.cubic4j.internal.linalg.Term;
 
 /** z sigmoid(u) with u = linear z + cubic z^3: swish and both of DL4J's GELUs. */
@@ -30,8 +28,6 @@ record Gated(double linear, double cubic) implements Pointwise {
         Term inner = rate.squared().times(gate.affine(-2, 1)).plus(z.scaled(6 * cubic));
         return gate.times(gate.complement()).times(rate.scaled(2).plus(z.times(inner)));
     }
-
-    
 
     private Term gate(Term z) {
         return (cubic == 0 ? z.scaled(linear) : z.times(z.squared().affine(cubic, linear))).sigmoid();

@@ -1,21 +1,25 @@
 package org.cubic4j.internal.network;
 
 import java.util.Arrays;
-import org.deeplearning4j.nn.conf.BackpropType;
 import java.util.Collection;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
-import org.deeplearning4j.nn.conf.graph.GraphVertex;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.conf.graph.LayerVertex;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.deeplearning4j.nn.api.Model;
 import java.util.Objects;
+import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Trainable;
-import org.deeplearning4j.optimize.api.TrainingListener;
+import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.nn.conf.graph.GraphVertex;
+import org.deeplearning4j.nn.conf.graph.LayerVertex;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.BaseWrapperVertex;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A ComputationGraph. */
 final class GraphNet extends Net {
@@ -41,9 +45,18 @@ final class GraphNet extends Net {
 
     private Unit unit(String name, Trainable live) {
         GraphVertex vertex = graph.getConfiguration().getVertices().get(name);
-        List<String> inputs = Objects.requireNonNull(graph.getConfiguration().getVertexInputs().get(name));
+        List<String> inputs = Objects.requireNonNull(
+                graph.getConfiguration().getVertexInputs().get(name));
         return vertex instanceof LayerVertex layer
-                ? new Unit(name, "Layer '" + name + "'", live, layer.getLayerConf(), null, layer.getPreProcessor(), inputs, false)
+                ? new Unit(
+                        name,
+                        "Layer '" + name + "'",
+                        live,
+                        layer.getLayerConf(),
+                        null,
+                        layer.getPreProcessor(),
+                        inputs,
+                        false)
                 : new Unit(name, "Vertex '" + name + "'", live, null, vertex, null, inputs, false);
     }
 
@@ -175,6 +188,18 @@ final class GraphNet extends Net {
         graph.getVertex(unit.name()).setLayerAsFrozen();
         org.deeplearning4j.nn.api.Layer[] layers = graph.getLayers();
         Arrays.setAll(layers, i -> graph.getLayer(layers[i].conf().getLayer().getLayerName()));
+    }
+
+    @Override
+    void halveGradient(Unit unit) {
+        int index = graph.getVertex(unit.name()).getVertexIndex();
+        graph.getVertices()[index] = new BaseWrapperVertex(graph.getVertices()[index]) {
+            @Override
+            public Pair<Gradient, INDArray[]> doBackward(boolean truncated, LayerWorkspaceMgr workspaces) {
+                setEpsilon(getEpsilon().mul(0.5));
+                return super.doBackward(truncated, workspaces);
+            }
+        };
     }
 
     @Override

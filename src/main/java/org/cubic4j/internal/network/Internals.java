@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network;
 
-import org.deeplearning4j.nn.graph.ComputationGraph;
 import java.lang.reflect.Field;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;

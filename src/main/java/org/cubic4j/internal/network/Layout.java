@@ -1,9 +1,9 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.cubic4j.internal.linalg.Archive;
 
 /** The arrays that make up a batch, whatever its size. */
 public record Layout(List<Slot> slots) {
@@ -72,7 +72,10 @@ public record Layout(List<Slot> slots) {
             Slot slot = archive.isReading() ? new Slot("", List.of(), false) : slots.get(i);
             kept.add(new Slot(
                     archive.keep(slot.name),
-                    Arrays.stream(archive.keep(slot.shape.stream().mapToInt(size -> size).toArray())).boxed().toList(),
+                    Arrays.stream(archive.keep(
+                                    slot.shape.stream().mapToInt(size -> size).toArray()))
+                            .boxed()
+                            .toList(),
                     archive.keep(slot.folded)));
         }
         return new Layout(kept);

@@ -1,21 +1,20 @@
 package org.cubic4j.internal.network;
 
 import java.util.Arrays;
-import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import java.util.Collection;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.conf.layers.Layer;
 import java.util.List;
-import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.deeplearning4j.nn.api.NeuralNetwork;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import org.deeplearning4j.optimize.api.TrainingListener;
-
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.NeuralNetwork;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.FrozenLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A MultiLayerNetwork or a ComputationGraph. DL4J gives the two the same abilities but hardly a common interface. */
 public abstract sealed class Net permits ChainNet, GraphNet {
@@ -30,7 +29,8 @@ public abstract sealed class Net permits ChainNet, GraphNet {
         throw new IllegalArgumentException(
                 model instanceof NeuralNetwork
                         ? "The network has no weights yet. Call net.init() first."
-                        : "cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a " + model.getClass().getSimpleName());
+                        : "cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a "
+                                + model.getClass().getSimpleName());
     }
 
     public abstract Model model();
@@ -76,6 +76,9 @@ public abstract sealed class Net permits ChainNet, GraphNet {
 
     abstract void freeze(Unit unit);
 
+    /** Makes the backward pass halve the gradient that arrives at this unit. */
+    abstract void halveGradient(Unit unit);
+
     abstract void setCounts(int iteration, int epoch);
 
     public final INDArray params() {
@@ -95,7 +98,8 @@ public abstract sealed class Net permits ChainNet, GraphNet {
         for (Unit unit : units()) {
             NeuralNetConfiguration conf = unit.conf();
             if (conf != null) {
-                Layer inner = Configurations.unwrapped(Configurations.unshare(conf).getLayer());
+                Layer inner =
+                        Configurations.unwrapped(Configurations.unshare(conf).getLayer());
                 NeuralNetConfiguration running = conf;
                 if (!inner.getClass().equals(conf.getLayer().getClass())) {
                     running = conf.clone();

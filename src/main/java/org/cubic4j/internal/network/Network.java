@@ -1,15 +1,15 @@
 package org.cubic4j.internal.network;
 
+import java.util.List;
+import java.util.Objects;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.api.layers.IOutputLayer;
-import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
-import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import java.util.Objects;
 import org.nd4j.linalg.learning.regularization.Regularization;
-import org.cubic4j.internal.linalg.Vector;
 
 /**
  * What there is to train in a DL4J network.
@@ -42,7 +42,9 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         List<Unit> units = net.units();
         units.forEach(unit -> checkSettings(unit, net.outputs().contains(unit.name())));
         int first = parameters.stream()
-                .filter(parameter -> !skipsFrozenBase || parameter.role() == Parameter.Role.TRAINED || !terms(parameter).isEmpty())
+                .filter(parameter -> !skipsFrozenBase
+                        || parameter.role() == Parameter.Role.TRAINED
+                        || !terms(parameter).isEmpty())
                 .findFirst()
                 .orElseThrow()
                 .offset();
@@ -63,7 +65,8 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         Unit unit = parameter.unit();
         return unit.isFrozen() || unit.live().getConfig().isPretrainParam(parameter.name())
                 ? List.of()
-                : Objects.requireNonNullElse(unit.live().getConfig().getRegularizationByParam(parameter.name()), List.of());
+                : Objects.requireNonNullElse(
+                        unit.live().getConfig().getRegularizationByParam(parameter.name()), List.of());
     }
 
     private static void checkWeights(INDArray weights) {
@@ -73,7 +76,8 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         }
         try (Kernels kernels = Kernels.forBackend(weights.dataType())) {
             if (!kernels.isFinite(weights)) {
-                throw new IllegalArgumentException("The network's weights hold NaN or infinity. Initialise or restore it anew.");
+                throw new IllegalArgumentException(
+                        "The network's weights hold NaN or infinity. Initialise or restore it anew.");
             }
         }
     }
@@ -81,10 +85,12 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
     private static void checkSettings(Unit unit, boolean isOutput) {
         NeuralNetConfiguration conf = unit.conf();
         if (conf != null && !(conf.isMiniBatch() && conf.isMinimize())) {
-            throw refusal(unit.title(), conf.isMinimize() ? "miniBatch(false)" : "minimize(false)", "Remove that setting.");
+            throw refusal(
+                    unit.title(), conf.isMinimize() ? "miniBatch(false)" : "minimize(false)", "Remove that setting.");
         }
         if (isOutput && unit.core().filter(IOutputLayer.class::isInstance).isEmpty()) {
-            throw refusal(unit.title(), "no loss though it is an output", "End the network with an output or loss layer.");
+            throw refusal(
+                    unit.title(), "no loss though it is an output", "End the network with an output or loss layer.");
         }
     }
 
@@ -93,7 +99,9 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
     }
 
     public static String nameOf(Object part) {
-        return part.getClass().isAnonymousClass() ? part.getClass().getName() : part.getClass().getSimpleName();
+        return part.getClass().isAnonymousClass()
+                ? part.getClass().getName()
+                : part.getClass().getSimpleName();
     }
 
     /** The length of a method's vectors. */

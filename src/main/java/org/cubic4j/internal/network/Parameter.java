@@ -1,17 +1,17 @@
 package org.cubic4j.internal.network;
 
 import java.util.ArrayList;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
-import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
-import org.deeplearning4j.nn.params.CenterLossParamInitializer;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.learning.config.IUpdater;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
+import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
+import org.deeplearning4j.nn.params.CenterLossParamInitializer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.learning.config.IUpdater;
 
 /**
  * One of a network's parameter arrays.
@@ -41,7 +41,8 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
         int offset = 0;
         for (Unit unit : units) {
             for (Map.Entry<String, INDArray> entry : unit.parameters().entrySet()) {
-                parameters.add(new Parameter(unit, entry.getKey(), offset, entry.getValue(), role(unit, entry.getKey(), ratesHold)));
+                parameters.add(new Parameter(
+                        unit, entry.getKey(), offset, entry.getValue(), role(unit, entry.getKey(), ratesHold)));
                 offset = Math.addExact(offset, Math.toIntExact(entry.getValue().length()));
             }
         }
@@ -50,7 +51,9 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
 
     /** Tells whether a rate of 0 holds a parameter. For a whole network it is only a placeholder. */
     public static boolean ratesHold(List<Unit> units) {
-        return units.stream().anyMatch(unit -> unit.parameters().keySet().stream().anyMatch(name -> role(unit, name, true) == Role.TRAINED));
+        return units.stream()
+                .anyMatch(unit ->
+                        unit.parameters().keySet().stream().anyMatch(name -> role(unit, name, true) == Role.TRAINED));
     }
 
     private static Role role(Unit unit, String name, boolean ratesHold) {
@@ -59,7 +62,8 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
         }
         boolean running = unit.leaves().stream()
                 .anyMatch(layer -> layer instanceof BatchNormalization
-                        ? !Set.of(BatchNormalizationParamInitializer.GAMMA, BatchNormalizationParamInitializer.BETA).contains(name)
+                        ? !Set.of(BatchNormalizationParamInitializer.GAMMA, BatchNormalizationParamInitializer.BETA)
+                                .contains(name)
                         : layer instanceof CenterLossOutputLayer && name.equals(CenterLossParamInitializer.CENTER_KEY));
         if (running) {
             return Role.RUNNING;

@@ -14,6 +14,4 @@ public interface Pointwise {
 
     /** f''(z). */
     Term bend(Term z, Term a, Term slope);
-
-    
 }

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network;
 
-import org.nd4j.linalg.factory.Nd4j;
 import java.util.function.Supplier;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** Fixes ND4J's random numbers for one computation, and leaves the thread's own sequence as it was. */
 public final class Replay {

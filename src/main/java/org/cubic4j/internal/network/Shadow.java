@@ -1,19 +1,17 @@
 package org.cubic4j.internal.network;
 
 import java.util.ArrayList;
-import java.util.stream.Collectors;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.function.IntFunction;
-import org.cubic4j.internal.linalg.Kernels;
-import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import java.util.List;
 import java.util.Map;
-import org.nd4j.linalg.factory.Nd4j;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import org.cubic4j.internal.linalg.Kernels;
 import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A copy of a network on other parameters, on which DL4J itself computes without touching the original. */
 public final class Shadow {
@@ -26,6 +24,7 @@ public final class Shadow {
         this.original = original;
         copy = original.copyOn(parameters);
         units = copy.units();
+        units.stream().filter(Unit::doublesGradient).forEach(copy::halveGradient);
     }
 
     public Shadow withoutDropout() {
@@ -71,7 +70,8 @@ public final class Shadow {
             INDArray mask = batch.shaped(Layout.mask(unit), type);
             if (mask != null) {
                 org.deeplearning4j.nn.api.Layer layer = unit.core().orElseThrow();
-                layer.setMaskArray(layer instanceof RnnOutputLayer && mask.columns() > 1 ? unfolded(mask, batch.size()) : mask);
+                layer.setMaskArray(
+                        layer instanceof RnnOutputLayer && mask.columns() > 1 ? unfolded(mask, batch.size()) : mask);
             }
             if (copy.truncates()) {
                 unit.recurrent().ifPresent(layer -> layer.rnnSetTBPTTState(state(batch, unit, type)));
@@ -81,14 +81,18 @@ public final class Shadow {
 
     // That layer folds the mask that it is given, and a mask for each output cannot be folded twice.
     private static INDArray unfolded(INDArray mask, int examples) {
-        return mask.dup('f').reshape('f', examples, mask.rows() / examples, mask.columns()).permute(0, 2, 1);
+        return mask.dup('f')
+                .reshape('f', examples, mask.rows() / examples, mask.columns())
+                .permute(0, 2, 1);
     }
 
     private static Map<String, INDArray> state(Batch batch, Unit unit, DataType type) {
         String prefix = Layout.state(unit, "");
         return batch.layout().names().stream()
                 .filter(name -> name.startsWith(prefix))
-                .collect(Collectors.toMap(name -> name.substring(prefix.length()), name -> Objects.requireNonNull(batch.shaped(name, type))));
+                .collect(Collectors.toMap(
+                        name -> name.substring(prefix.length()),
+                        name -> Objects.requireNonNull(batch.shaped(name, type))));
     }
 
     private List<@Nullable INDArray> arrays(Batch batch, int count, IntFunction<String> name) {

@@ -1,20 +1,21 @@
 package org.cubic4j.internal.network;
 
-import org.deeplearning4j.nn.conf.graph.GraphVertex;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.conf.InputPreProcessor;
-import org.deeplearning4j.nn.conf.layers.Layer;
 import java.util.List;
 import java.util.Map;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Trainable;
-
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.graph.GraphVertex;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLayer;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
 import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
-import org.deeplearning4j.nn.api.layers.RecurrentLayer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * A layer or graph vertex of a running network.
@@ -58,6 +59,11 @@ public record Unit(
     /** Returns the configurations inside any wrappers: two for a bidirectional layer, none for a vertex. */
     public List<Layer> leaves() {
         return conf == null ? List.of() : Configurations.leaves(conf.getLayer());
+    }
+
+    /** DL4J 1.0.0-M2.1 counts the incoming gradient of a SameDiff layer or vertex twice. */
+    public boolean doublesGradient() {
+        return vertex instanceof SameDiffVertex || leaves().stream().anyMatch(SameDiffLayer.class::isInstance);
     }
 
     public Map<String, INDArray> parameters() {

@@ -1,9 +1,8 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Archive;
-import java.util.function.ObjDoubleConsumer;
-
 import java.util.List;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 
 /**

@@ -13,7 +13,10 @@ public interface Expansion extends HessianOperator, AutoCloseable {
         throw new UnsupportedOperationException("This engine has no Gauss-Newton forms");
     }
 
-    /** Moves running statistics, such as those of batch normalization, towards this sample's. Call it before any product. */
+    /**
+     * Moves running statistics, such as those of batch normalization, towards this sample's. Call it before any
+     * product.
+     */
     default void advanceStatistics() {}
 
     @Override

@@ -1,8 +1,7 @@
 package org.cubic4j.internal.objective;
 
-import java.util.function.ObjDoubleConsumer;
-
 import java.util.List;
+import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Vector;
 
 /**

@@ -12,7 +12,8 @@ import org.cubic4j.internal.linalg.Matrix;
  *     An opaque layer has, here and in the other two, its part of the Hessian times normal noise.
  * @param ridge the curvature that a penalty adds to each weight
  */
-public record LayerStatistics(WeightLayer layer, Matrix inputs, Matrix ones, Matrix slopes, int examples, double ridge) {
+public record LayerStatistics(
+        WeightLayer layer, Matrix inputs, Matrix ones, Matrix slopes, int examples, double ridge) {
     public LayerStatistics withRidge(double other) {
         return new LayerStatistics(layer, inputs, ones, slopes, examples, other);
     }

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Kernels;
 import java.util.Locale;
+import org.cubic4j.internal.linalg.Kernels;
 
 /**
  * Divides the bytes that a run may hold. The method's own vectors come first; half of the rest is for passes, and a

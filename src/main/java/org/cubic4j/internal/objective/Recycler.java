@@ -1,14 +1,18 @@
 package org.cubic4j.internal.objective;
 
 import java.util.ArrayList;
-import java.util.function.Consumer;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Keeps the buffers of closed expansions for the next sample of the same shape, the oldest giving way first. */
 public final class Recycler<K, T> implements AutoCloseable {
     // Samples that grow never come back to an earlier size.
     private static final int TAKES_UNTIL_STALE = 200;
+
+    // Large buffers give way sooner, when a new shape comes.
+    private static final int TAKES_UNTIL_SUPERSEDED = 3;
+    private static final long SMALL = 32 << 20;
 
     private final List<Idle<K, T>> idle = new ArrayList<>();
     private final Consumer<T> free;
@@ -30,6 +34,9 @@ public final class Recycler<K, T> implements AutoCloseable {
             if (idle.get(i).shape().equals(shape)) {
                 return remove(i);
             }
+        }
+        while (held > SMALL && takes - idle.get(0).since() > TAKES_UNTIL_SUPERSEDED) {
+            free.accept(remove(0));
         }
         return otherwise.get();
     }

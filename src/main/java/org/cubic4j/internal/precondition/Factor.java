@@ -1,13 +1,12 @@
 package org.cubic4j.internal.precondition;
 
-import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Vector;
-
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
 
 /** A running mean of outer products, and a damped inverse of it. A wide one keeps only blocks along its diagonal. */
 final class Factor {
@@ -85,13 +84,20 @@ final class Factor {
             if (fromLeft) {
                 kernels.multiplyRows(block.inverse, in, block.first, out);
             } else {
-                kernels.multiply(Kernels.Form.A_B, in.columns(block.first, block.size), block.inverse, 0, out.columns(block.first, block.size));
+                kernels.multiply(
+                        Kernels.Form.A_B,
+                        in.columns(block.first, block.size),
+                        block.inverse,
+                        0,
+                        out.columns(block.first, block.size));
             }
         }
     }
 
     /** The state, which the owner closes. */
     List<Vector> vectors() {
-        return blocks.stream().flatMap(block -> Stream.<Vector>of(block.mean, block.inverse)).toList();
+        return blocks.stream()
+                .flatMap(block -> Stream.<Vector>of(block.mean, block.inverse))
+                .toList();
     }
 }

@@ -1,10 +1,9 @@
 package org.cubic4j.internal.precondition;
 
-import org.cubic4j.internal.linalg.Archive;
-import java.util.function.IntUnaryOperator;
-
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
@@ -50,7 +49,11 @@ public final class KroneckerPreconditioner implements AutoCloseable {
 
     /** The entries that it holds once in use. Nothing is allocated before. */
     public long entries() {
-        return scratch.length() + layers.stream().flatMap(layer -> layer.vectors().stream()).mapToLong(Vector::length).sum();
+        return scratch.length()
+                + layers.stream()
+                        .flatMap(layer -> layer.vectors().stream())
+                        .mapToLong(Vector::length)
+                        .sum();
     }
 
     /** Averages in one draw for each layer, from this share of a sample. The inverse stays as it is. */

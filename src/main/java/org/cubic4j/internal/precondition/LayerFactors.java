@@ -1,15 +1,15 @@
 package org.cubic4j.internal.precondition;
 
-import org.cubic4j.internal.linalg.Archive;
-import java.util.function.IntUnaryOperator;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.objective.LayerStatistics;
 import java.util.List;
-import org.cubic4j.internal.linalg.Matrix;
-import org.nd4j.linalg.api.ops.impl.shape.Split;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.nd4j.linalg.api.ops.impl.shape.Split;
 
 /**
  * One layer's Gauss-Newton matrix as a Kronecker product of A = mean(a a'), where a is the input with a 1 appended, and
@@ -87,11 +87,13 @@ final class LayerFactors implements LayerPreconditioner {
         if (layer.hasBias()) {
             slopes.solve(false, layer.bias(in), layer.bias(out));
             biasScratch.set(-1, layer.bias(out));
-            kernels.multiply(Kernels.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
+            kernels.multiply(
+                    Kernels.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
         }
         inputs.solve(!flipped, half, layer.weights(out));
         if (layer.hasBias()) {
-            kernels.multiply(flipped ? Kernels.Form.A_BT : Kernels.Form.A_B, centre, layer.weights(out), 0, biasScratch);
+            kernels.multiply(
+                    flipped ? Kernels.Form.A_BT : Kernels.Form.A_B, centre, layer.weights(out), 0, biasScratch);
             kernels.combine(-1, biasScratch, 1 / (1 + inputDamping), layer.bias(out));
         }
     }

@@ -1,10 +1,10 @@
 package org.cubic4j.internal.precondition;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.objective.LayerStatistics;
 import java.util.List;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
 
 /** One layer's running estimate of its curvature, and a damped inverse of that. */
 interface LayerPreconditioner extends AutoCloseable {

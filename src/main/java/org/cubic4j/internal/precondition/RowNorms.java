@@ -1,11 +1,11 @@
 package org.cubic4j.internal.precondition;
 
+import java.util.List;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.objective.LayerStatistics;
-import java.util.List;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
@@ -35,8 +35,14 @@ final class RowNorms implements LayerPreconditioner {
         Vector product = statistics.slopes();
         if (Double.isFinite(product.dot(product))) {
             ridge = statistics.ridge();
-            kernels.map(squares.length(), at -> at.write(
-                    squares, at.read(product).squared().scaled(weight).plus(at.read(squares).scaled(1 - weight))));
+            kernels.map(
+                    squares.length(),
+                    at -> at.write(
+                            squares,
+                            at.read(product)
+                                    .squared()
+                                    .scaled(weight)
+                                    .plus(at.read(squares).scaled(1 - weight))));
         }
     }
 
@@ -50,7 +56,9 @@ final class RowNorms implements LayerPreconditioner {
     @Override
     public List<Matrix> stage(double damping, double caution) {
         double floor = Math.max(LEAST_DAMPING, damping + ridge + FLOOR * size);
-        kernels.map(squares.length(), at -> at.write(inverses, at.read(squares).sqrt().shifted(floor).reciprocal()));
+        kernels.map(
+                squares.length(),
+                at -> at.write(inverses, at.read(squares).sqrt().shifted(floor).reciprocal()));
         return List.of();
     }
 

@@ -1,15 +1,15 @@
 package org.cubic4j.internal.precondition;
 
-import org.cubic4j.internal.linalg.Archive;
-import java.util.function.IntUnaryOperator;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.objective.LayerStatistics;
 import java.util.List;
-import org.cubic4j.internal.linalg.Matrix;
-import org.nd4j.linalg.api.ops.impl.shape.Split;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.nd4j.linalg.api.ops.impl.shape.Split;
 
 /** An embedding's Kronecker factors. Its inputs are one-hot, so A is diagonal: how often each row is used. */
 final class TableFactors implements LayerPreconditioner {
@@ -52,7 +52,9 @@ final class TableFactors implements LayerPreconditioner {
         Split split = Split.of(damping + ridge, even, slopeSize, kernels.epsilon());
         // A row that the few draws have missed may well be in the gradient's sample, so none counts as very rare.
         double floor = split.input() + even;
-        kernels.map(inverses.length(), at -> at.write(inverses, at.read(frequencies).shifted(floor).reciprocal()));
+        kernels.map(
+                inverses.length(),
+                at -> at.write(inverses, at.read(frequencies).shifted(floor).reciprocal()));
         return slopes.stage(split.slope(), caution);
     }
 
@@ -68,7 +70,8 @@ final class TableFactors implements LayerPreconditioner {
 
     @Override
     public List<Vector> vectors() {
-        return Stream.concat(slopes.vectors().stream(), Stream.of(frequencies, inverses)).toList();
+        return Stream.concat(slopes.vectors().stream(), Stream.of(frequencies, inverses))
+                .toList();
     }
 
     @Override

@@ -1,7 +1,5 @@
 package org.cubic4j.internal.report;
 
-import org.cubic4j.internal.io.AtomicFile;
-
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -13,6 +11,7 @@ import java.util.Locale;
 import java.util.Map;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.io.AtomicFile;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 /** The folder that a command writes to. Each file is replaced atomically. */

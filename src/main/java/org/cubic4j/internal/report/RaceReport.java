@@ -25,7 +25,7 @@ final class RaceReport {
     }
 
     private static String verdict(Race.Result race, double ratio) {
-        if (race.course().goal() == Course.Goal.LOWEST_LOSS) {
+        if (race.course().goal().isLowestLoss()) {
             return times(ratio) + " lower loss";
         }
         return ratio == 0 ? "not reached, so slower" : times(ratio) + " sooner";
@@ -94,8 +94,9 @@ final class RaceReport {
                 + " then decays by a cosine. It gets the best of the rates "
                 + Race.RATES.stream().map(Text::plain).toList()
                 + " by its test figure on the first seed, and a softplus that does not overflow. Figures are"
-                + " test losses, or for the classifier test errors in per cent, taken off the clock; an error"
-                + " counts as reached within 0.2 points. They are medians over the seeds, but the two further"
+                + " test losses, or for classifiers test errors in per cent, taken off the clock; an error"
+                + " counts as reached within 0.2 points, or 0.3 for LeNet. They are medians over the seeds, but"
+                + " the two further"
                 + " Adams ran on the first seed only. Memory is the most that a run added to the process's"
                 + " resident size.");
     }
@@ -155,13 +156,11 @@ final class RaceReport {
     private static BufferedImage plot(Race.Result race) {
         Course.Goal goal = race.course().goal();
         Race.Heat heat = race.heats().get(0);
-        boolean logarithmic = goal == Course.Goal.LOWEST_LOSS;
+        boolean logarithmic = goal.isLowestLoss();
         LossPlot plot = new LossPlot(
                 race.course().title() + ", seed " + heat.cubic().seed(),
                 LossPlot.Cost.SECONDS,
-                goal == Course.Goal.SAME_ERROR
-                        ? "Test error, per cent"
-                        : logarithmic ? "log10 of the test loss" : "Test loss");
+                goal.countsErrors() ? "Test error, per cent" : logarithmic ? "log10 of the test loss" : "Test loss");
         List<Lap> laps = Stream.of(heat.cubic(), heat.adam(), race.fastAdam(), race.shortAdam())
                 .distinct()
                 .toList();

@@ -1,37 +1,37 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.util.Arrays;
-import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.cubic4j.core.Engine;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
-import java.util.function.Consumer;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
-import org.cubic4j.core.Engine;
-import org.cubic4j.internal.derivative.Engines;
-import java.util.HashSet;
-import org.nd4j.linalg.learning.config.IUpdater;
-import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
-import org.deeplearning4j.nn.api.Model;
-import org.nd4j.linalg.factory.Nd4j;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import org.cubic4j.internal.network.Parameter;
-import java.util.Set;
 import org.cubic4j.internal.network.Shadow;
-import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.network.Unit;
-import org.deeplearning4j.nn.api.Updater;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.Updater;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** cubic4j at work in one network: turns the batches that {@code fit} receives into steps on {@code net.params()}. */
 public final class Attachment implements Steps {
@@ -72,7 +72,8 @@ public final class Attachment implements Steps {
         saved = new SavedState(net, settings, kernels, this::keep);
         constrained = network.units().stream()
                 .flatMap(unit -> unit.leaves().stream())
-                .anyMatch(layer -> layer.getConstraints() != null && !layer.getConstraints().isEmpty());
+                .anyMatch(layer -> layer.getConstraints() != null
+                        && !layer.getConstraints().isEmpty());
         hasRunningStatistics = !network.withRole(Parameter.Role.RUNNING).isEmpty();
     }
 
@@ -112,7 +113,8 @@ public final class Attachment implements Steps {
                 LOG.info("Resuming {} with its saved state", CubicUpdater.of(settings, 0));
             } else {
                 attachment.stepsBefore = net.iteration();
-                LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, or has been converted or cleared");
+                LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, or has"
+                        + " been converted or cleared");
             }
             return attachment.install();
         });
@@ -123,7 +125,8 @@ public final class Attachment implements Steps {
                 .filter(CubicUpdater.class::isInstance)
                 .map(updater -> ((CubicUpdater) updater).read())
                 .findFirst()
-                .orElseThrow(() -> new IllegalArgumentException("This network has no cubic4j training to resume. Attach a Cubic to it instead."));
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "This network has no cubic4j training to resume. Attach a Cubic to it instead."));
     }
 
     /** Hands the network back to DL4J's solver, with a fresh state for the given updater. */
@@ -153,10 +156,12 @@ public final class Attachment implements Steps {
     }
 
     private void warnUnlessDl4jInfersFinitely() {
-        Optional<Batch> examples = Optional.ofNullable(session).flatMap(running -> running.driver().recentExamples());
+        Optional<Batch> examples =
+                Optional.ofNullable(session).flatMap(running -> running.driver().recentExamples());
         if (examples.isPresent() && !new Shadow(net, net.params()).infersFinitely(examples.get(), kernels)) {
             LOG.warn("DL4J's own forward pass is not finite on these weights, so net.output will hold NaN or infinity."
-                    + " Its softplus, for one, overflows in float above 88; net.convertDataType(DataType.DOUBLE) avoids that.");
+                    + " Its softplus, for one, overflows in float above 88;"
+                    + " net.convertDataType(DataType.DOUBLE) avoids that.");
         }
     }
 
@@ -190,7 +195,8 @@ public final class Attachment implements Steps {
         List<Unit> now = net.units();
         for (int i = 0; i < now.size(); i++) {
             if (now.get(i).isFrozen() != network.units().get(i).isFrozen()) {
-                throw new IllegalStateException(now.get(i).title() + " was frozen or thawed after cubic4j was attached. Attach it again.");
+                throw new IllegalStateException(
+                        now.get(i).title() + " was frozen or thawed after cubic4j was attached. Attach it again.");
             }
         }
     }
@@ -262,7 +268,10 @@ public final class Attachment implements Steps {
     private Session start(Engine engine, MemoryBudget budget) {
         HessianBatches hessianBatches = hessianSamples == null
                 ? null
-                : new IteratorBatches(hessianSamples, data -> engines.checkedForShape(reader.read(data)), new BatchScreen("Hessian", kernels));
+                : new IteratorBatches(
+                        hessianSamples,
+                        data -> engines.checkedForShape(reader.read(data)),
+                        new BatchScreen("Hessian", kernels));
         session = new Session(settings, engines.workload(engine, budget), x, budget, hessianBatches, stepsBefore);
         return session;
     }
@@ -272,12 +281,19 @@ public final class Attachment implements Steps {
         if (!archive.keep(running != null)) {
             return;
         }
-        Engine engine = Engine.valueOf(archive.keep(running == null ? "" : running.workload.engine().name()));
+        Engine engine = Engine.valueOf(
+                archive.keep(running == null ? "" : running.workload.engine().name()));
         // Chunk and sample sizes follow the budget, so a resumed run keeps the one it began with.
-        MemoryBudget budget = new MemoryBudget(archive.keep(running == null ? 0 : running.budget.total()), archive.keep(running == null ? 0 : running.budget.reserved()));
-        int[] lengths = running == null && !engines.serves(engine) ? new int[0] : engines.layers(engine).stream().mapToInt(WeightLayer::length).toArray();
+        MemoryBudget budget = new MemoryBudget(
+                archive.keep(running == null ? 0 : running.budget.total()),
+                archive.keep(running == null ? 0 : running.budget.reserved()));
+        int[] lengths = running == null && !engines.serves(engine)
+                ? new int[0]
+                : engines.layers(engine).stream().mapToInt(WeightLayer::length).toArray();
         if (!Arrays.equals(archive.keep(lengths), lengths) || archive.keep(x.length()) != x.length()) {
-            throw new IllegalArgumentException("The saved cubic4j state is for other layers than this network trains. Attach a Cubic to it instead.");
+            throw new IllegalArgumentException(
+                    "The saved cubic4j state is for other layers than this network trains. Attach a Cubic to it"
+                            + " instead.");
         }
         (running == null ? start(engine, budget) : running).keep(archive);
     }

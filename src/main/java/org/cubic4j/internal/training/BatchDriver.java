@@ -1,16 +1,16 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.util.Optional;
+import java.util.function.Consumer;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Takes one step on each batch, until the method stops. */
 final class BatchDriver implements Driver {
@@ -40,7 +40,8 @@ final class BatchDriver implements Driver {
 
             @Override
             public Batches forHessian() {
-                return Batches.of(hessianBatches.draw(batch, steps + 1).withSeed(Seeds.derive(batch.seed(), "hessian noise", 0)));
+                return Batches.of(
+                        hessianBatches.draw(batch, steps + 1).withSeed(Seeds.derive(batch.seed(), "hessian noise", 0)));
             }
         });
         steps++;

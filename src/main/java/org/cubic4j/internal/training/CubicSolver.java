@@ -1,17 +1,17 @@
 package org.cubic4j.internal.training;
 
-import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
-import org.deeplearning4j.optimize.api.ConvexOptimizer;
+import java.util.Optional;
 import org.cubic4j.internal.network.Internals;
+import org.cubic4j.internal.network.Net;
+import org.deeplearning4j.nn.api.Updater;
+import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.deeplearning4j.optimize.Solver;
+import org.deeplearning4j.optimize.api.ConvexOptimizer;
+import org.deeplearning4j.optimize.solvers.StochasticGradientDescent;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.factory.Nd4j;
-import org.cubic4j.internal.network.Net;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import org.deeplearning4j.optimize.Solver;
-import org.deeplearning4j.optimize.solvers.StochasticGradientDescent;
-import org.deeplearning4j.nn.api.Updater;
 
 /** Takes the place of DL4J's solver, which skips DL4J's own gradient pass and survives {@code setListeners}. */
 final class CubicSolver extends Solver {
@@ -42,11 +42,20 @@ final class CubicSolver extends Solver {
 
     /** Gives the network a fresh solver of DL4J's own. */
     static void remove(Net net) {
-        Internals.set(net.model(), FIELD, new Solver.Builder().configure(net.model().conf()).listeners(net.listeners()).model(net.model()).build());
+        Internals.set(
+                net.model(),
+                FIELD,
+                new Solver.Builder()
+                        .configure(net.model().conf())
+                        .listeners(net.listeners())
+                        .model(net.model())
+                        .build());
     }
 
     static Optional<Attachment> attachmentOf(Net net) {
-        return Internals.get(net.model(), FIELD) instanceof CubicSolver solver ? Optional.of(solver.attachment) : Optional.empty();
+        return Internals.get(net.model(), FIELD) instanceof CubicSolver solver
+                ? Optional.of(solver.attachment)
+                : Optional.empty();
     }
 
     @Override

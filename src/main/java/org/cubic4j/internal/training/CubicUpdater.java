@@ -1,11 +1,10 @@
 package org.cubic4j.internal.training;
 
-import java.util.function.BooleanSupplier;
-
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import org.cubic4j.core.Engine;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -21,8 +20,9 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
  * train with something else unnoticed.
  */
 public final class CubicUpdater implements IUpdater {
-    static final String NO_PARALLEL_WRAPPER = "cubic4j does not support ParallelWrapper, whose replicas cannot share its"
-            + " state. Call fit on the network itself, which already uses every core.";
+    static final String NO_PARALLEL_WRAPPER =
+            "cubic4j does not support ParallelWrapper, whose replicas cannot share its"
+                    + " state. Call fit on the network itself, which already uses every core.";
 
     private static final long serialVersionUID = 1;
     private static final int FORMAT = 1;
@@ -36,7 +36,10 @@ public final class CubicUpdater implements IUpdater {
     private final TreeMap<String, Object> settings;
 
     @JsonCreator
-    CubicUpdater(@JsonProperty("format") int format, @JsonProperty("stateVectors") long stateVectors, @JsonProperty("settings") @Nullable Map<String, Object> settings) {
+    CubicUpdater(
+            @JsonProperty("format") int format,
+            @JsonProperty("stateVectors") long stateVectors,
+            @JsonProperty("settings") @Nullable Map<String, Object> settings) {
         this.stateVectors = stateVectors;
         this.format = format;
         this.settings = new TreeMap<>(settings == null ? Map.of() : settings);
@@ -44,7 +47,14 @@ public final class CubicUpdater implements IUpdater {
 
     static CubicUpdater of(Settings settings, long stateVectors) {
         Map<String, Object> values = new TreeMap<>(Map.of(
-                "method", KRONECKER, "engine", settings.engine().name(), "seed", Long.toString(settings.seed()), "memoryBudget", Long.toString(settings.memoryBudget())));
+                "method",
+                KRONECKER,
+                "engine",
+                settings.engine().name(),
+                "seed",
+                Long.toString(settings.seed()),
+                "memoryBudget",
+                Long.toString(settings.memoryBudget())));
         if (settings instanceof Settings.Paper paper) {
             values.putAll(Map.of(
                     "method", PAPER,
@@ -80,7 +90,8 @@ public final class CubicUpdater implements IUpdater {
                     Double.parseDouble(text("tolerance")),
                     Integer.parseUnsignedInt(text("hessianBatchSize")),
                     engine,
-                    seed, budget);
+                    seed,
+                    budget);
             read.method(1); // Checks the ranges.
             return read;
         } catch (IllegalArgumentException | IllegalStateException e) {
@@ -143,7 +154,10 @@ public final class CubicUpdater implements IUpdater {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof CubicUpdater that && format == that.format && stateVectors == that.stateVectors && settings.equals(that.settings);
+        return other instanceof CubicUpdater that
+                && format == that.format
+                && stateVectors == that.stateVectors
+                && settings.equals(that.settings);
     }
 
     @Override
@@ -182,8 +196,10 @@ public final class CubicUpdater implements IUpdater {
             if (!attached.getAsBoolean()) {
                 throw new IllegalStateException(
                         "This network trains with cubic4j, but was restored, cloned or cleared since it was attached."
-                        + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go back to DL4J's"
-                        + " updaters. A SameDiff graph that was loaded, or given other listeners, needs attach again.");
+                                + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go"
+                                + " back to DL4J's"
+                                + " updaters. A SameDiff graph that was loaded, or given other listeners, needs"
+                                + " attach again.");
             }
         }
     }

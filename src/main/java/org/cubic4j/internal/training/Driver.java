@@ -1,10 +1,10 @@
 package org.cubic4j.internal.training;
 
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.network.Batch;
-import java.util.function.Consumer;
-import java.util.Optional;
-import org.cubic4j.core.StepReport;
 
 /** Feeds a running method with the batches that {@code fit} receives. */
 interface Driver extends AutoCloseable {

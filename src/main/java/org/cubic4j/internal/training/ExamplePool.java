@@ -1,15 +1,13 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Layout;
-
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Layout;
 
 /**
  * A shuffle buffer, which mixes sorted data. Until it is full, examples stay after they are drawn, so that training
@@ -62,7 +60,7 @@ final class ExamplePool implements AutoCloseable {
 
     /** Copies in examples for which there is {@link #room}. */
     void add(Batch batch, int first, int count) {
-        
+
         int[] slots = new int[count];
         for (int i = 0; i < count; i++) {
             slots[i] = nextSlot();

@@ -1,21 +1,24 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.io.AtomicFile;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
-import java.util.Collections;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import java.nio.file.Files;
 import java.io.IOException;
-import org.nd4j.linalg.learning.config.IUpdater;
 import java.io.InputStream;
-import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.util.ModelSerializer;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
+import org.cubic4j.internal.io.AtomicFile;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.util.ModelSerializer;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 /** Turns a model zip that needs cubic4j into one that does not. */
 public final class Exporter {
@@ -26,7 +29,8 @@ public final class Exporter {
         String configuration = plainConfiguration(in, updater);
         AtomicFile.write(out.toAbsolutePath(), temporary -> {
             try (ZipFile source = new ZipFile(in.toFile());
-                    ZipOutputStream target = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(temporary)))) {
+                    ZipOutputStream target =
+                            new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(temporary)))) {
                 for (ZipEntry entry : Collections.list(source.entries())) {
                     if (entry.getName().equals(ModelSerializer.UPDATER_BIN)) {
                         continue;
@@ -34,7 +38,7 @@ public final class Exporter {
                     target.putNextEntry(new ZipEntry(entry.getName()));
                     // DL4J reads the configuration in the platform's charset.
                     try (InputStream bytes = entry.getName().equals(ModelSerializer.CONFIGURATION_JSON)
-                            ? new ByteArrayInputStream(configuration.getBytes(java.nio.charset.Charset.defaultCharset()))
+                            ? new ByteArrayInputStream(configuration.getBytes(Charset.defaultCharset()))
                             : source.getInputStream(entry)) {
                         bytes.transferTo(target);
                     }
@@ -45,7 +49,7 @@ public final class Exporter {
 
     private static String plainConfiguration(Path in, IUpdater updater) throws IOException {
         if (!Files.isRegularFile(in)) {
-            throw new java.nio.file.NoSuchFileException(in.toString());
+            throw new NoSuchFileException(in.toString());
         }
         Model model;
         try {
@@ -66,8 +70,8 @@ public final class Exporter {
             if (entry == null) {
                 throw new IOException("it has no " + ModelSerializer.CONFIGURATION_JSON);
             }
-            graph = new org.nd4j.shade.jackson.databind.ObjectMapper()
-                    .readTree(new String(zip.getInputStream(entry).readAllBytes(), java.nio.charset.Charset.defaultCharset()))
+            graph = new ObjectMapper()
+                    .readTree(new String(zip.getInputStream(entry).readAllBytes(), Charset.defaultCharset()))
                     .has("vertices");
         }
         try {

@@ -1,14 +1,14 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Batch;
+import java.util.Optional;
 import java.util.function.Consumer;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import org.cubic4j.core.StepReport;
 
 /** The default method's driver: a pool of examples for as long as they can be mixed, and else a queue of batches. */
 final class GatheringDriver implements Driver {
@@ -37,7 +37,9 @@ final class GatheringDriver implements Driver {
     }
 
     private Driver start(Layout pooled) {
-        current = pooled.equals(Layout.NONE) ? new QueueDriver(pace, separable, kernels, budget) : new PoolDriver(pace, pooled, kernels, budget);
+        current = pooled.equals(Layout.NONE)
+                ? new QueueDriver(pace, separable, kernels, budget)
+                : new PoolDriver(pace, pooled, kernels, budget);
         return current;
     }
 

@@ -1,34 +1,34 @@
 package org.cubic4j.internal.training;
 
-import org.nd4j.autodiff.listeners.At;
-import org.nd4j.autodiff.listeners.BaseListener;
-import org.cubic4j.internal.network.Batch;
-import java.util.stream.Collectors;
-import java.util.function.Consumer;
+import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.GraphEngines;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.learning.config.IUpdater;
-import org.cubic4j.internal.network.Internals;
 import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
-import org.nd4j.autodiff.listeners.Listener;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Internals;
 import org.cubic4j.internal.objective.MemoryBudget;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
-import org.nd4j.linalg.factory.Nd4j;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.listeners.At;
+import org.nd4j.autodiff.listeners.BaseListener;
+import org.nd4j.autodiff.listeners.Listener;
 import org.nd4j.autodiff.listeners.Operation;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
-import org.cubic4j.core.StepReport;
 import org.nd4j.autodiff.samediff.TrainingConfig;
 import org.nd4j.autodiff.samediff.internal.Variable;
-import org.cubic4j.internal.linalg.Vector;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * cubic4j at work in {@code SameDiff.fit}. That has no solver to replace, so this listener blanks each update and then
@@ -68,8 +68,14 @@ public final class GraphAttachment extends BaseListener implements Steps {
         LOG.info("Training with {} in place of {}", updater, config.getUpdater());
         release(graph, updater);
         graph.getListeners().add(0, attachment);
-        Internals.set(graph, "updaterMap", attachment.variables.list().stream()
-                .collect(Collectors.toMap(SDVariable::name, variable -> updater.guard(() -> graph.getListeners().contains(attachment)))));
+        Internals.set(
+                graph,
+                "updaterMap",
+                attachment.variables.list().stream()
+                        .collect(Collectors.toMap(
+                                SDVariable::name,
+                                variable ->
+                                        updater.guard(() -> graph.getListeners().contains(attachment)))));
         Internals.set(graph, "initializedTraining", true);
         return attachment;
     }
@@ -100,7 +106,8 @@ public final class GraphAttachment extends BaseListener implements Steps {
 
     @Override
     public void iterationStart(SameDiff running, At at, MultiDataSet data, long etlMs) {
-        if (!(graph.getTrainingConfig().getUpdater() instanceof CubicUpdater) || !GraphVariables.of(graph).equals(variables)) {
+        if (!(graph.getTrainingConfig().getUpdater() instanceof CubicUpdater)
+                || !GraphVariables.of(graph).equals(variables)) {
             throw new IllegalStateException("The graph's updater or VARIABLEs have changed since cubic4j was attached."
                     + " Attach it again, or call Cubic.release(graph, updater).");
         }
@@ -125,7 +132,10 @@ public final class GraphAttachment extends BaseListener implements Steps {
     private Session start(Batch first) {
         HessianBatches hessianBatches = hessianSamples == null
                 ? null
-                : new IteratorBatches(hessianSamples, data -> engines.batch(data.toMultiDataSet()), new BatchScreen("Hessian", x.kernels()));
+                : new IteratorBatches(
+                        hessianSamples,
+                        data -> engines.batch(data.toMultiDataSet()),
+                        new BatchScreen("Hessian", x.kernels()));
         session = new Session(settings, engines.workload(first, budget), x, budget, hessianBatches, 0);
         return session;
     }

@@ -1,8 +1,7 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.util.Optional;
-
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.network.Batch;
 
 /** Where the drop-in gets the sample for each step's Hessian. */

@@ -1,14 +1,13 @@
 package org.cubic4j.internal.training;
 
 import java.util.function.Function;
-
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 
 /** Hessian batches from the user's second iterator, which starts over when it ends. */
-record IteratorBatches(DataSetIterator iterator, Function<DataSet, Batch> reader, BatchScreen screen) implements HessianBatches {
+record IteratorBatches(DataSetIterator iterator, Function<DataSet, Batch> reader, BatchScreen screen)
+        implements HessianBatches {
     @Override
     public Batch draw(Batch current, long step) {
         while (true) {

@@ -1,24 +1,24 @@
 package org.cubic4j.internal.training;
 
 import java.util.Arrays;
-import org.deeplearning4j.optimize.solvers.BaseOptimizer;
-import org.deeplearning4j.optimize.api.BaseTrainingListener;
-import org.deeplearning4j.nn.gradient.DefaultGradient;
-import org.deeplearning4j.nn.gradient.Gradient;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.cubic4j.internal.network.Internals;
-import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import java.util.List;
 import java.util.Map;
-import org.nd4j.linalg.factory.Nd4j;
+import java.util.Set;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Internals;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
 import org.cubic4j.internal.network.Parameter;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
-import java.util.Set;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
-import org.cubic4j.internal.linalg.Vector;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** Shows DL4J's training listeners what they see under an updater: passes, gradients, and then the update. */
 final class ListenerFeed {
@@ -27,7 +27,8 @@ final class ListenerFeed {
         @Override
         protected Boolean computeValue(Class<?> type) {
             return Arrays.stream(type.getMethods())
-                    .anyMatch(method -> PASS_HOOKS.contains(method.getName()) && method.getDeclaringClass() != BaseTrainingListener.class);
+                    .anyMatch(method -> PASS_HOOKS.contains(method.getName())
+                            && method.getDeclaringClass() != BaseTrainingListener.class);
         }
     };
 
@@ -50,8 +51,12 @@ final class ListenerFeed {
         if (net.listeners().stream().noneMatch(listener -> WATCHES_PASSES.get(listener.getClass()))) {
             return;
         }
-        List<RecurrentLayer> recurrent = network.units().stream().flatMap(unit -> unit.recurrent().stream()).filter(layer -> net.truncates()).toList();
-        List<Map<String, INDArray>> states = recurrent.stream().map(RecurrentLayer::rnnGetTBPTTState).toList();
+        List<RecurrentLayer> recurrent = network.units().stream()
+                .flatMap(unit -> unit.recurrent().stream())
+                .filter(layer -> net.truncates())
+                .toList();
+        List<Map<String, INDArray>> states =
+                recurrent.stream().map(RecurrentLayer::rnnGetTBPTTState).toList();
         net.model().computeGradientAndScore(LayerWorkspaceMgr.noWorkspaces());
         net.listeners().forEach(listener -> listener.onGradientCalculation(net.model()));
         for (int i = 0; i < states.size(); i++) {
@@ -85,7 +90,9 @@ final class ListenerFeed {
             INDArray view = parameter.view();
             byName.setGradientFor(
                     parameter.unit().name() + "_" + parameter.name(),
-                    flat.view(parameter.offset(), parameter.length(), 1).array().reshape(view.ordering(), view.shape()));
+                    flat.view(parameter.offset(), parameter.length(), 1)
+                            .array()
+                            .reshape(view.ordering(), view.shape()));
         }
         return new Update(flat, byName);
     }

@@ -1,16 +1,16 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.SampleSizes;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.core.StepReport;
-import java.util.function.Supplier;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
 
 /** Counts the default method's steps, and says how many examples the next one wants. */
 final class Pace {
@@ -73,7 +73,9 @@ final class Pace {
     }
 
     private static Batches seeded(List<Batch> parts, long seed) {
-        return new Batches(IntStream.range(0, parts.size()).mapToObj(i -> parts.get(i).withSeed(Seeds.derive(seed, "part", i))).toList());
+        return new Batches(IntStream.range(0, parts.size())
+                .mapToObj(i -> parts.get(i).withSeed(Seeds.derive(seed, "part", i)))
+                .toList());
     }
 
     void keep(Archive archive) {

@@ -1,16 +1,16 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Batch;
-import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.network.Layout;
 import java.util.List;
-import org.cubic4j.internal.objective.MemoryBudget;
 import java.util.Optional;
-import org.cubic4j.internal.method.SampleSizes;
-import org.cubic4j.internal.linalg.Seeds;
+import java.util.function.Consumer;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.method.SampleSizes;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.objective.MemoryBudget;
 
 /**
  * Treats batches of one layout as one stream of examples, and steps whenever a sample's worth has come. Where the
@@ -75,7 +75,9 @@ final class PoolDriver implements Driver {
     }
 
     private int missing() {
-        return wantsWholePasses() ? repeats.restOfPass() : Math.max(0, Math.min(pace.wanted(most) - arrived, pool.room()));
+        return wantsWholePasses()
+                ? repeats.restOfPass()
+                : Math.max(0, Math.min(pace.wanted(most) - arrived, pool.room()));
     }
 
     private boolean isDue() {
@@ -93,7 +95,11 @@ final class PoolDriver implements Driver {
         long number = pace.nextStep();
         boolean whole = wantsWholePasses();
         boolean exact = whole && repeats.isAtEndOfPass() && pool.size() == repeats.period();
-        Batch sample = pool.take(whole ? pool.size() : pace.wanted(most), unusedFirst, Seeds.generator(pace.seed, "sample", number), gradientRows);
+        Batch sample = pool.take(
+                whole ? pool.size() : pace.wanted(most),
+                unusedFirst,
+                Seeds.generator(pace.seed, "sample", number),
+                gradientRows);
         int fresh = arrived;
         arrived = 0;
         return pace.step(List.of(sample), () -> List.of(forCurvature(number)), fresh, repeats.period(), exact);

@@ -1,18 +1,18 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.cubic4j.internal.network.Batch;
-import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.network.Layout;
 import java.util.List;
-import org.cubic4j.internal.objective.MemoryBudget;
 import java.util.Optional;
-import org.cubic4j.internal.method.SampleSizes;
-import org.cubic4j.core.StepReport;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.method.SampleSizes;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.objective.MemoryBudget;
 
 /**
  * Gathers batches as they are, for networks whose examples cannot be regrouped and for batches of changing layout. A
@@ -49,7 +49,11 @@ final class QueueDriver implements Driver {
     @Override
     public void fit(Batch batch, Consumer<StepReport> reports) {
         long rowBytes = kernels.bytes(batch.layout().width());
-        budget.require("A gathered batch", rowBytes * (separable ? 1 : batch.size()), room(), separable ? "" : " Or use smaller batches.");
+        budget.require(
+                "A gathered batch",
+                rowBytes * (separable ? 1 : batch.size()),
+                room(),
+                separable ? "" : " Or use smaller batches.");
         boolean keptWhole = !separable || repeats.favoursWholePasses(wanted());
         int pieces = keptWhole ? 1 : Math.max(1, batch.size() / wanted());
         for (Batch piece : batch.split((int) Math.min(room() / rowBytes, (batch.size() + pieces - 1) / pieces))) {
@@ -66,7 +70,9 @@ final class QueueDriver implements Driver {
     }
 
     private boolean isDue() {
-        return repeats.favoursWholePasses(wanted()) ? repeats.isAtEndOfPass() || arrived >= repeats.period() : arrived >= wanted();
+        return repeats.favoursWholePasses(wanted())
+                ? repeats.isAtEndOfPass() || arrived >= repeats.period()
+                : arrived >= wanted();
     }
 
     @Override
@@ -89,7 +95,9 @@ final class QueueDriver implements Driver {
             waitingBytes = 0;
             free(earlier);
             earlier.addAll(sample);
-            for (int left = size; left - earlier.get(0).size() >= SampleSizes.FOR_CURVATURE; earlier.remove(0).free()) {
+            for (int left = size;
+                    left - earlier.get(0).size() >= SampleSizes.FOR_CURVATURE;
+                    earlier.remove(0).free()) {
                 left -= earlier.get(0).size();
             }
         }

@@ -1,13 +1,13 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.cubic4j.internal.network.Batch;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.MemoryBudget;
-import java.util.Optional;
-import org.cubic4j.internal.linalg.Seeds;
 
 /**
  * Hessian batches drawn without replacement from the latest examples before the current batch, so that they are
@@ -53,7 +53,11 @@ final class RecentBatches implements HessianBatches {
 
     private Batch pick(long step) {
         int[] rows = separable
-                ? Seeds.generator(seed, "hessian rows", step).ints(0, stored).distinct().limit(Math.min(batchSize, stored)).toArray()
+                ? Seeds.generator(seed, "hessian rows", step)
+                        .ints(0, stored)
+                        .distinct()
+                        .limit(Math.min(batchSize, stored))
+                        .toArray()
                 : IntStream.range(0, stored).toArray();
         return drawn.copyOf(history.sized(layout, capacity), rows);
     }
@@ -69,7 +73,11 @@ final class RecentBatches implements HessianBatches {
             startOver(used);
         }
         int[] rows = IntStream.range(0, used.size()).toArray();
-        used.copyRows(kernels, rows, history.sized(layout, capacity), IntStream.of(rows).map(row -> (nextRow + row) % capacity).toArray());
+        used.copyRows(
+                kernels,
+                rows,
+                history.sized(layout, capacity),
+                IntStream.of(rows).map(row -> (nextRow + row) % capacity).toArray());
         nextRow = (nextRow + used.size()) % capacity;
         stored = Math.min(capacity, stored + used.size());
     }

@@ -1,8 +1,8 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.network.Batch;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.jspecify.annotations.Nullable;
 

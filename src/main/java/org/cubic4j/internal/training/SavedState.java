@@ -1,18 +1,18 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import java.util.function.Consumer;
-import org.nd4j.linalg.api.ndarray.INDArray;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.cubic4j.internal.network.Net;
+import org.deeplearning4j.nn.api.Updater;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.updater.MultiLayerUpdater;
-import org.nd4j.linalg.factory.Nd4j;
-import org.cubic4j.internal.network.Net;
+import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.jspecify.annotations.Nullable;
-import org.deeplearning4j.nn.api.Updater;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** Keeps a network's configuration ready for the optimizer's state, and hands that to DL4J as an updater's. */
 final class SavedState {
@@ -50,7 +50,9 @@ final class SavedState {
         if (snapshot == null) {
             try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
                 long length = Updaters.stateLength(net);
-                INDArray array = length < room ? Nd4j.create(kernels.dataType(), length) : StateArray.write(state, kernels, length);
+                INDArray array = length < room
+                        ? Nd4j.create(kernels.dataType(), length)
+                        : StateArray.write(state, kernels, length);
                 snapshot = net.model() instanceof MultiLayerNetwork chain
                         ? new MultiLayerUpdater(chain, array)
                         : new ComputationGraphUpdater((ComputationGraph) net.model(), array);
@@ -61,7 +63,9 @@ final class SavedState {
 
     /** Reads what a restored or cloned network carries, and tells whether it had any state. */
     boolean restore() {
-        Updater updater = net.model() instanceof MultiLayerNetwork chain ? chain.getUpdater(false) : ((ComputationGraph) net.model()).getUpdater(false);
+        Updater updater = net.model() instanceof MultiLayerNetwork chain
+                ? chain.getUpdater(false)
+                : ((ComputationGraph) net.model()).getUpdater(false);
         return StateArray.read(state, kernels, updater == null ? null : updater.getStateViewArray());
     }
 }

@@ -1,19 +1,19 @@
 package org.cubic4j.internal.training;
 
+import java.util.Objects;
+import org.cubic4j.internal.derivative.Workload;
 import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.KroneckerCubic;
+import org.cubic4j.internal.method.ResumableRun;
+import org.cubic4j.internal.method.SampleSizes;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.method.KroneckerCubic;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import org.cubic4j.internal.method.ResumableRun;
-import org.cubic4j.internal.method.SampleSizes;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.derivative.Workload;
 
 /** One run of a method on a workload, with the driver that feeds it. It knows nothing of the model behind them. */
 final class Session implements AutoCloseable {
@@ -33,7 +33,13 @@ final class Session implements AutoCloseable {
      * @param hessianBatches null to draw the paper's Hessian batches from recent examples
      * @param stepsBefore where the paper's method goes on counting
      */
-    Session(Settings settings, Workload workload, Vector x, MemoryBudget budget, @Nullable HessianBatches hessianBatches, long stepsBefore) {
+    Session(
+            Settings settings,
+            Workload workload,
+            Vector x,
+            MemoryBudget budget,
+            @Nullable HessianBatches hessianBatches,
+            long stepsBefore) {
         this.settings = settings;
         this.workload = workload;
         this.x = x;
@@ -45,7 +51,9 @@ final class Session implements AutoCloseable {
             driver = new BatchDriver(
                     run,
                     Objects.requireNonNullElseGet(
-                            hessianBatches, () -> new RecentBatches(x.kernels(), paper.hessianBatchSize(), workload.separable(), budget, seed)),
+                            hessianBatches,
+                            () -> new RecentBatches(
+                                    x.kernels(), paper.hessianBatchSize(), workload.separable(), budget, seed)),
                     stepsBefore);
         } else {
             run = new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());

@@ -1,13 +1,12 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.method.KroneckerCubic;
 import java.util.List;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.objective.WeightLayer;
-
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.CubicRegularization;
+import org.cubic4j.internal.method.KroneckerCubic;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** All that a user chose, as stored in a model's configuration. */
 public sealed interface Settings {
@@ -24,7 +23,9 @@ public sealed interface Settings {
                 ? (long) CubicRegularization.VECTORS * x.length()
                 : KroneckerCubic.entriesNeeded(layers, x.length(), x.kernels());
         return (memoryBudget() == 0 ? MemoryBudget.byDefault() : new MemoryBudget(memoryBudget(), 0))
-                .reserving("The optimizer's state for " + x.length() + " parameters", x.kernels().bytes(entries) + otherBytes);
+                .reserving(
+                        "The optimizer's state for " + x.length() + " parameters",
+                        x.kernels().bytes(entries) + otherBytes);
     }
 
     /** The default method. */

@@ -1,14 +1,14 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.linalg.Archive;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32;
 import java.util.function.Consumer;
-import org.nd4j.linalg.api.ndarray.INDArray;
+import java.util.zip.CRC32;
+import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
-import org.nd4j.linalg.factory.Nd4j;
-import org.jspecify.annotations.Nullable;
 import org.cubic4j.internal.linalg.Vector;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * The optimizer's state as the array that DL4J saves for an updater, in the network's number type: a header, an {@link
@@ -85,7 +85,9 @@ final class StateArray {
         if (header.magic != MAGIC || header.length <= 0 || header.length > all.length() - HEADER) {
             throw damaged();
         }
-        if (header.numberWidth != kernels.dataType().width() && header.numberWidth == Float.BYTES + Double.BYTES - kernels.dataType().width()) {
+        if (header.numberWidth != kernels.dataType().width()
+                && header.numberWidth
+                        == Float.BYTES + Double.BYTES - kernels.dataType().width()) {
             return false;
         }
         Vector body = all.view(HEADER, header.length, 1);
@@ -103,7 +105,8 @@ final class StateArray {
         for (int first = 0; first < body.length(); first += CHECKED_AT_ONCE) {
             bytes.clear();
             // Copies may change a zero's sign or a NaN's payload.
-            for (double entry : body.view(first, Math.min(CHECKED_AT_ONCE, body.length() - first), 1).toArray()) {
+            for (double entry : body.view(first, Math.min(CHECKED_AT_ONCE, body.length() - first), 1)
+                    .toArray()) {
                 bytes.putLong(Double.doubleToLongBits(entry + 0.0));
             }
             crc.update(bytes.flip());

@@ -1,25 +1,24 @@
 package org.cubic4j.internal.training;
 
-import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import java.util.stream.Collectors;
-import java.util.function.Consumer;
-import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
-import org.deeplearning4j.nn.conf.GradientNormalization;
-import org.nd4j.linalg.learning.config.IUpdater;
-import org.deeplearning4j.nn.conf.layers.Layer;
 import java.util.LinkedHashSet;
-import org.cubic4j.internal.network.Net;
-import org.nd4j.linalg.learning.config.NoOp;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.network.Parameter;
-import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
 import java.util.Set;
-import org.nd4j.linalg.learning.config.Sgd;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Unit;
-
+import org.deeplearning4j.nn.conf.GradientNormalization;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
+import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.NoOp;
+import org.nd4j.linalg.learning.config.Sgd;
 
 /** Reads and replaces the updaters in a network's configuration. */
 final class Updaters {
@@ -46,12 +45,17 @@ final class Updaters {
 
     /** The length of the state that DL4J saves and restores. */
     static long stateLength(Net net) {
-        return Parameter.list(net).stream().mapToLong(parameter -> of(parameter).stateSize(parameter.length())).sum();
+        return Parameter.list(net).stream()
+                .mapToLong(parameter -> of(parameter).stateSize(parameter.length()))
+                .sum();
     }
 
     /** The number of parameters that have our updater. */
     static long carriers(Net net) {
-        return Parameter.list(net).stream().filter(parameter -> of(parameter) instanceof CubicUpdater).mapToLong(Parameter::length).sum();
+        return Parameter.list(net).stream()
+                .filter(parameter -> of(parameter) instanceof CubicUpdater)
+                .mapToLong(Parameter::length)
+                .sum();
     }
 
     /** Gives all parameters this updater, but for those that are held, which a rate of 0 goes on holding. */
@@ -60,7 +64,8 @@ final class Updaters {
         net.unshareLayers();
         for (Unit unit : net.units()) {
             boolean frozenForGood = unit.conf() != null
-                    && (unit.conf().getLayer() instanceof FrozenLayer || unit.conf().getLayer() instanceof FrozenLayerWithBackprop);
+                    && (unit.conf().getLayer() instanceof FrozenLayer
+                            || unit.conf().getLayer() instanceof FrozenLayerWithBackprop);
             UnaryOperator<IUpdater> change = old -> {
                 if (frozenForGood) {
                     return new NoOp();
@@ -69,7 +74,12 @@ final class Updaters {
             };
             unit.leaves().forEach(layer -> replace(layer, change));
             if (unit.vertex() instanceof SameDiffVertex vertex) {
-                replace(vertex.getUpdater(), vertex::setUpdater, vertex.getBiasUpdater(), vertex::setBiasUpdater, change);
+                replace(
+                        vertex.getUpdater(),
+                        vertex::setUpdater,
+                        vertex.getBiasUpdater(),
+                        vertex::setBiasUpdater,
+                        change);
             }
         }
     }
@@ -83,7 +93,11 @@ final class Updaters {
     }
 
     private static void replace(
-            IUpdater ofWeights, Consumer<IUpdater> setWeights, @Nullable IUpdater ofBias, Consumer<IUpdater> setBias, UnaryOperator<IUpdater> change) {
+            IUpdater ofWeights,
+            Consumer<IUpdater> setWeights,
+            @Nullable IUpdater ofBias,
+            Consumer<IUpdater> setBias,
+            UnaryOperator<IUpdater> change) {
         setWeights.accept(change.apply(ofWeights));
         if (ofBias != null) {
             setBias.accept(change.apply(ofBias));

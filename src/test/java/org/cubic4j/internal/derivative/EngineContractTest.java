@@ -1,8 +1,5 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.nd4j.linalg.learning.config.Sgd;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
@@ -22,6 +19,7 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -46,6 +44,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.Sgd;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
 
@@ -56,7 +55,8 @@ class EngineContractTest {
     private static final Batch BATCH = new Batch(DATA.getFeatures(), DATA.getLabels());
 
     private static Engines engines(MultiLayerNetwork net, Engine asked) {
-        return new Engines(Network.read(net), asked, Kernels.direct(DataType.DOUBLE).wrap(net.params()));
+        return new Engines(
+                Network.read(net), asked, Kernels.direct(DataType.DOUBLE).wrap(net.params()));
     }
 
     private record Answer(double loss, INDArray gradient, INDArray product) {}
@@ -182,8 +182,7 @@ class EngineContractTest {
         INDArray v = Nets.normal(3, net.numParams());
         List<Answer> answers = answers(net, DATA, v);
         assertAgree(answers, answers.get(0), 1e-9);
-        assertThat(engines(net, Engine.AUTO).choose(BATCH))
-                .isEqualTo(Engine.FAST);
+        assertThat(engines(net, Engine.AUTO).choose(BATCH)).isEqualTo(Engine.FAST);
         net.params().addi(v.mul(1e-6));
         double ahead = net.score(DATA);
         net.params().subi(v.mul(2e-6));
@@ -304,9 +303,12 @@ class EngineContractTest {
     void anEngineThatMisreadsTheNetworkIsCaught() {
         MultiLayerNetwork net = Nets.regression();
         Blueprint misread = Blueprint.of(Network.read(Nets.of(
-                base(), dense(INPUTS, 8, Activation.SOFTSIGN).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build())));
+                base(),
+                dense(INPUTS, 8, Activation.SOFTSIGN).build(),
+                output(8, Activation.IDENTITY, LossFunction.MSE).build())));
 
-        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH)).hasMessageContaining("FAST engine disagrees with DL4J");
+        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH))
+                .hasMessageContaining("FAST engine disagrees with DL4J");
         assertThat(engines(net, Engine.AUTO).firstThatAgrees(misread, BATCH)).isEqualTo(Engine.DIFFERENCES);
     }
 
@@ -315,8 +317,11 @@ class EngineContractTest {
         MultiLayerNetwork net = Nets.regression();
         // The reading holds the first layer still, so its gradient lacks that part.
         Blueprint misread = Blueprint.of(Network.read(Nets.of(
-                base(), dense(INPUTS, 8, Activation.TANH).updater(new Sgd(0)).build(), output(8, Activation.IDENTITY, LossFunction.MSE).build())));
+                base(),
+                dense(INPUTS, 8, Activation.TANH).updater(new Sgd(0)).build(),
+                output(8, Activation.IDENTITY, LossFunction.MSE).build())));
 
-        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH)).hasMessageContaining("FAST engine disagrees with DL4J");
+        assertThatThrownBy(() -> engines(net, Engine.FAST).firstThatAgrees(misread, BATCH))
+                .hasMessageContaining("FAST engine disagrees with DL4J");
     }
 }

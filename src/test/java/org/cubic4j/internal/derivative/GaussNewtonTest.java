@@ -1,11 +1,10 @@
 package org.cubic4j.internal.derivative;
 
-import java.util.ArrayList;
-import java.util.List;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.linalg.Kernels;

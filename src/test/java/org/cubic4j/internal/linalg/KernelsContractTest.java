@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -65,6 +66,31 @@ class KernelsContractTest {
             y.array().assign(Double.NaN);
             y.set(1, x);
             assertThat(entries(y)).containsExactly(a);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kernels")
+    void routesGatherAndTheirReversalsAddUp(Kernels kernels) {
+        for (int grain : new int[] {1, 301}) {
+            int[] origins = new Random(1).ints(90, -1, 20).toArray();
+            Route route = Route.gathering(grain, origins.length, cell -> origins[cell]);
+            Vector few = matrix(kernels, 1, grain, 20);
+            Vector many = matrix(kernels, 2, grain, origins.length);
+            double[] start = entries(few);
+            double[] gathered = new double[many.length()];
+            double[] summed = start.clone();
+            for (int i = 0; i < gathered.length; i++) {
+                if (origins[i / grain] >= 0) {
+                    gathered[i] = start[origins[i / grain] * grain + i % grain];
+                    summed[origins[i / grain] * grain + i % grain] += gathered[i] / 2;
+                }
+            }
+            many.array().assign(Double.NaN);
+            kernels.route(route, 1, few, false, many);
+            assertThat(entries(many)).containsExactly(gathered);
+            kernels.route(route.reversed(), 0.5, many, true, few);
+            assertThat(entries(few)).containsExactly(summed, within(100 * kernels.epsilon()));
         }
     }
 

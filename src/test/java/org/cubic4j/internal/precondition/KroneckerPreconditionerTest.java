@@ -1,6 +1,7 @@
 package org.cubic4j.internal.precondition;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
@@ -48,7 +49,8 @@ class KroneckerPreconditionerTest {
     }
 
     private static RealMatrix withBiasRow(WeightLayer layer, Vector parameters) {
-        INDArray weights = layer.weights(parameters).array2d();
+        INDArray stored = layer.weights(parameters).array2d();
+        INDArray weights = layer.isTransposed() ? stored.transpose() : stored;
         return MatrixUtils.createRealMatrix(
                 (layer.hasBias() ? Nd4j.vstack(weights, layer.bias(parameters).array2d()) : weights).toDoubleMatrix());
     }
@@ -64,10 +66,17 @@ class KroneckerPreconditionerTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"5, 4, true, true", "5, 4, true, false", "402, 404, false, true"})
-    void itMultipliesByBothDampedInverses(int inputs, int outputs, boolean bias, boolean direct) {
+    @CsvSource({
+        "5, 4, true, true, MATRIX",
+        "5, 4, true, false, MATRIX",
+        "402, 404, false, true, MATRIX",
+        "5, 4, true, true, TRANSPOSED",
+        "402, 404, false, false, TRANSPOSED"
+    })
+    void itMultipliesByBothDampedInverses(
+            int inputs, int outputs, boolean bias, boolean direct, WeightLayer.Kind kind) {
         Kernels kernels = direct ? Kernels.direct(DataType.DOUBLE) : Kernels.portable(DataType.DOUBLE);
-        WeightLayer layer = new WeightLayer(inputs, outputs, 0, bias);
+        WeightLayer layer = new WeightLayer(kind, inputs, outputs, 0, bias ? inputs * outputs : WeightLayer.NO_BIAS);
         INDArray a = uncoupled(1, 60, inputs).add(bias ? 2 : 0);
         INDArray d = uncoupled(2, 60, outputs).mul(0.1);
         Vector gradient = kernels.wrap(Nets.normal(3, layer.length()));
@@ -88,6 +97,22 @@ class KroneckerPreconditionerTest {
                 .multiply(damped(right, Math.sqrt(0.003) / balance));
         assertThat(restored.subtract(withBiasRow(layer, gradient)).getFrobeniusNorm())
                 .isLessThan(1e-9 * gradient.norm());
+    }
+
+    @Test
+    void anOpaqueLayerIsScaledByTheNormsOfItsRows() {
+        Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+        WeightLayer layer = new WeightLayer(WeightLayer.Kind.OPAQUE, 1, 2, 0, WeightLayer.NO_BIAS);
+        Vector direction = kernels.vector(2);
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+            preconditioner.update(
+                    statistics(kernels, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})), 1);
+            preconditioner.measure();
+            preconditioner.invert(new double[] {1});
+            preconditioner.solve(kernels.wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
+        }
+        // Each row's norm, the damping, and a tenth of the mean norm.
+        assertThat(direction.toArray()).containsExactly(new double[] {1 / 33.0, 1 / 13.0}, within(1e-12));
     }
 
     @Test

@@ -1,8 +1,5 @@
 package org.cubic4j.internal.training;
 
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.objective.MemoryBudget;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -17,8 +14,8 @@ import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.SampleSizes;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Loss;
-import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -33,7 +30,8 @@ class GatheringDriverTest {
         @Override
         public StepReport step(long number, Samples<Batches> given) {
             List<Integer> ids = given.forGradient().parts().stream()
-                    .flatMap(part -> Arrays.stream(part.features().dup().data().asInt()).boxed())
+                    .flatMap(part ->
+                            Arrays.stream(part.features().dup().data().asInt()).boxed())
                     .toList();
             samples.add(ids);
             if (given.areExact()) {
@@ -48,7 +46,11 @@ class GatheringDriverTest {
     private GatheringDriver driver = driver(true);
 
     private GatheringDriver driver(boolean separable) {
-        return new GatheringDriver(new Pace(recorder, new SampleSizes(8, 2048), false, 1), separable, Kernels.forBackend(DataType.DOUBLE), MemoryBudget.byDefault());
+        return new GatheringDriver(
+                new Pace(recorder, new SampleSizes(8, 2048), false, 1),
+                separable,
+                Kernels.forBackend(DataType.DOUBLE),
+                MemoryBudget.byDefault());
     }
 
     @Test
@@ -70,7 +72,8 @@ class GatheringDriverTest {
         driver.fit(new Batch(wider, wider), report -> {});
         driver.flush(report -> {});
 
-        assertThat(samples.stream().flatMap(List::stream).distinct()).containsExactlyInAnyOrderElementsOf(range(0, 1004));
+        assertThat(samples.stream().flatMap(List::stream).distinct())
+                .containsExactlyInAnyOrderElementsOf(range(0, 1004));
     }
 
     @AfterEach

@@ -1,12 +1,11 @@
 package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.objective.WeightLayer;
-
 import org.cubic4j.internal.linalg.Kernels.Form;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** z = a W + b. A product costs six matrix multiplications, or two where the input has no tangent. */
 final class AffinePasses implements Passes {
@@ -64,7 +63,8 @@ final class AffinePasses implements Passes {
             apply(v, out.valueTangent());
         }
         if (in.varies()) {
-            kernels.multiply(ahead, in.valueTangent(), layer.weights(parameters(x)), trained ? 1 : 0, out.valueTangent());
+            kernels.multiply(
+                    ahead, in.valueTangent(), layer.weights(parameters(x)), trained ? 1 : 0, out.valueTangent());
         }
     }
 
@@ -99,6 +99,7 @@ final class AffinePasses implements Passes {
 
     private void addOuterProducts(Matrix inputs, Matrix adjoint, double keep, Vector parameters) {
         boolean flipped = layer.isTransposed();
-        kernels.multiply(Form.AT_B, flipped ? adjoint : inputs, flipped ? inputs : adjoint, keep, layer.weights(parameters));
+        kernels.multiply(
+                Form.AT_B, flipped ? adjoint : inputs, flipped ? inputs : adjoint, keep, layer.weights(parameters));
     }
 }

@@ -1,17 +1,15 @@
 package org.cubic4j.internal.derivative.passes;
 
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels.Form;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
-
-import org.cubic4j.internal.linalg.Kernels.Form;
+import org.cubic4j.internal.network.plan.Op;
 
 /** A product of two signals, element by element or as matrices. Its tangents follow from the product rule. */
 final class BilinearPasses implements Passes {
-    private static final Runnable NOTHING = () -> {};
 
     private final Runnable forward;
     private final Runnable[] backward;
@@ -27,18 +25,28 @@ final class BilinearPasses implements Passes {
         boolean both = left.varies() && right.varies();
         forward = times.bind(Form.A_B, left.value(), right.value(), false, out.value());
         backward = new Runnable[] {
-            left.varies() ? times.bind(Form.A_BT, out.adjoint(), right.value(), left.adds(), left.adjoint()) : NOTHING,
-            right.varies() ? times.bind(Form.AT_B, left.value(), out.adjoint(), right.adds(), right.adjoint()) : NOTHING
+            left.varies() ? times.bind(Form.A_BT, out.adjoint(), right.value(), left.adds(), left.adjoint()) : () -> {},
+            right.varies()
+                    ? times.bind(Form.AT_B, left.value(), out.adjoint(), right.adds(), right.adjoint())
+                    : () -> {}
         };
         forwardTangent = new Runnable[] {
-            left.varies() ? times.bind(Form.A_B, left.valueTangent(), right.value(), false, out.valueTangent()) : NOTHING,
-            right.varies() ? times.bind(Form.A_B, left.value(), right.valueTangent(), both, out.valueTangent()) : NOTHING
+            left.varies()
+                    ? times.bind(Form.A_B, left.valueTangent(), right.value(), false, out.valueTangent())
+                    : () -> {},
+            right.varies()
+                    ? times.bind(Form.A_B, left.value(), right.valueTangent(), both, out.valueTangent())
+                    : () -> {}
         };
         backwardTangent = new Runnable[] {
-            left.varies() ? times.bind(Form.A_BT, out.adjointTangent(), right.value(), left.adds(), left.adjointTangent()) : NOTHING,
-            right.varies() ? times.bind(Form.AT_B, left.value(), out.adjointTangent(), right.adds(), right.adjointTangent()) : NOTHING,
-            both ? times.bind(Form.A_BT, out.adjoint(), right.valueTangent(), true, left.adjointTangent()) : NOTHING,
-            both ? times.bind(Form.AT_B, left.valueTangent(), out.adjoint(), true, right.adjointTangent()) : NOTHING
+            left.varies()
+                    ? times.bind(Form.A_BT, out.adjointTangent(), right.value(), left.adds(), left.adjointTangent())
+                    : () -> {},
+            right.varies()
+                    ? times.bind(Form.AT_B, left.value(), out.adjointTangent(), right.adds(), right.adjointTangent())
+                    : () -> {},
+            both ? times.bind(Form.A_BT, out.adjoint(), right.valueTangent(), true, left.adjointTangent()) : () -> {},
+            both ? times.bind(Form.AT_B, left.valueTangent(), out.adjoint(), true, right.adjointTangent()) : () -> {}
         };
     }
 

@@ -2,22 +2,22 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.ArrayList;
 import java.util.BitSet;
-import org.cubic4j.internal.linalg.Formula;
 import java.util.HashMap;
 import java.util.HashSet;
-import org.cubic4j.internal.linalg.Kernels;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Plan;
 import java.util.Set;
+import org.cubic4j.internal.linalg.Formula;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
- * Owns an expansion's memory, in one slab for each pass, so that a pass that never runs costs none. Operations are bound
- * to it from the last to the first, the order in which they write adjoints.
+ * Owns an expansion's memory, in one slab for each pass, so that a pass that never runs costs none. Operations are
+ * bound to it from the last to the first, the order in which they write adjoints.
  */
 final class Buffers {
     final Kernels kernels;
@@ -46,7 +46,13 @@ final class Buffers {
     Signal signal(int rows, int columns, boolean varies) {
         Matrix value = forward.matrix(rows, columns);
         return varies
-                ? new Signal(value, backward.matrix(rows, columns), tangent.matrix(rows, columns), product.matrix(rows, columns), true, false)
+                ? new Signal(
+                        value,
+                        backward.matrix(rows, columns),
+                        tangent.matrix(rows, columns),
+                        product.matrix(rows, columns),
+                        true,
+                        false)
                 : new Signal(value, value, value, value, false, false);
     }
 

@@ -1,26 +1,26 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.ArrayList;
-import org.cubic4j.internal.network.Batch;
-import java.util.function.Consumer;
-import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.objective.GaussNewton;
 import java.util.HashMap;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.objective.LayerStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.linalg.Matrix;
-import org.jspecify.annotations.Nullable;
-import java.util.function.ObjDoubleConsumer;
 import java.util.Objects;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
+import java.util.function.Consumer;
+import java.util.function.ObjDoubleConsumer;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.jspecify.annotations.Nullable;
 
 /** The passes of a whole plan. Each pass runs when first needed, and is then kept. */
 final class FastExpansion implements Expansion, GaussNewton {
@@ -49,14 +49,18 @@ final class FastExpansion implements Expansion, GaussNewton {
         kernels = allParameters.kernels();
         Buffers memory = new Buffers(kernels, plan);
         buffers = memory;
-        heads = plan.heads().stream().map(head -> HeadPasses.of(head, plan.examples(), memory)).toList();
+        heads = plan.heads().stream()
+                .map(head -> HeadPasses.of(head, plan.examples(), memory))
+                .toList();
         varyingHeads = heads.stream().filter(head -> head.in.varies()).toList();
         Map<WeightLayer, List<Passes>> uses = new HashMap<>();
         for (int i = plan.ops().size() - 1; i >= 0; i--) {
             Op op = plan.ops().get(i);
             if (op instanceof Op.Source source) {
                 int rows = op.out().size(0);
-                sources.put(source, memory.of(op.out()).value().view(0, rows, op.out().cells()));
+                sources.put(
+                        source,
+                        memory.of(op.out()).value().view(0, rows, op.out().cells()));
                 continue;
             }
             Passes passes = bind(op, memory, allParameters);
@@ -64,12 +68,17 @@ final class FastExpansion implements Expansion, GaussNewton {
             if (plan.varies(op.out())) {
                 varying.add(passes);
             }
-            Weights weights = op instanceof Op.Affine affine ? affine.weights() : op instanceof Op.Lookup lookup ? lookup.weights() : null;
+            Weights weights = op instanceof Op.Affine affine
+                    ? affine.weights()
+                    : op instanceof Op.Lookup lookup ? lookup.weights() : null;
             if (weights != null && weights.trained()) {
-                uses.computeIfAbsent(weights.layer(), layer -> new ArrayList<>()).add(passes);
+                uses.computeIfAbsent(weights.layer(), layer -> new ArrayList<>())
+                        .add(passes);
             }
         }
-        readers = layers.stream().map(layer -> new StatisticsReader(layer, Objects.requireNonNull(uses.get(layer)), plan, memory)).toList();
+        readers = layers.stream()
+                .map(layer -> new StatisticsReader(layer, Objects.requireNonNull(uses.get(layer)), plan, memory))
+                .toList();
     }
 
     private static Passes bind(Op op, Buffers buffers, Vector allParameters) {
@@ -164,7 +173,9 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public double unclippedLoss() {
         point();
-        return heads.stream().allMatch(SeparableHead.class::isInstance) ? loss() : heads.stream().mapToDouble(HeadPasses::unclippedLoss).sum();
+        return heads.stream().allMatch(SeparableHead.class::isInstance)
+                ? loss()
+                : heads.stream().mapToDouble(HeadPasses::unclippedLoss).sum();
     }
 
     @Override
@@ -178,7 +189,9 @@ final class FastExpansion implements Expansion, GaussNewton {
         try (Kernels.Burst burst = kernels.burst()) {
             backward(x); // It finds the activations' slopes.
             forwardTangent(x, v);
-            return varyingHeads.stream().mapToDouble(head -> head.curvatureOfTangent(x, v)).sum();
+            return varyingHeads.stream()
+                    .mapToDouble(head -> head.curvatureOfTangent(x, v))
+                    .sum();
         }
     }
 
@@ -222,12 +235,19 @@ final class FastExpansion implements Expansion, GaussNewton {
             Vector stored = allParameters.window(running.offset(), latest.length(), 1);
             double rate = 2 * Math.log(10);
             kernels.map(stored.length(), at -> {
-                Term before = running.logarithmic() ? at.read(stored).scaled(rate).exp() : at.read(stored);
+                Term before =
+                        running.logarithmic() ? at.read(stored).scaled(rate).exp() : at.read(stored);
                 Term after = before.scaled(running.decay()).plus(at.read(latest).scaled(1 - running.decay()));
                 // A unit that never varies would otherwise end at the logarithm of 0.
-                at.write(stored, running.logarithmic() ? after.shifted(1e-30).log().scaled(1 / rate) : after);
+                at.write(
+                        stored,
+                        running.logarithmic() ? after.shifted(1e-30).log().scaled(1 / rate) : after);
             });
         }
+    }
+
+    Matrix outputs() {
+        return heads.get(0).in.value();
     }
 
     private Vector point() {

@@ -1,14 +1,16 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.network.Layout;
 import java.util.Map;
-import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.objective.Recycler;
+import java.util.function.Consumer;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.Recycler;
 
 /** A network's mean loss on a batch. Gradients and products leave the entries of untrained layers as they were. */
 public final class FastObjective implements Objective<Batch> {
@@ -31,13 +33,26 @@ public final class FastObjective implements Objective<Batch> {
         return COPIES * plan.entries();
     }
 
+    /** Returns the mean loss, and shows the first output's predictions; a softmax is left out of them. */
+    public double predict(Vector x, Batch batch, Consumer<Matrix> outputs) {
+        try (FastExpansion expansion = forward(x, batch)) {
+            outputs.accept(expansion.outputs());
+            return expansion.loss();
+        }
+    }
+
     @Override
     public Expansion expand(Vector x, Batch batch) {
+        return forward(x, batch);
+    }
+
+    private FastExpansion forward(Vector x, Batch batch) {
         Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
         FastExpansion expansion = idle.take(shape, () -> {
             Plan plan = blueprint.plan(batch.layout(), batch.size());
             long bytes = x.kernels().bytes(entries(plan));
-            return new FastExpansion(plan, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
+            return new FastExpansion(
+                    plan, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
         });
         try {
             expansion.forward(x, batch);

@@ -1,15 +1,15 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.linalg.Formula;
 import java.util.function.Function;
+import org.cubic4j.internal.linalg.Formula;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.linalg.Matrix;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.jspecify.annotations.Nullable;
 
 /** One output's loss, where the backward passes and the Gauss-Newton forms begin. Its sums are means over examples. */
 abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
@@ -56,7 +56,11 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
             return labels.norm() / Math.sqrt(labels.length());
         }
         double squares = meanOf(at -> weighted(at, at.read(labels).squared()).abs());
-        return squares == 0 ? 0 : Math.sqrt(squares / meanOf(at -> weighted(at, at.read(labels).affine(0, 1)).abs()));
+        return squares == 0
+                ? 0
+                : Math.sqrt(squares
+                        / meanOf(
+                                at -> weighted(at, at.read(labels).affine(0, 1)).abs()));
     }
 
     void forward(Vector x) {}

@@ -2,9 +2,9 @@ package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.linalg.Route;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /** Rows of a table. It is linear in the table, and its input has no tangent. */

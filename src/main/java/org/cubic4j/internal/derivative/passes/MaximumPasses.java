@@ -1,7 +1,7 @@
 package org.cubic4j.internal.derivative.passes;
 
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
@@ -15,8 +15,11 @@ final class MaximumPasses implements Passes {
 
     MaximumPasses(Signal in, Signal out, Buffers buffers) {
         int rows = out.length();
-        List<Signal> columns = IntStream.range(0, in.value().columns()).mapToObj(j -> in.part(j * rows, rows, 1, in.adds())).toList();
-        List<Matrix> winners = columns.stream().map(column -> buffers.backward.matrix(rows, 1)).toList();
+        List<Signal> columns = IntStream.range(0, in.value().columns())
+                .mapToObj(j -> in.part(j * rows, rows, 1, in.adds()))
+                .toList();
+        List<Matrix> winners =
+                columns.stream().map(column -> buffers.backward.matrix(rows, 1)).toList();
         forward = buffers.pass(rows, at -> {
             Term best = at.read(columns.get(0).value());
             for (int j = 1; j < columns.size(); j++) {
@@ -30,7 +33,8 @@ final class MaximumPasses implements Passes {
             Term adjoint = at.read(out.adjoint());
             Term open = best.affine(0, 1);
             for (int j = 0; j < columns.size(); j++) {
-                Term later = best.minus(at.read(columns.get(j).value())).above(0).times(open);
+                Term later =
+                        best.minus(at.read(columns.get(j).value())).above(0).times(open);
                 Term wins = open.minus(later);
                 at.write(winners.get(j), wins);
                 columns.get(j).passAdjoint(at, wins.times(adjoint));
@@ -40,7 +44,8 @@ final class MaximumPasses implements Passes {
         forwardTangent = buffers.pass(rows, at -> {
             Term sum = at.read(winners.get(0)).times(at.read(columns.get(0).valueTangent()));
             for (int j = 1; j < columns.size(); j++) {
-                sum = sum.plus(at.read(winners.get(j)).times(at.read(columns.get(j).valueTangent())));
+                sum = sum.plus(
+                        at.read(winners.get(j)).times(at.read(columns.get(j).valueTangent())));
             }
             at.write(out.valueTangent(), sum);
         });

@@ -1,11 +1,11 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import java.util.function.Function;
 import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.plan.Op;
 
 /** A weighted sum of routed signals. It is linear, so tangents take the same way as values and adjoints. */
 final class MovePasses implements Passes {
@@ -24,7 +24,8 @@ final class MovePasses implements Passes {
     @Override
     public void forward(Vector x) {
         for (int i = 0; i < parts.size(); i++) {
-            kernels.route(parts.get(i).route(), parts.get(i).weight(), inputs.get(i).value(), i > 0, out.value());
+            kernels.route(
+                    parts.get(i).route(), parts.get(i).weight(), inputs.get(i).value(), i > 0, out.value());
         }
     }
 
@@ -38,7 +39,12 @@ final class MovePasses implements Passes {
         boolean adds = false;
         for (int i = 0; i < parts.size(); i++) {
             if (inputs.get(i).varies()) {
-                kernels.route(parts.get(i).route(), parts.get(i).weight(), inputs.get(i).valueTangent(), adds, out.valueTangent());
+                kernels.route(
+                        parts.get(i).route(),
+                        parts.get(i).weight(),
+                        inputs.get(i).valueTangent(),
+                        adds,
+                        out.valueTangent());
                 adds = true;
             }
         }
@@ -53,7 +59,12 @@ final class MovePasses implements Passes {
         for (int i = 0; i < parts.size(); i++) {
             Signal in = inputs.get(i);
             if (in.varies()) {
-                kernels.route(parts.get(i).route().reversed(), parts.get(i).weight(), kind.apply(out), in.adds(), kind.apply(in));
+                kernels.route(
+                        parts.get(i).route().reversed(),
+                        parts.get(i).weight(),
+                        kind.apply(out),
+                        in.adds(),
+                        kind.apply(in));
             }
         }
     }

@@ -1,9 +1,9 @@
 package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Pointwise;
 
 /** a = f(z). It keeps f' and f'' times the adjoint, so that a product evaluates no transcendental function. */
 final class PointwisePasses implements Passes {
@@ -27,7 +27,8 @@ final class PointwisePasses implements Passes {
             Term second = f.bend(at.read(in.value()), at.read(out.value()), at.read(slope));
             at.write(bend, second.times(at.read(out.adjoint())));
         });
-        forwardTangent = buffers.pass(length, at -> at.write(out.valueTangent(), at.read(slope).times(at.read(in.valueTangent()))));
+        forwardTangent = buffers.pass(
+                length, at -> at.write(out.valueTangent(), at.read(slope).times(at.read(in.valueTangent()))));
         backwardTangent = buffers.pass(length, at -> {
             Term passedOn = at.read(slope).times(at.read(out.adjointTangent()));
             in.passAdjointTangent(at, passedOn.plus(at.read(bend).times(at.read(in.valueTangent()))));

@@ -2,11 +2,11 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.function.BinaryOperator;
 import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.plan.Plan;
 
 /** A loss that is a sum over the predictions. */
 final class SeparableHead extends HeadPasses {

@@ -1,13 +1,15 @@
 package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.plan.Plan;
 
-/** A softmax and its cross-entropy together. The gradient in the logits is the weighted probabilities less the labels. */
+/**
+ * A softmax and its cross-entropy together. The gradient in the logits is the weighted probabilities less the labels.
+ */
 final class SoftmaxHead extends HeadPasses {
     private final Loss loss;
     private final Signal probabilities;
@@ -22,7 +24,8 @@ final class SoftmaxHead extends HeadPasses {
         probabilities = p;
         softmax = new SoftmaxPasses(in, p, buffers);
         spread = buffers.forward.matrix(terms.rows(), terms.columns());
-        passTangent = at -> in.passAdjointTangent(at, weighted(at, at.read(p.valueTangent())).scaled(mean));
+        passTangent = at -> in.passAdjointTangent(
+                at, weighted(at, at.read(p.valueTangent())).scaled(mean));
     }
 
     @Override
@@ -40,7 +43,9 @@ final class SoftmaxHead extends HeadPasses {
         // log sum exp z is max z - log max p, and the largest probability cannot underflow.
         kernels.spreadRowMaxima(in.value(), terms);
         kernels.spreadRowMaxima(probabilities.value(), spread);
-        map(at -> at.write(terms, at.read(terms).minus(at.read(in.value())).minus(at.read(spread).log())));
+        map(at -> at.write(
+                terms,
+                at.read(terms).minus(at.read(in.value())).minus(at.read(spread).log())));
         // DL4J's gradient is p - y even if the labels do not sum to 1, which takes a further multiple of log sum exp z.
         kernels.spreadRowSums(labels, spread);
         return meanOf(at -> {
@@ -53,7 +58,11 @@ final class SoftmaxHead extends HeadPasses {
 
     @Override
     void backward() {
-        map(at -> in.passAdjoint(at, weighted(at, at.read(probabilities.value())).minus(at.read(labels)).scaled(mean)));
+        map(at -> in.passAdjoint(
+                at,
+                weighted(at, at.read(probabilities.value()))
+                        .minus(at.read(labels))
+                        .scaled(mean)));
     }
 
     @Override

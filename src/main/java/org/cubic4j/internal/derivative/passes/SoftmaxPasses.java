@@ -1,6 +1,5 @@
 package org.cubic4j.internal.derivative.passes;
 
-
 import org.cubic4j.internal.linalg.Formula;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
@@ -53,8 +52,6 @@ final class SoftmaxPasses implements Passes {
     private Term centredSummand(Formula.Operands at) {
         return at.read(summand).minus(at.read(out.value()).times(at.read(sums)));
     }
-
-    
 
     @Override
     public void forward(Vector x) {

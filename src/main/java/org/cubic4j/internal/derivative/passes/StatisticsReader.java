@@ -1,13 +1,13 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import java.util.function.Function;
 import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.objective.LayerStatistics;
-import java.util.List;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.linalg.Route;
 import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /** Lines up the inputs and slopes of every use of one layer, once noise has been passed back. */
@@ -61,7 +61,8 @@ final class StatisticsReader {
             stack(use -> ((AffinePasses) use).in.value(), inputs);
             for (int j = 0; plan.masked() && j < inputs.columns(); j++) {
                 Matrix column = inputs.view(j * inputs.rows(), inputs.rows(), 1);
-                kernels.map(column.length(), at -> at.write(column, at.read(column).times(at.read(ones))));
+                kernels.map(
+                        column.length(), at -> at.write(column, at.read(column).times(at.read(ones))));
             }
         }
         return new LayerStatistics(layer, inputs, ones, slopes, plan.examples(), 0);
@@ -74,7 +75,8 @@ final class StatisticsReader {
     // All uses have the same number of rows.
     private void stack(Function<Passes, Matrix> part, Matrix all) {
         int count = uses.size();
-        Route toFirst = Route.gathering(all.rows() / count, all.columns(), column -> column * count).reversed();
+        Route toFirst = Route.gathering(all.rows() / count, all.columns(), column -> column * count)
+                .reversed();
         all.setZero();
         for (int i = 0; i < count; i++) {
             int start = i * (all.rows() / count);

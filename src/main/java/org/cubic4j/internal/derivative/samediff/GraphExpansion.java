@@ -1,7 +1,5 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import org.cubic4j.internal.objective.Recycler;
-
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -14,6 +12,7 @@ import java.util.function.Consumer;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Recycler;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -79,7 +78,12 @@ final class GraphExpansion implements Expansion {
         open = true;
         prepared = false;
         for (int i = 0; i < data.size(); i++) {
-            values.put(graph.data().get(i), data.get(i).assign(sample.get(i).castTo(type).reshape('c', data.get(i).shape())));
+            values.put(
+                    graph.data().get(i),
+                    data.get(i)
+                            .assign(sample.get(i)
+                                    .castTo(type)
+                                    .reshape('c', data.get(i).shape())));
         }
         forEachPiece(x, graph.parameters(), values::put);
         run(forward, x);

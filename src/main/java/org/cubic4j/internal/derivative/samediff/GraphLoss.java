@@ -2,26 +2,26 @@ package org.cubic4j.internal.derivative.samediff;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import org.nd4j.autodiff.functions.DifferentialFunction;
 import java.util.HashMap;
 import java.util.HashSet;
-import org.nd4j.linalg.api.ndarray.INDArray;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.objective.Objective;
 import java.util.Objects;
 import java.util.Optional;
-import org.nd4j.autodiff.samediff.SDVariable;
-import org.nd4j.autodiff.samediff.SameDiff;
-import org.cubic4j.internal.objective.Sample;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.Sample;
+import org.nd4j.autodiff.functions.DifferentialFunction;
+import org.nd4j.autodiff.samediff.SDVariable;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.VariableType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.impl.controlflow.compat.BaseCompatOp;
 
 /** The sum of some results of a user's SameDiff graph, rewritten in our primitives at the graph's present values. */
 public final class GraphLoss {
@@ -65,19 +65,34 @@ public final class GraphLoss {
         List<String> ancestors = Dependencies.inputsFirst(losses, this::inputsOf, Set.of());
         varyingResults = findVaryingResults(variables, ancestors);
         values = evaluate(ancestors, placeholders);
-        variables.forEach(variable -> nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
+        variables.forEach(variable ->
+                nodes.put(variable.name(), Node.leaf(variable.getArr().shape())));
         varyingResults.forEach((name, op) -> nodes.put(
                 name,
-                OpRules.rewrite(new OpCall(op, name, this::nodeOf, this::valueOf, nodes::containsKey, read -> baked.put(read, valueOf(read).dup())))));
-        Node loss = losses.stream().map(name -> Shapes.total(nodeOf(name))).reduce(Node::plus).orElseThrow();
-        rewritten = new LossGraph(variables.stream().map(variable -> nodeOf(variable.name())).toList(), List.copyOf(data.keySet()), loss, loss);
+                OpRules.rewrite(new OpCall(
+                        op,
+                        name,
+                        this::nodeOf,
+                        this::valueOf,
+                        nodes::containsKey,
+                        read -> baked.put(read, valueOf(read).dup())))));
+        Node loss = losses.stream()
+                .map(name -> Shapes.total(nodeOf(name)))
+                .reduce(Node::plus)
+                .orElseThrow();
+        rewritten = new LossGraph(
+                variables.stream().map(variable -> nodeOf(variable.name())).toList(),
+                List.copyOf(data.keySet()),
+                loss,
+                loss);
     }
 
     /** Reads one result, which must be a scalar. */
     public static GraphLoss ofScalar(SameDiff graph, String name, Map<String, INDArray> placeholders) {
         GraphLoss loss = new GraphLoss(graph, List.of(name), placeholders);
         if (loss.valueOf(name).length() != 1) {
-            throw new IllegalArgumentException("'" + name + "' must be a scalar, but has the shape " + Arrays.toString(loss.valueOf(name).shape()));
+            throw new IllegalArgumentException("'" + name + "' must be a scalar, but has the shape "
+                    + Arrays.toString(loss.valueOf(name).shape()));
         }
         return loss;
     }
@@ -156,24 +171,30 @@ public final class GraphLoss {
 
     /** Returns the feed for other placeholders and the graph's present values, if this reading holds for them too. */
     Optional<Feed> feed(Map<String, INDArray> placeholders) {
-        if (placeholders.keySet().stream().anyMatch(name -> values.containsKey(name) && !valueOf(name).equalShapes(placeholders.get(name)))) {
+        if (placeholders.keySet().stream()
+                .anyMatch(name -> values.containsKey(name) && !valueOf(name).equalShapes(placeholders.get(name)))) {
             return Optional.empty();
         }
         Set<String> needed = new LinkedHashSet<>(data.values());
         needed.addAll(baked.keySet());
         Map<String, INDArray> now = evaluate(needed, placeholders);
         boolean holds = needed.stream().allMatch(name -> valueOf(name).equalShapes(now.get(name)))
-                && baked.entrySet().stream().allMatch(entry -> entry.getValue().equalsWithEps(now.get(entry.getKey()), 0));
+                && baked.entrySet().stream()
+                        .allMatch(entry -> entry.getValue().equalsWithEps(now.get(entry.getKey()), 0));
         return holds ? Optional.of(new Feed(data.values().stream().map(now::get).toList())) : Optional.empty();
     }
 
     /** Throws {@link IllegalStateException} unless our loss is SameDiff's own, where that is finite. */
     public void checkMirror(double loss) {
-        double expected = losses.stream().mapToDouble(name -> valueOf(name).sumNumber().doubleValue()).sum();
+        double expected = losses.stream()
+                .mapToDouble(name -> valueOf(name).sumNumber().doubleValue())
+                .sum();
         if (Double.isFinite(expected) && !(Math.abs(loss - expected) <= MIRROR_TOLERANCE * (1 + Math.abs(expected)))) {
             throw new IllegalStateException("cubic4j computes " + title() + " as " + loss + " where SameDiff gives "
                     + expected + ", so it has misread one of the ops "
-                    + new TreeSet<>(varyingResults.values().stream().map(DifferentialFunction::opName).toList()));
+                    + new TreeSet<>(varyingResults.values().stream()
+                            .map(DifferentialFunction::opName)
+                            .toList()));
         }
     }
 }

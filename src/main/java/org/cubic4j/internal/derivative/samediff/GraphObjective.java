@@ -1,9 +1,9 @@
 package org.cubic4j.internal.derivative.samediff;
 
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Recycler;
-import org.cubic4j.internal.linalg.Vector;
 
 /** The objective of one {@link GraphLoss}. */
 final class GraphObjective implements Objective<GraphLoss.Feed> {
@@ -16,7 +16,8 @@ final class GraphObjective implements Objective<GraphLoss.Feed> {
 
     @Override
     public Expansion expand(Vector x, GraphLoss.Feed feed) {
-        GraphExpansion expansion = idle.take(graph, () -> new GraphExpansion(graph, x.kernels().dataType(), closed -> idle.keep(graph, closed, 1)));
+        GraphExpansion expansion = idle.take(
+                graph, () -> new GraphExpansion(graph, x.kernels().dataType(), closed -> idle.keep(graph, closed, 1)));
         expansion.forward(x, feed.arrays());
         return expansion;
     }

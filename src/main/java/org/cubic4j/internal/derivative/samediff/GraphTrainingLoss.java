@@ -1,18 +1,18 @@
 package org.cubic4j.internal.derivative.samediff;
 
 import java.util.ArrayDeque;
-import org.cubic4j.internal.network.Batch;
 import java.util.Deque;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Replay;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
-import java.util.function.Function;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import java.util.Map;
 import org.cubic4j.internal.objective.Objective;
-import java.util.Optional;
-import org.cubic4j.internal.network.Replay;
 import org.nd4j.autodiff.samediff.SameDiff;
-import org.cubic4j.internal.linalg.Vector;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A graph's loss variables on any batch. It leaves the point of its latest expansion in the graph's VARIABLEs. */
 public final class GraphTrainingLoss implements Objective<Batch> {
@@ -54,7 +54,8 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         if (readings.size() >= READINGS_KEPT && readings.getLast().open == 0) {
             readings.removeLast().objective.close();
         }
-        Reading reading = new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, graph.getLossVariables(), given)));
+        Reading reading =
+                new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, graph.getLossVariables(), given)));
         readings.addFirst(reading);
         reading.loss.checkMirror(reading.objective.loss(x, reading.loss.feed()));
         return expand(reading, x, reading.loss.feed());

@@ -1,29 +1,31 @@
 package org.cubic4j.internal.derivative.samediff;
 
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
-import java.util.Comparator;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
 import org.cubic4j.internal.linalg.Kernels;
-import java.util.List;
+import org.cubic4j.internal.linalg.Vector;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
-import java.util.Set;
 import org.nd4j.autodiff.samediff.VariableType;
-import org.cubic4j.internal.linalg.Vector;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A SameDiff graph's floating-point VARIABLEs as one vector: in the order of their names, each row by row. */
 public record GraphVariables(List<SDVariable> list) {
     /** Refuses a graph without any, or with several number types. */
     public static GraphVariables of(SameDiff graph) {
         List<SDVariable> variables = graph.variables().stream()
-                .filter(v -> v.getVariableType() == VariableType.VARIABLE && v.dataType().isFPType())
+                .filter(v -> v.getVariableType() == VariableType.VARIABLE
+                        && v.dataType().isFPType())
                 .sorted(Comparator.comparing(SDVariable::name))
                 .toList();
         Set<DataType> types = variables.stream().map(SDVariable::dataType).collect(Collectors.toSet());
         if (!types.equals(Set.of(DataType.FLOAT)) && !types.equals(Set.of(DataType.DOUBLE))) {
-            throw new IllegalArgumentException("The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
+            throw new IllegalArgumentException(
+                    "The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
         }
         return new GraphVariables(variables);
     }
@@ -33,7 +35,8 @@ public record GraphVariables(List<SDVariable> list) {
     }
 
     public int length() {
-        return Math.toIntExact(list.stream().mapToLong(variable -> variable.getArr().length()).sum());
+        return Math.toIntExact(
+                list.stream().mapToLong(variable -> variable.getArr().length()).sum());
     }
 
     /** Returns a copy of their values, which the caller closes. */
@@ -56,7 +59,9 @@ public record GraphVariables(List<SDVariable> list) {
         int offset = 0;
         for (SDVariable variable : list) {
             INDArray value = variable.getArr();
-            action.accept(variable, flat.window(offset, (int) value.length(), 1).array().reshape('c', value.shape()));
+            action.accept(
+                    variable,
+                    flat.window(offset, (int) value.length(), 1).array().reshape('c', value.shape()));
             offset += (int) value.length();
         }
     }

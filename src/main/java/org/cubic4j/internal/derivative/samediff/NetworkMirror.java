@@ -1,19 +1,19 @@
 package org.cubic4j.internal.derivative.samediff;
 
 import java.util.Arrays;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.internal.objective.Expansion;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.objective.Recycler;
 import org.cubic4j.internal.linalg.Slab;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.Recycler;
 
 /** A DL4J network's mean loss, rebuilt as a SameDiff graph for each shape of batch and each set of table rows. */
 public final class NetworkMirror implements Objective<Batch> {
@@ -34,14 +34,19 @@ public final class NetworkMirror implements Objective<Batch> {
             Map<Integer, Matrix> sources = new LinkedHashMap<>();
             plan.ops().stream()
                     .filter(Op.Source.class::isInstance)
-                    .forEach(op -> sources.put(op.out().buffer(), slab.matrix(op.out().size(0), op.out().cells())));
-            sources.forEach((buffer, target) -> ((Op.Source) plan.ops().get(buffer)).filler().fill(batch, target));
+                    .forEach(op -> sources.put(
+                            op.out().buffer(),
+                            slab.matrix(op.out().size(0), op.out().cells())));
+            sources.forEach((buffer, target) ->
+                    ((Op.Source) plan.ops().get(buffer)).filler().fill(batch, target));
             Map<Op.Lookup, List<Integer>> rows = rowsLookedUp(plan, sources);
             List<Object> key = List.of(batch.layout(), batch.size(), List.copyOf(rows.values()));
-            GraphExpansion expansion = idle.take(key, () -> new GraphExpansion(
-                    new PlanGraph(plan, blueprint.layers(), x.length(), rows, allParameters).graph(),
-                    x.kernels().dataType(),
-                    closed -> idle.keep(key, closed, 1)));
+            GraphExpansion expansion = idle.take(
+                    key,
+                    () -> new GraphExpansion(
+                            new PlanGraph(plan, blueprint.layers(), x.length(), rows, allParameters).graph(),
+                            x.kernels().dataType(),
+                            closed -> idle.keep(key, closed, 1)));
             expansion.forward(x, sources.values().stream().map(Matrix::array).toList());
             return expansion;
         }
@@ -53,9 +58,12 @@ public final class NetworkMirror implements Objective<Batch> {
             if (op instanceof Op.Lookup lookup) {
                 Matrix source = sources.get(lookup.indices().buffer());
                 if (source == null) {
-                    throw new IllegalArgumentException(lookup.place() + " looks up computed indices, which the SAMEDIFF engine cannot. Leave the engine out.");
+                    throw new IllegalArgumentException(lookup.place()
+                            + " looks up computed indices, which the SAMEDIFF engine cannot. Leave the engine out.");
                 }
-                double[] values = source.view(lookup.indices().offset(), lookup.indices().length(), 1).toArray();
+                double[] values = source.view(
+                                lookup.indices().offset(), lookup.indices().length(), 1)
+                        .toArray();
                 rows.put(lookup, Arrays.stream(lookup.rows(values)).boxed().toList());
             }
         }

@@ -51,7 +51,12 @@ final class Node implements Term {
     }
 
     static Node constant(double[] entries, long... shape) {
-        return new Node(shape, List.of(), (graph, type, in) -> graph.constant(Nd4j.createFromArray(entries).castTo(type).reshape('c', shape)), null);
+        return new Node(
+                shape,
+                List.of(),
+                (graph, type, in) -> graph.constant(
+                        Nd4j.createFromArray(entries).castTo(type).reshape('c', shape)),
+                null);
     }
 
     int rank() {

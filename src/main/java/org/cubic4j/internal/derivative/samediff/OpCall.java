@@ -1,10 +1,9 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import java.util.function.Consumer;
-
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;

@@ -8,7 +8,6 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.network.Activations;
-import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Ramp;
 import org.nd4j.autodiff.functions.DifferentialFunction;
 import org.nd4j.linalg.activations.Activation;
@@ -141,8 +140,9 @@ final class OpRules {
                         Activation.SELU,
                         "hardtanh",
                         Activation.HARDTANH)
-                .forEach((name, activation) -> unary(name, ((Pointwise)
-                        Activations.read(activation.getActivationFunction()).orElseThrow())::value));
+                .forEach((name, activation) -> unary(
+                        name,
+                        Activations.read(activation.getActivationFunction()).orElseThrow()::value));
         rule("relu", call -> Ramp.RELU.value(call.in(0).shifted(-call.scalar())).shifted(call.scalar()));
         rule("leakyrelu", call -> Ramp.leaky(0, call.scalar()).value(call.in(0)));
         unary("relu6", Ramp.RELU6::value);

@@ -1,21 +1,21 @@
 package org.cubic4j.internal.derivative.samediff;
 
 import java.util.ArrayList;
-import java.util.stream.IntStream;
 import java.util.List;
-import org.cubic4j.internal.network.Loss;
 import java.util.Map;
 import java.util.Objects;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.linalg.Route;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.linalg.Term;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** Writes a plan in nodes. A node is read row by row, so it is the transpose of the plan's matrix. */
 final class PlanGraph {
@@ -26,7 +26,12 @@ final class PlanGraph {
     private final List<Node> data = new ArrayList<>();
     private final List<Node> buffers = new ArrayList<>();
 
-    PlanGraph(Plan plan, List<WeightLayer> layers, int length, Map<Op.Lookup, List<Integer>> rowsLookedUp, Vector allParameters) {
+    PlanGraph(
+            Plan plan,
+            List<WeightLayer> layers,
+            int length,
+            Map<Op.Lookup, List<Integer>> rowsLookedUp,
+            Vector allParameters) {
         this.plan = plan;
         this.rowsLookedUp = rowsLookedUp;
         this.allParameters = allParameters;
@@ -40,12 +45,15 @@ final class PlanGraph {
         for (int offset = 0; offset < length; ) {
             int end = Objects.requireNonNullElse(parameters.higherKey(offset), length);
             int gap = end - offset;
-            offset += (int) parameters.computeIfAbsent(offset, start -> Node.leaf(gap)).length();
+            offset += (int)
+                    parameters.computeIfAbsent(offset, start -> Node.leaf(gap)).length();
         }
     }
 
     private static long[] shapeOfWeights(WeightLayer layer) {
-        return layer.isTransposed() ? new long[] {layer.inputs(), layer.outputs()} : new long[] {layer.outputs(), layer.inputs()};
+        return layer.isTransposed()
+                ? new long[] {layer.inputs(), layer.outputs()}
+                : new long[] {layer.outputs(), layer.inputs()};
     }
 
     LossGraph graph() {
@@ -61,7 +69,8 @@ final class PlanGraph {
                 loss = loss.plus(mean(weighted.apply(separable.value(in, labels))));
                 potential = potential.plus(mean(weighted.apply(separable.potential(in, labels))));
             } else {
-                Term normaliser = weighted.apply(Shapes.broadcast(in.logSumExp(0), in.shape)).scaled(1.0 / in.shape[0]);
+                Term normaliser = weighted.apply(Shapes.broadcast(in.logSumExp(0), in.shape))
+                        .scaled(1.0 / in.shape[0]);
                 loss = loss.plus(mean(head.loss().value(in.softmax(0), labels)));
                 potential = potential.plus(mean(normaliser.minus(in.times(labels))));
             }
@@ -81,7 +90,12 @@ final class PlanGraph {
     private Node of(Tensor tensor) {
         Node whole = buffers.get(tensor.buffer());
         return Shapes.reshape(
-                whole.length() == tensor.length() ? whole : Shapes.take(whole, IntStream.range(tensor.offset(), tensor.offset() + tensor.length()).toArray()),
+                whole.length() == tensor.length()
+                        ? whole
+                        : Shapes.take(
+                                whole,
+                                IntStream.range(tensor.offset(), tensor.offset() + tensor.length())
+                                        .toArray()),
                 shape(tensor));
     }
 
@@ -90,7 +104,9 @@ final class PlanGraph {
             data.add(Node.leaf(shape(op.out())));
             return data.get(data.size() - 1);
         } else if (op instanceof Op.Lookup lookup) {
-            int[] rows = Objects.requireNonNull(rowsLookedUp.get(lookup)).stream().mapToInt(row -> row).toArray();
+            int[] rows = Objects.requireNonNull(rowsLookedUp.get(lookup)).stream()
+                    .mapToInt(row -> row)
+                    .toArray();
             return route(weights(lookup.weights()), lookup.route(rows), op.out());
         } else if (op instanceof Op.Move move) {
             return move.parts().stream()
@@ -109,7 +125,10 @@ final class PlanGraph {
             return in.times(of(product.right()));
         } else if (op instanceof Op.MatrixProduct product) {
             Node left = Shapes.reshape(in, product.count(), 1, product.depth(), product.rows());
-            return Shapes.sum(left.times(Shapes.reshape(of(product.right()), product.count(), product.columns(), product.depth(), 1)), 2);
+            return Shapes.sum(
+                    left.times(Shapes.reshape(
+                            of(product.right()), product.count(), product.columns(), product.depth(), 1)),
+                    2);
         }
         return op instanceof Op.Softmax ? in.softmax(0) : firstMaximum(in);
     }
@@ -117,8 +136,10 @@ final class PlanGraph {
     private static Node firstMaximum(Node in) {
         int count = (int) in.shape[0];
         Node isPeak = Shapes.fixedMaximum(in, 0).minus(in).above(0).affine(-1, 1);
-        Node rank = isPeak.times(Node.constant(IntStream.range(0, count).mapToDouble(i -> count - i).toArray(), count, 1));
-        return Shapes.sum(in.times(Shapes.fixedMaximum(rank, 0).minus(rank).above(0).affine(-1, 1)), 0);
+        Node rank = isPeak.times(Node.constant(
+                IntStream.range(0, count).mapToDouble(i -> count - i).toArray(), count, 1));
+        return Shapes.sum(
+                in.times(Shapes.fixedMaximum(rank, 0).minus(rank).above(0).affine(-1, 1)), 0);
     }
 
     private Node weights(Weights weights) {
@@ -128,13 +149,18 @@ final class PlanGraph {
     private Node piece(Weights weights, int offset, long... shape) {
         return weights.trained()
                 ? Objects.requireNonNull(parameters.get(offset))
-                : Node.constant(allParameters.view(offset, (int) shape[0], (int) shape[1]).toArray(), shape);
+                : Node.constant(
+                        allParameters
+                                .view(offset, (int) shape[0], (int) shape[1])
+                                .toArray(),
+                        shape);
     }
 
     private static Node route(Node in, Route route, Tensor out) {
         int[] targets = route.reversed().sourceEntries();
         Node picked = Shapes.take(in, route.sourceEntries());
-        boolean inOrder = targets.length == out.length() && IntStream.range(0, targets.length).allMatch(i -> targets[i] == i);
+        boolean inOrder = targets.length == out.length()
+                && IntStream.range(0, targets.length).allMatch(i -> targets[i] == i);
         return inOrder ? picked : Shapes.scatter(picked, targets, out.length());
     }
 }

@@ -1,14 +1,18 @@
 package org.cubic4j.internal.experiment.race;
 
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.Autoencoder;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
@@ -19,34 +23,32 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
  * @param required the least ratio that counts as a win: of times, or for {@link Goal#LOWEST_LOSS} of losses
  */
 public record Course(
-        String name,
-        String title,
-        DenseNets nets,
-        Batch train,
-        Batch test,
-        Goal goal,
-        double seconds,
-        double required) {
+        String name, String title, Networks nets, Batch train, Batch test, Goal goal, double seconds, double required) {
     private static final int POINTS = 1000;
 
-    /** What the default method races for. */
-    public enum Goal {
+    /**
+     * What the default method races for.
+     *
+     * @param margin added to Adam's final figure, it gives the target
+     */
+    public record Goal(boolean countsErrors, double margin) {
         /** Adam's final test loss. */
-        SAME_LOSS,
-        /** Adam's final test error, in per cent, plus 0.2. */
-        SAME_ERROR,
+        public static final Goal SAME_LOSS = new Goal(false, 0);
         /** The lowest test loss within Adam's budget. */
-        LOWEST_LOSS;
+        public static final Goal LOWEST_LOSS = new Goal(false, Double.NEGATIVE_INFINITY);
 
-        private static final double ERROR_MARGIN = 0.2;
+        /** Adam's final test error, in per cent, within so many points. */
+        static Goal sameError(double points) {
+            // The rounding of the sum must not exclude an error exactly at the margin.
+            return new Goal(true, points + 1e-9);
+        }
+
+        public boolean isLowestLoss() {
+            return equals(LOWEST_LOSS);
+        }
 
         double target(double adamsFigure) {
-            return switch (this) {
-                case SAME_LOSS -> adamsFigure;
-                // The rounding of the sum must not exclude an error exactly at the margin.
-                case SAME_ERROR -> adamsFigure + ERROR_MARGIN + 1e-9;
-                case LOWEST_LOSS -> Double.NEGATIVE_INFINITY;
-            };
+            return isLowestLoss() ? margin : adamsFigure + margin;
         }
     }
 
@@ -71,7 +73,7 @@ public record Course(
         return new Course(
                 name,
                 title,
-                nets,
+                Networks.dense(nets),
                 new Batch(images.train(), images.train()),
                 new Batch(images.test(), images.test()),
                 Goal.SAME_LOSS,
@@ -80,7 +82,7 @@ public record Course(
     }
 
     public static Course classifier(Images mnist) {
-        Images.Labels labels = mnist.labels().orElseThrow();
+
         DenseNets nets = new DenseNets(
                 List.of(Images.PIXELS, 300, 100, Images.CLASSES),
                 Activation.RELU,
@@ -90,12 +92,47 @@ public record Course(
         return new Course(
                 "classifier",
                 "A ReLU classifier on MNIST",
-                nets,
-                new Batch(mnist.train(), labels.train()),
-                new Batch(mnist.test(), labels.test()),
-                Goal.SAME_ERROR,
+                Networks.dense(nets),
+                labelled(mnist, true, false),
+                labelled(mnist, false, false),
+                Goal.sameError(0.2),
                 40,
                 2);
+    }
+
+    public static Course leNet(Images fashion) {
+        return new Course(
+                "lenet",
+                "LeNet on Fashion-MNIST",
+                Networks.leNet(),
+                labelled(fashion, true, false),
+                labelled(fashion, false, false),
+                Goal.sameError(0.3),
+                60,
+                1);
+    }
+
+    public static Course lstm(Images mnist) {
+        return new Course(
+                "lstm",
+                "An LSTM on MNIST, a column at a time",
+                Networks.lstm(),
+                labelled(mnist, true, true),
+                labelled(mnist, false, true),
+                Goal.sameError(0.2),
+                40,
+                0.5);
+    }
+
+    private static Batch labelled(Images images, boolean train, boolean asSequences) {
+        Images.Labels labels = images.labels().orElseThrow();
+        INDArray pixels = train ? images.train() : images.test();
+        Map<String, INDArray> named = new LinkedHashMap<>();
+        named.put(
+                Layout.features(0),
+                asSequences ? pixels.reshape('c', pixels.rows(), Images.SIDE, Images.SIDE) : pixels);
+        named.put(Layout.labels(0), train ? labels.train() : labels.test());
+        return Batch.of(named);
     }
 
     public static Course regression() {
@@ -104,7 +141,7 @@ public record Course(
         return new Course(
                 "regression",
                 "A tanh regression in double",
-                nets,
+                Networks.dense(nets),
                 points("train"),
                 points("test"),
                 Goal.LOWEST_LOSS,

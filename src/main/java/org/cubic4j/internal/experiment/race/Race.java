@@ -38,7 +38,7 @@ public final class Race {
 
         /** How many times sooner the default method reached Adam's figure, or how many times lower its loss is. */
         public double ratio() {
-            return median(heat -> course.goal() == Course.Goal.LOWEST_LOSS
+            return median(heat -> course.goal().isLowestLoss()
                     ? heat.adam.last().figure() / heat.cubic.last().figure()
                     : heat.adam.last().seconds() / heat.cubic.secondsTo(heat.target));
         }
@@ -46,7 +46,7 @@ public final class Race {
         /** The same against Adam on cubic4j's gradient. */
         public double ratioToFastAdam() {
             Lap cubic = heats.get(0).cubic;
-            return course.goal() == Course.Goal.LOWEST_LOSS
+            return course.goal().isLowestLoss()
                     ? fastAdam.last().figure() / cubic.last().figure()
                     : fastAdam.last().seconds()
                             / cubic.secondsTo(
@@ -90,7 +90,7 @@ public final class Race {
             heats.add(new Heat(adam, lap(Lap.Kind.CUBIC, seed, 0, course.seconds(), finish), target));
         }
         double needed = Math.min(course.seconds(), Curve.median(heats, heat -> heat.cubic.secondsTo(heat.target)));
-        Lap brief = course.goal() == Course.Goal.LOWEST_LOSS ? tuned : best(Lap.Kind.SHORT_ADAM, first, needed);
+        Lap brief = course.goal().isLowestLoss() ? tuned : best(Lap.Kind.SHORT_ADAM, first, needed);
         double spent =
                 laps.stream().mapToDouble(lap -> work(lap.last().seconds())).sum();
         progress.expect((long) spent - expectedWork(course, seeds.size()));

@@ -5,15 +5,14 @@ import org.cubic4j.Cubic;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.nd4j.linalg.activations.Activation;
-import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.NoOp;
@@ -31,6 +30,10 @@ abstract class Racer implements AutoCloseable {
 
     abstract void fit(Batch batch);
 
+    static INDArray features(Batch batch) {
+        return batch.unflattened(Layout.features(0));
+    }
+
     @Override
     public abstract void close();
 
@@ -39,11 +42,11 @@ abstract class Racer implements AutoCloseable {
         oracleCalls = report.oracleCalls();
     }
 
-    static Racer cubic(DenseNets nets, long seed) {
+    static Racer cubic(Networks nets, long seed) {
         Racer racer = new Racer(nets.create(seed)) {
             @Override
             void fit(Batch batch) {
-                net.fit(batch.features(), batch.labels());
+                net.fit(features(batch), batch.labels());
             }
 
             @Override
@@ -55,14 +58,12 @@ abstract class Racer implements AutoCloseable {
         return racer;
     }
 
-    static Racer adam(DenseNets nets, long seed, DoubleSupplier rate) {
-        IActivation hidden = nets.hidden() == Activation.SOFTPLUS
-                ? new FiniteSoftplus()
-                : nets.hidden().getActivationFunction();
-        return new Racer(nets.create(seed, hidden, new Adam(new Supplied(rate)))) {
+    static Racer adam(Networks nets, long seed, DoubleSupplier rate) {
+
+        return new Racer(nets.create(seed, new Adam(new Supplied(rate)))) {
             @Override
             void fit(Batch batch) {
-                net.fit(batch.features(), batch.labels());
+                net.fit(features(batch), batch.labels());
                 steps++;
                 oracleCalls += batch.size();
             }
@@ -75,11 +76,10 @@ abstract class Racer implements AutoCloseable {
     }
 
     /** Adam on cubic4j's own gradient, which shows how much of a win is the engine's. */
-    static Racer fastAdam(DenseNets nets, long seed, DoubleSupplier rate) {
+    static Racer fastAdam(Networks nets, long seed, DoubleSupplier rate) {
         MultiLayerNetwork start = nets.create(seed);
-        Kernels kernels = Kernels.forBackend(nets.type());
-        CountingObjective<Batch> objective = new CountingObjective<>(
-                Engines.objective(Engine.FAST, start, kernels));
+        Kernels kernels = Kernels.forBackend(start.params().dataType());
+        CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(Engine.FAST, start, kernels));
         Run<Batch> run =
                 new org.cubic4j.internal.method.Adam(rate).start(objective, kernels.wrap(start.params()), seed);
         return new Racer(start) {

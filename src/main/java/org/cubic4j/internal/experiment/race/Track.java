@@ -8,19 +8,20 @@ import java.util.stream.IntStream;
 import org.apache.commons.math3.random.Well19937c;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.core.Engine;
-import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.experiment.ResidentMemory;
 import org.cubic4j.internal.linalg.BlasClock;
 import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.nd4j.linalg.factory.Nd4j;
 
 /** Times runs on one course. Only {@code fit} is on the clock, and for one seed all runs get the same batches. */
 final class Track implements AutoCloseable {
@@ -32,25 +33,28 @@ final class Track implements AutoCloseable {
     private static final double FINE_SPACING = 0.05;
     private static final double SHORTEST_SPACING = 0.2;
     private static final int TRAIN_ROWS_MEASURED = 1000;
-    private static final int ROWS_PER_PART = 500;
+    private static final int ROWS_TRIED_IN_DL4J = 2000;
+    private static final int ROWS_PER_PART = 250;
 
     private final Course course;
     private final Progress progress;
     private final Kernels kernels;
     private final MultiLayerNetwork judge;
-    private final Objective<Batch> monitor;
+    private final FastObjective monitor;
     private final Batch batch;
     private double seconds;
+    private double secondsToMeasure;
 
     Track(Course course, Progress progress) {
         this.course = course;
         this.progress = progress;
-        kernels = Kernels.forBackend(course.nets().type());
         judge = course.nets().create(0);
-        monitor = Engines.objective(Engine.FAST, judge, kernels);
-        batch = new Batch(
-                Nd4j.create(kernels.dataType(), BATCH, course.train().features().columns()),
-                Nd4j.create(kernels.dataType(), BATCH, course.train().labels().columns()));
+        kernels = Kernels.forBackend(judge.params().dataType());
+        monitor = new FastObjective(
+                Blueprint.of(Network.read(judge)),
+                kernels.wrap(judge.params()),
+                MemoryBudget.byDefault().forIdlePasses());
+        batch = Batch.allocate(course.train().layout(), BATCH, kernels.dataType());
     }
 
     /** Adam's schedule: a linear warm-up and a cosine decay, both by the share of the budget that is spent. */
@@ -82,8 +86,10 @@ final class Track implements AutoCloseable {
                     && !progress.isCancelled()) {
                 long blasBefore = BlasClock.nanos();
                 double before = seconds;
-                double interval =
-                        Double.isFinite(target) ? Math.max(SHORTEST_SPACING, FINE_SPACING * seconds) : budget / MARKS;
+                // Where measuring is slow there are fewer marks, which can only make a target seem reached later.
+                double interval = Double.isFinite(target)
+                        ? Math.max(Math.max(SHORTEST_SPACING, secondsToMeasure / 4), FINE_SPACING * seconds)
+                        : Math.max(budget / MARKS, 4 * secondsToMeasure);
                 boolean diverged = !train(racer, passes, Math.min(budget, seconds + interval));
                 blasNanos += BlasClock.nanos() - blasBefore;
                 peak = Math.max(peak, ResidentMemory.bytes().orElse(0L));
@@ -102,7 +108,8 @@ final class Track implements AutoCloseable {
                 marks,
                 baseline.map(bytes -> highest - bytes),
                 blasNanos / 1e9 / seconds,
-                parts(course.test()).stream().allMatch(part -> kernels.isFinite(judge.output(part.features()))));
+                parts(head(course.test(), ROWS_TRIED_IN_DL4J)).stream()
+                        .allMatch(part -> kernels.isFinite(judge.output(Racer.features(part)))));
     }
 
     private boolean train(Racer racer, Passes passes, double until) {
@@ -120,35 +127,42 @@ final class Track implements AutoCloseable {
     }
 
     private Lap.Mark measure(Racer racer, long examples) {
+        long start = System.nanoTime();
         judge.setParams(racer.net.params());
-        double testLoss = loss(course.test());
-        double trainLoss = loss(course.train()
-                .rows(0, Math.min(TRAIN_ROWS_MEASURED, course.train().size())));
-        double figure = !Double.isFinite(testLoss)
+        Figures test = figures(course.test());
+        double trainLoss = figures(head(course.train(), TRAIN_ROWS_MEASURED)).loss;
+        double figure = !Double.isFinite(test.loss)
                 ? Double.POSITIVE_INFINITY
-                : course.goal() == Course.Goal.SAME_ERROR ? errorPercent() : testLoss;
+                : course.goal().countsErrors() ? test.errorPercent : test.loss;
+        secondsToMeasure = (System.nanoTime() - start) / 1e9;
         return new Lap.Mark(
-                new Curve.Point(racer.steps, racer.oracleCalls, seconds, trainLoss, testLoss), examples, figure);
+                new Curve.Point(racer.steps, racer.oracleCalls, seconds, trainLoss, test.loss), examples, figure);
     }
 
-    private double loss(Batch all) {
+    private record Figures(double loss, double errorPercent) {}
+
+    private Figures figures(Batch all) {
         Vector x = kernels.wrap(judge.params());
-        return parts(all).stream()
-                        .mapToDouble(part -> part.size() * monitor.loss(x, part))
-                        .sum()
-                / all.size();
+        double loss = 0;
+        long[] wrong = {0};
+        for (Batch part : parts(all)) {
+            loss += part.size()
+                    * monitor.predict(
+                            x, part, outputs -> wrong[0] += course.goal().countsErrors() ? errors(outputs, part) : 0);
+        }
+        return new Figures(loss / all.size(), 100.0 * wrong[0] / all.size());
     }
 
-    private double errorPercent() {
-        long wrong = 0;
-        for (Batch part : parts(course.test())) {
-            int[] guessed = judge.output(part.features()).argMax(1).toIntVector();
-            int[] labelled = part.labels().argMax(1).toIntVector();
-            wrong += IntStream.range(0, guessed.length)
-                    .filter(i -> guessed[i] != labelled[i])
-                    .count();
-        }
-        return 100.0 * wrong / course.test().size();
+    static long errors(Matrix outputs, Batch part) {
+        int[] guessed = outputs.array2d().dup('c').argMax(1).toIntVector();
+        int[] labelled = part.labels().argMax(1).toIntVector();
+        return IntStream.range(0, guessed.length)
+                .filter(i -> guessed[i] != labelled[i])
+                .count();
+    }
+
+    private static Batch head(Batch all, int rows) {
+        return all.rows(0, Math.min(rows, all.size()));
     }
 
     private static List<Batch> parts(Batch all) {

@@ -1,15 +1,15 @@
 package org.cubic4j.internal.network.layers;
 
-import org.cubic4j.internal.network.plan.Axes;
+import java.util.List;
 import java.util.function.IntFunction;
 import org.cubic4j.internal.network.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
+import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
-import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
+import org.jspecify.annotations.Nullable;
 
 /** Scaled dot-product self-attention, with or without projections to several heads. */
 final class AttentionRule {
@@ -38,7 +38,8 @@ final class AttentionRule {
     }
 
     // Matrix products need each example's entries together, so here the examples are among the slow axes.
-    private static Tensor attend(Tracer tracer, int heads, Tensor queries, Tensor keys, Tensor values, @Nullable Tensor mask) {
+    private static Tensor attend(
+            Tracer tracer, int heads, Tensor queries, Tensor keys, Tensor values, @Nullable Tensor mask) {
         int examples = queries.size(0);
         int steps = queries.size(2);
         int size = queries.size(1) / heads;
@@ -52,7 +53,8 @@ final class AttentionRule {
         Tensor byKey = Axes.permute(tracer, scores.reshaped(steps, count, steps), 2, 1);
         if (mask != null) {
             Tensor penalty = tracer.apply(new Linear(-MASKED, MASKED), mask).reshaped(1, steps, 1, examples, 1);
-            byKey = tracer.plus(byKey.reshaped(1, steps, heads, examples, steps), penalty).reshaped(steps, steps, count);
+            byKey = tracer.plus(byKey.reshaped(1, steps, heads, examples, steps), penalty)
+                    .reshaped(steps, steps, count);
         }
         Tensor attention = Axes.permute(tracer, tracer.softmax(byKey), 2, 1);
         Tensor out = tracer.multiply(attention, v, count, steps).reshaped(1, heads, examples, size, steps);

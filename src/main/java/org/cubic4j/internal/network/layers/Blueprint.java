@@ -1,25 +1,25 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.ArrayList;
-import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
 import java.util.Comparator;
 import java.util.HashMap;
-import org.cubic4j.internal.network.Layout;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import java.util.Objects;
+import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.network.plan.Plan;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
-import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 
 /** A network read for the exact engines. It makes the plan for each shape of batch. */
 public final class Blueprint {
@@ -67,7 +67,12 @@ public final class Blueprint {
 
     /** The classes of layers, vertices, preprocessors and dropouts that have a rule. */
     public static Set<Class<?>> supportedTypes() {
-        return Stream.of(LayerRules.types(), OutputRules.TYPES, VertexRules.types(), PreprocessorRules.types(), DropoutRules.TYPES)
+        return Stream.of(
+                        LayerRules.types(),
+                        OutputRules.TYPES,
+                        VertexRules.types(),
+                        PreprocessorRules.types(),
+                        DropoutRules.TYPES)
                 .<Class<?>>flatMap(Set::stream)
                 .collect(Collectors.toSet());
     }
@@ -78,18 +83,27 @@ public final class Blueprint {
         Net net = inventory.network.net();
         if (conf == null) {
             VertexRules.Junction junction = VertexRules.read(Objects.requireNonNull(unit.vertex()), site, net.inputs());
-            steps.add((tracer, known) -> known.put(unit.name(), junction.trace(tracer, unit.inputs().stream().map(known::get).toList())));
+            steps.add((tracer, known) -> known.put(
+                    unit.name(),
+                    junction.trace(
+                            tracer, unit.inputs().stream().map(known::get).toList())));
             return;
         }
         Site.Activator preprocessor = PreprocessorRules.read(unit.preprocessor(), site);
         int output = net.outputs().indexOf(unit.name());
-        Wiring wiring = output < 0 ? LayerRules.read(conf.getLayer(), site) : OutputRules.read(conf.getLayer(), site, output);
+        Wiring wiring =
+                output < 0 ? LayerRules.read(conf.getLayer(), site) : OutputRules.read(conf.getLayer(), site, output);
         site.require(
-                output < 0 || inventory.network.units().stream().noneMatch(other -> other.inputs().contains(unit.name())),
+                output < 0
+                        || inventory.network.units().stream()
+                                .noneMatch(other -> other.inputs().contains(unit.name())),
                 "both a loss and a layer after it");
         steps.add((tracer, known) -> {
-            Tensor in = preprocessor.apply(tracer, Objects.requireNonNull(known.get(unit.inputs().get(0))));
-            known.put(unit.name(), wiring.trace(tracer, in, tracer.data(Layout.mask(unit)).orElse(null)));
+            Tensor in = preprocessor.apply(
+                    tracer, Objects.requireNonNull(known.get(unit.inputs().get(0))));
+            known.put(
+                    unit.name(),
+                    wiring.trace(tracer, in, tracer.data(Layout.mask(unit)).orElse(null)));
         });
     }
 

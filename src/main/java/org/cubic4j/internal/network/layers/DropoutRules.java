@@ -1,22 +1,22 @@
 package org.cubic4j.internal.network.layers;
 
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.dropout.AlphaDropout;
 import org.deeplearning4j.nn.conf.dropout.Dropout;
-import java.util.function.Function;
 import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.conf.dropout.GaussianNoise;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
-import org.nd4j.linalg.schedule.ISchedule;
-import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.linalg.Seeds;
-import java.util.Set;
 import org.deeplearning4j.nn.conf.dropout.SpatialDropout;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.linalg.Term;
-import java.util.function.ToDoubleFunction;
-import org.cubic4j.internal.network.plan.Tracer;
-import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.schedule.ISchedule;
 
 /** Dropout and its relatives. Each is in x factor + shift, with noise that a batch's seed fixes. */
 final class DropoutRules {
@@ -39,20 +39,46 @@ final class DropoutRules {
 
     private Site.Activator read(IDropout dropout) {
         if (dropout instanceof Dropout plain) {
-            return (tracer, in) -> tracer.times(in, noise(tracer, in.sizes(), plain.getP(), plain.getPSchedule(), DropoutRules::inverted));
+            return (tracer, in) -> tracer.times(
+                    in, noise(tracer, in.sizes(), plain.getP(), plain.getPSchedule(), DropoutRules::inverted));
         } else if (dropout instanceof SpatialDropout spatial) {
             return (tracer, in) -> tracer.times(
-                    in, noise(tracer, new int[] {in.size(0), in.size(1)}, spatial.getP(), spatial.getPSchedule(), DropoutRules::inverted));
+                    in,
+                    noise(
+                            tracer,
+                            new int[] {in.size(0), in.size(1)},
+                            spatial.getP(),
+                            spatial.getPSchedule(),
+                            DropoutRules::inverted));
         } else if (dropout instanceof GaussianDropout gaussian) {
-            return (tracer, in) -> tracer.times(in, noise(
-                    tracer, in.sizes(), gaussian.getRate(), gaussian.getRateSchedule(), rate -> z -> z.affine(Math.sqrt(rate / (1 - rate)), 1)));
+            return (tracer, in) -> tracer.times(
+                    in,
+                    noise(
+                            tracer,
+                            in.sizes(),
+                            gaussian.getRate(),
+                            gaussian.getRateSchedule(),
+                            rate -> z -> z.affine(Math.sqrt(rate / (1 - rate)), 1)));
         } else if (dropout instanceof GaussianNoise added) {
-            return (tracer, in) -> tracer.plus(in, noise(tracer, in.sizes(), added.getStddev(), added.getStddevSchedule(), size -> z -> z.scaled(size)));
+            return (tracer, in) -> tracer.plus(
+                    in,
+                    noise(
+                            tracer,
+                            in.sizes(),
+                            added.getStddev(),
+                            added.getStddevSchedule(),
+                            size -> z -> z.scaled(size)));
         }
         AlphaDropout alpha = (AlphaDropout) dropout;
         return (tracer, in) -> tracer.plus(
-                tracer.times(in, noise(tracer, in.sizes(), alpha.getP(), alpha.getPSchedule(), p -> kept(p, alpha.a(p), 0))),
-                noise(tracer, in.sizes(), alpha.getP(), alpha.getPSchedule(), p -> kept(p, alpha.b(p), alpha.a(p) * alpha.getAlphaPrime() + alpha.b(p))));
+                tracer.times(
+                        in, noise(tracer, in.sizes(), alpha.getP(), alpha.getPSchedule(), p -> kept(p, alpha.a(p), 0))),
+                noise(
+                        tracer,
+                        in.sizes(),
+                        alpha.getP(),
+                        alpha.getPSchedule(),
+                        p -> kept(p, alpha.b(p), alpha.a(p) * alpha.getAlphaPrime() + alpha.b(p))));
     }
 
     private static UnaryOperator<Term> inverted(double retained) {
@@ -66,10 +92,16 @@ final class DropoutRules {
     }
 
     // The same normal numbers for every source of this layer.
-    private Tensor noise(Tracer tracer, int[] shape, double setting, @Nullable ISchedule schedule, Function<Double, UnaryOperator<Term>> ofNormal) {
+    private Tensor noise(
+            Tracer tracer,
+            int[] shape,
+            double setting,
+            @Nullable ISchedule schedule,
+            Function<Double, UnaryOperator<Term>> ofNormal) {
         return tracer.source(
                 (batch, target) -> {
-                    UnaryOperator<Term> transform = ofNormal.apply(schedule == null ? setting : now.applyAsDouble(schedule));
+                    UnaryOperator<Term> transform =
+                            ofNormal.apply(schedule == null ? setting : now.applyAsDouble(schedule));
                     target.kernels().fillGaussian(Seeds.derive(batch.seed(), key, 0), target);
                     target.kernels().map(target.length(), at -> at.write(target, transform.apply(at.read(target))));
                 },

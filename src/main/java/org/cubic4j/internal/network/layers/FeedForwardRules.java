@@ -1,16 +1,16 @@
 package org.cubic4j.internal.network.layers;
 
-import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
-import org.deeplearning4j.nn.conf.RNNFormat;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.objective.WeightLayer;
-import org.cubic4j.internal.network.plan.Weights;
 
 /** Dense layers, embeddings, and the layers that only apply an activation or dropout. */
 final class FeedForwardRules {
@@ -28,7 +28,8 @@ final class FeedForwardRules {
     }
 
     static Site.Activator linear(FeedForwardLayer layer, boolean hasBias, Site site) {
-        Weights weights = site.matrix(WeightLayer.Kind.MATRIX, "W", layer.getNIn(), layer.getNOut(), hasBias ? "b" : null);
+        Weights weights =
+                site.matrix(WeightLayer.Kind.MATRIX, "W", layer.getNIn(), layer.getNOut(), hasBias ? "b" : null);
         return (tracer, in) -> tracer.affine(in, weights);
     }
 
@@ -84,7 +85,8 @@ final class FeedForwardRules {
         Weights table = site.matrix(WeightLayer.Kind.TABLE, "W", layer.getNIn(), layer.getNOut(), null);
         Site.Activator bias = bias(hasBias, site);
         Site.Activator activation = site.activation(layer.getActivationFn());
-        return (tracer, indices) -> activation.apply(tracer, bias.apply(
-                tracer, tracer.lookup(indices, table, site.unit.title(), indices.sizesWith(1, (int) layer.getNOut()))));
+        return (tracer, indices) -> activation.apply(
+                tracer, bias.apply(tracer, tracer.lookup(indices, table, site.unit.title(), indices.sizesWith(1, (int)
+                        layer.getNOut()))));
     }
 }

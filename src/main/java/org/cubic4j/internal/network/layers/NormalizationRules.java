@@ -1,18 +1,18 @@
 package org.cubic4j.internal.network.layers;
 
-import org.cubic4j.internal.network.plan.Axes;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
-import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Power;
+import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
 
 /** Batch and layer normalization. */
 final class NormalizationRules {
@@ -26,7 +26,8 @@ final class NormalizationRules {
             double mean = 1.0 / in.size(1);
             Tensor centred = tracer.minus(in, Axes.sum(tracer, in, 1, mean));
             Tensor variance = Axes.sum(tracer, tracer.times(centred, centred), 1, mean);
-            return tracer.times(tracer.times(centred, tracer.apply(INVERSE_ROOT, variance)), Site.spread(tracer, gain, in));
+            return tracer.times(
+                    tracer.times(centred, tracer.apply(INVERSE_ROOT, variance)), Site.spread(tracer, gain, in));
         };
     }
 
@@ -34,7 +35,8 @@ final class NormalizationRules {
         Site.Activator standardise = site.unit.isFrozen() ? byRunningStatistics(layer, site) : byBatch(layer, site);
         Site.Activator rescale = rescale(layer, site);
         return (tracer, in, mask) -> {
-            site.require(in.rank() == 2 || in.rank() == 4, "batch normalization of an array with " + in.rank() + " axes");
+            site.require(
+                    in.rank() == 2 || in.rank() == 4, "batch normalization of an array with " + in.rank() + " axes");
             boolean last = in.rank() == 4 && layer.getCnn2DFormat() == CNN2DFormat.NHWC;
             site.expect(in, in.rank(), last ? 3 : 1, layer.getNOut());
             return Axes.withChannelsFirst(tracer, last, in, x -> rescale.apply(tracer, standardise.apply(tracer, x)));
@@ -49,11 +51,14 @@ final class NormalizationRules {
         }
         Weights gamma = site.vector(BatchNormalizationParamInitializer.GAMMA, 0, layer.getNOut());
         Weights beta = site.vector(BatchNormalizationParamInitializer.BETA, 0, layer.getNOut());
-        return (tracer, in) -> tracer.plus(tracer.times(in, Site.spread(tracer, gamma, in)), Site.spread(tracer, beta, in));
+        return (tracer, in) ->
+                tracer.plus(tracer.times(in, Site.spread(tracer, gamma, in)), Site.spread(tracer, beta, in));
     }
 
     private static String spreadName(BatchNormalization layer) {
-        return layer.isUseLogStd() ? BatchNormalizationParamInitializer.GLOBAL_LOG_STD : BatchNormalizationParamInitializer.GLOBAL_VAR;
+        return layer.isUseLogStd()
+                ? BatchNormalizationParamInitializer.GLOBAL_LOG_STD
+                : BatchNormalizationParamInitializer.GLOBAL_VAR;
     }
 
     private static Site.Activator byBatch(BatchNormalization layer, Site site) {
@@ -71,7 +76,10 @@ final class NormalizationRules {
                 tracer.add(new Plan.Running(mean, runningMean.offset(), layer.getDecay(), false));
                 tracer.add(new Plan.Running(variance, runningSpread.offset(), layer.getDecay(), layer.isUseLogStd()));
             }
-            return tracer.times(centred, tracer.multiply(ones, inverseDeviation(tracer, layer, variance), 1, 1).reshaped(in.sizes()));
+            return tracer.times(
+                    centred,
+                    tracer.multiply(ones, inverseDeviation(tracer, layer, variance), 1, 1)
+                            .reshaped(in.sizes()));
         };
     }
 
@@ -81,7 +89,8 @@ final class NormalizationRules {
         return (tracer, in) -> {
             Tensor stored = Site.spread(tracer, spread, in);
             Tensor variance = layer.isUseLogStd() ? tracer.apply(new Exponential(2 * Math.log(10)), stored) : stored;
-            return tracer.times(tracer.minus(in, Site.spread(tracer, mean, in)), inverseDeviation(tracer, layer, variance));
+            return tracer.times(
+                    tracer.minus(in, Site.spread(tracer, mean, in)), inverseDeviation(tracer, layer, variance));
         };
     }
 

@@ -1,35 +1,35 @@
 package org.cubic4j.internal.network.layers;
 
-import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 import java.util.Arrays;
-import org.cubic4j.internal.network.plan.Axes;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.conf.layers.BaseOutputLayer;
-import org.deeplearning4j.nn.conf.CNN2DFormat;
-import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
+import java.util.Set;
 import org.cubic4j.internal.network.Configurations;
-import org.nd4j.linalg.lossfunctions.ILossFunction;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.deeplearning4j.nn.conf.layers.Layer;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Ramp;
+import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.BaseOutputLayer;
+import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.LossLayer;
+import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
+import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossL2;
-import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossMSE;
 import org.nd4j.linalg.lossfunctions.impl.LossNegativeLogLikelihood;
-import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
-import org.deeplearning4j.nn.conf.layers.OutputLayer;
-import org.cubic4j.internal.network.plan.Plan;
-import org.deeplearning4j.nn.conf.RNNFormat;
-import org.cubic4j.internal.network.Ramp;
-import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
-import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
-import java.util.Set;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Tracer;
 
 /** The layers that end in a loss. */
 final class OutputRules {
@@ -68,7 +68,9 @@ final class OutputRules {
             site.require(!softmax, "XENT after a softmax");
             return ((LossBinaryXENT) function).getWeights();
         }
-        site.require(type == LossMCXENT.class || type == LossNegativeLogLikelihood.class, "the loss " + Network.nameOf(function));
+        site.require(
+                type == LossMCXENT.class || type == LossNegativeLogLikelihood.class,
+                "the loss " + Network.nameOf(function));
         return ((LossMCXENT) function).getWeights();
     }
 
@@ -87,26 +89,37 @@ final class OutputRules {
         Layer layer = site.unit.isFrozen() ? Configurations.unwrapped(wrapped) : wrapped;
         site.require(TYPES.contains(layer.getClass()), "the type " + Network.nameOf(layer));
         LayerRules.refuseWeightNoise(layer, site);
-        site.require(!(layer instanceof RnnLossLayer loss && loss.getRnnDataFormat() == RNNFormat.NWC), "its channels last");
-        site.require(!(layer instanceof CnnLossLayer loss && loss.getFormat() == CNN2DFormat.NHWC), "its channels last");
+        site.require(
+                !(layer instanceof RnnLossLayer loss && loss.getRnnDataFormat() == RNNFormat.NWC), "its channels last");
+        site.require(
+                !(layer instanceof CnnLossLayer loss && loss.getFormat() == CNN2DFormat.NHWC), "its channels last");
         OutputRules rules = new OutputRules((BaseLayer) layer, site);
         boolean last = layer instanceof RnnOutputLayer sequence && sequence.getRnnDataFormat() == RNNFormat.NWC;
-        int rank = layer instanceof CnnLossLayer ? 4 : layer instanceof RnnOutputLayer || layer instanceof RnnLossLayer ? 3 : 2;
+        int rank = layer instanceof CnnLossLayer
+                ? 4
+                : layer instanceof RnnOutputLayer || layer instanceof RnnLossLayer ? 3 : 2;
         Wiring linear = layer instanceof BaseOutputLayer dense ? linear(dense, site) : (tracer, in, mask) -> in;
         return (tracer, in, mask) -> {
             if (layer instanceof BaseOutputLayer dense) {
                 site.expect(in, rank, last ? 2 : 1, dense.getNIn());
             }
-            site.require(in.rank() == rank && (rank < 4 || mask == null), "a mask on images, or an input of another rank");
+            site.require(
+                    in.rank() == rank && (rank < 4 || mask == null), "a mask on images, or an input of another rank");
             Tensor x = last ? Axes.channelsFirst(tracer, in) : in;
             int rows = x.length() / x.size(1);
-            Tensor rowMask = mask == null || mask.length() % rows != 0 ? mask : mask.reshaped(rows, mask.length() / rows);
+            Tensor rowMask =
+                    mask == null || mask.length() % rows != 0 ? mask : mask.reshaped(rows, mask.length() / rows);
             Tensor z = linear.trace(tracer, x.reshaped(rows, x.size(1)), rowMask);
             Tensor labels = tracer.data(Layout.labels(output)).orElseThrow();
-            if (!Arrays.equals(labels.sizes(), in.sizesWith(last ? 2 : 1, z.size(1))) && !labels.shape().equals(z.shape())) {
+            if (!Arrays.equals(labels.sizes(), in.sizesWith(last ? 2 : 1, z.size(1)))
+                    && !labels.shape().equals(z.shape())) {
                 throw site.misfit("labels", labels, rank, last ? 2 : 1, z.size(1));
             }
-            rules.judge(tracer, z, (last && labels.rank() == 3 ? Axes.channelsFirst(tracer, labels) : labels).reshaped(z.sizes()), rowMask);
+            rules.judge(
+                    tracer,
+                    z,
+                    (last && labels.rank() == 3 ? Axes.channelsFirst(tracer, labels) : labels).reshaped(z.sizes()),
+                    rowMask);
             return z;
         };
     }
@@ -120,11 +133,15 @@ final class OutputRules {
     private void judge(Tracer tracer, Tensor z, Tensor labels, @Nullable Tensor mask) {
         double[] given = outputWeights;
         if (given != null && given.length != z.size(1)) {
-            throw new IllegalArgumentException(site.unit.title() + " has " + z.size(1) + " outputs but " + given.length + " loss weights");
+            throw new IllegalArgumentException(
+                    site.unit.title() + " has " + z.size(1) + " outputs but " + given.length + " loss weights");
         }
         Tensor weights = given == null && mask == null
                 ? null
-                : site.masked(tracer, given == null ? tracer.filled(1, z.sizes()) : tracer.constant(i -> given[i], z.sizes()), mask);
+                : site.masked(
+                        tracer,
+                        given == null ? tracer.filled(1, z.sizes()) : tracer.constant(i -> given[i], z.sizes()),
+                        mask);
         Loss loss = loss(z.size(1));
         if (loss instanceof Loss.Separable) {
             tracer.add(new Plan.Head(loss, activation.apply(tracer, z), labels, weights));
@@ -133,7 +150,8 @@ final class OutputRules {
         } else {
             site.require(mask == null || mask.length() == z.size(0), "a mask for each output of a softmax");
             Tensor weighted = tracer.times(labels, weights);
-            Tensor totals = given == null ? weights : Axes.broadcast(tracer, Axes.sum(tracer, weighted, 1, 1), z.sizes());
+            Tensor totals =
+                    given == null ? weights : Axes.broadcast(tracer, Axes.sum(tracer, weighted, 1, 1), z.sizes());
             tracer.add(new Plan.Head(loss, z, weighted, totals));
         }
     }

@@ -1,20 +1,20 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.network.Linear;
+import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
-import java.util.stream.IntStream;
-import org.cubic4j.internal.network.Linear;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
-import org.cubic4j.internal.network.Power;
 import org.deeplearning4j.nn.conf.layers.Subsampling1DLayer;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Tracer;
+import org.jspecify.annotations.Nullable;
 
 /** Pooling over windows, and over whole images or sequences. */
 final class PoolingRules {
@@ -27,7 +27,8 @@ final class PoolingRules {
         Site.Activator pooling = pooling(layer, settings(layer), site);
         return (tracer, in, mask) -> {
             site.require(in.rank() == 4, "an input without four axes");
-            return Axes.withChannelsFirst(tracer, layer.getCnn2dDataFormat() == CNN2DFormat.NHWC, in, x -> pooling.apply(tracer, x));
+            return Axes.withChannelsFirst(
+                    tracer, layer.getCnn2dDataFormat() == CNN2DFormat.NHWC, in, x -> pooling.apply(tracer, x));
         };
     }
 
@@ -42,30 +43,47 @@ final class PoolingRules {
                 return out;
             }
             // DL4J has already pooled the mask that it stores, and now pools it again.
-            Tensor again = ConvolutionRules.asImage(tracer, mask.reshaped(in.size(0), 1, mask.cells()), (t, x) -> maxima(t, x, new Window(settings, x, site)));
+            Tensor again = ConvolutionRules.asImage(
+                    tracer,
+                    mask.reshaped(in.size(0), 1, mask.cells()),
+                    (t, x) -> maxima(t, x, new Window(settings, x, site)));
             return tracer.times(out, site.stepMask(again, in.size(0), out.size(2)));
         };
     }
 
     private static Window.Settings settings(SubsamplingLayer layer) {
-        return new Window.Settings(layer.getConvolutionMode(), layer.getKernelSize(), layer.getStride(), layer.getPadding(), layer.getDilation());
+        return new Window.Settings(
+                layer.getConvolutionMode(),
+                layer.getKernelSize(),
+                layer.getStride(),
+                layer.getPadding(),
+                layer.getDilation());
     }
 
     private static Site.Activator pooling(SubsamplingLayer layer, Window.Settings settings, Site site) {
-        site.require(settings.mode() != ConvolutionMode.Causal && layer.getPoolingType() != PoolingType.SUM, "causal or summing windows");
+        site.require(
+                settings.mode() != ConvolutionMode.Causal && layer.getPoolingType() != PoolingType.SUM,
+                "causal or summing windows");
         return (tracer, in) -> {
             Window window = new Window(settings, in, site);
             int[] shape = window.shape(in.size(0), in.size(1));
             if (layer.getPoolingType() == PoolingType.MAX) {
                 return maxima(tracer, in, window);
             } else if (layer.getPoolingType() == PoolingType.PNORM) {
-                return norm(tracer, taps(tracer, in, window, false), 1, layer.getPnorm()).reshaped(shape);
+                return norm(tracer, taps(tracer, in, window, false), 1, layer.getPnorm())
+                        .reshaped(shape);
             }
-            Tensor mean = Axes.sum(tracer, taps(tracer, in, window, false), 1, 1.0 / window.taps()).reshaped(shape);
+            Tensor mean = Axes.sum(tracer, taps(tracer, in, window, false), 1, 1.0 / window.taps())
+                    .reshaped(shape);
             return layer.isAvgPoolIncludePadInDivisor()
                     ? mean
-                    : tracer.times(mean, tracer.constant(
-                            position -> (double) window.taps() / Math.max(1, window.pixels(position).count()), window.shape(in.size(0), 1)));
+                    : tracer.times(
+                            mean,
+                            tracer.constant(
+                                    position -> (double) window.taps()
+                                            / Math.max(
+                                                    1, window.pixels(position).count()),
+                                    window.shape(in.size(0), 1)));
         };
     }
 
@@ -74,7 +92,8 @@ final class PoolingRules {
     }
 
     private static Tensor taps(Tracer tracer, Tensor in, Window window, boolean repeatsEdge) {
-        return window.patches(tracer, in, true, repeatsEdge).reshaped(in.size(0), window.taps(), in.size(1) * window.positions());
+        return window.patches(tracer, in, true, repeatsEdge)
+                .reshaped(in.size(0), window.taps(), in.size(1) * window.positions());
     }
 
     private static Tensor norm(Tracer tracer, Tensor in, int axis, int order) {
@@ -88,15 +107,21 @@ final class PoolingRules {
             int[] axes = Objects.requireNonNullElse(layer.getPoolingDimensions(), spatial);
             boolean last = !Arrays.equals(axes, spatial);
             site.require(
-                    !last || (mask == null && Arrays.equals(axes, IntStream.range(1, in.rank() - 1).toArray())),
+                    !last
+                            || (mask == null
+                                    && Arrays.equals(
+                                            axes,
+                                            IntStream.range(1, in.rank() - 1).toArray())),
                     "pooling over the axes " + Arrays.toString(axes));
             Tensor x = last ? Axes.channelsFirst(tracer, in) : in;
             int[] maskShape = x.sizesWith(1, 1);
             Tensor flatMask = mask == null
                     ? null
-                    : Axes.broadcast(tracer, x.rank() == 3 ? site.stepMask(mask, x.size(0), x.size(2)) : mask, maskShape)
+                    : Axes.broadcast(
+                                    tracer, x.rank() == 3 ? site.stepMask(mask, x.size(0), x.size(2)) : mask, maskShape)
                             .reshaped(x.size(0), 1, x.cells() / x.size(1));
-            Tensor pooled = overLastAxis(layer, tracer, x.reshaped(x.size(0), x.size(1), x.cells() / x.size(1)), flatMask);
+            Tensor pooled =
+                    overLastAxis(layer, tracer, x.reshaped(x.size(0), x.size(1), x.cells() / x.size(1)), flatMask);
             return pooled.reshaped(IntStream.range(0, layer.isCollapseDimensions() ? 2 : in.rank())
                     .map(axis -> axis < 2 ? x.size(axis) : 1)
                     .toArray());
@@ -106,12 +131,18 @@ final class PoolingRules {
     private static Tensor overLastAxis(GlobalPoolingLayer layer, Tracer tracer, Tensor in, @Nullable Tensor mask) {
         Tensor x = mask == null ? in : tracer.times(in, mask);
         return switch (layer.getPoolingType()) {
-            case MAX -> tracer.maximum(Axes.permute(
-                    tracer, mask == null ? x : tracer.plus(x, tracer.apply(new Linear(-LOWEST, LOWEST), mask)), 2, 1));
+            case MAX ->
+                tracer.maximum(Axes.permute(
+                        tracer,
+                        mask == null ? x : tracer.plus(x, tracer.apply(new Linear(-LOWEST, LOWEST), mask)),
+                        2,
+                        1));
             case SUM -> Axes.sum(tracer, x, 2, 1);
-            case AVG -> mask == null
-                    ? Axes.sum(tracer, x, 2, 1.0 / x.size(2))
-                    : tracer.times(Axes.sum(tracer, x, 2, 1), tracer.apply(new Power(-1), Axes.sum(tracer, mask, 2, 1)));
+            case AVG ->
+                mask == null
+                        ? Axes.sum(tracer, x, 2, 1.0 / x.size(2))
+                        : tracer.times(
+                                Axes.sum(tracer, x, 2, 1), tracer.apply(new Power(-1), Axes.sum(tracer, mask, 2, 1)));
             case PNORM -> norm(tracer, x, 2, layer.getPnorm());
         };
     }

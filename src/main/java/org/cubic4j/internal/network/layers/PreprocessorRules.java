@@ -1,24 +1,24 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
-import org.cubic4j.internal.network.plan.Axes;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.BiFunction;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.CnnToRnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.ComposableInputPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToRnnPreProcessor;
-import java.util.HashMap;
-import org.deeplearning4j.nn.conf.InputPreProcessor;
-import java.util.Map;
-import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
-import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.preprocessor.RnnToCnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.RnnToFeedForwardPreProcessor;
-import java.util.Set;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Tracer;
+import org.jspecify.annotations.Nullable;
 
 /** The preprocessors between kinds of layer. In a plan's order of entries most of them move nothing. */
 final class PreprocessorRules {
@@ -26,19 +26,28 @@ final class PreprocessorRules {
 
     static {
         rule(CnnToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> in.reshaped(in.size(0), in.cells()));
-        rule(FeedForwardToCnnPreProcessor.class, (to, site) -> (tracer, in) -> in.rank() == 4
-                ? in
-                : in.reshaped(in.size(0), (int) to.getNumChannels(), (int) to.getInputHeight(), (int) to.getInputWidth()));
+        rule(
+                FeedForwardToCnnPreProcessor.class,
+                (to, site) -> (tracer, in) -> in.rank() == 4
+                        ? in
+                        : in.reshaped(in.size(0), (int) to.getNumChannels(), (int) to.getInputHeight(), (int)
+                                to.getInputWidth()));
         rule(RnnToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> fold(tracer, in, to.getRnnDataFormat()));
-        rule(FeedForwardToRnnPreProcessor.class, (to, site) -> (tracer, in) -> unfold(tracer, in, to.getRnnDataFormat()));
+        rule(
+                FeedForwardToRnnPreProcessor.class,
+                (to, site) -> (tracer, in) -> unfold(tracer, in, to.getRnnDataFormat()));
         rule(CnnToRnnPreProcessor.class, (to, site) -> (tracer, in) -> unfold(tracer, in, to.getRnnDataFormat()));
         rule(RnnToCnnPreProcessor.class, (to, site) -> (tracer, in) -> {
             Tensor rows = fold(tracer, in, to.getRnnDataFormat());
             return rows.reshaped(rows.size(0), to.getNumChannels(), to.getInputHeight(), to.getInputWidth());
         });
-        rule(ComposableInputPreProcessor.class, (to, site) -> Arrays.stream(to.getInputPreProcessors())
-                .map(part -> read(part, site))
-                .reduce((tracer, in) -> in, (first, second) -> (tracer, in) -> second.apply(tracer, first.apply(tracer, in))));
+        rule(
+                ComposableInputPreProcessor.class,
+                (to, site) -> Arrays.stream(to.getInputPreProcessors())
+                        .map(part -> read(part, site))
+                        .reduce(
+                                (tracer, in) -> in,
+                                (first, second) -> (tracer, in) -> second.apply(tracer, first.apply(tracer, in))));
     }
 
     private PreprocessorRules() {}

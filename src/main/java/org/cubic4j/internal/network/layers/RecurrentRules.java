@@ -1,19 +1,19 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.ArrayList;
-import org.cubic4j.internal.network.plan.Axes;
-import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import java.util.List;
 import java.util.function.BiFunction;
-import org.nd4j.linalg.activations.IActivation;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Layout;
-import java.util.List;
-import org.deeplearning4j.nn.conf.RNNFormat;
-import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
-import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.nd4j.linalg.activations.IActivation;
 
 /** Recurrent layers, unrolled over time. The input weights are applied to all steps at once. */
 final class RecurrentRules {
@@ -31,14 +31,15 @@ final class RecurrentRules {
     static Wiring simple(SimpleRnn layer, Site site) {
         long width = layer.getNOut();
         Site.Activator activation = site.activation(layer.getActivationFn());
-        Weights recurrent = site.matrix(WeightLayer.Kind.MATRIX, "RW", width, width, layer.hasLayerNorm() ? null : "b");
-        Site.Activator same = (tracer, in) -> in;
-        Site.Activator inputNorm = layer.hasLayerNorm() ? NormalizationRules.layer(site.vector("g", 0, width)) : same;
-        Site.Activator recurrentNorm = layer.hasLayerNorm() ? NormalizationRules.layer(site.vector("g", width, width)) : same;
-        Site.Activator bias = FeedForwardRules.bias(layer.hasLayerNorm(), site);
-        return unrolled(layer, width, List.of(ACTIVATION), site, (tracer, in, state) -> List.of(activation.apply(
-                tracer,
-                tracer.plus(bias.apply(tracer, inputNorm.apply(tracer, in)), recurrentNorm.apply(tracer, tracer.affine(state.get(0), recurrent))))));
+        site.require(!layer.hasLayerNorm(), "layer normalization"); // DL4J 1.0.0-M2.1 cannot run it either.
+        Weights recurrent = site.matrix(WeightLayer.Kind.MATRIX, "RW", width, width, "b");
+        return unrolled(
+                layer,
+                width,
+                List.of(ACTIVATION),
+                site,
+                (tracer, in, state) ->
+                        List.of(activation.apply(tracer, tracer.plus(in, tracer.affine(state.get(0), recurrent)))));
     }
 
     /** DL4J orders the gates as candidate, forget, output, input. */
@@ -46,7 +47,8 @@ final class RecurrentRules {
         int width = (int) layer.getNOut();
         Site.Activator activation = site.activation(layer.getActivationFn());
         Site.Activator gate = site.activation(gateFunction);
-        Weights recurrent = site.matrix(WeightLayer.Kind.MATRIX, "RW", width, (long) GATES * width, peepholes ? null : "b");
+        Weights recurrent =
+                site.matrix(WeightLayer.Kind.MATRIX, "RW", width, (long) GATES * width, peepholes ? null : "b");
         Site.Activator bias = FeedForwardRules.bias(peepholes, site);
         // The peepholes are three further columns of the recurrent weights.
         List<Weights> views = IntStream.range(0, peepholes ? GATES - 1 : 0)
@@ -56,7 +58,11 @@ final class RecurrentRules {
             Tensor z = bias.apply(tracer, tracer.plus(in, tracer.affine(state.get(0), recurrent)));
             Tensor all = peepholes ? z : gate.apply(tracer, z.slice(width, (GATES - 1) * width));
             BiFunction<Integer, Tensor, Tensor> gateAt = (index, memory) -> peepholes
-                    ? gate.apply(tracer, tracer.plus(z.slice((index + 1) * width, width), tracer.times(memory, Site.spread(tracer, views.get(index), z))))
+                    ? gate.apply(
+                            tracer,
+                            tracer.plus(
+                                    z.slice((index + 1) * width, width),
+                                    tracer.times(memory, Site.spread(tracer, views.get(index), z))))
                     : all.slice(index * width, width);
             Tensor before = state.get(1);
             Tensor memory = tracer.plus(
@@ -66,7 +72,8 @@ final class RecurrentRules {
         });
     }
 
-    private static Wiring unrolled(BaseRecurrentLayer layer, long projected, List<String> stateKeys, Site site, Cell cell) {
+    private static Wiring unrolled(
+            BaseRecurrentLayer layer, long projected, List<String> stateKeys, Site site, Cell cell) {
         Site.Activator dropout = site.dropout(layer);
         Weights weights = site.matrix(WeightLayer.Kind.MATRIX, "W", layer.getNIn(), projected, null);
         boolean last = layer.getRnnDataFormat() == RNNFormat.NWC;
@@ -78,14 +85,23 @@ final class RecurrentRules {
             int steps = x.size(2);
             Tensor byStep = Axes.permute(tracer, tracer.affine(x, weights), 2, 1);
             List<Tensor> state = stateKeys.stream()
-                    .map(key -> tracer.data(Layout.state(site.unit, key)).orElseGet(() -> tracer.filled(0, examples, width)))
+                    .map(key -> tracer.data(Layout.state(site.unit, key))
+                            .orElseGet(() -> tracer.filled(0, examples, width)))
                     .toList();
             List<Tensor> outputs = new ArrayList<>();
             for (int step = 0; step < steps; step++) {
                 state = cell.next(tracer, byStep.slice(step, 1).reshaped(examples, (int) projected), state);
                 if (mask != null) {
-                    Tensor present = Axes.broadcast(tracer, site.stepMask(mask, examples, steps).reshaped(examples, steps).slice(step, 1), examples, width);
-                    state = state.stream().map(part -> tracer.times(part, present)).toList();
+                    Tensor present = Axes.broadcast(
+                            tracer,
+                            site.stepMask(mask, examples, steps)
+                                    .reshaped(examples, steps)
+                                    .slice(step, 1),
+                            examples,
+                            width);
+                    state = state.stream()
+                            .map(part -> tracer.times(part, present))
+                            .toList();
                 }
                 outputs.add(state.get(0));
             }

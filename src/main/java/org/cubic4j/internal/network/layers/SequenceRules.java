@@ -1,17 +1,17 @@
 package org.cubic4j.internal.network.layers;
 
+import java.util.List;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.network.Linear;
+import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
+import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
-import org.cubic4j.internal.network.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import org.cubic4j.internal.network.Pointwise;
-import org.deeplearning4j.nn.conf.RNNFormat;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.linalg.Term;
 import org.deeplearning4j.util.TimeSeriesUtils;
-import org.cubic4j.internal.network.plan.Tracer;
+import org.jspecify.annotations.Nullable;
 
 /** The wrappers around recurrent layers. */
 final class SequenceRules {
@@ -26,13 +26,14 @@ final class SequenceRules {
         int time = layer.getRNNDataFormat() == RNNFormat.NWC ? 1 : 2;
         return (tracer, in, mask) -> {
             Tensor ahead = forward.trace(tracer, in, mask);
-            Tensor behind = backward.trace(tracer, Axes.reverse(tracer, in, time), mask == null ? null : Axes.reverse(tracer, mask, 1));
-            List<Tensor> both = List.of(ahead, behind.rank() == 2 ? behind : Axes.reverse(tracer, behind, time));
+            Tensor behind = backward.trace(
+                    tracer, Axes.reverse(tracer, in, time), mask == null ? null : Axes.reverse(tracer, mask, 1));
+            List<Tensor> both = List.of(ahead, Axes.reverse(tracer, behind, time));
             return switch (layer.getMode()) {
                 case ADD -> tracer.sum(both, i -> 1);
                 case AVERAGE -> tracer.sum(both, i -> 0.5);
                 case MUL -> tracer.times(both.get(0), both.get(1));
-                case CONCAT -> Axes.concatenate(tracer, both, ahead.rank() == 2 ? 1 : 3 - time);
+                case CONCAT -> Axes.concatenate(tracer, both, 3 - time);
             };
         };
     }
@@ -55,10 +56,16 @@ final class SequenceRules {
             return Axes.gather(tracer, in, channel -> channel * steps + steps - 1, examples, in.size(1));
         }
         // Present steps get their number, from 1; only the last has none above it.
-        Tensor present = tracer.apply(new Present(), site.stepMask(mask, examples, steps).reshaped(examples, steps));
+        Tensor present =
+                tracer.apply(new Present(), site.stepMask(mask, examples, steps).reshaped(examples, steps));
         Tensor numbers = tracer.times(present, tracer.constant(step -> step + 1, examples, steps));
-        Tensor isLast = tracer.times(present, tracer.apply(new Linear(-1, 1), tracer.apply(new Present(), tracer.minus(tracer.maximum(numbers), numbers))));
-        return Axes.sum(tracer, tracer.times(in, isLast.reshaped(examples, 1, steps)), 2, 1).reshaped(examples, in.size(1));
+        Tensor isLast = tracer.times(
+                present,
+                tracer.apply(
+                        new Linear(-1, 1),
+                        tracer.apply(new Present(), tracer.minus(tracer.maximum(numbers), numbers))));
+        return Axes.sum(tracer, tracer.times(in, isLast.reshaped(examples, 1, steps)), 2, 1)
+                .reshaped(examples, in.size(1));
     }
 
     /** 1 for a positive number, else 0. */

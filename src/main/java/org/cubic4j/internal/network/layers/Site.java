@@ -1,23 +1,23 @@
 package org.cubic4j.internal.network.layers;
 
-import org.nd4j.linalg.activations.impl.ActivationIdentity;
-import org.nd4j.linalg.activations.impl.ActivationSoftmax;
-import org.cubic4j.internal.network.Activations;
 import java.util.stream.Collectors;
-import org.nd4j.linalg.activations.IActivation;
-import org.deeplearning4j.nn.conf.dropout.IDropout;
 import java.util.stream.IntStream;
-import org.deeplearning4j.nn.conf.layers.Layer;
+import org.cubic4j.internal.network.Activations;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
-import org.jspecify.annotations.Nullable;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
-import org.cubic4j.internal.network.Unit;
-import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.conf.dropout.IDropout;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 
 /** What a rule knows of the layer that it reads: its place, and its parameters. */
 final class Site {
@@ -62,7 +62,8 @@ final class Site {
         String wanted = IntStream.range(0, rank)
                 .mapToObj(i -> i == 0 ? "examples" : i == axis ? Long.toString(size) : "*")
                 .collect(Collectors.joining(", ", "[", "]"));
-        return new IllegalArgumentException(unit.title() + " needs " + what + " of shape " + wanted + ", but gets " + given);
+        return new IllegalArgumentException(
+                unit.title() + " needs " + what + " of shape " + wanted + ", but gets " + given);
     }
 
     /** Notes that the layer mixes examples, so that a batch must stay whole. */
@@ -72,7 +73,8 @@ final class Site {
 
     Parameter parameter(String name) {
         return inventory.network.parameters().stream()
-                .filter(parameter -> parameter.unit().name().equals(unit.name()) && parameter.name().equals(prefix + name))
+                .filter(parameter -> parameter.unit().name().equals(unit.name())
+                        && parameter.name().equals(prefix + name))
                 .findFirst()
                 .orElseThrow(() -> noRule("no parameter named " + name));
     }
@@ -87,12 +89,20 @@ final class Site {
         return register(WeightLayer.Kind.VECTOR, parameter(name), (int) start, 1, length, null);
     }
 
-    private Weights register(WeightLayer.Kind kind, Parameter weights, int start, long inputs, long outputs, @Nullable Parameter bias) {
-        boolean trained = weights.role() == Parameter.Role.TRAINED || (bias != null && bias.role() == Parameter.Role.TRAINED);
+    private Weights register(
+            WeightLayer.Kind kind, Parameter weights, int start, long inputs, long outputs, @Nullable Parameter bias) {
+        boolean trained =
+                weights.role() == Parameter.Role.TRAINED || (bias != null && bias.role() == Parameter.Role.TRAINED);
         int origin = trained ? inventory.network.first() : 0;
-        require(Math.min(weights.offset(), bias == null ? Integer.MAX_VALUE : bias.offset()) >= origin, "a learning rate of 0 for part of it");
+        require(
+                Math.min(weights.offset(), bias == null ? Integer.MAX_VALUE : bias.offset()) >= origin,
+                "a learning rate of 0 for part of it");
         WeightLayer layer = new WeightLayer(
-                kind, (int) inputs, (int) outputs, weights.offset() + start - origin, bias == null ? WeightLayer.NO_BIAS : bias.offset() - origin);
+                kind,
+                (int) inputs,
+                (int) outputs,
+                weights.offset() + start - origin,
+                bias == null ? WeightLayer.NO_BIAS : bias.offset() - origin);
         if (trained) {
             inventory.layers.add(layer);
         }
@@ -113,7 +123,8 @@ final class Site {
                 return tracer.softmax(in);
             };
         }
-        Pointwise function = Activations.read(activation).orElseThrow(() -> noRule("the activation " + Network.nameOf(activation)));
+        Pointwise function =
+                Activations.read(activation).orElseThrow(() -> noRule("the activation " + Network.nameOf(activation)));
         return (tracer, in) -> tracer.apply(function, in);
     }
 
@@ -124,7 +135,8 @@ final class Site {
             return (tracer, in) -> in;
         }
         Net net = inventory.network.net();
-        Activator noise = DropoutRules.read(dropout, this, unit.name() + prefix, schedule -> schedule.valueAt(net.iteration(), net.epoch()));
+        Activator noise = DropoutRules.read(
+                dropout, this, unit.name() + prefix, schedule -> schedule.valueAt(net.iteration(), net.epoch()));
         inventory.noisy |= inventory.withDropout;
         return inventory.withDropout ? noise : (tracer, in) -> in;
     }
@@ -134,7 +146,9 @@ final class Site {
         if (mask == null) {
             return in;
         }
-        require(mask.length() == in.size(0) || mask.shape().equals(in.shape()), "a mask of shape " + mask + " on " + in);
+        require(
+                mask.length() == in.size(0) || mask.shape().equals(in.shape()),
+                "a mask of shape " + mask + " on " + in);
         return tracer.times(in, mask.length() == in.size(0) ? mask.reshaped(in.size(0), 1) : mask);
     }
 

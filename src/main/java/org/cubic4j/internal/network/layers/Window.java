@@ -1,11 +1,11 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
-import org.cubic4j.internal.network.plan.Axes;
-import org.deeplearning4j.nn.conf.ConvolutionMode;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
 
 /** A kernel that slides over [examples, channels, height, width]. A sequence is an image of width 1. */
 final class Window {
@@ -22,9 +22,13 @@ final class Window {
     }
 
     /** A layer's settings, for height and width. */
+    @SuppressWarnings("ArrayRecordComponent") // DL4J's own arrays, which are only read.
     record Settings(ConvolutionMode mode, int[] kernel, int[] stride, int[] padding, int[] dilation) {
         Settings forSequences() {
-            return new Settings(mode, new int[] {kernel[0], 1}, new int[] {stride[0], 1}, new int[] {padding[0], 0}, new int[] {dilation[0], 1});
+            return new Settings(
+                    mode, new int[] {kernel[0], 1}, new int[] {stride[0], 1}, new int[] {padding[0], 0}, new int[] {
+                        dilation[0], 1
+                    });
         }
     }
 
@@ -41,10 +45,12 @@ final class Window {
         int positions = Math.floorDiv(size + 2 * before - reach, stride) + 1;
         if (settings.mode == ConvolutionMode.Same || settings.mode == ConvolutionMode.Causal) {
             positions = (size + stride - 1) / stride;
-            before = settings.mode == ConvolutionMode.Causal ? reach - 1 : ((positions - 1) * stride + reach - size) / 2;
+            before =
+                    settings.mode == ConvolutionMode.Causal ? reach - 1 : ((positions - 1) * stride + reach - size) / 2;
         }
         if (positions < 1) {
-            throw new IllegalArgumentException(site.unit.title() + " has a kernel larger than its input of shape " + in);
+            throw new IllegalArgumentException(
+                    site.unit.title() + " has a kernel larger than its input of shape " + in);
         }
         return new Slide(size, settings.kernel[axis], stride, settings.dilation[axis], before, positions);
     }
@@ -85,7 +91,9 @@ final class Window {
         int[] pixels = new int[taps() * positions()];
         Arrays.setAll(pixels, i -> {
             int pixel = pixel(i % positions(), i / positions());
-            return pixel < 0 && repeatsEdge ? pixels(i % positions()).findFirst().orElse(-1) : pixel;
+            return pixel < 0 && repeatsEdge
+                    ? pixels(i % positions()).findFirst().orElse(-1)
+                    : pixel;
         });
         int taps = taps();
         int positions = positions();
@@ -95,7 +103,9 @@ final class Window {
                 cell -> {
                     int column = cell / positions;
                     int pixel = pixels[(tapsFirst ? column / channels : column % taps) * positions + cell % positions];
-                    return pixel < 0 ? -1 : (tapsFirst ? column % channels : column / taps) * down.size * across.size + pixel;
+                    return pixel < 0
+                            ? -1
+                            : (tapsFirst ? column % channels : column / taps) * down.size * across.size + pixel;
                 },
                 shape(in.size(0), channels * taps));
     }

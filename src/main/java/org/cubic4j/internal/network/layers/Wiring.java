@@ -1,8 +1,8 @@
 package org.cubic4j.internal.network.layers;
 
-import org.jspecify.annotations.Nullable;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
+import org.jspecify.annotations.Nullable;
 
 /** A layer whose settings have been read, ready to be traced for batches of any shape. */
 interface Wiring {

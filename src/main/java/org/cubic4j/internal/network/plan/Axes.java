@@ -2,11 +2,11 @@ package org.cubic4j.internal.network.plan;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.stream.IntStream;
-import java.util.function.IntUnaryOperator;
 import java.util.List;
-import org.cubic4j.internal.linalg.Route;
+import java.util.function.IntUnaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Route;
 
 /** Operations along the axes after the first, all of which are routes of whole cells. */
 public final class Axes {
@@ -26,12 +26,20 @@ public final class Axes {
 
     /** Moves the last axis to position 1. */
     public static Tensor channelsFirst(Tracer tracer, Tensor in) {
-        return permute(tracer, in, IntStream.range(0, in.rank() - 1).map(i -> i == 0 ? in.rank() - 1 : i).toArray());
+        return permute(
+                tracer,
+                in,
+                IntStream.range(0, in.rank() - 1)
+                        .map(i -> i == 0 ? in.rank() - 1 : i)
+                        .toArray());
     }
 
     /** Moves axis 1 to the end. */
     public static Tensor channelsLast(Tracer tracer, Tensor in) {
-        return permute(tracer, in, IntStream.range(1, in.rank()).map(i -> i % (in.rank() - 1) + 1).toArray());
+        return permute(
+                tracer,
+                in,
+                IntStream.range(1, in.rank()).map(i -> i % (in.rank() - 1) + 1).toArray());
     }
 
     /** Applies a step that wants its channels on axis 1 to a tensor that may have them last. */
@@ -73,17 +81,20 @@ public final class Axes {
 
     public static Tensor concatenate(Tracer tracer, List<Tensor> tensors, int axis) {
         Tensor model = tensors.get(0);
-        int[] shape = model.sizesWith(axis, tensors.stream().mapToInt(tensor -> tensor.size(axis)).sum());
+        int[] shape = model.sizesWith(
+                axis, tensors.stream().mapToInt(tensor -> tensor.size(axis)).sum());
         int[] strides = strides(shape);
         List<Op.Part> parts = new ArrayList<>();
         int start = 0;
         for (Tensor in : tensors) {
             if (!Arrays.equals(in.sizesWith(axis, shape[axis]), shape)) {
-                throw new IllegalArgumentException("Arrays of the shapes " + model + " and " + in + " cannot be merged");
+                throw new IllegalArgumentException(
+                        "Arrays of the shapes " + model + " and " + in + " cannot be merged");
             }
             Route route = axis == 1
                     ? Route.whole(in.length(), start * strides[1] * shape[0])
-                    : Route.gathering(shape[0], in.cells(), strided(in.sizes(), strides, start * strides[axis])).reversed();
+                    : Route.gathering(shape[0], in.cells(), strided(in.sizes(), strides, start * strides[axis]))
+                            .reversed();
             parts.add(new Op.Part(in, route, 1));
             start += in.size(axis);
         }
@@ -100,7 +111,8 @@ public final class Axes {
         int[] strides = strides(from);
         for (int axis = 0; axis < to.length; axis++) {
             if (from[axis] != to[axis] && (axis == 0 || from[axis] != 1)) {
-                throw new IllegalArgumentException("An array of shape " + Arrays.toString(from) + " does not fit one of shape " + Arrays.toString(to));
+                throw new IllegalArgumentException("An array of shape " + Arrays.toString(from)
+                        + " does not fit one of shape " + Arrays.toString(to));
             }
             strides[axis] = from[axis] == 1 ? 0 : strides[axis];
         }
@@ -108,7 +120,9 @@ public final class Axes {
     }
 
     private static int[] padded(Tensor tensor, int rank) {
-        return IntStream.range(0, Math.max(rank, tensor.rank())).map(axis -> axis < tensor.rank() ? tensor.size(axis) : 1).toArray();
+        return IntStream.range(0, Math.max(rank, tensor.rank()))
+                .map(axis -> axis < tensor.rank() ? tensor.size(axis) : 1)
+                .toArray();
     }
 
     // In cells. Entry 0 is not used.

@@ -1,11 +1,11 @@
 package org.cubic4j.internal.network.plan;
 
 import java.util.Arrays;
-import org.cubic4j.internal.network.Batch;
 import java.util.List;
 import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Pointwise;
 
 /** A primitive operation, which fills one whole buffer. */
 public sealed interface Op {
@@ -56,7 +56,8 @@ public sealed interface Op {
             int count = weights.layer().inputs();
             for (double value : values) {
                 if (!(value > -1 && value < count)) {
-                    throw new IllegalArgumentException(place + " has rows 0 to " + (count - 1) + ", but the batch holds the index " + (long) value);
+                    throw new IllegalArgumentException(place + " has rows 0 to " + (count - 1)
+                            + ", but the batch holds the index " + (long) value);
                 }
             }
             return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
@@ -106,8 +107,11 @@ public sealed interface Op {
         }
     }
 
-    /** Products of {@code count} pairs of matrices, each stored column by column: rows x depth times depth x columns. */
-    record MatrixProduct(Tensor out, Tensor left, Tensor right, int count, int rows, int depth, int columns) implements Op {
+    /**
+     * Products of {@code count} pairs of matrices, each stored column by column: rows x depth times depth x columns.
+     */
+    record MatrixProduct(Tensor out, Tensor left, Tensor right, int count, int rows, int depth, int columns)
+            implements Op {
         @Override
         public List<Tensor> inputs() {
             return List.of(left, right);

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param varying the buffers that depend on trained parameters
  * @param masked whether some rows may count for nothing
  */
-public record Plan(int examples, List<Op> ops, BitSet varying, List<Head> heads, List<Running> statistics, boolean masked) {
+public record Plan(
+        int examples, List<Op> ops, BitSet varying, List<Head> heads, List<Running> statistics, boolean masked) {
     /**
      * One output's loss. Its tensors have one shape, with the outputs along axis 1.
      *
@@ -20,7 +21,8 @@ public record Plan(int examples, List<Op> ops, BitSet varying, List<Head> heads,
      * @param labels for such a loss, already multiplied by all weights
      * @param weights multiply each output's loss; for such a loss, the probabilities in its gradient
      */
-    public record Head(Loss loss, Tensor in, Tensor labels, @Nullable Tensor weights) {}
+    public record Head(
+            Loss loss, Tensor in, Tensor labels, @Nullable Tensor weights) {}
 
     /**
      * A running mean among the parameters.

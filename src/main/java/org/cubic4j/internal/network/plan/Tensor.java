@@ -1,11 +1,10 @@
 package org.cubic4j.internal.network.plan;
 
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Entries of one of a plan's buffers, in the shape that DL4J gives them. In memory the examples of axis 0 lie side by
@@ -35,7 +34,8 @@ public record Tensor(int buffer, int offset, List<Integer> shape) {
     }
 
     public Tensor reshaped(int... sizes) {
-        Tensor reshaped = new Tensor(buffer, offset, Arrays.stream(sizes).boxed().toList());
+        Tensor reshaped =
+                new Tensor(buffer, offset, Arrays.stream(sizes).boxed().toList());
         if (reshaped.length() != length()) {
             throw new IllegalArgumentException("An array of shape " + this + " cannot be read as " + reshaped);
         }
@@ -45,7 +45,8 @@ public record Tensor(int buffer, int offset, List<Integer> shape) {
     /** The shape, for messages. A plan may be for only some of a batch's examples. */
     @Override
     public String toString() {
-        return Stream.concat(Stream.of("examples"), shape.stream().skip(1).map(Object::toString)).collect(Collectors.joining(", ", "[", "]"));
+        return Stream.concat(Stream.of("examples"), shape.stream().skip(1).map(Object::toString))
+                .collect(Collectors.joining(", ", "[", "]"));
     }
 
     /** Returns the shape with one size changed. */
@@ -58,6 +59,9 @@ public record Tensor(int buffer, int offset, List<Integer> shape) {
     /** Returns part of axis 1. */
     public Tensor slice(int first, int count) {
         Objects.checkFromIndexSize(first, count, size(1));
-        return new Tensor(buffer, offset + first * (length() / size(1)), Arrays.stream(sizesWith(1, count)).boxed().toList());
+        return new Tensor(
+                buffer,
+                offset + first * (length() / size(1)),
+                Arrays.stream(sizesWith(1, count)).boxed().toList());
     }
 }

@@ -3,16 +3,16 @@ package org.cubic4j.internal.network.plan;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.function.Function;
 import java.util.HashMap;
-import java.util.stream.IntStream;
-import java.util.function.IntToDoubleFunction;
-import org.cubic4j.internal.network.Layout;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.cubic4j.internal.network.Pointwise;
+import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.network.Pointwise;
 
 /** Records a plan. Each operation returns its result. */
 public final class Tracer {
@@ -34,7 +34,8 @@ public final class Tracer {
     }
 
     public Plan plan() {
-        return new Plan(examples, List.copyOf(ops), varying, List.copyOf(heads), List.copyOf(statistics), layout.hasMasks());
+        return new Plan(
+                examples, List.copyOf(ops), varying, List.copyOf(heads), List.copyOf(statistics), layout.hasMasks());
     }
 
     public void add(Plan.Head head) {
@@ -47,9 +48,11 @@ public final class Tracer {
 
     private Tensor record(int[] shape, boolean trained, Function<Tensor, Op> operation) {
         if (Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b) > Integer.MAX_VALUE) {
-            throw new IllegalArgumentException("An array of shape " + Arrays.toString(shape) + " is too large. Use smaller batches.");
+            throw new IllegalArgumentException(
+                    "An array of shape " + Arrays.toString(shape) + " is too large. Use smaller batches.");
         }
-        Op op = operation.apply(new Tensor(ops.size(), 0, Arrays.stream(shape).boxed().toList()));
+        Op op = operation.apply(
+                new Tensor(ops.size(), 0, Arrays.stream(shape).boxed().toList()));
         varying.set(ops.size(), trained || op.inputs().stream().anyMatch(in -> varying.get(in.buffer())));
         ops.add(op);
         return op.out();
@@ -62,9 +65,13 @@ public final class Tracer {
             return Optional.empty();
         }
         Layout.Slot slot = layout.slots().get(index);
-        int[] shape = IntStream.concat(IntStream.of(examples), slot.shape().stream().mapToInt(size -> size)).toArray();
+        int[] shape = IntStream.concat(
+                        IntStream.of(examples), slot.shape().stream().mapToInt(size -> size))
+                .toArray();
         Tensor data = sources.computeIfAbsent(
-                name, key -> source((batch, target) -> target.kernels().load(batch.arrays().get(index), target), shape));
+                name,
+                key -> source(
+                        (batch, target) -> target.kernels().load(batch.arrays().get(index), target), shape));
         return Optional.of(slot.folded() ? data.reshaped(examples * shape[2], shape[1]) : data);
     }
 
@@ -74,8 +81,9 @@ public final class Tracer {
 
     /** Returns constants that are the same for each example. */
     public Tensor constant(IntToDoubleFunction ofCell, int... shape) {
-        Op.Filler filler = (batch, target) -> target.setEntries(
-                IntStream.range(0, target.length()).mapToDouble(i -> ofCell.applyAsDouble(i / shape[0])).toArray());
+        Op.Filler filler = (batch, target) -> target.setEntries(IntStream.range(0, target.length())
+                .mapToDouble(i -> ofCell.applyAsDouble(i / shape[0]))
+                .toArray());
         return record(shape, false, out -> new Op.Source(out, filler, true));
     }
 
@@ -87,7 +95,8 @@ public final class Tracer {
 
     /** Applies the weights along axis 1. */
     public Tensor affine(Tensor in, Weights weights) {
-        return record(in.sizesWith(1, weights.layer().outputs()), weights.trained(), out -> new Op.Affine(out, in, weights));
+        return record(
+                in.sizesWith(1, weights.layer().outputs()), weights.trained(), out -> new Op.Affine(out, in, weights));
     }
 
     /** {@code shape} has the table's columns along axis 1. */
@@ -131,7 +140,9 @@ public final class Tracer {
         List<Tensor> equal = Axes.broadcastTogether(this, terms);
         Route route = Route.whole(equal.get(0).length(), 0);
         return move(
-                IntStream.range(0, equal.size()).mapToObj(i -> new Op.Part(equal.get(i), route, weight.applyAsDouble(i))).toList(),
+                IntStream.range(0, equal.size())
+                        .mapToObj(i -> new Op.Part(equal.get(i), route, weight.applyAsDouble(i)))
+                        .toList(),
                 equal.get(0).sizes());
     }
 
@@ -140,6 +151,8 @@ public final class Tracer {
         int rows = left.length() / count / depth;
         int columns = right.length() / count / depth;
         return record(
-                new int[] {rows, columns * count}, false, out -> new Op.MatrixProduct(out, left, right, count, rows, depth, columns));
+                new int[] {rows, columns * count},
+                false,
+                out -> new Op.MatrixProduct(out, left, right, count, rows, depth, columns));
     }
 }

@@ -6,10 +6,15 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.List;
 import java.util.Optional;
 import org.cubic4j.Nets;
+import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.experiment.SilentProgress;
 import org.cubic4j.internal.network.Batch;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.evaluation.classification.Evaluation;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -29,12 +34,12 @@ class RaceTest {
 
     @Test
     void bothAdamsTakeTheSameStepsFromTheSameStart() {
-        DenseNets nets = new DenseNets(
+        Networks nets = Networks.dense(new DenseNets(
                 List.of(Nets.INPUTS, 6, Nets.OUTPUTS),
                 Activation.SOFTPLUS,
                 Activation.SIGMOID,
                 LossFunction.L2,
-                DataType.DOUBLE);
+                DataType.DOUBLE));
         try (Racer dl4j = Racer.adam(nets, 3, () -> 0.01);
                 Racer fast = Racer.fastAdam(nets, 3, () -> 0.01);
                 Racer cubic = Racer.cubic(nets, 3)) {
@@ -60,6 +65,22 @@ class RaceTest {
                         .getFirst()
                         .toDoubleVector())
                 .containsExactly(new double[] {0, 0.5, 1}, within(1e-6));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theTestErrorIsTheOneThatDl4jCounts(boolean convolutional) {
+        INDArray pixels = Nets.normal(1, 60, Images.PIXELS).castTo(DataType.FLOAT);
+        INDArray labels =
+                Nd4j.tile(Nd4j.eye(Images.CLASSES).castTo(DataType.FLOAT), 6, 1).dup('c');
+        Images images = new Images("", pixels, pixels, Optional.of(new Images.Labels(labels, labels)));
+        Course course = convolutional ? Course.leNet(images) : Course.lstm(images);
+        Evaluation dl4j = new Evaluation();
+        dl4j.eval(labels, course.nets().create(5).output(Racer.features(course.test())));
+        try (Track track = new Track(course, SilentProgress.INSTANCE)) {
+            assertThat(track.run(Lap.Kind.CUBIC, 5, 0, 0, 0).last().figure())
+                    .isCloseTo(100 * (1 - dl4j.accuracy()), within(1e-9));
+        }
     }
 
     @Test

@@ -1,0 +1,181 @@
+package org.cubic4j;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
+import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+/** Both methods through plain {@code fit} on every kind of layer. */
+class EveryNetworkTest {
+    @BeforeAll
+    static void defaultToDouble() {
+        Nd4j.setDefaultDataTypes(DataType.DOUBLE, DataType.DOUBLE);
+    }
+
+    @AfterAll
+    static void defaultToFloat() {
+        Nd4j.setDefaultDataTypes(DataType.FLOAT, DataType.FLOAT);
+    }
+
+    static Stream<Specimen> all() {
+        return Stream.concat(Zoo.exact(), Zoo.others());
+    }
+
+    private static void assertTrains(Specimen specimen, Cubic cubic, int batches) {
+        Model net = specimen.create();
+        INDArray start = net.params().dup();
+        double before = specimen.dl4jStep(start).getKey();
+        List<String> log = Logs.during(() -> {
+            cubic.attach(net);
+            specimen.train(net, 1);
+            assertThat(net.score()).isCloseTo(before, withinPercentage(1e-4));
+            specimen.train(net, batches);
+        });
+        assertThat(log).noneMatch(line -> line.startsWith("WARN"));
+        assertThat(specimen.dl4jStep(net.params()).getKey()).isLessThan(before);
+        for (Parameter held : Network.read(net).withRole(Parameter.Role.HELD)) {
+            assertThat(held.view().dup().data().asDouble())
+                    .containsExactlyInAnyOrder(
+                            start.get(NDArrayIndex.interval(held.offset(), held.offset() + held.length()))
+                                    .dup()
+                                    .data()
+                                    .asDouble());
+        }
+        Cubic.release(net, new Adam());
+    }
+
+    @ParameterizedTest
+    @MethodSource("all")
+    void bothMethodsLowerDl4jsOwnScore(Specimen specimen) {
+        assertTrains(specimen, new Cubic(), 12);
+        assertTrains(specimen, Cubic.builder().paper(0.01, 5).innerSteps(3).build(), 2);
+    }
+
+    @ParameterizedTest
+    @EnumSource(Engine.class)
+    void theDefaultMethodRunsOnEveryEngine(Engine engine) {
+        assertTrains(Zoo.named("batch norm"), Cubic.builder().engine(engine).build(), 12);
+    }
+
+    @Test
+    void everyLayerOfAMixedNetworkHasAPreconditioner() {
+        Specimen mixed = Zoo.chain(
+                "mixed",
+                InputType.recurrent(4, Zoo.STEPS),
+                Zoo.data(InputType.recurrent(4, Zoo.STEPS), Zoo.out()),
+                Zoo.dense().build(),
+                new SelfAttentionLayer.Builder()
+                        .nOut(4)
+                        .nHeads(2)
+                        .projectInput(true)
+                        .build(),
+                new LastTimeStep(Zoo.lstm().build()),
+                new BatchNormalization(),
+                Zoo.out());
+        Network network = Network.read(mixed.create());
+        List<WeightLayer> layers = Blueprint.of(network).layers();
+        assertThat(layers.stream().mapToInt(WeightLayer::length).sum())
+                .isEqualTo(network.withRole(Parameter.Role.TRAINED).stream()
+                        .mapToInt(Parameter::length)
+                        .sum());
+        assertThat(layers)
+                .extracting(WeightLayer::kind)
+                .doesNotContain(WeightLayer.Kind.OPAQUE)
+                .hasSize(10);
+        assertTrains(mixed, new Cubic(), 12);
+    }
+
+    @Test
+    void unseenRowsOfALargeEmbeddingStayPut() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                new EmbeddingLayer.Builder().nIn(50_000).nOut(4).build(),
+                Nets.output(4, Activation.SOFTMAX, LossFunction.MCXENT).build());
+        DataSet data = new DataSet(Zoo.indices(20, 1), Zoo.classes(20));
+        INDArray before = net.getLayer(0).getParam("W").dup();
+        double score = net.score(data);
+        // One factor of that size squared would take 20 GB.
+        Cubic.builder().memoryBudget(100 << 20).build().attach(net);
+        IntStream.range(0, 60).forEach(i -> net.fit(data));
+        assertThat(net.score(data)).isLessThan(score);
+        assertThat(net.getLayer(0)
+                        .getParam("W")
+                        .sub(before)
+                        .get(NDArrayIndex.interval(9, 50_000))
+                        .amaxNumber())
+                .isEqualTo(0.0);
+        assertThatThrownBy(() -> net.fit(data.getFeatures().add(50_000), data.getLabels()))
+                .hasMessageContaining("has rows 0 to 49999");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "LSTM, masked",
+                "attention with heads, masked",
+                "last step, masked",
+                "last step of both ways, masked"
+            })
+    void paddedValuesUnderAMaskDoNotChangeTheSteps(String name) {
+        Specimen clean = Zoo.named(name);
+        Specimen padded = Zoo.named(name);
+        padded.data().getFeatures(0).addi(Zoo.stepMask().rsub(1).mul(7).reshape(Zoo.ROWS, 1, Zoo.STEPS));
+        for (Cubic cubic : List.of(new Cubic(), Cubic.paper(0.01, 5))) {
+            Model first = clean.create();
+            Model second = padded.create();
+            cubic.attach(first);
+            cubic.attach(second);
+            assertThat(padded.train(second, 8)).containsExactly(clean.train(first, 8), within(1e-9));
+        }
+    }
+
+    @Test
+    void theDocsListExactlyTheTypesThatHaveARule() throws IOException {
+        String table = Files.readString(Path.of("docs", "layers.md"))
+                .split("## Exact rules")[1]
+                .split("\n#")[0];
+        assertThat(table.lines()
+                        .filter(line -> line.startsWith("|"))
+                        .flatMap(line ->
+                                Pattern.compile("`(\\w+)`").matcher(line).results())
+                        .map(match -> match.group(1)))
+                .containsExactlyInAnyOrderElementsOf(Blueprint.supportedTypes().stream()
+                        .map(Class::getSimpleName)
+                        .toList());
+    }
+}

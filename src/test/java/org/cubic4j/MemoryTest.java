@@ -1,0 +1,138 @@
+package org.cubic4j;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.junit.jupiter.api.Test;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.cpu.nativecpu.bindings.Nd4jCpu;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+/** The memory budget, threads and leaks. */
+class MemoryTest {
+    private static MultiLayerNetwork wide() {
+        return Nets.of(
+                Nets.base(),
+                Nets.dense(4, 300, Activation.TANH).build(),
+                Nets.output(300, Activation.IDENTITY, LossFunction.MSE).build());
+    }
+
+    @Test
+    void aStateThatCannotFitIsRefusedBeforeAnyAllocation() {
+        MultiLayerNetwork net = wide();
+        long before = nativeBytes();
+        assertThatThrownBy(() -> Cubic.builder().memoryBudget(1 << 20).build().attach(net))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContainingAll("2403 parameters", "budget is 1.0 MiB", "memoryBudget(bytes)");
+        assertThat(nativeBytes()).isLessThan(before + (1 << 20));
+    }
+
+    @Test
+    void aLargeBatchIsProcessedInChunksWithTheSameResult() {
+        DataSet data = Nets.data(1, 3000);
+        List<double[]> weights = new ArrayList<>();
+        List<Long> held = new ArrayList<>();
+        for (long budget : new long[] {8 << 20, 1 << 30}) {
+            MultiLayerNetwork net = wide();
+            Cubic.builder().paper(0.01, 1).memoryBudget(budget).build().attach(net);
+            net.fit(data);
+            net.fit(data);
+            weights.add(Nets.weights(net));
+            held.add(freedBy(() -> Cubic.release(net, new Adam())));
+        }
+        assertThat(weights.get(0)).containsExactly(weights.get(1), within(1e-12));
+        assertThat(held.get(0)).isLessThan(8 << 20);
+        assertThat(held.get(1)).isGreaterThan(16 << 20);
+    }
+
+    private static long freedBy(Runnable action) {
+        long before = nativeBytes();
+        action.run();
+        return before - nativeBytes();
+    }
+
+    // ND4J's own count of its buffers.
+    private static long nativeBytes() {
+        return Nd4jCpu.Environment.getInstance().getDeviceCounter(0);
+    }
+
+    @Test
+    void aBatchThatCannotBeSplitOrHeldIsRefusedByName() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                Nets.dense(4, 300, Activation.TANH).build(),
+                new BatchNormalization.Builder().nIn(300).nOut(300).build(),
+                Nets.output(300, Activation.IDENTITY, LossFunction.MSE).build());
+        double[] before = Nets.weights(net);
+        Cubic.builder().paper(0.01, 1).memoryBudget(8 << 20).build().attach(net);
+        assertThatThrownBy(() -> net.fit(Nets.data(1, 3000)))
+                .hasMessageContainingAll("a batch of 3000", "memoryBudget", "smaller batches");
+        assertThat(Nets.weights(net)).containsExactly(before);
+    }
+
+    @Test
+    void twoNetworksOnTwoThreadsTrainAsEachDoesAlone() throws InterruptedException, ExecutionException {
+        List<Callable<double[]>> jobs = IntStream.range(0, 2)
+                .<Callable<double[]>>mapToObj(seed -> {
+                    MultiLayerNetwork start = wide();
+                    DataSet data = Nets.data(seed, 3000);
+                    return () -> {
+                        MultiLayerNetwork net = start.clone();
+                        Cubic.builder().seed(seed).build().attach(net);
+                        data.batchBy(100).forEach(net::fit);
+                        return Nets.weights(net);
+                    };
+                })
+                .toList();
+        List<List<Future<double[]>>> runs = new ArrayList<>();
+        for (int threads = 1; threads <= 2; threads++) {
+            ExecutorService pool = Executors.newFixedThreadPool(threads);
+            runs.add(pool.invokeAll(jobs));
+            pool.shutdown();
+        }
+        for (int i = 0; i < 2; i++) {
+            assertThat(runs.get(1).get(i).get())
+                    .containsExactly(runs.get(0).get(i).get());
+        }
+    }
+
+    @Test
+    void aThousandCyclesOfAttachAndReleaseLeakNoNativeMemory() {
+        MultiLayerNetwork net = Nets.regression();
+        DataSet data = Nets.data(1, 16);
+        Runnable train = () -> {
+            new Cubic().attach(net);
+            net.fit(data);
+        };
+        Runnable release = () -> Cubic.release(net, new Adam());
+        train.run();
+        long oneCycle = freedBy(release);
+        long before = nativeBytes();
+        for (int i = 0; i < 1000; i++) {
+            train.run();
+            release.run();
+        }
+        // DL4J's own temporaries wait for the garbage collector.
+        long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(60);
+        while (nativeBytes() > before + oneCycle && System.nanoTime() < deadline) {
+            System.gc();
+            java.util.concurrent.locks.LockSupport.parkNanos(100_000_000);
+        }
+        assertThat(oneCycle).isGreaterThan(100_000);
+        assertThat(nativeBytes()).isLessThanOrEqualTo(before + oneCycle);
+    }
+}

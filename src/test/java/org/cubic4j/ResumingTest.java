@@ -1,0 +1,223 @@
+package org.cubic4j;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.util.ModelSerializer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.dataset.api.preprocessor.NormalizerStandardize;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+/** The optimizer's state in DL4J's model zip. */
+class ResumingTest {
+    private final DataSet data = Nets.data(1, 40);
+    private final MultiLayerNetwork net = Nets.regression(Nets.base().dataType(DataType.FLOAT));
+
+    @TempDir
+    private Path folder;
+
+    private File saved(Model model, boolean withUpdater) throws IOException {
+        File zip = folder.resolve("a model.zip").toFile();
+        ModelSerializer.writeModel(model, zip, withUpdater);
+        return zip;
+    }
+
+    private Model throughZip(Model model) throws IOException {
+        File zip = saved(model, true);
+        return model instanceof ComputationGraph
+                ? ModelSerializer.restoreComputationGraph(zip)
+                : ModelSerializer.restoreMultiLayerNetwork(zip);
+    }
+
+    static Stream<Arguments> runs() {
+        Stream<Specimen> networks = Stream.concat(
+                Stream.of(
+                                "dense",
+                                "frozen",
+                                "residual",
+                                "embedding sequence",
+                                "bidirectional CONCAT, masked",
+                                "attention with heads, masked",
+                                "LossKLD")
+                        .map(Zoo::named),
+                Stream.of(new Specimen(
+                        "dropout in float",
+                        () -> Nets.regression(
+                                Nets.base().dataType(DataType.FLOAT).dropOut(0.8)),
+                        Nets.data(1, 7).toMultiDataSet())));
+        return networks.flatMap(specimen -> Stream.of(
+                Arguments.of(specimen, new Cubic()),
+                Arguments.of(
+                        specimen,
+                        Cubic.builder()
+                                .paper(0.01, 5)
+                                .innerSteps(2)
+                                .hessianBatchSize(3)
+                                .build())));
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource("runs")
+    void savedAtEveryBatchTheRunIsTheUnbrokenOne(Specimen specimen, Cubic cubic) throws IOException {
+        Model unbroken = specimen.create();
+        Model broken = specimen.create();
+        List<Long> calls = new ArrayList<>();
+        List<Long> resumedCalls = new ArrayList<>();
+        cubic.attach(unbroken).addListener(report -> calls.add(report.oracleCalls()));
+        cubic.attach(broken);
+        for (int i = 0; i < 24; i++) {
+            Model copy = i % 3 < 2
+                    ? throughZip(broken)
+                    : broken instanceof ComputationGraph graph ? graph.clone() : ((MultiLayerNetwork) broken).clone();
+            Cubic.release(broken, new Adam());
+            broken = copy;
+            Cubic.resume(broken).addListener(report -> resumedCalls.add(report.oracleCalls()));
+            assertThat(specimen.train(broken, 1)).as("batch %d", i).containsExactly(specimen.train(unbroken, 1));
+        }
+        assertThat(resumedCalls).hasSizeGreaterThan(8).isEqualTo(calls);
+    }
+
+    @Test
+    void aStreamLargerThanTheShuffleBufferResumesToo() throws IOException {
+        List<DataSet> batches = Nets.data(1, 14_000).batchBy(1000);
+        new Cubic().attach(net);
+        batches.subList(0, 11).forEach(net::fit);
+        MultiLayerNetwork restored = (MultiLayerNetwork) throughZip(net);
+        Cubic.resume(restored);
+        for (MultiLayerNetwork each : List.of(net, restored)) {
+            batches.subList(11, 14).forEach(each::fit);
+            Cubic.resume(each).flush();
+        }
+        assertThat(Nets.weights(restored)).containsExactly(Nets.weights(net));
+    }
+
+    @Test
+    void aZipWithoutItsUpdaterResumesWithFreshStateAndSaysSo() throws IOException {
+        new Cubic().attach(net);
+        net.fit(data);
+        MultiLayerNetwork restored = ModelSerializer.restoreMultiLayerNetwork(saved(net, false));
+        assertThat(Logs.during(() -> Cubic.resume(restored)))
+                .singleElement()
+                .asString()
+                .startsWith("WARN")
+                .contains("fresh optimizer state");
+        new Cubic().attach(net);
+        net.fit(data);
+        restored.fit(data);
+        assertThat(Nets.weights(restored)).containsExactly(Nets.weights(net));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"4, 2, Upgrade cubic4j", "0, 1, damaged", "13, 900, damaged", "60, 0.5, damaged"})
+    void aNewerOrDamagedStateIsRefusedAndCanBeReleased(int entry, double value, String message) throws IOException {
+        new Cubic().attach(net);
+        net.fit(data);
+        MultiLayerNetwork restored = (MultiLayerNetwork) throughZip(net);
+        restored.getUpdater().getStateViewArray().putScalar(entry, value);
+        assertThatThrownBy(() -> Cubic.resume(restored))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining(message);
+        assertThat(Nets.weights(restored)).containsExactly(Nets.weights(net));
+        Cubic.release(restored, new Adam());
+        restored.fit(data);
+        assertThat(Nets.weights(restored)).isNotEqualTo(Nets.weights(net));
+    }
+
+    @Test
+    void exportedAndReleasedZipsLoadInAJvmWithoutCubic4j() throws IOException, InterruptedException {
+        NormalizerStandardize normalizer = new NormalizerStandardize();
+        normalizer.fit(data);
+        new Cubic().attach(net);
+        net.fit(data);
+        File checkpoint = saved(net, true);
+        ModelSerializer.addNormalizerToModel(checkpoint, normalizer);
+        Cubic.export(checkpoint.toPath(), folder.resolve("exported.zip"));
+        Specimen specimen = Zoo.named("residual");
+        Model graph = specimen.create();
+        new Cubic().attach(graph);
+        specimen.train(graph, 4);
+        Model restored = throughZip(graph);
+        Cubic.release(restored, new Adam());
+        saved(restored, true);
+        Path program = Files.writeString(folder.resolve("Plain.java"), """
+                import static org.deeplearning4j.util.ModelSerializer.*;
+                class Plain {
+                    public static void main(String[] unused) throws Exception {
+                        var file = new java.io.File("exported.zip");
+                        System.out.println(restoreMultiLayerNetwork(file).params().getDouble(1));
+                        System.out.println((Object) restoreNormalizerFromFile(file).getType());
+                        System.out.println(restoreComputationGraph("a model.zip").params().getDouble(1));
+                        System.out.println(ClassLoader.getSystemResource("org/cubic4j/Cubic.class"));
+                    }
+                }
+                """);
+        String jars = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
+                .filter(entry -> entry.endsWith(".jar") && !entry.contains("logback"))
+                .collect(Collectors.joining(File.pathSeparator));
+        Process process = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-cp",
+                        jars,
+                        program.toString())
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .start();
+        assertThat(new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8).lines())
+                .endsWith(
+                        Double.toString(net.params().getDouble(1)),
+                        "STANDARDIZE",
+                        Double.toString(graph.params().getDouble(1)),
+                        "null");
+        assertThat(process.waitFor()).isZero();
+    }
+
+    @Test
+    void exportNamesAFileThatIsNoModelAndKeepsTheTarget() throws IOException {
+        Path target = Files.writeString(folder.resolve("target.zip"), "earlier");
+        byte[] whole = Files.readAllBytes(saved(net, true).toPath());
+        Path cut = Files.write(folder.resolve("cut.zip"), Arrays.copyOf(whole, whole.length / 2));
+        assertThatThrownBy(() -> Cubic.export(cut, target))
+                .isInstanceOf(IOException.class)
+                .hasMessageContaining("cut.zip is not a DL4J model zip");
+        assertThat(target).hasContent("earlier");
+    }
+
+    @Test
+    void weightsOnWhichDl4jOverflowsAreHandedBackWithAWarning() throws IOException {
+        MultiLayerNetwork steep = Nets.of(
+                Nets.base().dataType(DataType.FLOAT),
+                Nets.dense(4, 8, Activation.SOFTPLUS).biasInit(200).build(),
+                Nets.output(8, Activation.IDENTITY, LossFunction.MSE).build());
+        for (MultiLayerNetwork each : List.of(steep, net)) {
+            new Cubic().attach(each);
+            each.fit(Nets.data(1, 4));
+            for (Model handedBack : List.of(throughZip(each), each)) {
+                assertThat(Logs.during(() -> Cubic.release(handedBack, new Adam())))
+                        .filteredOn(line -> line.contains("not finite"))
+                        .hasSize(each == steep ? 1 : 0);
+            }
+        }
+    }
+}
