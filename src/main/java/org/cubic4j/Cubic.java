@@ -4,8 +4,13 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Objects;
+import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Engine;
+import org.cubic4j.core.Subsolver;
 import org.cubic4j.internal.method.Checks;
+import org.cubic4j.internal.method.curvature.Smoothness;
+import org.cubic4j.internal.problem.Recipe;
+import org.cubic4j.internal.subproblem.Subsolvers;
 import org.cubic4j.internal.training.Attachment;
 import org.cubic4j.internal.training.Exporter;
 import org.cubic4j.internal.training.GraphAttachment;
@@ -55,6 +60,16 @@ public final class Cubic {
      */
     public static Cubic paper(double innerStepSize, double rho) {
         return builder().paper(innerStepSize, rho).build();
+    }
+
+    /** The exact subsolver, for up to 1,000 variables. It takes one product for each. */
+    public static Subsolver denseSubsolver() {
+        return Subsolvers.DENSE;
+    }
+
+    /** The subsolver that minimises the model over the Krylov space of the gradient, with one product a step. */
+    public static Subsolver lanczosSubsolver() {
+        return Subsolvers.LANCZOS;
     }
 
     public static Builder builder() {
@@ -117,7 +132,11 @@ public final class Cubic {
         private static final int DEFAULT_HESSIAN_BATCH_SIZE = 10;
 
         private double innerStepSize;
+        private @Nullable Subsolver subsolver;
         private double rho;
+        private @Nullable Algorithm descent;
+        private double gradientLipschitz;
+        private double hessianLipschitz;
         private int innerSteps;
         private double tolerance;
         private int hessianBatchSize;
@@ -132,11 +151,37 @@ public final class Cubic {
         public Builder paper(double innerStepSize, double rho) {
             this.innerStepSize = Checks.positive("innerStepSize", innerStepSize);
             this.rho = Checks.positive("rho", rho);
+            subsolver = null;
+            return this;
+        }
+
+        /** Picks the paper's Algorithm 1 with another subsolver, such as {@link #lanczosSubsolver} or your own. */
+        public Builder paper(Subsolver subsolver, double rho) {
+            paper(1, rho);
+            this.subsolver = Objects.requireNonNull(subsolver, "subsolver");
             return this;
         }
 
         /**
-         * Sets the gradient descent steps on each model, one product each: 10, or far more with a {@link #tolerance}.
+         * Picks {@link Algorithm#S_ADA_NCG} or {@link Algorithm#S_NCG}. A gradient step is the gradient over its
+         * Lipschitz constant, and a curvature step is twice the curvature over the Hessian's.
+         */
+        public Builder algorithm(Algorithm algorithm, double gradientLipschitz, double hessianLipschitz) {
+            if (Objects.requireNonNull(algorithm, "algorithm") != Algorithm.S_ADA_NCG && algorithm != Algorithm.S_NCG) {
+                throw new IllegalArgumentException(algorithm + " is no drop-in. "
+                        + (algorithm == Algorithm.STOCHASTIC_CUBIC
+                                ? "Call paper(innerStepSize, rho) for it."
+                                : "Run it through Minimizer.minimize(net, iterator), which holds all the data."));
+            }
+            descent = algorithm;
+            this.gradientLipschitz = Checks.positive("gradientLipschitz", gradientLipschitz);
+            this.hessianLipschitz = Checks.positive("hessianLipschitz", hessianLipschitz);
+            return this;
+        }
+
+        /**
+         * Sets the gradient descent or Lanczos steps on each model, one product each: 10, or far more with a {@link
+         * #tolerance}.
          */
         public Builder innerSteps(int steps) {
             innerSteps = Checks.atLeastOne("innerSteps", steps);
@@ -146,7 +191,8 @@ public final class Cubic {
         /**
          * Turns on the paper's stopping test and final solver (Algorithm 3), which aim at a gradient norm below epsilon
          * and no curvature below -sqrt(rho epsilon). After the stop, {@code fit} leaves the weights alone. The test is
-         * only as good as the samples, and with few {@link #innerSteps} it also fires at a saddle.
+         * only as good as the samples, and with few {@link #innerSteps} it also fires at a saddle. For an {@link
+         * #algorithm} it is the gradient norm to reach, by default 1e-4.
          */
         public Builder tolerance(double epsilon) {
             tolerance = Checks.positive("tolerance", epsilon);
@@ -191,7 +237,11 @@ public final class Cubic {
 
         /** Returns the settings, or throws {@link IllegalStateException} if they conflict. */
         public Cubic build() {
-            if (rho == 0) {
+            if (descent != null && (rho != 0 || innerSteps != 0)) {
+                throw new IllegalStateException("paper and innerSteps do not go with " + descent + ". Leave them out.");
+            } else if (innerSteps != 0 && subsolver != null && subsolver != Subsolvers.LANCZOS) {
+                throw new IllegalStateException("This subsolver takes no innerSteps. Leave them out.");
+            } else if (rho == 0 && descent == null) {
                 if (innerSteps != 0 || tolerance != 0 || hessianBatchSize != 0 || hessianSamples != null) {
                     throw new IllegalStateException(
                             "innerSteps, tolerance, hessianBatchSize and hessianSamples belong to the paper's method."
@@ -207,8 +257,27 @@ public final class Cubic {
             int batchSize =
                     hessianSamples == null && hessianBatchSize == 0 ? DEFAULT_HESSIAN_BATCH_SIZE : hessianBatchSize;
             return new Cubic(
-                    new Settings.Paper(
-                            innerStepSize, rho, innerSteps, tolerance, batchSize, engine, seed, memoryBudget),
+                    descent == null
+                            ? new Settings.Paper(
+                                    innerStepSize,
+                                    subsolver,
+                                    rho,
+                                    innerSteps,
+                                    tolerance,
+                                    batchSize,
+                                    engine,
+                                    seed,
+                                    memoryBudget)
+                            : new Settings.Descent(
+                                    descent == Algorithm.S_ADA_NCG,
+                                    new Smoothness(
+                                            gradientLipschitz,
+                                            hessianLipschitz,
+                                            tolerance == 0 ? Recipe.LOOSE_TOLERANCE : tolerance),
+                                    batchSize,
+                                    engine,
+                                    seed,
+                                    memoryBudget),
                     hessianSamples);
         }
     }

@@ -1,28 +1,29 @@
 package org.cubic4j;
 
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.LongConsumer;
+import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.derivative.samediff.GraphLoss;
-import org.cubic4j.internal.derivative.samediff.GraphVariables;
+import org.cubic4j.core.Estimate;
+import org.cubic4j.core.SpectralDensity;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Operand;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
-import org.cubic4j.internal.objective.MemoryBudget;
-import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.problem.GraphProblems;
+import org.cubic4j.internal.problem.Heartbeat;
+import org.cubic4j.internal.problem.NetworkProblem;
+import org.cubic4j.internal.problem.Problem;
+import org.cubic4j.internal.spectrum.Spectrum;
 import org.deeplearning4j.nn.api.Model;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -47,23 +48,38 @@ import org.nd4j.linalg.factory.Nd4j;
  * backward passes are kept until {@link #close}. An instance serves one thread at a time.
  */
 public final class Curvature implements AutoCloseable {
+    private static final int TRACE_PROBES = 100;
+    private static final int DENSITY_PROBES = 10;
+
+    private final Problem<?> problem;
     private final Kernels kernels;
     private final Vector point;
-    private final Objective<?> objective;
     private final Expansion expansion;
     private final Operand direction;
     private final Operand product;
-    private final List<Runnable> cleanUp;
+    private final Spectrum spectrum;
+    private final Heartbeat heartbeat = new Heartbeat();
+    private final Map<Boolean, Eigenpair> extremes = new HashMap<>();
+    private LongConsumer progress = count -> {};
+    private long products;
     private boolean closed;
 
-    private <S extends Sample> Curvature(Vector point, Objective<S> objective, S sample, List<Runnable> cleanUp) {
-        this.cleanUp = cleanUp;
-        this.kernels = point.kernels();
-        this.point = point;
-        this.objective = objective;
-        expansion = objective.expand(point, sample);
+    private record Eigenpair(double value, INDArray vector) {}
+
+    private <S extends Sample> Curvature(Problem<S> problem) {
+        this.problem = problem;
+        point = problem.x();
+        kernels = point.kernels();
+        expansion = problem.objective().expand(point, problem.whole());
         direction = new Operand("v", point);
         product = new Operand("out", point);
+        spectrum = new Spectrum(this::reportedProduct, problem.objective(), point, 0);
+    }
+
+    private void reportedProduct(Vector v, Vector out) {
+        expansion.hessianTimes(v, out);
+        progress.accept(++products);
+        heartbeat.beat(() -> "Analysing the curvature: " + products + " Hessian-vector products so far");
     }
 
     /**
@@ -107,38 +123,8 @@ public final class Curvature implements AutoCloseable {
 
     private static <D> Curvature of(
             Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
-        Objects.requireNonNull(engine, "engine");
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            Network network = Network.read(net);
-            Vector point =
-                    snapshot(net.params(), Kernels.forBackend(net.params().dataType()));
-            Engines engines = new Engines(network, engine, point);
-            BatchReader reader = new BatchReader(network);
-            MemoryBudget budget = MemoryBudget.byDefault();
-            List<Batch> batches = new ArrayList<>();
-            Map<List<String>, Engine> choices = new HashMap<>();
-            while (data.hasNext()) {
-                Batch batch = read.apply(reader, data.next());
-                if (!batch.isFinite(point.kernels())) {
-                    throw new IllegalArgumentException("The features or labels hold NaN or infinity");
-                }
-                budget = budget.reserving(
-                        "A copy of the next batch",
-                        point.kernels().bytes(batch.size() * batch.layout().width()));
-                choices.computeIfAbsent(batch.layout().names(), names -> engines.choose(batch));
-                batches.add(batch.copy(point.kernels()).withSeed(batches.size()));
-            }
-            Engine chosen = choices.values().stream()
-                    .max(Comparator.naturalOrder())
-                    .orElseThrow(() -> new IllegalArgumentException("The iterator has no batches"));
-            if (chosen == Engine.DIFFERENCES) {
-                engines.logChoice(chosen);
-            }
-            return new Curvature(
-                    point,
-                    engines.workload(chosen, budget).objective(),
-                    new Batches(batches),
-                    List.of(() -> batches.forEach(Batch::free)));
+            return new Curvature(NetworkProblem.of(net, data, read, engine));
         }
     }
 
@@ -151,24 +137,8 @@ public final class Curvature implements AutoCloseable {
      */
     public static Curvature of(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            GraphLoss read = GraphLoss.ofScalar(graph, loss, placeholders);
-            GraphVariables variables = GraphVariables.of(graph);
-            Curvature curvature = new Curvature(
-                    variables.copy(Kernels.forBackend(variables.dataType())), read.objective(), read.feed(), List.of());
-            try {
-                read.checkMirror(curvature.loss());
-            } catch (IllegalStateException e) {
-                curvature.close();
-                throw e;
-            }
-            return curvature;
+            return new Curvature(GraphProblems.exact(graph, loss, placeholders));
         }
-    }
-
-    private static Vector snapshot(INDArray parameters, Kernels kernels) {
-        Vector point = kernels.vector(Math.toIntExact(parameters.length()));
-        point.array().assign(parameters);
-        return point;
     }
 
     public double loss() {
@@ -200,6 +170,69 @@ public final class Curvature implements AutoCloseable {
         product.deliver();
     }
 
+    /**
+     * Returns T[u, v], the derivative of Hv along u, in a new array. It comes from the SameDiff engine and is exact,
+     * except for a network that only differences serve.
+     */
+    public INDArray thirdDerivativeTimes(INDArray u, INDArray v) {
+        INDArray out = newArray();
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
+                Operand along = new Operand("u", point)) {
+            expansion.thirdDerivativeTimes(along.read(u), direction.read(v), kernels.wrap(out));
+        }
+        return out;
+    }
+
+    /** Hears how many products the methods below have taken so far, after each. They also log every ten seconds. */
+    public void onProgress(LongConsumer listener) {
+        progress = Objects.requireNonNull(listener, "listener");
+    }
+
+    /** The most negative eigenvalue, by Lanczos. Frozen weights and running statistics are left out. */
+    public double smallestEigenvalue() {
+        return extreme(true).value;
+    }
+
+    public double largestEigenvalue() {
+        return extreme(false).value;
+    }
+
+    /** A unit eigenvector of {@link #smallestEigenvalue}. */
+    public INDArray smallestEigenvector() {
+        return extreme(true).vector.dup();
+    }
+
+    /** A unit eigenvector of {@link #largestEigenvalue}. */
+    public INDArray largestEigenvector() {
+        return extreme(false).vector.dup();
+    }
+
+    private Eigenpair extreme(boolean lowest) {
+        checkOpen();
+        return extremes.computeIfAbsent(lowest, key -> {
+            INDArray vector = newArray().assign(0);
+            return new Eigenpair(spectrum.extreme(lowest, kernels.wrap(vector)), vector);
+        });
+    }
+
+    /** Hutchinson's estimate of the trace, from 100 products. */
+    public Estimate trace() {
+        checkOpen();
+        return spectrum.trace(TRACE_PROBES);
+    }
+
+    /** How the eigenvalues are spread, from ten Lanczos runs of up to 80 products. */
+    public SpectralDensity spectralDensity() {
+        checkOpen();
+        return spectrum.density(DENSITY_PROBES);
+    }
+
+    /** Tests, on this data, for a gradient norm of at most epsilon and no eigenvalue below -sqrt(rho epsilon). */
+    public Certificate certify(double epsilon, double rho) {
+        double curvature = Math.sqrt(Checks.positive("epsilon", epsilon) * Checks.positive("rho", rho));
+        return spectrum.certify(kernels.wrap(gradient()).norm(), epsilon, curvature);
+    }
+
     private INDArray newArray() {
         checkOpen();
         return Nd4j.createUninitializedDetached(kernels.dataType(), point.length());
@@ -217,12 +250,9 @@ public final class Curvature implements AutoCloseable {
         if (!closed) {
             closed = true;
             expansion.close();
-            objective.close();
-            cleanUp.forEach(Runnable::run);
             direction.close();
             product.close();
-            point.close();
-            kernels.close();
+            problem.close();
         }
     }
 }

@@ -31,6 +31,7 @@ import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
@@ -90,7 +91,7 @@ class NoiseAndStatisticsTest {
         MultiLayerNetwork net = (MultiLayerNetwork) Zoo.chain(
                         "",
                         InputType.convolutional(5, 4, 2),
-                        null,
+                        (MultiDataSet) null,
                         Zoo.conv().build(),
                         new DropoutLayer.Builder(new SpatialDropout(0.5)).build(),
                         new GlobalPoolingLayer(PoolingType.AVG),

@@ -9,5 +9,13 @@ public enum StopReason {
      * The stopping test held, but the final solver did not reach the tolerance within its limit. The weights are as
      * they were before the last step.
      */
-    FINAL_SOLVER_FAILED
+    FINAL_SOLVER_FAILED,
+    /** No step makes progress, but the point is not known to be a minimum: it may be a kink, an edge or a plateau. */
+    STALLED,
+    /** The steps allowed are used up. */
+    STEP_LIMIT,
+    /** The oracle calls allowed are used up. */
+    ORACLE_LIMIT,
+    /** A derivative or a step overflowed or became NaN. */
+    NOT_FINITE
 }

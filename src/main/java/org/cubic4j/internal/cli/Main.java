@@ -66,7 +66,9 @@ public final class Main {
         Main main = new Main();
         CommandLine reproduce = new CommandLine(new Reproduce())
                 .addSubcommand(new AutoencoderCommand(terminal))
-                .addSubcommand(new SaddleCommand(terminal));
+                .addSubcommand(new SaddleCommand(terminal))
+                .addSubcommand(new StudyCommand.NegativeCurvature(terminal))
+                .addSubcommand(new StudyCommand.Tensor(terminal));
         return new CommandLine(main)
                 .addSubcommand(reproduce)
                 .addSubcommand(new BenchCommand(terminal))

@@ -158,6 +158,11 @@ final class ChunkedObjective implements Objective<Batches> {
         }
 
         @Override
+        public void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+            average((chunk, part) -> chunk.thirdDerivativeTimes(u, v, part), out);
+        }
+
+        @Override
         public GaussNewton gaussNewton() {
             return this;
         }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
@@ -131,7 +132,7 @@ public final class GraphEngines {
     public Workload workload(Batch first, MemoryBudget budget) {
         Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
         Objective<Batch> engine =
-                new SecantObjective(exact.orElseGet(() -> new DifferenceObjective(new OwnGradient())), layers);
+                new SecantObjective(exact.orElseGet(() -> byDifferences(graph, x, this::placeholders)), layers);
         // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
         Objective<Batches> chunked = new ChunkedObjective(
                 engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
@@ -144,7 +145,7 @@ public final class GraphEngines {
     }
 
     private Optional<Objective<Batch>> exact(Batch first) {
-        Objective<Batch> objective = new GraphTrainingLoss(graph, this::placeholders);
+        Objective<Batch> objective = new GraphTrainingLoss(graph, graph.getLossVariables(), this::placeholders);
         try {
             objective.loss(x, first);
             LOG.info("Hessian-vector products come from the SAMEDIFF engine");
@@ -160,14 +161,17 @@ public final class GraphEngines {
         }
     }
 
-    /** SameDiff's own gradient, in the graph's number type. */
-    private final class OwnGradient implements DifferenceObjective.Oracle {
-        private final Vector point = x.zerosLike();
+    /** Returns a graph's loss variables, with products by differences. {@code shape} gives the kernels and length. */
+    public static Objective<Batch> byDifferences(
+            SameDiff graph, Vector shape, Function<Batch, Map<String, INDArray>> placeholders) {
+        return new DifferenceObjective(
+                new OwnGradient(graph, GraphVariables.of(graph), placeholders, shape.zerosLike()));
+    }
 
-        @Override
-        public Vector point() {
-            return point;
-        }
+    /** SameDiff's own gradient, in the graph's number type. */
+    private record OwnGradient(
+            SameDiff graph, GraphVariables variables, Function<Batch, Map<String, INDArray>> placeholders, Vector point)
+            implements DifferenceObjective.Oracle {
 
         @Override
         public double evaluate(Batch batch, Vector gradient) {
@@ -175,7 +179,8 @@ public final class GraphEngines {
             List<String> names = variables.list().stream().map(SDVariable::name).toList();
             OutAndGrad result = Replay.with(
                     batch.seed(),
-                    () -> graph.calculateGradientsAndOutputs(placeholders(batch), graph.getLossVariables(), names));
+                    () -> graph.calculateGradientsAndOutputs(
+                            placeholders.apply(batch), graph.getLossVariables(), names));
             gradient.setZero();
             variables.forEachPiece(
                     gradient,

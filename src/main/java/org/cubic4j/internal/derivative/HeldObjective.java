@@ -45,6 +45,14 @@ final class HeldObjective<S extends Sample> implements Objective<S> {
             }
 
             @Override
+            public void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+                try (Vector first = free(u).copy()) {
+                    super.thirdDerivativeTimes(first, free(v), out);
+                }
+                zeroHeldEntries(out);
+            }
+
+            @Override
             public double curvatureAlong(Vector v) {
                 return super.curvatureAlong(free(v));
             }

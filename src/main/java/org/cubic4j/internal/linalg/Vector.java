@@ -38,6 +38,18 @@ public sealed class Vector implements AutoCloseable permits Matrix {
         return kernels.vector(length);
     }
 
+    /** Returns a copy, which the caller closes. */
+    public Vector copy() {
+        Vector copy = zerosLike();
+        copy.set(1, this);
+        return copy;
+    }
+
+    /** Sets each entry to the product of two others. Either may be this vector. */
+    public void setProduct(Vector left, Vector right) {
+        kernels.map(length, at -> at.write(this, at.read(left).times(at.read(right))));
+    }
+
     /** Returns the entries from {@code start} on as a matrix. Windows are kept, so asking again costs nothing. */
     public Matrix window(int start, int rows, int columns) {
         for (int i = 0; i < windows.size(); i++) {

@@ -11,7 +11,10 @@ import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.subproblem.CubicModel;
 import org.cubic4j.internal.subproblem.GradientDescentSubsolver;
+import org.cubic4j.internal.subproblem.ModelSolver;
 import org.cubic4j.internal.subproblem.Solution;
+import org.cubic4j.internal.subproblem.Subproblem;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Stochastic cubic regularization: Algorithm 1 of Tripuraneni, Stern, Jin, Regier and Jordan, with Algorithms 2 and 3
@@ -24,9 +27,16 @@ import org.cubic4j.internal.subproblem.Solution;
  * @param tolerance the epsilon of the stopping test, or 0 to leave the test off
  * @param guarded whether a {@link DivergenceGuard} may refuse steps, which the paper never does. It trusts the model's
  *     value, so leave it off where each product carries noise of its own.
+ * @param solver takes the place of Algorithms 2 and 3, if given
  */
 public record CubicRegularization(
-        double innerStepSize, double rho, int innerSteps, double perturbation, double tolerance, boolean guarded)
+        double innerStepSize,
+        double rho,
+        int innerSteps,
+        double perturbation,
+        double tolerance,
+        boolean guarded,
+        @Nullable ModelSolver solver)
         implements Method {
     public static final int PRACTICAL_INNER_STEPS = 10;
     /** The most parameter vectors that a run holds at once. */
@@ -34,6 +44,7 @@ public record CubicRegularization(
 
     private static final double PRACTICAL_PERTURBATION = 1e-6;
     private static final int FINAL_SOLVER_STEPS = 100_000;
+    private static final int FINAL_LANCZOS_STEPS = 50;
 
     public CubicRegularization {
         Checks.positive("innerStepSize", innerStepSize);
@@ -43,7 +54,7 @@ public record CubicRegularization(
 
     /** The form of the paper's experiments. So few inner steps gain too little to tell a saddle, so it never stops. */
     public static CubicRegularization practical(double innerStepSize, double rho, int innerSteps) {
-        return new CubicRegularization(innerStepSize, rho, innerSteps, PRACTICAL_PERTURBATION, 0, true);
+        return new CubicRegularization(innerStepSize, rho, innerSteps, PRACTICAL_PERTURBATION, 0, true, null);
     }
 
     /**
@@ -55,15 +66,27 @@ public record CubicRegularization(
                 / Math.sqrt(rho * Checks.positive("tolerance", tolerance));
         int steps = (int) Math.max(
                 PRACTICAL_INNER_STEPS, Math.ceil(20 * r * Math.log(100 * r * Math.sqrt((double) dimension))));
-        return new CubicRegularization(innerStepSize, rho, steps, tolerance / r, tolerance, true);
+        return new CubicRegularization(innerStepSize, rho, steps, tolerance / r, tolerance, true, null);
+    }
+
+    /** Algorithm 1 on another solver. A tolerance of 0 leaves the stopping test off. */
+    public static CubicRegularization on(ModelSolver solver, double rho, double tolerance) {
+        return new CubicRegularization(1, rho, 1, 0, tolerance, true, solver);
+    }
+
+    /** What to do when the inner solver fails. */
+    String solverAdvice() {
+        return solver == null
+                ? "Lower the inner step size (now " + innerStepSize + ")."
+                : "Check the subsolver, or take larger Hessian batches.";
     }
 
     public CubicRegularization withInnerSteps(int steps) {
-        return new CubicRegularization(innerStepSize, rho, steps, perturbation, tolerance, guarded);
+        return new CubicRegularization(innerStepSize, rho, steps, perturbation, tolerance, guarded, solver);
     }
 
     public CubicRegularization unguarded() {
-        return new CubicRegularization(innerStepSize, rho, innerSteps, perturbation, tolerance, false);
+        return new CubicRegularization(innerStepSize, rho, innerSteps, perturbation, tolerance, false, solver);
     }
 
     @Override
@@ -105,14 +128,9 @@ public record CubicRegularization(
             Optional<StopReason> stop = Optional.empty();
             try (Expansion hessian = objective.expand(x, samples.forHessian())) {
                 CubicModel model = new CubicModel(gradient, gradientNorm, hessian, settings.rho);
-                solution = subsolver.solve(
-                        model,
-                        settings.innerSteps,
-                        settings.perturbation,
-                        Seeds.derive(seed, "perturbation", number),
-                        s);
+                solution = solve(model, Seeds.derive(seed, "perturbation", number));
                 if (promisesTooLittle(solution, gradientNorm)) {
-                    solution = subsolver.solveFinally(model, settings.tolerance, FINAL_SOLVER_STEPS, s);
+                    solution = solveFinally(model);
                     stop = Optional.of(
                             solution.kind() == Solution.Kind.TOLERANCE
                                     ? StopReason.CONVERGED
@@ -136,6 +154,30 @@ public record CubicRegularization(
                     accepted,
                     objective.oracleCalls(),
                     stop);
+        }
+
+        private Solution solve(CubicModel model, long stepSeed) {
+            return settings.solver == null
+                    ? subsolver.solve(model, settings.innerSteps, settings.perturbation, stepSeed, s)
+                    : solveOn(settings.solver, model, stepSeed);
+        }
+
+        private Solution solveOn(ModelSolver solver, CubicModel model, long stepSeed) {
+            try (Subproblem subproblem = solver.prepare(
+                    new ModelSolver.Input(gradient, model.hessian(), null, settings.tolerance > 0, stepSeed))) {
+                return subproblem.solve(settings.rho, s);
+            }
+        }
+
+        // With another solver there is no step size for Algorithm 3, so Lanczos reaches its accuracy instead.
+        private Solution solveFinally(CubicModel model) {
+            return settings.solver == null
+                    ? subsolver.solveFinally(model, settings.tolerance, FINAL_SOLVER_STEPS, s)
+                    : solveOn(
+                            ModelSolver.lanczos(
+                                    FINAL_LANCZOS_STEPS, Math.min(0.1, settings.tolerance / 2 / model.gradientNorm())),
+                            model,
+                            seed);
         }
 
         // Line 7 of Algorithm 1, which takes for granted that the subsolver did not climb.

@@ -64,7 +64,9 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
                         earlier,
                         loss,
                         gradientNorm,
-                        lastStepWasCauchy ? raiseRho() : lowerStep() + " If that does not help, raise rho."));
+                        lastStepWasCauchy
+                                ? raiseRho()
+                                : settings.solverAdvice() + " If that does not help, raise rho."));
             }
             soundLoss = Math.max(soundLoss, earlier);
         }
@@ -78,7 +80,7 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         lastStepWasCauchy = solution.kind() == Solution.Kind.CAUCHY;
         String complaint = null;
         if (!lastStepWasCauchy && settings.climbed(solution, gradientNorm)) {
-            complaint = "the inner descent blew up on the cubic model. " + lowerStep();
+            complaint = "the inner descent blew up on the cubic model. " + settings.solverAdvice();
         } else if (solution.length() > 1 + x.norm()
                 && !(lossAfter(sample, s) < loss + LEAST_SHARE_OF_PROMISE * solution.modelChange())) {
             complaint = "a step longer than the weights themselves did not lower the loss as the model promised. "
@@ -109,10 +111,6 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
             trial.add(1, s);
             return Double.isFinite(trial.norm()) ? objective.loss(trial, sample) : Double.NaN;
         }
-    }
-
-    private String lowerStep() {
-        return "Lower the inner step size (now " + settings.innerStepSize() + ").";
     }
 
     private String raiseRho() {

@@ -25,7 +25,7 @@ final class SaddleEscape<S extends Sample> {
     private static final int BASIS_ENTRIES = 1 << 27;
     private static final int DIRECTIONS = 3;
     /** The vectors of the shortest search. */
-    static final int FEWEST_VECTORS = 2 * FEWEST_STEPS + DIRECTIONS + 1;
+    static final int FEWEST_VECTORS = 2 * (FEWEST_STEPS + 1) + DIRECTIONS;
     // Ritz values this many roundings below zero count as negative.
     private static final double ROUNDINGS = 100;
     private static final int TRIES = 12;

@@ -17,6 +17,21 @@ public interface Samples<S extends Sample> {
             public S forHessian() {
                 return sample;
             }
+
+            @Override
+            public S whole() {
+                return sample;
+            }
+
+            @Override
+            public S draw(int size) {
+                return sample;
+            }
+
+            @Override
+            public List<S> wholeData() {
+                return List.of(sample);
+            }
         };
     }
 
@@ -33,6 +48,21 @@ public interface Samples<S extends Sample> {
     /** Tells whether this step's samples are exactly the whole data, and so free of noise. */
     default boolean areExact() {
         return false;
+    }
+
+    /** Returns all the data as one sample, which stays valid. */
+    default S whole() {
+        throw new IllegalArgumentException("This method needs the whole data, which a stream of batches cannot give");
+    }
+
+    /** Returns an independent sample of about this size, or all the data. It outlasts the next three of any kind. */
+    default S draw(int size) {
+        return whole();
+    }
+
+    /** Draws this part of the data. */
+    default S share(double part) {
+        return part >= 1 ? whole() : draw((int) Math.ceil(part * whole().size()));
     }
 
     /** Returns disjoint samples that make up all the data, or none if the driver only sees a stream. */

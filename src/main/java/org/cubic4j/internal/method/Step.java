@@ -16,8 +16,14 @@ public record Step(
         Optional<StopReason> stopReason)
         implements StepReport {
 
+    /** Reports that a method stays where it is. */
+    public static Step stop(
+            long step, double loss, double gradientNorm, double rho, long oracleCalls, StopReason reason) {
+        return new Step(step, loss, gradientNorm, rho, 0, false, oracleCalls, Optional.of(reason));
+    }
+
     /** Reports a step of a method that has no rho, refuses nothing and is not stopping. */
-    static Step plain(long step, double loss, double gradientNorm, double stepLength, long oracleCalls) {
+    public static Step plain(long step, double loss, double gradientNorm, double stepLength, long oracleCalls) {
         return new Step(step, loss, gradientNorm, 0, stepLength, true, oracleCalls, Optional.empty());
     }
 }

@@ -7,7 +7,6 @@ import org.cubic4j.core.StopReason;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
-import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 
 /**
@@ -27,7 +26,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
     }
 
     public SvrgOja(double stepSize, double rho) {
-        this(stepSize, rho, 100, 1e-6);
+        this(stepSize, rho, Oja.STEPS, 1e-6);
     }
 
     @Override
@@ -115,7 +114,8 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
         }
 
         private StepReport followCurvature(long number, Samples<S> samples) {
-            double curvature = oja(number, samples);
+            double curvature = new Oja(settings.stepSize, settings.ojaSteps)
+                    .search(objective, x, samples, Seeds.derive(seed, "oja", number), direction, scratch);
             double norm = fullGradient.norm();
             boolean negative = curvature <= -Math.sqrt(settings.tolerance) / 2;
             double length = negative ? -curvature / settings.rho : 0;
@@ -141,24 +141,6 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
                     moved,
                     objective.oracleCalls(),
                     converged ? Optional.of(StopReason.CONVERGED) : Optional.empty());
-        }
-
-        /** Leaves a unit vector of low curvature in {@code direction}, and returns that curvature. */
-        private double oja(long number, Samples<S> samples) {
-            direction.setRandomDirection(Seeds.derive(seed, "oja", number), 1);
-            for (int i = 0; i < settings.ojaSteps; i++) {
-                multiplyDirection(samples.forHessian());
-                direction.add(-settings.stepSize, scratch);
-                direction.scale(1 / direction.norm());
-            }
-            multiplyDirection(samples.forHessian());
-            return direction.dot(scratch);
-        }
-
-        private void multiplyDirection(S sample) {
-            try (Expansion hessian = objective.expand(x, sample)) {
-                hessian.hessianTimes(direction, scratch);
-            }
         }
 
         private double wholeLoss(Vector point, List<S> data) {

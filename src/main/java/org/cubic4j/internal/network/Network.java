@@ -114,6 +114,13 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         return all.view(first, length(), 1);
     }
 
+    public boolean hasConstraints() {
+        return units.stream()
+                .flatMap(unit -> unit.leaves().stream())
+                .anyMatch(layer -> layer.getConstraints() != null
+                        && !layer.getConstraints().isEmpty());
+    }
+
     public List<Parameter> withRole(Parameter.Role role) {
         return parameters.stream().filter(parameter -> parameter.role() == role).toList();
     }

@@ -12,6 +12,8 @@ import org.cubic4j.internal.linalg.Vector;
 public final class CountingObjective<S extends Sample> implements Objective<S> {
     private final Objective<S> objective;
     private long oracleCalls;
+    private long products;
+    private long values;
 
     public CountingObjective(Objective<S> objective) {
         this.objective = objective;
@@ -21,8 +23,19 @@ public final class CountingObjective<S extends Sample> implements Objective<S> {
         return oracleCalls;
     }
 
+    /** The Hessian-vector products, whatever their samples' sizes. */
+    public long products() {
+        return products;
+    }
+
+    /** The points at which the function was evaluated. */
+    public long values() {
+        return values;
+    }
+
     @Override
     public Expansion expand(Vector x, S sample) {
+        values++;
         return new ForwardingExpansion(objective.expand(x, sample)) {
             @Override
             public void gradient(Vector out) {
@@ -33,7 +46,14 @@ public final class CountingObjective<S extends Sample> implements Objective<S> {
             @Override
             public void hessianTimes(Vector v, Vector out) {
                 oracleCalls += sample.size();
+                products++;
                 super.hessianTimes(v, out);
+            }
+
+            @Override
+            public void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+                oracleCalls += sample.size();
+                super.thirdDerivativeTimes(u, v, out);
             }
 
             @Override

@@ -8,6 +8,11 @@ public interface Expansion extends HessianOperator, AutoCloseable {
 
     void gradient(Vector out);
 
+    /** out = T[u, v], the derivative of H v along u. Only some engines have it. */
+    default void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+        throw new UnsupportedOperationException("This engine has no third derivatives");
+    }
+
     /** Returns the Gauss-Newton view of the same passes, which only some engines have. */
     default GaussNewton gaussNewton() {
         throw new UnsupportedOperationException("This engine has no Gauss-Newton forms");

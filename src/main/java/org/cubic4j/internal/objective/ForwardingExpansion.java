@@ -28,6 +28,11 @@ public class ForwardingExpansion implements Expansion, GaussNewton {
     }
 
     @Override
+    public void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+        inner.thirdDerivativeTimes(u, v, out);
+    }
+
+    @Override
     public final GaussNewton gaussNewton() {
         return this;
     }

@@ -198,7 +198,7 @@ public final class AutoencoderReport {
 
     private void plots(String name, String title, Map<MethodName, List<Curve>> runs) {
         List<Curve> all = runs.values().stream().flatMap(List::stream).toList();
-        for (LossPlot.Cost cost : LossPlot.Cost.values()) {
+        for (LossPlot.Cost cost : List.of(LossPlot.Cost.CALLS, LossPlot.Cost.SECONDS)) {
             page.picture(
                     name + "-by-" + cost + ".png",
                     "Training loss against " + cost,

@@ -28,6 +28,7 @@ final class LossPlot {
 
     /** What the x axis measures. */
     enum Cost {
+        STEPS("Steps"),
         CALLS("Oracle calls (thousands), every product counted"),
         SECONDS("Seconds of training");
 
@@ -42,8 +43,12 @@ final class LossPlot {
             return name().toLowerCase(Locale.ROOT);
         }
 
-        private double of(Curve.Point point) {
-            return this == CALLS ? point.oracleCalls() / 1000.0 : point.seconds();
+        double raw(Curve.Point point) {
+            return this == CALLS ? point.oracleCalls() : this == STEPS ? point.step() : point.seconds();
+        }
+
+        double of(Curve.Point point) {
+            return raw(point) / (this == CALLS ? 1000 : 1);
         }
     }
 

@@ -107,7 +107,7 @@ public final class SaddleReport {
         Runs.warnOfFailures(page, result.curves(), interrupted);
         page.list(findings);
         if (!runs.isEmpty()) {
-            for (LossPlot.Cost cost : LossPlot.Cost.values()) {
+            for (LossPlot.Cost cost : List.of(LossPlot.Cost.CALLS, LossPlot.Cost.SECONDS)) {
                 page.picture(
                         "loss-by-" + cost + ".png",
                         "The objective against " + cost,

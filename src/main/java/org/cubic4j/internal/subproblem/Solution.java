@@ -7,11 +7,13 @@ package org.cubic4j.internal.subproblem;
  * @param length |s|
  */
 public record Solution(Kind kind, double modelChange, double length) {
+    static final Solution NOT_FINITE = new Solution(Kind.NOT_FINITE, Double.NaN, Double.NaN);
+
     /** How the solver ended. */
     public enum Kind {
         /** The gradient was large, so the step minimises the model along it. */
         CAUCHY,
-        /** Gradient descent took all the steps it was allowed. */
+        /** The solver took all the steps it was allowed. */
         STEP_LIMIT,
         /** The model's gradient fell to the tolerance. */
         TOLERANCE,

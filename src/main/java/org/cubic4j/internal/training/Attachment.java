@@ -70,10 +70,7 @@ public final class Attachment implements Steps {
         screen = new BatchScreen("training", kernels);
         feed = new ListenerFeed(network, all);
         saved = new SavedState(net, settings, kernels, this::keep);
-        constrained = network.units().stream()
-                .flatMap(unit -> unit.leaves().stream())
-                .anyMatch(layer -> layer.getConstraints() != null
-                        && !layer.getConstraints().isEmpty());
+        constrained = network.hasConstraints();
         hasRunningStatistics = !network.withRole(Parameter.Role.RUNNING).isEmpty();
     }
 
@@ -103,7 +100,7 @@ public final class Attachment implements Steps {
         Net net = Net.of(model);
         return CubicSolver.attachmentOf(net).orElseGet(() -> {
             Settings settings = storedSettings(net);
-            if (settings instanceof Settings.Paper paper && paper.hessianBatchSize() == 0) {
+            if (settings instanceof Settings.PerBatch perBatch && perBatch.hessianBatchSize() == 0) {
                 throw new IllegalArgumentException(
                         "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
                                 + " Cubic built with hessianSamples(...) again instead.");
@@ -205,8 +202,8 @@ public final class Attachment implements Steps {
         if (net.truncates()) {
             net.advanceState();
         }
-        // The paper's step is on this very batch, so its report has the score.
-        boolean scoredByStep = settings instanceof Settings.Paper && !hasRunningStatistics;
+        // Such a step is on this very batch, so its report has the score.
+        boolean scoredByStep = settings instanceof Settings.PerBatch && !hasRunningStatistics;
         double score = scoredByStep ? Double.NaN : running.score(batch);
         lastLoss = Double.NaN;
         try {

@@ -6,6 +6,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.method.curvature.Smoothness;
+import org.cubic4j.internal.subproblem.Subsolvers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.learning.GradientUpdater;
@@ -28,6 +30,8 @@ public final class CubicUpdater implements IUpdater {
     private static final int FORMAT = 1;
     private static final String PAPER = "paper";
     private static final String KRONECKER = "kronecker";
+    private static final String DESCENT = "descent";
+    private static final String USERS = "USERS";
 
     private final int format;
     // DL4J saves a fixed number of entries for each parameter.
@@ -64,6 +68,17 @@ public final class CubicUpdater implements IUpdater {
                     "tolerance", paper.tolerance(),
                     "hessianBatchSize", paper.hessianBatchSize()));
         }
+        if (settings instanceof Settings.Paper paper && paper.subsolver() != null) {
+            values.put("subsolver", paper.subsolver() instanceof Subsolvers builtIn ? builtIn.name() : USERS);
+        } else if (settings instanceof Settings.Descent descent) {
+            values.putAll(Map.of(
+                    "method", DESCENT,
+                    "adaptive", descent.adaptive(),
+                    "l1", descent.constants().l1(),
+                    "l2", descent.constants().l2(),
+                    "tolerance", descent.constants().epsilon1(),
+                    "hessianBatchSize", descent.hessianBatchSize()));
+        }
         return new CubicUpdater(FORMAT, stateVectors, values);
     }
 
@@ -73,8 +88,13 @@ public final class CubicUpdater implements IUpdater {
             throw new IllegalArgumentException("The model's cubic4j settings have format " + format
                     + ", but this release reads up to " + FORMAT + ". Upgrade cubic4j.");
         }
+        if (USERS.equals(settings.get("subsolver"))) {
+            throw new IllegalArgumentException(
+                    "This network trained with a subsolver of your own, which is not saved with it. Attach a"
+                            + " Cubic built with it again instead.");
+        }
         try {
-            if (format < 1 || !Set.of(PAPER, KRONECKER).contains(text("method"))) {
+            if (format < 1 || !Set.of(PAPER, KRONECKER, DESCENT).contains(text("method"))) {
                 throw new IllegalArgumentException("unknown format or method");
             }
             Engine engine = Engine.valueOf(text("engine"));
@@ -83,12 +103,23 @@ public final class CubicUpdater implements IUpdater {
             if (text("method").equals(KRONECKER)) {
                 return new Settings.Kronecker(engine, seed, budget);
             }
+            int hessianBatchSize = Integer.parseUnsignedInt(text("hessianBatchSize"));
+            if (text("method").equals(DESCENT)) {
+                return new Settings.Descent(
+                        Boolean.parseBoolean(text("adaptive")),
+                        new Smoothness(number("l1"), number("l2"), number("tolerance")),
+                        hessianBatchSize,
+                        engine,
+                        seed,
+                        budget);
+            }
             Settings.Paper read = new Settings.Paper(
-                    Double.parseDouble(text("innerStepSize")),
-                    Double.parseDouble(text("rho")),
+                    number("innerStepSize"),
+                    settings.containsKey("subsolver") ? Subsolvers.valueOf(text("subsolver")) : null,
+                    number("rho"),
                     Integer.parseUnsignedInt(text("innerSteps")),
-                    Double.parseDouble(text("tolerance")),
-                    Integer.parseUnsignedInt(text("hessianBatchSize")),
+                    number("tolerance"),
+                    hessianBatchSize,
                     engine,
                     seed,
                     budget);
@@ -98,6 +129,10 @@ public final class CubicUpdater implements IUpdater {
             throw new IllegalArgumentException(
                     "The model's cubic4j settings are damaged (" + e.getMessage() + "). Attach a Cubic to it anew.", e);
         }
+    }
+
+    private double number(String key) {
+        return Double.parseDouble(text(key));
     }
 
     private String text(String key) {

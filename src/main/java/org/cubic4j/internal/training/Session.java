@@ -46,14 +46,14 @@ final class Session implements AutoCloseable {
         this.budget = budget;
         counted = new CountingObjective<>(workload.objective());
         long seed = settings.seed();
-        if (settings instanceof Settings.Paper paper) {
-            run = paper.method(x.length()).start(counted, x, seed);
+        if (settings instanceof Settings.PerBatch perBatch) {
+            run = perBatch.start(counted, x);
             driver = new BatchDriver(
                     run,
                     Objects.requireNonNullElseGet(
                             hessianBatches,
                             () -> new RecentBatches(
-                                    x.kernels(), paper.hessianBatchSize(), workload.separable(), budget, seed)),
+                                    x.kernels(), perBatch.hessianBatchSize(), workload.separable(), budget, seed)),
                     stepsBefore);
         } else {
             run = new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());

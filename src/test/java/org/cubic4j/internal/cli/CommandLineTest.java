@@ -56,6 +56,18 @@ class CommandLineTest {
         return printed.toString(StandardCharsets.UTF_8);
     }
 
+    @ParameterizedTest
+    @CsvSource({"tensor, 8, stm", "negative-curvature, 24, ada-ncd-scsg"})
+    void aStudyWithoutItsDataSaysSoEverywhere(String experiment, int runs, String method) throws IOException {
+        assertThat(run("reproduce " + experiment + " --full")).isEqualTo(2);
+        assertThat(run("reproduce " + experiment + " --quick")).isZero();
+        assertThat(summary().get("dataset").asText()).isEqualTo("generated");
+        assertThat(summary().get("runs")).hasSize(runs);
+        assertThat(Files.readString(out("curves.csv"))).startsWith(HEADER).contains("," + method + ",");
+        assertThat(List.of(printed(), Files.readString(out("report.html"))))
+                .allMatch(text -> text.contains("generated data in place of w1a"));
+    }
+
     private JsonNode summary() throws IOException {
         return new ObjectMapper().readTree(out("summary.json").toFile());
     }

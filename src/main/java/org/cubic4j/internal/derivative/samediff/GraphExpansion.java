@@ -13,6 +13,7 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Recycler;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -32,6 +33,7 @@ final class GraphExpansion implements Expansion {
     // Our own copies of the sample, in the one type and order that every op handles.
     private final List<INDArray> data;
     private final Map<Node, INDArray> values = new HashMap<>();
+    private @Nullable ThirdPass third;
     private boolean open;
     private boolean prepared;
 
@@ -111,6 +113,27 @@ final class GraphExpansion implements Expansion {
         forEachPiece(out, products, (node, piece) -> piece.assign(valueOf(node)));
     }
 
+    /** Backpropagation through the product, which is built on first use. */
+    private record ThirdPass(List<Node> directions, List<Node> results, Program program) {}
+
+    @Override
+    public void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
+        if (third == null) {
+            List<Node> along =
+                    directions.stream().map(leaf -> Node.leaf(leaf.shape)).toList();
+            List<Node> results = Backprop.pullBack(products, along, graph.parameters());
+            third = new ThirdPass(along, results, new Program(results, new HashSet<>(forward.nodes()), type));
+        }
+        // Its own values, since it recomputes nodes that the products keep.
+        Map<Node, INDArray> own = new HashMap<>(values);
+        forEachPiece(v, directions, own::put);
+        forEachPiece(u, third.directions, own::put);
+        try (Kernels.Burst burst = v.kernels().burst()) {
+            third.program.run(own);
+        }
+        forEachPiece(out, third.results, (node, piece) -> piece.assign(own.get(node)));
+    }
+
     // Inside a burst BLAS keeps to one thread; its pool and ND4J's, both spinning, would starve each other.
     private void run(Program program, Vector onKernels) {
         try (Kernels.Burst burst = onKernels.kernels().burst()) {
@@ -143,5 +166,8 @@ final class GraphExpansion implements Expansion {
     void free() {
         List.of(forward, backward, preparation, multiplication).forEach(Program::close);
         data.forEach(INDArray::close);
+        if (third != null) {
+            third.program.close();
+        }
     }
 }

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.nd4j.autodiff.functions.DifferentialFunction;
@@ -40,8 +41,11 @@ public final class GraphLoss {
     private final Map<String, INDArray> baked = new HashMap<>();
     private final LossGraph rewritten;
 
-    /** The values of everything in the graph that does not vary with its variables. */
-    public record Feed(List<INDArray> arrays) implements Sample {
+    /** The values of everything in the graph that has no derivative with respect to its variables.
+     *
+     * @param followsVariables whether some are computed from the variables, and so hold only at this point
+     */
+    public record Feed(List<INDArray> arrays, boolean followsVariables) implements Sample {
         @Override
         public int size() {
             return 1;
@@ -90,11 +94,15 @@ public final class GraphLoss {
     /** Reads one result, which must be a scalar. */
     public static GraphLoss ofScalar(SameDiff graph, String name, Map<String, INDArray> placeholders) {
         GraphLoss loss = new GraphLoss(graph, List.of(name), placeholders);
-        if (loss.valueOf(name).length() != 1) {
-            throw new IllegalArgumentException("'" + name + "' must be a scalar, but has the shape "
-                    + Arrays.toString(loss.valueOf(name).shape()));
-        }
+        requireScalar(name, loss.valueOf(name));
         return loss;
+    }
+
+    public static void requireScalar(String name, INDArray value) {
+        if (value.length() != 1) {
+            throw new IllegalArgumentException(
+                    "'" + name + "' must be a scalar, but has the shape " + Arrays.toString(value.shape()));
+        }
     }
 
     private List<String> inputsOf(String name) {
@@ -166,7 +174,14 @@ public final class GraphLoss {
     }
 
     public Feed feed() {
-        return new Feed(data.values().stream().map(this::valueOf).toList());
+        return new Feed(data.values().stream().map(this::valueOf).toList(), dataFollowsVariables());
+    }
+
+    private boolean dataFollowsVariables() {
+        List<String> fixed =
+                Stream.concat(data.values().stream(), baked.keySet().stream()).toList();
+        return Dependencies.inputsFirst(fixed, this::inputsOf, Set.of()).stream()
+                .anyMatch(name -> graph.getVariable(name).getVariableType() == VariableType.VARIABLE);
     }
 
     /** Returns the feed for other placeholders and the graph's present values, if this reading holds for them too. */
@@ -181,7 +196,9 @@ public final class GraphLoss {
         boolean holds = needed.stream().allMatch(name -> valueOf(name).equalShapes(now.get(name)))
                 && baked.entrySet().stream()
                         .allMatch(entry -> entry.getValue().equalsWithEps(now.get(entry.getKey()), 0));
-        return holds ? Optional.of(new Feed(data.values().stream().map(now::get).toList())) : Optional.empty();
+        return holds
+                ? Optional.of(new Feed(data.values().stream().map(now::get).toList(), dataFollowsVariables()))
+                : Optional.empty();
     }
 
     /** Throws {@link IllegalStateException} unless our loss is SameDiff's own, where that is finite. */

@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative.samediff;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -14,12 +15,16 @@ import org.cubic4j.internal.objective.Objective;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** A graph's loss variables on any batch. It leaves the point of its latest expansion in the graph's VARIABLEs. */
+/**
+ * The sum of some of a graph's results, on any batch. It leaves the point of its latest expansion in the graph's
+ * VARIABLEs.
+ */
 public final class GraphTrainingLoss implements Objective<Batch> {
     // Batches of other shapes, or with other indices, need a reading of their own.
     private static final int READINGS_KEPT = 4;
 
     private final SameDiff graph;
+    private final List<String> losses;
     private final GraphVariables variables;
     private final Function<Batch, Map<String, INDArray>> placeholders;
     private final Deque<Reading> readings = new ArrayDeque<>();
@@ -35,7 +40,8 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         }
     }
 
-    public GraphTrainingLoss(SameDiff graph, Function<Batch, Map<String, INDArray>> placeholders) {
+    public GraphTrainingLoss(SameDiff graph, List<String> losses, Function<Batch, Map<String, INDArray>> placeholders) {
+        this.losses = losses;
         this.graph = graph;
         this.placeholders = placeholders;
         variables = GraphVariables.of(graph);
@@ -54,8 +60,7 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         if (readings.size() >= READINGS_KEPT && readings.getLast().open == 0) {
             readings.removeLast().objective.close();
         }
-        Reading reading =
-                new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, graph.getLossVariables(), given)));
+        Reading reading = new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, losses, given)));
         readings.addFirst(reading);
         reading.loss.checkMirror(reading.objective.loss(x, reading.loss.feed()));
         return expand(reading, x, reading.loss.feed());

@@ -85,7 +85,7 @@ record OpCall(
     }
 
     IllegalArgumentException refusal(String condition) {
-        return new IllegalArgumentException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName()
-                + "' " + condition + " (it computes '" + result + "'). Write it with simpler ops.");
+        return new NoOpRuleException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName() + "' "
+                + condition + " (it computes '" + result + "'). Write it with simpler ops.");
     }
 }

@@ -54,9 +54,8 @@ final class OpRules {
     static Function<OpCall, Term> requireRule(DifferentialFunction op, String result) {
         Function<OpCall, Term> rule = RULES.get(op.opName());
         if (rule == null) {
-            throw new IllegalArgumentException(
-                    "cubic4j has no second-derivative rule for the SameDiff op '" + op.opName() + "' (it computes '"
-                            + result + "'). Write it with these: " + String.join(", ", names()));
+            throw new NoOpRuleException("cubic4j has no second-derivative rule for the SameDiff op '" + op.opName()
+                    + "' (it computes '" + result + "'). Write it with these: " + String.join(", ", names()));
         }
         return rule;
     }
@@ -94,6 +93,19 @@ final class OpRules {
         rule("rsub_scalar", call -> call.in(0).affine(-1, call.scalar()));
         rule("rdiv_scalar", call -> call.in(0).reciprocal().scaled(call.scalar()));
         rule("pow", call -> power(call.in(0), call.scalar()));
+        rule("Pow", call -> {
+            if (call.varies(1)) {
+                // A base of 0, as in data, gives 0 and not NaN.
+                return call.in(0)
+                        .shifted(Float.MIN_NORMAL)
+                        .log()
+                        .times(call.in(1))
+                        .exp();
+            } else if (call.valueOf(1).length() > 1) {
+                throw call.refusal("with several fixed exponents");
+            }
+            return power(call.in(0), call.scalar());
+        });
         unary("neg", x -> x.scaled(-1));
         unary("square", Node::squared);
         unary("abs", Node::abs);

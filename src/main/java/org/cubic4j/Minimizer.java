@@ -1,0 +1,211 @@
+package org.cubic4j;
+
+import java.util.Iterator;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Engine;
+import org.cubic4j.core.Minimum;
+import org.cubic4j.core.SmoothFunction;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.method.Checks;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.problem.FunctionObjective;
+import org.cubic4j.internal.problem.GraphProblems;
+import org.cubic4j.internal.problem.Minimisation;
+import org.cubic4j.internal.problem.NetworkProblem;
+import org.cubic4j.internal.problem.Problem;
+import org.cubic4j.internal.problem.Recipe;
+import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * Immutable settings for minimising a function, a scalar of a SameDiff graph, or a network's loss on all its data.
+ *
+ * <pre>{@code
+ * Minimum result = new Minimizer().minimize(sameDiff, "loss");
+ * }</pre>
+ *
+ * <p>The default, {@link Algorithm#ARC}, needs no settings, and scales each variable by itself. If a call throws, the
+ * graph or network keeps its values.
+ */
+public final class Minimizer {
+    private final Minimisation minimisation;
+
+    public Minimizer() {
+        this(builder().minimisation());
+    }
+
+    private Minimizer(Minimisation minimisation) {
+        this.minimisation = minimisation;
+    }
+
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** Minimises from a start, which stays unchanged. */
+    public Minimum minimize(SmoothFunction function, double... start) {
+        return run(() -> FunctionObjective.problem(Objects.requireNonNull(function, "function"), start));
+    }
+
+    /** Minimises a scalar over the graph's floating-point VARIABLEs, and leaves them at the answer. */
+    public Minimum minimize(SameDiff graph, String loss) {
+        return minimize(graph, loss, Map.of());
+    }
+
+    /** The same, with a value for each placeholder that the scalar depends on. */
+    public Minimum minimize(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
+        return run(() -> GraphProblems.moving(graph, loss, placeholders));
+    }
+
+    /**
+     * Minimises the loss that {@link Curvature} describes over a copy of all the iterator's batches, and leaves the
+     * network at the answer. It resets the iterator first if it can.
+     */
+    public Minimum minimize(Model net, DataSetIterator data) {
+        if (data.resetSupported()) {
+            data.reset();
+        }
+        return minimize(net, data, BatchReader::read);
+    }
+
+    /** See {@link #minimize(Model, DataSetIterator)}. */
+    public Minimum minimize(Model net, MultiDataSetIterator data) {
+        if (data.resetSupported()) {
+            data.reset();
+        }
+        return minimize(net, data, BatchReader::read);
+    }
+
+    private <D> Minimum minimize(Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read) {
+        if (Network.read(net).hasConstraints()) {
+            throw new IllegalArgumentException(
+                    "Minimizer does not support a layer's constraints. Remove them, or attach a Cubic and call fit.");
+        }
+        return run(() -> NetworkProblem.of(net, data, read, Engine.AUTO));
+    }
+
+    private Minimum run(Supplier<Problem<?>> reading) {
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
+                Problem<?> problem = reading.get()) {
+            return minimisation.run(problem);
+        }
+    }
+
+    /** Collects settings. Each method throws {@link IllegalArgumentException} for a value out of range. */
+    public static final class Builder {
+        private static final long DEFAULT_STEPS = 10_000;
+
+        private Algorithm algorithm = Algorithm.ARC;
+        private @Nullable Subsolver subsolver;
+        private double gradientLipschitz;
+        private double hessianLipschitz;
+        private double tolerance;
+        private int gradientBatch;
+        private int hessianBatch;
+        private long maxSteps = DEFAULT_STEPS;
+        private long maxOracleCalls = Long.MAX_VALUE;
+        private long seed;
+        private Consumer<? super StepReport> listener = report -> {};
+
+        private Builder() {}
+
+        public Builder algorithm(Algorithm algorithm) {
+            this.algorithm = Objects.requireNonNull(algorithm, "algorithm");
+            return this;
+        }
+
+        /** Sets the solver of the cubic models, for the first four algorithms; see {@link Cubic#lanczosSubsolver}. */
+        public Builder subsolver(Subsolver subsolver) {
+            this.subsolver = Objects.requireNonNull(subsolver, "subsolver");
+            return this;
+        }
+
+        /**
+         * Gives L1 and L2, the bounds on how fast the gradient and the Hessian change. Larger ones give shorter steps.
+         */
+        public Builder lipschitz(double gradient, double hessian) {
+            gradientLipschitz = Checks.positive("The gradient's Lipschitz constant", gradient);
+            hessianLipschitz = Checks.positive("The Hessian's Lipschitz constant", hessian);
+            return this;
+        }
+
+        /**
+         * Sets the gradient norm at which to stop, if no marked negative curvature is found there. By default ARC goes
+         * on to the limit of rounding, the next two algorithms take 1e-6, and the others 1e-4.
+         */
+        public Builder tolerance(double epsilon) {
+            tolerance = Checks.positive("tolerance", epsilon);
+            return this;
+        }
+
+        /**
+         * Sets the examples in each mini-batch, for the algorithms that take fixed ones. The default is 128 for both.
+         */
+        public Builder batchSizes(int gradient, int hessian) {
+            gradientBatch = Checks.atLeastOne("The gradient's batch size", gradient);
+            hessianBatch = Checks.atLeastOne("The Hessian's batch size", hessian);
+            return this;
+        }
+
+        /** The default is 10,000. Refused steps count too. */
+        public Builder maxSteps(long steps) {
+            Checks.positive("maxSteps", (double) steps);
+            maxSteps = steps;
+            return this;
+        }
+
+        /** Stops after the step that reaches this many; see {@link Minimum#oracleCalls}. */
+        public Builder maxOracleCalls(long calls) {
+            Checks.positive("maxOracleCalls", (double) calls);
+            maxOracleCalls = calls;
+            return this;
+        }
+
+        /** Seeds the samples and all random directions. The default is 0. */
+        public Builder seed(long seed) {
+            this.seed = seed;
+            return this;
+        }
+
+        /** Hears of every step, for instance through a {@link StepLogger}. */
+        public Builder listener(Consumer<? super StepReport> listener) {
+            this.listener = Objects.requireNonNull(listener, "listener");
+            return this;
+        }
+
+        private Minimisation minimisation() {
+            return new Minimisation(
+                    new Recipe(
+                            algorithm,
+                            subsolver,
+                            gradientLipschitz,
+                            hessianLipschitz,
+                            tolerance,
+                            gradientBatch,
+                            hessianBatch),
+                    maxSteps,
+                    maxOracleCalls,
+                    seed,
+                    listener);
+        }
+
+        /** Returns the settings, or throws {@link IllegalStateException} if one is missing or would be ignored. */
+        public Minimizer build() {
+            return new Minimizer(minimisation());
+        }
+    }
+}

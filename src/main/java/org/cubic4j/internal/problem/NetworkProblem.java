@@ -1,0 +1,164 @@
+package org.cubic4j.internal.problem;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.ThirdOrder;
+import org.deeplearning4j.nn.api.Model;
+
+/** A network's loss on a copy of all its data, at a copy of its weights. Each batch has one dropout mask. */
+public final class NetworkProblem {
+    private static final int DRAWS_ALIVE = 4;
+    // Running statistics forget a tenth with each batch by default.
+    private static final int BATCHES_FOR_STATISTICS = 100;
+
+    private final Network network;
+    private final Vector x;
+    private final Engines engines;
+    private final List<Batch> batches = new ArrayList<>();
+    private final Deque<Batch> drawn = new ArrayDeque<>();
+    private MemoryBudget budget = MemoryBudget.byDefault();
+    private int[] starts = {};
+
+    private NetworkProblem(Model net, Engine engine) {
+        network = Network.read(net);
+        x = Kernels.forBackend(net.params().dataType())
+                .vector(Math.toIntExact(net.params().length()));
+        x.array().assign(net.params());
+        engines = new Engines(network, engine, x);
+    }
+
+    /**
+     * Reads the batches to their end.
+     *
+     * @throws IllegalArgumentException naming a setting that is not supported, or what is wrong with the data
+     */
+    public static <D> Problem<Batches> of(
+            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
+        NetworkProblem problem = new NetworkProblem(net, Objects.requireNonNull(engine, "engine"));
+        BatchReader reader = new BatchReader(problem.network);
+        try {
+            Map<List<String>, Engine> choices = new HashMap<>();
+            while (data.hasNext()) {
+                Batch batch = problem.keep(read.apply(reader, data.next()));
+                choices.computeIfAbsent(batch.layout().names(), names -> problem.engines.choose(batch));
+            }
+            return problem.on(choices.values().stream()
+                    .max(Comparator.naturalOrder())
+                    .orElseThrow(() -> new IllegalArgumentException("The iterator has no batches")));
+        } catch (RuntimeException e) {
+            problem.free();
+            problem.x.close();
+            throw e;
+        }
+    }
+
+    private Batch keep(Batch batch) {
+        if (!batch.isFinite(x.kernels())) {
+            throw new IllegalArgumentException("The features or labels hold NaN or infinity");
+        }
+        budget = budget.reserving(
+                "A copy of the next batch",
+                x.kernels().bytes(batch.size() * batch.layout().width()));
+        batches.add(batch.copy(x.kernels()).withSeed(batches.size()));
+        return batch;
+    }
+
+    private Problem<Batches> on(Engine engine) {
+        if (engine == Engine.DIFFERENCES) {
+            engines.logChoice(engine);
+        }
+        Workload workload = engines.workload(engine, budget);
+        starts = new int[batches.size() + 1];
+        Arrays.setAll(
+                starts, i -> i == 0 ? 0 : starts[i - 1] + batches.get(i - 1).size());
+        boolean mixes = workload.separable()
+                && batches.stream().map(Batch::layout).distinct().count() == 1;
+        Batches whole = new Batches(List.copyOf(batches));
+        return new Problem<>(
+                x,
+                new ThirdOrder<>(
+                        workload.objective(),
+                        engine == Engine.DIFFERENCES
+                                ? null
+                                : () -> engines.workload(Engine.SAMEDIFF, budget)
+                                        .objective()),
+                whole,
+                (size, seed) ->
+                        size >= starts[batches.size()] ? whole : mixes ? drawRows(size, seed) : drawBatches(size, seed),
+                () -> deliver(workload.objective()),
+                this::free);
+    }
+
+    private Batches drawRows(int size, long seed) {
+        int[] rows = Problem.choose(size, starts[batches.size()], seed);
+        Batch sample = Batch.allocate(batches.get(0).layout(), size, x.kernels().dataType());
+        for (int i = 0, first = 0; first < size; i++) {
+            int end = first;
+            while (end < size && rows[end] < starts[i + 1]) {
+                end++;
+            }
+            int start = starts[i];
+            if (end > first) {
+                batches.get(i)
+                        .copyRows(
+                                x.kernels(),
+                                Arrays.stream(rows, first, end)
+                                        .map(row -> row - start)
+                                        .toArray(),
+                                sample,
+                                IntStream.range(first, end).toArray());
+            }
+            first = end;
+        }
+        drawn.add(sample);
+        if (drawn.size() > DRAWS_ALIVE) {
+            drawn.remove().free();
+        }
+        return Batches.of(sample.withSeed(seed));
+    }
+
+    private Batches drawBatches(int size, long seed) {
+        int count = (int) Math.ceil((double) size * batches.size() / starts[batches.size()]);
+        return new Batches(Arrays.stream(Problem.choose(count, batches.size(), seed))
+                .mapToObj(batches::get)
+                .toList());
+    }
+
+    private void deliver(Objective<Batches> objective) {
+        boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
+        for (int i = 0; running && i < BATCHES_FOR_STATISTICS; i++) {
+            try (Expansion expansion = objective.expand(x, Batches.of(batches.get(i % batches.size())))) {
+                expansion.advanceStatistics();
+            }
+        }
+        network.net().params().assign(x.array().reshape(network.net().params().shape()));
+    }
+
+    private void free() {
+        batches.forEach(Batch::free);
+        drawn.forEach(Batch::free);
+    }
+}

@@ -1,0 +1,132 @@
+package org.cubic4j.internal.problem;
+
+import java.util.EnumSet;
+import java.util.Objects;
+import java.util.Set;
+import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.Arc;
+import org.cubic4j.internal.method.CubicRegularization;
+import org.cubic4j.internal.method.Method;
+import org.cubic4j.internal.method.Oja;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.StochasticTensor;
+import org.cubic4j.internal.method.SvrgOja;
+import org.cubic4j.internal.method.Tolerances;
+import org.cubic4j.internal.method.curvature.AcceleratedDescent;
+import org.cubic4j.internal.method.curvature.CurvatureDescent;
+import org.cubic4j.internal.method.curvature.Natasha;
+import org.cubic4j.internal.method.curvature.ScsgDescent;
+import org.cubic4j.internal.method.curvature.Smoothness;
+import org.cubic4j.internal.method.scaled.ScaledArc;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.spectrum.Spectrum;
+import org.cubic4j.internal.subproblem.ModelSolver;
+import org.cubic4j.internal.subproblem.Subsolvers;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An algorithm with its settings. A number of 0 was not given.
+ *
+ * @param subsolver null for the algorithm's own
+ */
+public record Recipe(
+        Algorithm algorithm,
+        @Nullable Subsolver subsolver,
+        double l1,
+        double l2,
+        double tolerance,
+        int gradientBatch,
+        int hessianBatch) {
+    /** The default for the methods with Lipschitz constants, which converge slowly. */
+    public static final double LOOSE_TOLERANCE = 1e-4;
+
+    private static final double TOLERANCE = 1e-6;
+    private static final int BATCH = 128;
+    private static final double ADAGRAD_START = 0.1;
+    private static final Set<Algorithm> ADAPTING =
+            EnumSet.of(Algorithm.ARC, Algorithm.SUBSAMPLED_ARC, Algorithm.STOCHASTIC_TENSOR);
+    private static final Set<Algorithm> WITHOUT_BATCHES =
+            EnumSet.of(Algorithm.ADA_NCG, Algorithm.ADA_NCG_PLUS, Algorithm.NCG, Algorithm.NCD_AG);
+
+    /** Throws {@link IllegalStateException} for a setting that is missing, or that the algorithm would ignore. */
+    public Recipe {
+        boolean adapts = ADAPTING.contains(algorithm);
+        if (!adapts && l1 == 0) {
+            throw new IllegalStateException(
+                    algorithm + " needs Lipschitz constants. Call lipschitz(gradient, hessian).");
+        }
+        refuse(algorithm, "lipschitz", adapts && l1 != 0);
+        refuse(algorithm, "subsolver", subsolver != null && !adapts && algorithm != Algorithm.STOCHASTIC_CUBIC);
+        refuse(algorithm, "batchSizes", gradientBatch != 0 && (adapts || WITHOUT_BATCHES.contains(algorithm)));
+        refuse(
+                algorithm,
+                "tolerance",
+                tolerance != 0 && (algorithm == Algorithm.SGD || algorithm == Algorithm.ADAGRAD));
+    }
+
+    private static void refuse(Algorithm algorithm, String setting, boolean ignored) {
+        if (ignored) {
+            throw new IllegalStateException(algorithm + " has no use for " + setting + ". Leave it out.");
+        }
+    }
+
+    /** The gradient norm that the algorithm aims at. */
+    double epsilon() {
+        return tolerance != 0 ? tolerance : ADAPTING.contains(algorithm) ? TOLERANCE : LOOSE_TOLERANCE;
+    }
+
+    /** Tells whether the algorithm's own stopping test looks at all the data. */
+    boolean confirmsItself() {
+        return ADAPTING.contains(algorithm);
+    }
+
+    public <S extends Sample> Samples<S> samples(Problem<S> problem, long seed) {
+        return problem.samples(batch(), hessianBatch == 0 ? BATCH : hessianBatch, seed);
+    }
+
+    private int batch() {
+        return gradientBatch == 0 ? BATCH : gradientBatch;
+    }
+
+    /** Returns the method for this point, or refuses if its search cannot fit in memory. */
+    public Method method(Vector x) {
+        ModelSolver solver = Subsolvers.solver(
+                Objects.requireNonNullElse(subsolver, Subsolvers.LANCZOS),
+                x.length(),
+                Spectrum.affordableSteps(x, Subsolvers.LANCZOS_STEPS));
+        return switch (algorithm) {
+            case ARC -> new ScaledArc(subsolver == null ? null : solver, tolerance);
+            case SUBSAMPLED_ARC -> new Arc(solver, Tolerances.of(epsilon()), Arc.SUBSAMPLED);
+            case STOCHASTIC_TENSOR -> new StochasticTensor(solver, epsilon());
+            case STOCHASTIC_CUBIC ->
+                subsolver == null
+                        ? CubicRegularization.withStop(1 / (20 * l1), l2, epsilon(), x.length())
+                        : CubicRegularization.on(solver, l2, epsilon());
+            case ADA_NCG, NCG ->
+                new CurvatureDescent(CurvatureDescent.Form.EXACT, algorithm == Algorithm.ADA_NCG, searching(x));
+            case S_ADA_NCG, S_NCG ->
+                new CurvatureDescent(CurvatureDescent.Form.SAMPLED, algorithm == Algorithm.S_ADA_NCG, searching(x));
+            case ADA_NCG_PLUS, NCD_AG -> new AcceleratedDescent(algorithm == Algorithm.ADA_NCG_PLUS, searching(x));
+            case ADA_NCD_SCSG, NCD_SCSG -> new ScsgDescent(algorithm == Algorithm.ADA_NCD_SCSG, searching(x), batch());
+            case NATASHA_2 -> new Natasha(new Smoothness(l1, l2, epsilon()), batch());
+            case SVRG_OJA -> new SvrgOja(1 / (10 * l1), l2, Oja.STEPS, epsilon());
+            case SGD -> new org.cubic4j.internal.method.Sgd(1 / l1);
+            case ADAGRAD -> new org.cubic4j.internal.method.AdaGrad(1 / l1, ADAGRAD_START);
+        };
+    }
+
+    private Smoothness searching(Vector x) {
+        Smoothness constants = new Smoothness(l1, l2, epsilon());
+        int steps = constants.searchSteps(x.length(), 0);
+        if (x.kernels().bytes((long) steps * x.length())
+                > MemoryBudget.byDefault().total()) {
+            throw new IllegalArgumentException(algorithm + " would keep " + steps + " Lanczos vectors of " + x.length()
+                    + " entries, which do not fit in memory. Loosen the tolerance, or raise"
+                    + " -Dorg.bytedeco.javacpp.maxBytes.");
+        }
+        return constants;
+    }
+}

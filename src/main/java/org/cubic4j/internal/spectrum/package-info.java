@@ -1,0 +1,2 @@
+/** What Hessian-vector products tell of the Hessian's eigenvalues. */
+package org.cubic4j.internal.spectrum;

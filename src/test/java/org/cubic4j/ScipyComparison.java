@@ -1,0 +1,124 @@
+package org.cubic4j;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.cubic4j.core.SmoothFunction;
+import org.cubic4j.internal.experiment.Curve;
+
+/**
+ * Prints the table of docs/minimizer.md. SciPy calls back for every evaluation, so both sides see the same function.
+ */
+final class ScipyComparison {
+    private static final List<String> SOLVERS = List.of("cubic4j", "trust-krylov", "trust-exact");
+
+    private ScipyComparison() {}
+
+    /** Counts the points at which values and gradients are taken, and the products. */
+    private static final class Counted implements SmoothFunction {
+        final TestProblem problem;
+        final long[] counts = new long[3];
+
+        Counted(TestProblem problem) {
+            this.problem = problem;
+        }
+
+        @Override
+        public double value(double[] x) {
+            counts[0]++;
+            return problem.value(x);
+        }
+
+        @Override
+        public double[] gradient(double[] x) {
+            counts[1]++;
+            return problem.gradient(x);
+        }
+
+        @Override
+        public double[] hessianTimes(double[] x, double[] v) {
+            counts[2]++;
+            return problem.hessianTimes(x, v);
+        }
+    }
+
+    /** Takes a Python with SciPy, the script, and the folder of NIST's files. */
+    public static void main(String[] arguments) throws IOException {
+        Process python = new ProcessBuilder(arguments[0], arguments[1])
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start();
+        Map<String, List<TestProblem>> sets = new LinkedHashMap<>();
+        sets.put("NIST", NistProblems.read(Path.of(arguments[2])));
+        sets.put("More, Garbow and Hillstrom", ClassicProblems.moreGarbowHillstrom());
+        sets.put("Saddles", ClassicProblems.saddles());
+        try (BufferedReader in = python.inputReader();
+                PrintWriter out = new PrintWriter(python.outputWriter(), true)) {
+            System.out.println(in.readLine());
+            for (Map.Entry<String, List<TestProblem>> set : sets.entrySet()) {
+                for (String solver : SOLVERS) {
+                    List<Counted> runs =
+                            set.getValue().stream().map(Counted::new).toList();
+                    List<TestProblem> missed = new ArrayList<>();
+                    for (Counted run : runs) {
+                        double value = solver.equals("cubic4j")
+                                ? new Minimizer()
+                                        .minimize(run, run.problem.start)
+                                        .value()
+                                : serve(solver, run, in, out);
+                        if (!run.problem.isSolvedBy(value)) {
+                            missed.add(run.problem);
+                        }
+                    }
+                    System.out.printf(
+                            "| %s | %s | %d of %d | %s | %s%n",
+                            set.getKey(),
+                            solver,
+                            runs.size() - missed.size(),
+                            runs.size(),
+                            IntStream.range(0, 3)
+                                    .mapToObj(i -> Long.toString(Math.round(Curve.median(runs, run -> run.counts[i]))))
+                                    .collect(Collectors.joining(" | ")),
+                            missed);
+                }
+            }
+        }
+    }
+
+    private static String text(double... numbers) {
+        return Arrays.stream(numbers).mapToObj(Double::toString).collect(Collectors.joining(" "));
+    }
+
+    private static double serve(String solver, Counted function, BufferedReader in, PrintWriter out)
+            throws IOException {
+        int size = function.problem.start.length;
+        out.println(solver + " " + text(function.problem.start));
+        while (true) {
+            String[] words = in.readLine()
+                    .replace("inf", "Infinity")
+                    .replace("nan", "NaN")
+                    .split(" ");
+            double[] numbers = Arrays.stream(words)
+                    .skip(1)
+                    .mapToDouble(Double::parseDouble)
+                    .toArray();
+            double[] x = Arrays.copyOf(numbers, size);
+            switch (words[0]) {
+                case "value" -> out.println(text(function.value(x)));
+                case "gradient" -> out.println(text(function.gradient(x)));
+                case "product" ->
+                    out.println(text(function.hessianTimes(x, Arrays.copyOfRange(numbers, size, 2 * size))));
+                default -> {
+                    return numbers[0];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package org.cubic4j.internal.experiment;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.stream.IntStream;
+import org.cubic4j.core.Certificate;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.spectrum.Spectrum;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.factory.Nd4j;
+
+class SaddleCertificateTest {
+    @ParameterizedTest
+    @CsvSource({"0, 1e-3, REFUTED", "0.6, 1e-3, CERTIFIED", "0.3, 1e-3, REFUTED", "0.3, 0.02, CERTIFIED"})
+    void theSyntheticProblemsPoints(double x1, double epsilon, Certificate.Verdict verdict) {
+        Vector x = Kernels.forBackend(DataType.DOUBLE).wrap(Nd4j.createFromArray(x1, 0));
+        SaddleProblem problem = new SaddleProblem(0, 1);
+        try (Expansion expansion = problem.expand(x, new SaddleProblem.Draw(1));
+                Vector gradient = x.zerosLike()) {
+            expansion.gradient(gradient);
+            assertThat(new Spectrum(expansion, problem, x, 1)
+                            .certify(gradient.norm(), epsilon, Math.sqrt(2 * epsilon))
+                            .verdict())
+                    .isEqualTo(verdict);
+        }
+    }
+
+    @Test
+    void aSearchThatIsTooShortDecidesNothing() {
+        Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+        Vector spectrum = kernels.wrap(
+                Nd4j.createFromArray(IntStream.range(0, 2000).asDoubleStream().toArray()));
+        Certificate certificate = new Spectrum(
+                        (v, out) -> out.setProduct(spectrum, v), new SaddleProblem(0, 1), spectrum, 1)
+                .certify(0, 1e-6, 1e-3);
+        assertThat(certificate.verdict()).isEqualTo(Certificate.Verdict.UNDECIDED);
+        assertThat(certificate.lowestCurvature()).isBetween(-1e-9, certificate.curvatureError());
+    }
+}
