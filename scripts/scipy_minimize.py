@@ -29,6 +29,8 @@ def solve(method, start):
         curvature = {"hessp": lambda x, v: ask("product", x, v)}
     # The default tolerance of 1e-4 would stop far short of six digits.
     options = {"gtol": 1e-14, "maxiter": 10_000}
+    if method == "trust-krylov":
+        options["inexact"] = False
     try:
         minimize(value, start, method=method, jac=lambda x: ask("gradient", x), options=options, **curvature)
     except (ValueError, np.linalg.LinAlgError):

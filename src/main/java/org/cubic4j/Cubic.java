@@ -3,8 +3,10 @@ package org.cubic4j;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Objects;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Comparison;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
 import org.cubic4j.internal.method.Checks;
@@ -14,6 +16,7 @@ import org.cubic4j.internal.subproblem.Subsolvers;
 import org.cubic4j.internal.training.Attachment;
 import org.cubic4j.internal.training.Exporter;
 import org.cubic4j.internal.training.GraphAttachment;
+import org.cubic4j.internal.training.IteratorCourse;
 import org.cubic4j.internal.training.Settings;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
@@ -90,6 +93,23 @@ public final class Cubic {
     /** The same for a graph that has its {@code TrainingConfig}. Call it after {@code setListeners}. */
     public Training attach(SameDiff graph) {
         return new Training(GraphAttachment.attach(Objects.requireNonNull(graph, "graph"), settings, hessianSamples));
+    }
+
+    /**
+     * Trains one copy of a network with these settings and another with its present updater, each for this long, and
+     * judges them by their lowest validation loss. The network itself is not changed.
+     *
+     * @param validation must not be the same iterator as {@code train}
+     */
+    public Comparison compare(Model net, DataSetIterator train, DataSetIterator validation, Duration each) {
+        if (Objects.requireNonNull(train, "train") == Objects.requireNonNull(validation, "validation")) {
+            throw new IllegalArgumentException("train and validation must be two iterators");
+        }
+        return new IteratorCourse(train, validation)
+                .compare(
+                        net,
+                        (copy, spent, reports) -> attach(copy),
+                        Checks.positive("The time in seconds", each.toMillis() / 1000.0));
     }
 
     /**

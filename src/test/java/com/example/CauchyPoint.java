@@ -14,6 +14,8 @@ public final class CauchyPoint implements Subsolver {
         }
         INDArray down = gradient.div(-norm);
         double bend = hessian.apply(down).mul(down).sumNumber().doubleValue() / rho;
-        return down.mul(Math.sqrt(bend * bend + 2 * norm / rho) - bend);
+        double root = Math.sqrt(bend * bend + 2 * norm / rho);
+        // For positive curvature, root - bend would cancel.
+        return down.mul(bend > 0 ? 2 * norm / rho / (root + bend) : root - bend);
     }
 }

@@ -43,7 +43,9 @@ final class ClassicProblems {
     }
 
     static List<TestProblem> moreGarbowHillstrom() {
-        return Stream.of(fewResiduals(), fits()).flatMap(List::stream).toList();
+        return Stream.of(fewResiduals(), fourVariables(), fits(), exponentials())
+                .flatMap(List::stream)
+                .toList();
     }
 
     private static List<TestProblem> fewResiduals() {
@@ -91,7 +93,11 @@ final class ClassicProblems {
                                 x[2]),
                         -1,
                         0,
-                        0),
+                        0));
+    }
+
+    private static List<TestProblem> fourVariables() {
+        return List.of(
                 listed(
                         "Powell singular",
                         0,
@@ -182,7 +188,11 @@ final class ClassicProblems {
                                 .subtract(i / 100.0),
                         5,
                         2.5,
-                        0.15),
+                        0.15));
+    }
+
+    private static List<TestProblem> exponentials() {
+        return List.of(
                 squares(
                         "Box",
                         0,

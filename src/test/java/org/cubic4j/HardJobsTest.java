@@ -1,14 +1,12 @@
 package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.nd4j.linalg.activations.Activation.RELU;
 import static org.nd4j.linalg.activations.Activation.SIGMOID;
 import static org.nd4j.linalg.activations.Activation.TANH;
 
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -34,15 +32,10 @@ class HardJobsTest {
         mnist = null;
     }
 
-    private static Path data() {
-        assumeTrue(System.getenv("CUBIC4J_DATA") != null, "CUBIC4J_DATA is not set");
-        return Path.of(System.getenv("CUBIC4J_DATA"));
-    }
-
     private static Job onMnist(DenseNets nets, int rows, double scale, int passes) {
         if (mnist == null) {
             mnist = new MnistSource(System.getenv(), line -> {})
-                    .load(data(), true)
+                    .load(RealData.folder(), true)
                     .orElseThrow();
         }
         Images.Labels labels = mnist.labels().orElseThrow();
@@ -154,7 +147,7 @@ class HardJobsTest {
 
     @Test
     void aNoisyTableByItsBestValidationFigure() throws IOException {
-        List<String> lines = Files.readAllLines(data().resolve("libsvm/a9a"));
+        List<String> lines = Files.readAllLines(RealData.folder().resolve("libsvm/a9a"));
         float[][] features = new float[lines.size()][123];
         float[][] labels = new float[lines.size()][2];
         for (int i = 0; i < lines.size(); i++) {

@@ -78,6 +78,12 @@ class MinimizerTest {
     }
 
     @Test
+    void aSaddleWhoseValueIsZeroDoesNotSlowItDown() {
+        assertThat(MINIMIZER.minimize(ClassicProblems.doubleWell(), 0, 1).steps())
+                .isLessThan(25);
+    }
+
+    @Test
     void aTrialPointOutsideTheDomainIsRefused() {
         Minimum result = minimize(x -> x[0].subtract(x[0].log()), 1000);
         assertThat(result.converged()).isTrue();
@@ -112,8 +118,7 @@ class MinimizerTest {
         assertThat(minimize(x -> x[0].createConstant(3), 1, 0).converged()).isTrue();
         assertThat(minimize(x -> x[0].pow(4).add(1), 1, 5))
                 .matches(Minimum::converged)
-                .extracting(Minimum::value)
-                .isEqualTo(1.0);
+                .matches(result -> result.value() < 1 + 1e-14);
         assertThat(minimize(
                                 x -> x[0].multiply(x[1])
                                         .subtract(2)

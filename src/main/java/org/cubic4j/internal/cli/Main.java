@@ -70,11 +70,16 @@ public final class Main {
                 .addSubcommand(new StudyCommand.NegativeCurvature(terminal))
                 .addSubcommand(new StudyCommand.Tensor(terminal));
         return new CommandLine(main)
+                .addSubcommand(new TrainCommand(terminal))
+                .addSubcommand(new PredictCommand(terminal))
+                .addSubcommand(new CompareCommand(terminal))
+                .addSubcommand(new InspectCommand(terminal))
                 .addSubcommand(reproduce)
                 .addSubcommand(new BenchCommand(terminal))
                 .setOut(terminal.writer(terminal.out()))
                 .setErr(terminal.writer(terminal.err()))
                 .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
                 .setParameterExceptionHandler((e, ignored) -> {
                     terminal.err().println("cubic4j: " + e.getMessage());
                     CommandLine.UnmatchedArgumentException.printSuggestions(e, terminal.err());

@@ -1,11 +1,8 @@
 package org.cubic4j.internal.data;
 
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
-import org.datavec.api.split.FileSplit;
 import org.datavec.api.writable.batch.NDArrayRecordBatch;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -22,7 +19,7 @@ final class IdxArrays {
     static INDArray images(Path path, PublishedFile file) {
         INDArray images =
                 Nd4j.create(DataType.FLOAT, (file.bytes() - IMAGE_HEADER_BYTES) / Images.PIXELS, Images.PIXELS);
-        read(path, reader -> {
+        IdxRecordReader.read(path, reader -> {
             for (long row = 0; reader.hasNext(); row += IMAGES_PER_READ) {
                 try (INDArray some = ((NDArrayRecordBatch) reader.next(IMAGES_PER_READ))
                         .getArrays()
@@ -37,7 +34,7 @@ final class IdxArrays {
 
     static INDArray oneHot(Path path) {
         List<float[]> rows = new ArrayList<>();
-        read(path, reader -> {
+        IdxRecordReader.read(path, reader -> {
             while (reader.hasNext()) {
                 float[] row = new float[Images.CLASSES];
                 row[reader.next().get(0).toInt()] = 1;
@@ -45,17 +42,5 @@ final class IdxArrays {
             }
         });
         return Nd4j.createFromArray(rows.toArray(float[][]::new));
-    }
-
-    private static void read(Path path, Consumer<IdxRecordReader> use) {
-        try (IdxRecordReader reader = new IdxRecordReader()) {
-            reader.initialize(new FileSplit(path.toFile()));
-            use.accept(reader);
-        } catch (IOException e) {
-            throw IdxFile.failure(path.toString(), e);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IllegalStateException("Interrupted while reading " + path, e);
-        }
     }
 }

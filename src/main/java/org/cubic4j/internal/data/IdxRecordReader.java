@@ -2,19 +2,23 @@ package org.cubic4j.internal.data;
 
 import java.io.DataInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.datavec.api.conf.Configuration;
 import org.datavec.api.records.Record;
 import org.datavec.api.records.metadata.RecordMetaData;
 import org.datavec.api.records.metadata.RecordMetaDataIndex;
 import org.datavec.api.records.reader.BaseRecordReader;
+import org.datavec.api.split.CollectionInputSplit;
 import org.datavec.api.split.InputSplit;
 import org.datavec.api.writable.IntWritable;
 import org.datavec.api.writable.NDArrayWritable;
@@ -33,6 +37,32 @@ public final class IdxRecordReader extends BaseRecordReader {
 
     private Configuration configuration = new Configuration();
     private transient @Nullable IdxFile file;
+
+    /** Tells whether a file begins as an IDX file of unsigned bytes does. */
+    public static boolean recognises(Path path) {
+        try (InputStream in = Gzip.unpackIfNeeded(Files.newInputStream(path))) {
+            return Arrays.equals(in.readNBytes(3), new byte[] {0, 0, 8});
+        } catch (IOException e) {
+            throw IdxFile.failure(path.toString(), e);
+        }
+    }
+
+    /** Lends a reader on this file. Every error names the file. */
+    public static void read(Path path, Consumer<IdxRecordReader> use) {
+        try (IdxRecordReader reader = new IdxRecordReader()) {
+            reader.initialize(new CollectionInputSplit(List.of(path.toUri())));
+            use.accept(reader);
+        } catch (IOException e) {
+            throw IdxFile.failure(path.toString(), e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IllegalStateException("Interrupted while reading " + path, e);
+        }
+    }
+
+    public int recordBytes() {
+        return file().recordBytes();
+    }
 
     @Override
     public void initialize(InputSplit split) throws IOException, InterruptedException {

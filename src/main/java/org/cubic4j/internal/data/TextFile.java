@@ -61,7 +61,8 @@ public final class TextFile implements AutoCloseable {
             afterReturn = next == '\r';
             if (secondHalf) {
                 continue;
-            } else if (next == '\n' || next == '\r') {
+            }
+            if (next == '\n' || next == '\r') {
                 return decoded(line.toString());
             } else if (next == 0) {
                 throw error("it is not a text file. Save a spreadsheet as CSV");

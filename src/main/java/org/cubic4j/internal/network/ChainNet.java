@@ -12,10 +12,12 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.updater.MultiLayerUpdater;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.api.TrainingListener;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
 
 /** A MultiLayerNetwork. */
 final class ChainNet extends Net {
@@ -118,6 +120,23 @@ final class ChainNet extends Net {
     @Override
     public void advanceState() {
         net.rnnActivateUsingStoredState(net.getInput(), false, true);
+    }
+
+    @Override
+    public Model duplicate() {
+        MultiLayerNetwork copy = net.clone();
+        copy.setUpdater(new MultiLayerUpdater(copy));
+        return copy;
+    }
+
+    @Override
+    public double score(DataSet data) {
+        return net.score(data);
+    }
+
+    @Override
+    public INDArray output(INDArray features) {
+        return net.output(features);
     }
 
     @Override

@@ -16,10 +16,12 @@ import org.deeplearning4j.nn.conf.graph.LayerVertex;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.BaseWrapperVertex;
+import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.api.TrainingListener;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
 
 /** A ComputationGraph. */
 final class GraphNet extends Net {
@@ -122,6 +124,23 @@ final class GraphNet extends Net {
     @Override
     public void advanceState() {
         graph.rnnActivateUsingStoredState(graph.getInputs(), false, true);
+    }
+
+    @Override
+    public Model duplicate() {
+        ComputationGraph copy = graph.clone();
+        copy.setUpdater(new ComputationGraphUpdater(copy));
+        return copy;
+    }
+
+    @Override
+    public double score(DataSet data) {
+        return graph.score(data);
+    }
+
+    @Override
+    public INDArray output(INDArray features) {
+        return graph.output(features)[0];
     }
 
     @Override

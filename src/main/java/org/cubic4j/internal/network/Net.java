@@ -2,6 +2,7 @@ package org.cubic4j.internal.network;
 
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import org.deeplearning4j.nn.api.Model;
@@ -15,6 +16,7 @@ import org.deeplearning4j.optimize.api.TrainingListener;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
 
 /** A MultiLayerNetwork or a ComputationGraph. DL4J gives the two the same abilities but hardly a common interface. */
 public abstract sealed class Net permits ChainNet, GraphNet {
@@ -65,6 +67,32 @@ public abstract sealed class Net permits ChainNet, GraphNet {
     /** Runs the present input forward as in inference, from the recurrent layers' stored state, and stores the next. */
     public abstract void advanceState();
 
+    /** Returns a network of its own with these weights and this configuration, without listeners or updater state. */
+    public abstract Model duplicate();
+
+    /** Trains on a batch for one input and one output. */
+    public final void fit(DataSet data) {
+        ((NeuralNetwork) model()).fit(data);
+    }
+
+    /** Returns DL4J's score of such a batch, as in inference. */
+    public abstract double score(DataSet data);
+
+    /** The same over several batches, each weighted by its size. */
+    public final double meanScore(Iterator<DataSet> batches) {
+        double sum = 0;
+        long examples = 0;
+        while (batches.hasNext()) {
+            DataSet batch = batches.next();
+            examples += batch.numExamples();
+            sum += batch.numExamples() * score(batch);
+        }
+        return sum / examples;
+    }
+
+    /** Returns the first output for one input, as in inference. */
+    public abstract INDArray output(INDArray features);
+
     /** Returns the outputs for the present input, as in inference. */
     abstract List<INDArray> infer();
 
@@ -87,6 +115,11 @@ public abstract sealed class Net permits ChainNet, GraphNet {
 
     public final int iteration() {
         return BaseOptimizer.getIterationCount(model());
+    }
+
+    /** Does what {@code fit} does at the end of an iterator, for schedules by epoch. */
+    public final void countEpoch() {
+        setCounts(iteration(), epoch() + 1);
     }
 
     public final int epoch() {

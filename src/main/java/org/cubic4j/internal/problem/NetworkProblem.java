@@ -141,8 +141,8 @@ public final class NetworkProblem {
     }
 
     private Batches drawBatches(int size, long seed) {
-        int count = (int) Math.ceil((double) size * batches.size() / starts[batches.size()]);
-        return new Batches(Arrays.stream(Problem.choose(count, batches.size(), seed))
+        int wanted = (int) Math.ceil((double) size * batches.size() / starts[batches.size()]);
+        return new Batches(Arrays.stream(Problem.choose(wanted, batches.size(), seed))
                 .mapToObj(batches::get)
                 .toList());
     }

@@ -5,6 +5,7 @@ import java.awt.Color;
 import java.awt.Font;
 import java.awt.image.BufferedImage;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -56,16 +57,26 @@ final class LossPlot {
     private final Cost cost;
 
     LossPlot(String title, Cost cost, String lossLabel) {
+        this(title, cost, cost.label, lossLabel);
+        chart.getStyler().setXAxisMin(0.0);
+    }
+
+    /** For series that are given point by point. */
+    LossPlot(String title, String xLabel, String yLabel) {
+        this(title, Cost.STEPS, xLabel, yLabel);
+    }
+
+    private LossPlot(String title, Cost cost, String xLabel, String lossLabel) {
         this.cost = cost;
         chart.setTitle(title);
-        chart.setXAxisTitle(cost.label);
+        chart.setXAxisTitle(xLabel);
         chart.setYAxisTitle(lossLabel);
         applyStyle(chart.getStyler());
         chart.getStyler()
                 .setLegendPosition(Styler.LegendPosition.OutsideS)
                 .setLegendLayout(Styler.LegendLayout.Horizontal)
                 .setLegendSeriesLineLength(50);
-        chart.getStyler().setXAxisMin(0.0).setXAxisTickMarkSpacingHint(110).setXAxisDecimalPattern("0.###");
+        chart.getStyler().setXAxisTickMarkSpacingHint(110).setXAxisDecimalPattern("0.#####");
     }
 
     /** Gives a chart the look that all our plots share. */
@@ -77,6 +88,20 @@ final class LossPlot {
                 .setAxisTickLabelsFont(font.deriveFont(16f))
                 .setPlotGridLinesColor(new Color(0xE3E3E3));
         style.setLocale(Locale.ROOT).setYAxisTickMarkSpacingHint(70).setYAxisDecimalPattern("0.#####");
+    }
+
+    /** Gives the losses added so far a logarithmic axis, if they are positive and span a decade. */
+    LossPlot logarithmic() {
+        DoubleSummaryStatistics losses = chart.getSeriesMap().values().stream()
+                .flatMapToDouble(series -> Arrays.stream(series.getYData()))
+                .filter(Double::isFinite)
+                .summaryStatistics();
+        if (losses.getMin() > 0 && losses.getMax() > 10 * losses.getMin()) {
+            chart.getStyler()
+                    .setYAxisLogarithmic(true)
+                    .setYAxisDecimalPattern(losses.getMin() < 1e-4 ? "0E0" : "0.#####");
+        }
+        return this;
     }
 
     /** Shows only this range of losses. */

@@ -37,6 +37,10 @@ public final class OutputFolder {
         }
     }
 
+    public Path path() {
+        return folder;
+    }
+
     public Path page() {
         return folder.resolve("report.html");
     }

@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 public final class StudyReport {
     // A run has arrived once this share of the way from the start to the lowest loss of any run is left.
     private static final double GAP = 1e-3;
+    // Runs on the tensor method's problems end in different local minima.
+    private static final double WIDE_GAP = 1e-2;
     private static final int METHODS_IN_A_PLOT = 4;
 
     private final Study study;
@@ -69,7 +71,8 @@ public final class StudyReport {
                         : "The poster names its problems but not their settings, so those are inferred."
                                 + " The Lipschitz constants are searched for NCG among the powers of"
                                 + " ten, and shared by all methods.")
-                + " A run arrives once a thousandth of the way from the start to the lowest loss of any"
+                + " A run arrives once a " + (report.tensor ? "hundredth" : "thousandth")
+                + " of the way from the start to the lowest loss of any"
                 + " run is left. Figures are medians over the seeds; plots show the first.");
         page.save();
         return findings;
@@ -93,7 +96,8 @@ public final class StudyReport {
 
     private double toArrive(Trace run, ToDoubleFunction<Curve.Point> cost) {
         double lowest = lowest(run.problem());
-        OptionalInt index = run.reaching(lowest + GAP * (run.points().get(0).trainLoss() - lowest));
+        OptionalInt index = run.reaching(
+                lowest + (tensor ? WIDE_GAP : GAP) * (run.points().get(0).trainLoss() - lowest));
         return index.isPresent() ? cost.applyAsDouble(run.points().get(index.getAsInt())) : Double.POSITIVE_INFINITY;
     }
 

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.spectrum;
 
-import java.util.TreeMap;
+import java.util.SortedMap;
 import java.util.stream.IntStream;
 import org.cubic4j.core.SpectralDensity;
 
@@ -11,7 +11,7 @@ final class Quadrature implements SpectralDensity {
     private final double[] nodes;
     private final double[] weights;
 
-    Quadrature(TreeMap<Double, Double> weightsByNode) {
+    Quadrature(SortedMap<Double, Double> weightsByNode) {
         nodes = weightsByNode.keySet().stream().mapToDouble(node -> node).toArray();
         weights = weightsByNode.values().stream().mapToDouble(weight -> weight).toArray();
     }

@@ -12,6 +12,7 @@ import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.training.Verdict;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -87,7 +88,7 @@ public final class Spectrum {
 
     /** Returns the lowest or highest eigenvalue by restarted Lanczos, and writes its unit vector. */
     public double extreme(boolean lowest, Vector direction) {
-        double tolerance = Math.pow(shape.kernels().epsilon(), 0.5);
+        double tolerance = Math.max(1e-8, 100 * shape.kernels().epsilon());
         int products = 0;
         while (true) {
             try (Lanczos lanczos =

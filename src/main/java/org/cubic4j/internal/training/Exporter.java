@@ -18,7 +18,6 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.learning.config.IUpdater;
-import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 /** Turns a model zip that needs cubic4j into one that does not. */
 public final class Exporter {
@@ -64,27 +63,11 @@ public final class Exporter {
     }
 
     private static Model restore(Path in) throws IOException {
-        boolean graph;
-        try (ZipFile zip = new ZipFile(in.toFile())) {
-            ZipEntry entry = zip.getEntry(ModelSerializer.CONFIGURATION_JSON);
-            if (entry == null) {
-                throw new IOException("it has no " + ModelSerializer.CONFIGURATION_JSON);
-            }
-            graph = new ObjectMapper()
-                    .readTree(new String(zip.getInputStream(entry).readAllBytes(), Charset.defaultCharset()))
-                    .has("vertices");
-        }
         try {
-            return restore(in, graph, true);
+            return ModelZips.restore(in, true);
         } catch (RuntimeException e) {
             // The state only supplies examples to try the weights on.
-            return restore(in, graph, false);
+            return ModelZips.restore(in, false);
         }
-    }
-
-    private static Model restore(Path in, boolean graph, boolean withState) throws IOException {
-        return graph
-                ? ModelSerializer.restoreComputationGraph(in.toFile(), withState)
-                : ModelSerializer.restoreMultiLayerNetwork(in.toFile(), withState);
     }
 }

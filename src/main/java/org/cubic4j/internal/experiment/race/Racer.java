@@ -11,12 +11,12 @@ import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.training.TimedSchedule;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.NoOp;
-import org.nd4j.linalg.schedule.ISchedule;
 
 /** A network and the optimizer that trains it, a batch at a time. */
 abstract class Racer implements AutoCloseable {
@@ -60,7 +60,7 @@ abstract class Racer implements AutoCloseable {
 
     static Racer adam(Networks nets, long seed, DoubleSupplier rate) {
 
-        return new Racer(nets.create(seed, new Adam(new Supplied(rate)))) {
+        return new Racer(nets.create(seed, new Adam(new TimedSchedule(rate)))) {
             @Override
             void fit(Batch batch) {
                 net.fit(features(batch), batch.labels());
@@ -95,25 +95,5 @@ abstract class Racer implements AutoCloseable {
                 kernels.close();
             }
         };
-    }
-
-    private static final class Supplied implements ISchedule {
-        private static final long serialVersionUID = 1;
-
-        private final transient DoubleSupplier rate;
-
-        Supplied(DoubleSupplier rate) {
-            this.rate = rate;
-        }
-
-        @Override
-        public double valueAt(int iteration, int epoch) {
-            return rate.getAsDouble();
-        }
-
-        @Override
-        public Supplied clone() {
-            return this;
-        }
     }
 }

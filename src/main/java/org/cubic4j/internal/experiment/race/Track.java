@@ -21,13 +21,13 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.training.TimedSchedule;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 
 /** Times runs on one course. Only {@code fit} is on the clock, and for one seed all runs get the same batches. */
 final class Track implements AutoCloseable {
     static final int BATCH = 100;
 
-    private static final double WARM_UP = 0.03;
     private static final int MARKS = 10;
     // A run with a target is timed by its marks, so they are this share of its time apart, or this many seconds.
     private static final double FINE_SPACING = 0.05;
@@ -57,16 +57,11 @@ final class Track implements AutoCloseable {
         batch = Batch.allocate(course.train().layout(), BATCH, kernels.dataType());
     }
 
-    /** Adam's schedule: a linear warm-up and a cosine decay, both by the share of the budget that is spent. */
-    static double schedule(double spent) {
-        return Math.min(1, spent / WARM_UP) * (1 + Math.cos(Math.PI * Math.min(1, spent))) / 2;
-    }
-
     /** Trains until the budget is spent or the figure is at most the target. */
     Lap run(Lap.Kind kind, long seed, double rate, double budget, double target) {
         Optional<Long> baseline = ResidentMemory.release() ? ResidentMemory.bytes() : Optional.empty();
         seconds = 0;
-        DoubleSupplier scheduled = () -> rate * schedule(seconds / budget);
+        DoubleSupplier scheduled = () -> rate * TimedSchedule.shareAt(seconds / budget);
         List<Lap.Mark> marks = new ArrayList<>();
 
         long peak = 0;

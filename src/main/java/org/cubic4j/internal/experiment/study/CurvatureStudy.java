@@ -123,7 +123,7 @@ public final class CurvatureStudy {
                                 Objects.requireNonNull(tuned.get("l1")).doubleValue(),
                                 Objects.requireNonNull(tuned.get("l2")).doubleValue(),
                                 plan,
-                                study.budget(i < ON_ALL_DATA ? whole : plan.batches * plan.batch)))
+                                study.budget(i < ON_ALL_DATA ? whole : (long) plan.batches * plan.batch)))
                         .toList());
     }
 

@@ -49,7 +49,7 @@ public final class Study {
         return titles;
     }
 
-    long budget(double usual) {
+    long budget(long usual) {
         return Math.max(1, Math.round(length * usual));
     }
 

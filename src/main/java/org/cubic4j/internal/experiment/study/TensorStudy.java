@@ -30,7 +30,7 @@ public final class TensorStudy {
         study.expect(METHODS * sets.size());
         for (LinearData data : sets) {
             try (Problem<?> problem = new LinearProblem(data.rows(), LinearProblem.Fit.LOGISTIC, PENALTY).create()) {
-                long budget = study.budget((double) PASSES * data.rows().size());
+                long budget = study.budget((long) PASSES * data.rows().size());
                 int batch = (int) Math.ceil(Arc.SUBSAMPLED * data.rows().size());
                 Trace.Entry tuned = study.tune(
                         data.name(),

@@ -126,7 +126,11 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
             firstValue = Double.isNaN(firstValue) ? value : firstValue;
             expansion.gradient(gradient);
             HessianOperator hessian = x.length() <= FEW_VARIABLES ? new DenseHessian(expansion, x) : expansion;
+            double lastLength = scales.length(s.toArray());
             scales.adapt(hessian, Math.max(Math.abs(value), lastGain), modelSeed);
+            // Units that shrink must not make the last step any dearer than it was.
+            double shrinkage = lastLength / scales.length(s.toArray());
+            rho = shrinkage < 1 ? Math.max(Double.MIN_NORMAL / epsilon, rho * Math.pow(shrinkage, 3)) : rho;
             double slope = MathArrays.safeNorm(MathArrays.ebeMultiply(scales.units(), gradient.toArray()));
             if (!Double.isFinite(value + slope + scales.curvature())) {
                 expansion.close();
@@ -182,9 +186,10 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
             StepReport report = report(number, accepted, Optional.empty());
             idleSteps = accepted && value - after > rounding() ? 0 : idleSteps + 1;
             if (accepted) {
-                rho = Math.max(
-                        Double.MIN_NORMAL / epsilon,
-                        rho / (Math.abs(ratio - 1) <= PERFECT ? 10 : ratio >= GOOD ? 3 : 1));
+                // A cubic term that no longer shortens the step need not shrink further.
+                boolean matters = rho * Math.pow(solution.length(), 3) > epsilon * promised;
+                rho /= !matters || ratio < GOOD ? 1 : Math.abs(ratio - 1) <= PERFECT ? 10 : 3;
+                rho = Math.max(Double.MIN_NORMAL / epsilon, rho);
                 move(after);
             } else {
                 // The rho that would have predicted this value, unless that shortens the step more than tenfold.

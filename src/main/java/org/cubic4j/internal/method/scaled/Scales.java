@@ -75,6 +75,11 @@ final class Scales {
         return units;
     }
 
+    /** A step's length in these units. */
+    double length(double[] step) {
+        return MathArrays.safeNorm(MathArrays.ebeDivide(step, units));
+    }
+
     /** The size of the Hessian in these units. */
     double curvature() {
         return Arrays.stream(rowNorms).max().orElseThrow();

@@ -83,6 +83,7 @@ class GraphCurvatureTest {
                                 .pow(g.positive(), 1.7)
                                 .add(g.sd.math().pow(g.b, 3))
                                 .add(g.sd.math().cube(g.b))
+                                .add(g.sd.math().pow(g.positive(), g.b))
                                 .mul(0.1)),
                 rule(
                         "roots",

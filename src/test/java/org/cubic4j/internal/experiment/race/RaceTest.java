@@ -11,6 +11,7 @@ import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.experiment.SilentProgress;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.training.TimedSchedule;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -85,7 +86,12 @@ class RaceTest {
 
     @Test
     void theScheduleWarmsUpAndDecaysToZero() {
-        assertThat(new double[] {Track.schedule(0), Track.schedule(0.03), Track.schedule(0.5), Track.schedule(1.1)})
+        assertThat(new double[] {
+                    TimedSchedule.shareAt(0),
+                    TimedSchedule.shareAt(0.03),
+                    TimedSchedule.shareAt(0.5),
+                    TimedSchedule.shareAt(1.1)
+                })
                 .containsExactly(new double[] {0, 1, 0.5, 0}, within(0.003));
     }
 

@@ -25,7 +25,11 @@ import org.junit.jupiter.params.provider.EnumSource;
 class StudyProblemsTest {
     private static Trace run(Problem<?> problem, Method method) {
         return Trace.run(
-                "", problem, new Trace.Entry("", Map.of(), x -> method, 50, 50, 1_000_000), 1, SilentProgress.INSTANCE);
+                "",
+                problem,
+                new Trace.Entry("", Map.of(), x -> method, 50, 50, 20_000_000),
+                1,
+                SilentProgress.INSTANCE);
     }
 
     @ParameterizedTest

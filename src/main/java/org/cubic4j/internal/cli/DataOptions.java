@@ -1,0 +1,67 @@
+package org.cubic4j.internal.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.input.ReadOptions;
+import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.data.input.Task;
+import org.cubic4j.internal.experiment.job.SavedModel;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags of the commands that read a user's data. */
+final class DataOptions {
+    @Option(
+            names = "--label",
+            paramLabel = "COLUMN",
+            description = "The column to predict; for IDX images, the file of labels. A table without one trains an"
+                    + " autoencoder.")
+    @Nullable
+    String label;
+
+    @Option(
+            names = "--task",
+            paramLabel = "TASK",
+            description = "One of ${COMPLETION-CANDIDATES} (default: told from the labels).")
+    @Nullable
+    Task task;
+
+    @Option(names = "--ignore", split = ",", paramLabel = "COLUMN", description = "Columns to leave out.")
+    List<String> ignored = new ArrayList<>();
+
+    @Option(names = "--decimal", paramLabel = "MARK", description = "point or comma (default: told from the file).")
+    @Nullable
+    Mark decimal;
+
+    @Option(
+            names = "--image-size",
+            split = "[x,]",
+            splitSynopsisLabel = "x",
+            paramLabel = "SIDE",
+            description = "Scale images to this, such as 28x28 (default: the first one's, up to 64).")
+    List<Integer> imageSize = new ArrayList<>();
+
+    enum Mark {
+        POINT,
+        COMMA
+    }
+
+    Source open(Path data, Consumer<String> say) {
+        return Source.open(
+                data,
+                new ReadOptions(label, task, ignored, decimal == null ? null : decimal == Mark.COMMA, imageSize, say));
+    }
+
+    /** Refuses flags that contradict the encoding that a model carries. */
+    void requireFit(SavedModel model) {
+        model.encoding()
+                .filter(encoding -> (task != null && task != encoding.task()) || !ignored.isEmpty())
+                .ifPresent(encoding -> {
+                    throw new BadInputException("The model carries its own encoding, for " + encoding.task()
+                            + ". Leave out --task and --ignore.");
+                });
+    }
+}

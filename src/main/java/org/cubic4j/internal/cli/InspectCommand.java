@@ -1,0 +1,58 @@
+package org.cubic4j.internal.cli;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.experiment.job.Inspection;
+import org.cubic4j.internal.experiment.job.Job;
+import org.cubic4j.internal.experiment.job.Learner;
+import org.cubic4j.internal.experiment.job.SavedModel;
+import org.cubic4j.internal.report.OutputFolder;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** {@code inspect}. */
+@Command(
+        name = "inspect",
+        sortOptions = false,
+        description = "Report a model's gradient and Hessian on your data, and whether it sits at a saddle.",
+        footerHeading = "%nExample:%n",
+        footer = "  cubic4j inspect runs/houses/model.zip houses.csv --out runs/curvature")
+final class InspectCommand extends JobCommand {
+    @Parameters(
+            index = "0",
+            paramLabel = "MODEL",
+            description = "A model zip from a source that you trust, or a DL4J configuration in JSON.")
+    private Path model = Path.of("");
+
+    @Parameters(index = "1", paramLabel = "DATA", description = "As for train.")
+    private Path data = Path.of("");
+
+    @Mixin
+    private DataOptions options = new DataOptions();
+
+    InspectCommand(Terminal terminal) {
+        super(terminal);
+    }
+
+    @Override
+    public Integer call() {
+        SavedModel saved = SavedModel.read(model, 1, false);
+        options.requireFit(saved);
+        Source source = options.open(data, this::note);
+        OutputFolder folder = freshFolder("");
+        try (Job job = job(Learner.of(saved, source, true, this::note), source, 0, 1)) {
+            Optional<Inspection> inspection;
+            try (TerminalProgress progress = new TerminalProgress(terminal)) {
+                inspection = Inspection.of(job, progress);
+            }
+            return inspection
+                    .map(found -> terminal.finish(
+                            report(job, data, flags(), 1, folder).inspect(found), folder, List.of()))
+                    .orElse(CommandLine.ExitCode.SOFTWARE);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package org.cubic4j.internal.cli;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Numbers;
+import org.cubic4j.internal.data.input.Column;
+import org.cubic4j.internal.data.input.RowStore;
+import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.experiment.job.Checkpoint;
+import org.cubic4j.internal.experiment.job.Job;
+import org.cubic4j.internal.experiment.job.Learner;
+import org.cubic4j.internal.experiment.job.TrainingRun;
+import org.cubic4j.internal.report.JobReport;
+import org.cubic4j.internal.report.OutputFolder;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** What the commands that report on a user's data share. */
+abstract class JobCommand implements Callable<Integer> {
+    private static final Set<String> NOT_SETTINGS = Set.of("--out", "--resume", "--overwrite", "--verbose");
+    private static final List<String> RESULTS = List.of("summary.json", TrainingRun.MODEL, Checkpoint.FILE);
+
+    final Terminal terminal;
+
+    @Spec
+    CommandSpec spec;
+
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            description = "Where to write (default: runs/ and the command's name).")
+    @Nullable
+    Path out;
+
+    @Option(names = "--overwrite", description = "Replace the run that the folder holds.")
+    boolean overwrite;
+
+    private final List<String> notes = new ArrayList<>();
+
+    JobCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    /** Prints a note on the data, and keeps it for the report. */
+    final void note(String line) {
+        notes.add(line);
+        terminal.out().println(line);
+    }
+
+    /** The settings as the user gave them. */
+    final Map<String, String> flags() {
+        return spec.commandLine().getParseResult().matchedOptionsSet().stream()
+                .filter(option -> !NOT_SETTINGS.contains(option.longestName()))
+                .collect(Collectors.toMap(
+                        OptionSpec::longestName,
+                        option -> String.join(",", option.originalStringValues()),
+                        (first, second) -> first,
+                        TreeMap::new));
+    }
+
+    final Path folder() {
+        return out == null ? Path.of("runs", spec.name()) : out;
+    }
+
+    final OutputFolder freshFolder(String otherWayOut) {
+        if (!overwrite && RESULTS.stream().map(folder()::resolve).anyMatch(Files::exists)) {
+            throw new BadInputException(folder()
+                    + " already holds a run. Give another --out, or --overwrite to replace it" + otherWayOut + ".");
+        }
+        return OutputFolder.create(folder());
+    }
+
+    final Job job(Learner learner, Source source, double validation, long seed) {
+        Job job = new Job(learner, RowStore.of(source, learner.encoding, folder()), validation, seed);
+        Column label = learner.encoding.label();
+        note("Task: " + learner.encoding.task()
+                + (label == null
+                        ? ""
+                        : " of " + Numbers.quoted(label.name())
+                                + (label.hasCategories() ? " into " + label.width() + " classes" : ""))
+                + " (--task overrides)");
+        note(String.format(
+                Locale.ROOT,
+                "%d rows, %d of them held out; %d features; %d parameters",
+                job.rows(),
+                job.validationRows(),
+                learner.encoding.features(),
+                learner.net.params().length()));
+        return job;
+    }
+
+    final JobReport report(Job job, Path data, Map<String, String> flags, long seed, OutputFolder folder) {
+        return new JobReport(
+                job,
+                String.valueOf(data.toAbsolutePath().normalize().getFileName()),
+                flags,
+                seed,
+                notes,
+                terminal.cancelled().getAsBoolean(),
+                folder);
+    }
+}

@@ -1,0 +1,61 @@
+package org.cubic4j.internal.cli;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.experiment.job.Learner;
+import org.cubic4j.internal.experiment.job.Predictions;
+import org.cubic4j.internal.experiment.job.SavedModel;
+import org.cubic4j.internal.report.OutputFolder;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code predict}. */
+@Command(
+        name = "predict",
+        sortOptions = false,
+        description = "Write a model's answers for new rows to predictions.csv. Columns are matched by name.",
+        footerHeading = "%nExample:%n",
+        footer = "  cubic4j predict runs/houses/model.zip new-houses.csv --out runs/houses")
+final class PredictCommand implements Callable<Integer> {
+    private final Terminal terminal;
+
+    @Parameters(index = "0", paramLabel = "MODEL", description = "A model zip from a source that you trust.")
+    private Path model = Path.of("");
+
+    @Parameters(index = "1", paramLabel = "DATA", description = "As for train; it needs no labels.")
+    private Path data = Path.of("");
+
+    @Mixin
+    private DataOptions options = new DataOptions();
+
+    @Option(names = "--out", paramLabel = "DIR", description = "Where to write (default: runs/predict).")
+    private Path out = Path.of("runs", "predict");
+
+    PredictCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        SavedModel saved = SavedModel.read(model, 1, false);
+        if (!saved.trained()) {
+            throw new BadInputException(model + " is a configuration without weights. Train it first.");
+        }
+        options.requireFit(saved);
+        Source source = options.open(data, terminal.out()::println);
+        Path file = OutputFolder.create(out).path().resolve(Predictions.FILE);
+        if (Files.exists(file) && Files.isSameFile(file, data)) {
+            throw new BadInputException("The predictions would replace the data. Give another --out.");
+        }
+        long rows = Predictions.write(Learner.of(saved, source, false, terminal.out()::println), source, file);
+        terminal.out().println("Predictions for " + rows + " rows: " + file);
+        return CommandLine.ExitCode.OK;
+    }
+}

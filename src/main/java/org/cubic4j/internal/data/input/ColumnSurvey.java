@@ -1,0 +1,151 @@
+package org.cubic4j.internal.data.input;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Numbers;
+import org.jspecify.annotations.Nullable;
+
+/** What one pass over a column shows. */
+final class ColumnSurvey {
+    static final int MOST_CATEGORIES = 1000;
+
+    // Whole numbers with so few values are taken as classes.
+    private static final int FEW = 20;
+    private static final double MOSTLY = 0.8;
+    private static final int LONGEST_CATEGORY = 200;
+    private static final Pattern DATE = Pattern.compile(
+            "(?i)(\\d{1,4}[-/.]\\d{1,2}[-/.]\\d{1,4}|\\d{1,2}[-. ]+\\p{L}{3,9}[-., ]+\\d{2,4}|\\p{L}{3,9}\\.?"
+                    + " \\d{1,2},? \\d{4}|\\d{1,2}:\\d\\d)([T ,:].*)?");
+    private static final Pattern IDENTIFIER =
+            Pattern.compile("(?i:(.*[ _.-])?(id|uuid)|index|row|unnamed: ?0)|.*\\p{Ll}I[Dd]");
+
+    final String name;
+    private final Map<String, String> spellings = new TreeMap<>();
+    private final TreeSet<Double> values = new TreeSet<>();
+    private long present;
+    private long numbers;
+    private long dates;
+    private double mean;
+    private double squares;
+    private boolean whole = true;
+    private boolean prose;
+    private @Nullable BadInputException firstText;
+
+    ColumnSurvey(String name) {
+        this.name = name;
+    }
+
+    /** Adds so many copies of a number. */
+    void add(double value, long copies) {
+        if (copies > 0) {
+            present += copies;
+            numbers += copies;
+            double gap = value - mean;
+            mean += gap * copies / numbers;
+            squares += copies * gap * (value - mean);
+            whole &= value == Math.rint(value);
+            if (values.size() <= MOST_CATEGORIES) {
+                values.add(value + 0.0);
+            }
+        }
+    }
+
+    /** Adds a cell; {@code fault} describes it, in case the column turns out to hold numbers. */
+    void add(Cell cell, Supplier<BadInputException> fault) {
+        if (cell.isMissing()) {
+            return;
+        } else if (cell.isNumber()) {
+            add(cell.number(), 1);
+            return;
+        }
+        present++;
+        firstText = firstText == null ? fault.get() : firstText;
+        prose |= cell.text().length() > LONGEST_CATEGORY;
+        dates += !prose && DATE.matcher(cell.text()).matches() ? 1 : 0;
+        if (spellings.size() <= MOST_CATEGORIES && !prose) {
+            spellings.putIfAbsent(Column.key(cell.text()), cell.text());
+        }
+    }
+
+    long count() {
+        return present;
+    }
+
+    private int distinct() {
+        return spellings.size() + values.size();
+    }
+
+    /** Tells whether it holds numbers; a few cells that are none are then an error. */
+    private boolean isNumeric() {
+        if (firstText != null && numbers >= MOSTLY * present) {
+            throw firstText;
+        }
+        return firstText == null;
+    }
+
+    /** Returns why the column is no use as a feature, if it is none. */
+    Optional<String> objection() {
+        boolean unique = distinct() > MOST_CATEGORIES || (distinct() > FEW && 2L * distinct() > present);
+        if (present == 0) {
+            return Optional.of("it is empty");
+        } else if (dates >= MOSTLY * present) {
+            return Optional.of("it holds dates or times");
+        } else if (whole
+                && distinct() >= Math.min(present, MOST_CATEGORIES)
+                && present > 1
+                && (name.isEmpty() || IDENTIFIER.matcher(name).matches())) {
+            return Optional.of("it is an identifier");
+        }
+        return !isNumeric() && (unique || prose)
+                ? Optional.of("its text is an identifier, free text, or has over " + MOST_CATEGORIES + " categories")
+                : Optional.empty();
+    }
+
+    Column asFeature() {
+        return isNumeric() ? asNumbers() : asCategories();
+    }
+
+    private Column asNumbers() {
+        double deviation = Math.sqrt(squares / numbers);
+        if (!Double.isFinite(deviation)) {
+            throw new BadInputException("The numbers of " + Numbers.quoted(name) + " are too large to standardise");
+        }
+        // Dividing by its deviation would blow a rare indicator up.
+        boolean indicator = whole && values.first() >= 0 && values.last() <= 1;
+        return new Column(name, mean, deviation > 0 && !indicator ? deviation : 1, List.of());
+    }
+
+    private Column asCategories() {
+        return new Column(
+                name,
+                0,
+                1,
+                Stream.concat(values.stream().map(Cell::plain), spellings.values().stream())
+                        .toList());
+    }
+
+    /** Returns the label's encoding for a task, or for the one that its values suggest. */
+    Column asLabel(@Nullable Task task) {
+        if (present == 0) {
+            throw new BadInputException("No row has a value for the label " + Numbers.quoted(name));
+        } else if (task == Task.REGRESSION && firstText != null) {
+            throw firstText;
+        } else if (task == Task.REGRESSION
+                || (task == null
+                        && isNumeric()
+                        && !(whole && distinct() <= FEW && (distinct() == 2 || 2L * distinct() <= present)))) {
+            return asNumbers();
+        } else if (distinct() < 2 || distinct() > MOST_CATEGORIES || prose) {
+            throw new BadInputException("A classifier takes 2 to " + MOST_CATEGORIES + " classes, but the label "
+                    + Numbers.quoted(name) + " has " + (distinct() == 1 ? "only one" : "more, or holds free text"));
+        }
+        return asCategories();
+    }
+}

@@ -1,0 +1,105 @@
+package org.cubic4j.internal.data.input;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.nio.CharBuffer;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.TextFile;
+
+/**
+ * The records of a delimited file that are not blank, with their cells trimmed. DataVec's reader cannot take a line
+ * break within quotes, and keeps the quotes of a field that has a space beside it.
+ */
+final class CsvRecords implements AutoCloseable {
+    private final Path path;
+    private final TextFile file;
+    private final CSVParser parser;
+    private final Iterator<CSVRecord> records;
+    private long firstLine;
+    private long sinceRecord;
+
+    CsvRecords(Path path, char delimiter) {
+        this.path = path;
+        file = new TextFile(path);
+        try {
+            parser = CSVFormat.RFC4180
+                    .builder()
+                    .setDelimiter(delimiter)
+                    .setIgnoreSurroundingSpaces(true)
+                    .build()
+                    .parse(new Lines());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        records = parser.iterator();
+    }
+
+    /** Hands the parser one line at a time. */
+    private final class Lines extends Reader {
+        private CharBuffer rest = CharBuffer.allocate(0);
+
+        @Override
+        public int read(char[] target, int offset, int length) {
+            if (!rest.hasRemaining()) {
+                String line = file.next();
+                if (line == null) {
+                    return -1;
+                }
+                rest = CharBuffer.wrap(line + "\n");
+                sinceRecord += rest.length();
+                if (sinceRecord > 2L * TextFile.LONGEST_LINE) {
+                    throw badQuote();
+                }
+            }
+            int count = Math.min(length, rest.remaining());
+            rest.get(target, offset, count);
+            return count;
+        }
+
+        @Override
+        public void close() {}
+    }
+
+    private BadInputException badQuote() {
+        return error("a quoted field is never closed, or has text after its closing quote");
+    }
+
+    /** Returns the next record, or an empty list at the end. */
+    List<String> next() {
+        while (true) {
+            firstLine = parser.getCurrentLineNumber() + 1;
+            sinceRecord = 0;
+            try {
+                List<String> cells = records.hasNext()
+                        ? records.next().stream().map(Cell::trimmed).toList()
+                        : null;
+                if (cells == null || cells.stream().anyMatch(cell -> !cell.isEmpty())) {
+                    return cells == null ? List.of() : cells;
+                }
+            } catch (UncheckedIOException | IllegalStateException e) {
+                throw badQuote();
+            }
+        }
+    }
+
+    /** Where the latest record began. */
+    long line() {
+        return firstLine;
+    }
+
+    BadInputException error(String what) {
+        return new BadInputException(path + ", line " + firstLine + ": " + what);
+    }
+
+    @Override
+    public void close() {
+        file.close();
+    }
+}

@@ -1,0 +1,49 @@
+package org.cubic4j.internal.data.input;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How rows become a network's inputs and labels. As JSON it is a stored format.
+ *
+ * @param columns empty for images
+ * @param pixels null for columns
+ * @param label null for an autoencoder
+ */
+public record Encoding(
+        int format,
+        Task task,
+        List<Column> columns,
+        @Nullable Pixels pixels,
+        @Nullable Column label) {
+    public static final int FORMAT = 1;
+    /** The most inputs, once categories are spread out. */
+    public static final int MOST_FEATURES = 200_000;
+
+    /** Images of one size, channel by channel, with each byte divided by {@code scale}. */
+    public record Pixels(int channels, int height, int width, double scale) {
+        int count() {
+            return channels * height * width;
+        }
+    }
+
+    public int features() {
+        return pixels != null
+                ? pixels.count()
+                : columns.stream().mapToInt(Column::width).sum();
+    }
+
+    public int outputs() {
+        return label == null ? features() : label.width();
+    }
+
+    /** Returns the encoding for a model that was trained elsewhere: it leaves numbers as they are. */
+    public Encoding unscaled(boolean rawPixels) {
+        return new Encoding(
+                format,
+                task,
+                columns.stream().map(Column::unscaled).toList(),
+                pixels == null || !rawPixels ? pixels : new Pixels(pixels.channels, pixels.height, pixels.width, 1),
+                label == null ? null : label.unscaled());
+    }
+}

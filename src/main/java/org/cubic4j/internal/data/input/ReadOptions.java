@@ -1,0 +1,22 @@
+package org.cubic4j.internal.data.input;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the user said about the data.
+ *
+ * @param label a table's column, or the IDX file of labels
+ * @param ignored columns to leave out
+ * @param decimalComma null to tell from the file
+ * @param imageSize width and height, or empty to tell from the first image
+ * @param say receives what the user should hear of how the data was read
+ */
+public record ReadOptions(
+        @Nullable String label,
+        @Nullable Task task,
+        List<String> ignored,
+        @Nullable Boolean decimalComma,
+        List<Integer> imageSize,
+        Consumer<String> say) {}

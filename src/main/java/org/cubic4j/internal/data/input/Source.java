@@ -1,0 +1,112 @@
+package org.cubic4j.internal.data.input;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.internal.data.BadInputException;
+import org.jspecify.annotations.Nullable;
+
+/** A user's data. Each method streams through all of it. */
+public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource, ImageSource {
+    final Path path;
+    final ReadOptions options;
+
+    /** Takes each row's features, which it must not keep, and its label. */
+    public interface Sink {
+        void accept(float[] features, Cell label);
+    }
+
+    Source(Path path, ReadOptions options) {
+        this.path = path;
+        this.options = options;
+    }
+
+    /** Tells the kind of data by its content. */
+    public static Source open(Path path, ReadOptions options) {
+        if (!Files.isDirectory(path) && !Files.isRegularFile(path)) {
+            throw new BadInputException(path
+                    + (Files.exists(path)
+                            ? " is not a regular file, and cubic4j must read it twice"
+                            : " does not exist"));
+        }
+        Optional<Path> idx = IdxSource.find(path);
+        Source source = idx.isPresent()
+                ? new IdxSource(idx.get(), options)
+                : Files.isDirectory(path)
+                        ? new ImageSource(path, options)
+                        : LibSvmSource.recognises(path)
+                                ? new LibSvmSource(path, options)
+                                : new TableSource(path, options);
+        if (!(source instanceof TableSource)
+                && (!options.ignored().isEmpty()
+                        || options.decimalComma() != null
+                        || (options.label() != null && idx.isEmpty()))) {
+            throw new BadInputException(
+                    path + " is not a table, and carries its own labels. Leave out --label, --ignore and --decimal.");
+        }
+        if (!options.imageSize().isEmpty() && !(source instanceof ImageSource)) {
+            throw new BadInputException(path + " is not a folder of images. Leave out --image-size.");
+        }
+        return source;
+    }
+
+    /** Works out the encoding. */
+    public abstract Encoding survey();
+
+    /** Encodes the rows. A label is missing if the data has none. */
+    public abstract void read(Encoding encoding, Sink sink);
+
+    /** The rows' own names, if they have any. */
+    public List<String> rowNames() {
+        return List.of();
+    }
+
+    /** The task that is settled before the labels are seen, if any. */
+    @Nullable
+    Task task() {
+        return options.task();
+    }
+
+    /** Completes an encoding with the label, if there is one and the task needs it. */
+    final Encoding encoding(List<Column> columns, Encoding.@Nullable Pixels pixels, @Nullable ColumnSurvey labels) {
+        Task asked = task();
+        if (labels == null && asked != null && asked != Task.AUTOENCODER) {
+            throw new BadInputException("--task " + asked + " needs labels. Name them with --label.");
+        }
+        Column label = labels == null || asked == Task.AUTOENCODER ? null : labels.asLabel(asked);
+        Encoding encoding = new Encoding(
+                Encoding.FORMAT,
+                label == null ? Task.AUTOENCODER : label.hasCategories() ? Task.CLASSIFICATION : Task.REGRESSION,
+                columns,
+                pixels,
+                label);
+        if (encoding.features() == 0 || encoding.features() > Encoding.MOST_FEATURES) {
+            throw new BadInputException(path + " gives " + encoding.features() + " features, but a network needs 1 to "
+                    + Encoding.MOST_FEATURES);
+        }
+        return encoding;
+    }
+
+    final Encoding.Pixels pixelsOf(Encoding encoding) {
+        Encoding.Pixels pixels = encoding.pixels();
+        if (pixels == null) {
+            throw new BadInputException("The model was trained on columns, but " + path + " holds images");
+        }
+        return pixels;
+    }
+
+    final List<Column> columnsOf(Encoding encoding) {
+        if (encoding.pixels() != null) {
+            throw new BadInputException("The model was trained on images, but " + path + " holds columns");
+        }
+        return encoding.columns();
+    }
+
+    /** Tells the user a count, unless it is 0. */
+    final void report(long count, String what) {
+        if (count > 0) {
+            options.say().accept(what + ": " + count);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+package org.cubic4j.internal.experiment.job;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.training.ModelZips;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.jackson.databind.ObjectMapper;
+
+/**
+ * Where a training run stands. As JSON it is a stored format.
+ *
+ * @param flags the options that the run began with
+ * @param checksum of the encoded rows
+ * @param batch the next of the epoch under way
+ * @param curve a point for the start and for each finished epoch
+ */
+public record Checkpoint(
+        int format, Map<String, String> flags, long checksum, int batch, Curve.Point work, List<Curve.Point> curve) {
+    public static final String FILE = "checkpoint.zip";
+
+    static final int FORMAT = 1;
+
+    private static final String ENTRY = "cubic4j-run.json";
+    private static final String BEST = "cubic4j-best.bin";
+
+    public static Checkpoint read(Path file) {
+        try {
+            return SavedModel.readVersioned(
+                    file,
+                    ModelZips.entry(file, ENTRY).orElseThrow(() -> new IOException("it has no " + ENTRY)),
+                    FORMAT,
+                    Checkpoint.class);
+        } catch (IOException e) {
+            throw damaged(file, e);
+        }
+    }
+
+    static INDArray bestWeights(Path file) {
+        try {
+            return Nd4j.fromByteArray(
+                    ModelZips.entry(file, BEST).orElseThrow(() -> new IOException("it has no " + BEST)));
+        } catch (IOException e) {
+            throw damaged(file, e);
+        }
+    }
+
+    private static BadInputException damaged(Path file, IOException cause) {
+        return new BadInputException("Cannot resume from " + file + ", which is damaged: " + cause.getMessage(), cause);
+    }
+
+    void write(Path file, SavedModel model, INDArray best) {
+        try {
+            model.write(
+                    file,
+                    true,
+                    Map.of(ENTRY, new ObjectMapper().writeValueAsBytes(this), BEST, Nd4j.toByteArray(best)));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

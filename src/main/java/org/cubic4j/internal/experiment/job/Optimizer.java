@@ -1,0 +1,104 @@
+package org.cubic4j.internal.experiment.job;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.DoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.cubic4j.Cubic;
+import org.cubic4j.Minimizer;
+import org.cubic4j.Training;
+import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Minimum;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Numbers;
+import org.cubic4j.internal.experiment.study.CurvatureStudy;
+import org.deeplearning4j.nn.api.Model;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.Sgd;
+
+/**
+ * A method by its name on the command line. A number of 0 was not given.
+ *
+ * @param step a learning rate, the paper's inner step size, or one over the gradient's Lipschitz constant
+ * @param rho the cubic term's weight, or the Hessian's Lipschitz constant
+ */
+public record Optimizer(String name, double step, double rho) {
+    private static final Map<String, DoubleFunction<IUpdater>> UPDATERS =
+            Map.of("adam", Adam::new, "sgd", Sgd::new, "adagrad", org.nd4j.linalg.learning.config.AdaGrad::new);
+    private static final Map<String, Algorithm> ALGORITHMS = Arrays.stream(Algorithm.values())
+            .filter(algorithm -> !UPDATERS.containsKey(CurvatureStudy.nameOf(algorithm)))
+            .collect(Collectors.toMap(CurvatureStudy::nameOf, algorithm -> algorithm));
+    private static final Set<String> WITHOUT_SETTINGS = Set.of("cubic", "arc", "subsampled-arc", "stochastic-tensor");
+    private static final Set<String> DROP_INS = Set.of("s-ada-ncg", "s-ncg");
+    private static final int STEPS_IN_AN_EPOCH = 20;
+
+    /** Refuses an unknown name, and a setting that the method would ignore. */
+    public Optimizer {
+        if (!names().contains(name)) {
+            throw new BadInputException(
+                    "--method must be one of " + String.join(", ", names()) + ", but is " + Numbers.quoted(name));
+        } else if ((WITHOUT_SETTINGS.contains(name) && step + rho != 0) || (UPDATERS.containsKey(name) && rho != 0)) {
+            throw new BadInputException(name + " takes no " + (rho == 0 ? "--step" : "--rho") + ". Leave it out.");
+        } else if (!(step >= 0 && rho >= 0 && Double.isFinite(step + rho))) {
+            throw new BadInputException("--step and --rho must be finite numbers above 0");
+        }
+    }
+
+    public static List<String> names() {
+        return Stream.of(Set.of("cubic", "cubic-paper"), UPDATERS.keySet(), ALGORITHMS.keySet())
+                .flatMap(set -> set.stream().sorted())
+                .toList();
+    }
+
+    private double stepOrUsual() {
+        return step != 0 ? step : name.equals("adam") ? 1e-3 : 0.1;
+    }
+
+    private double rhoOrUsual() {
+        return rho != 0 ? rho : name.equals("cubic-paper") ? 1 : 100;
+    }
+
+    /** Tells whether it trains through {@code fit}. The others hold all the data, and start afresh each epoch. */
+    boolean streams() {
+        return !ALGORITHMS.containsKey(name) || DROP_INS.contains(name);
+    }
+
+    private boolean attaches() {
+        return streams() && !UPDATERS.containsKey(name);
+    }
+
+    /** Makes the network train with it, from the start or from a checkpoint. */
+    Optional<Training> install(Model model, long seed, boolean resuming) {
+        if (!attaches()) {
+            if (!resuming) {
+                Cubic.release(model, UPDATERS.getOrDefault(name, Adam::new).apply(stepOrUsual()));
+            }
+            return Optional.empty();
+        }
+        Cubic.Builder builder = Cubic.builder().seed(seed);
+        if (name.equals("cubic-paper")) {
+            builder.paper(stepOrUsual(), rhoOrUsual());
+        } else if (DROP_INS.contains(name)) {
+            builder.algorithm(Objects.requireNonNull(ALGORITHMS.get(name)), 1 / stepOrUsual(), rhoOrUsual());
+        }
+        return Optional.of(resuming ? Cubic.resume(model) : builder.build().attach(model));
+    }
+
+    /** Runs one epoch of a method that does not stream. */
+    Minimum epoch(Model model, DataSetIterator data, long seed) {
+        Minimizer.Builder builder = Minimizer.builder()
+                .algorithm(Objects.requireNonNull(ALGORITHMS.get(name)))
+                .seed(seed)
+                .maxSteps(STEPS_IN_AN_EPOCH);
+        return (WITHOUT_SETTINGS.contains(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual()))
+                .build()
+                .minimize(model, data);
+    }
+}

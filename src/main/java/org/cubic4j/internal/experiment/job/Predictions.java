@@ -1,0 +1,129 @@
+package org.cubic4j.internal.experiment.job;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVPrinter;
+import org.cubic4j.internal.data.Numbers;
+import org.cubic4j.internal.data.input.Column;
+import org.cubic4j.internal.data.input.RowStore;
+import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.io.AtomicFile;
+
+/** Writes a model's answers for some rows as CSV. */
+public final class Predictions {
+    public static final String FILE = "predictions.csv";
+
+    private static final int ENTRIES_AT_ONCE = 1 << 18;
+
+    private final Learner learner;
+    private final CSVPrinter out;
+    private final Iterator<String> names;
+    private final float[] pending;
+    private int waiting;
+    private long rows;
+
+    private Predictions(Learner learner, CSVPrinter out, Iterator<String> names) {
+        this.learner = learner;
+        this.out = out;
+        this.names = names;
+        int width = learner.encoding.features();
+        pending = new float[Math.max(1, Math.min(1000, ENTRIES_AT_ONCE / width)) * width];
+    }
+
+    /** Replaces the file atomically, and returns the number of rows. */
+    public static long write(Learner learner, Source source, Path file) {
+        long[] rows = {0};
+        try {
+            AtomicFile.write(file, temporary -> {
+                try (CSVPrinter out = CSVFormat.RFC4180
+                        .builder()
+                        .setRecordSeparator('\n')
+                        .build()
+                        .print(temporary, StandardCharsets.UTF_8)) {
+                    Predictions predictions =
+                            new Predictions(learner, out, source.rowNames().iterator());
+                    source.read(learner.encoding, (features, label) -> predictions.add(features));
+                    predictions.flush();
+                    rows[0] = predictions.rows;
+                }
+            });
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot write " + file + " (" + e + ")", e);
+        }
+        return rows[0];
+    }
+
+    /** Keeps a spreadsheet from running a user's text as a formula. */
+    static String inert(String text) {
+        return text.matches("(?s)[=+\\-@\\t\\r].*") && Double.isNaN(Numbers.parse(text, false)) ? "'" + text : text;
+    }
+
+    private void add(float[] features) {
+        System.arraycopy(features, 0, pending, waiting++ * features.length, features.length);
+        if (waiting * features.length == pending.length) {
+            flush();
+        }
+    }
+
+    private void flush() {
+        if (waiting == 0) {
+            return;
+        }
+        int width = learner.encoding.features();
+        float[] outputs = learner.output(RowStore.matrix(Arrays.copyOf(pending, waiting * width), waiting))
+                .data()
+                .asFloat();
+        int count = outputs.length / waiting;
+        try {
+            for (int i = 0; i < waiting; i++) {
+                Map<String, Object> fields = new LinkedHashMap<>();
+                rows++;
+                fields.put(names.hasNext() ? "file" : "row", names.hasNext() ? inert(names.next()) : rows);
+                describe(
+                        Arrays.copyOfRange(pending, i * width, (i + 1) * width),
+                        Arrays.copyOfRange(outputs, i * count, (i + 1) * count),
+                        fields);
+                if (rows == 1) {
+                    out.printRecord(fields.keySet());
+                }
+                out.printRecord(fields.values());
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        waiting = 0;
+    }
+
+    private void describe(float[] input, float[] output, Map<String, Object> fields) {
+        Column label = learner.encoding.label();
+        if (label == null
+                && output.length == input.length
+                && learner.saved.normaliser().isEmpty()) {
+            fields.put("reconstruction_error", (float) IntStream.range(0, input.length)
+                    .mapToDouble(j -> Math.pow(output[j] - input[j], 2))
+                    .average()
+                    .orElseThrow());
+        } else if (label == null || output.length != label.width()) {
+            IntStream.range(0, output.length).forEach(j -> fields.put("output_" + (j + 1), output[j]));
+        } else if (label.hasCategories()) {
+            int best = IntStream.range(0, output.length)
+                    .boxed()
+                    .max(Comparator.comparing(j -> output[j]))
+                    .orElseThrow();
+            fields.put("prediction", inert(label.categories().get(best)));
+            IntStream.range(0, output.length)
+                    .forEach(j -> fields.put("probability_" + label.categories().get(j), output[j]));
+        } else {
+            fields.put("prediction", label.mean() + label.scale() * output[0]);
+        }
+    }
+}
