@@ -105,6 +105,13 @@ final class Shapes {
 
     /** Adds each entry of a vector to its position in one of this length. */
     static Node scatter(Node vector, int[] positions, int length) {
+        int[] origins = new int[length];
+        Arrays.fill(origins, -1);
+        IntStream.range(0, positions.length).forEach(i -> origins[positions[i]] = i);
+        if (IntStream.range(0, positions.length).allMatch(i -> origins[positions[i]] == i)) {
+            // Nothing is added up, and gathering is many times faster than the op below.
+            return take(vector, origins);
+        }
         // The op leaves untouched any entry that receives nothing, so each also receives a zero.
         int[] targets = IntStream.concat(Arrays.stream(positions), IntStream.range(0, length))
                 .toArray();

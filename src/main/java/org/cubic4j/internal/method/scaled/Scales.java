@@ -1,8 +1,11 @@
 package org.cubic4j.internal.method.scaled;
 
+import java.util.function.DoublePredicate;
+
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.descriptive.rank.Median;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
@@ -16,6 +19,8 @@ import org.cubic4j.internal.objective.HessianOperator;
 final class Scales {
     private static final int PROBES = 2;
     private static final int FIRST_ROUNDS = 4;
+    private static final double ALIKE = 100;
+    private static final double MOST = 0.9;
     // A variable that tends to 0 is judged against this share of its largest unit.
     private static final double MEMORY = 1e-4;
 
@@ -45,8 +50,20 @@ final class Scales {
                 units[i] = Math.max(Math.max(Math.abs(point[i]), Math.min(1, reach)), MEMORY * MEMORY * largest[i]);
             }
         }
+        if (!(hessian instanceof DenseHessian)) {
+            evenOut();
+        }
         Arrays.setAll(largest, i -> Math.max(largest[i], units[i]));
         fresh = false;
+    }
+
+    // Random estimates would set like variables apart, so if most are near the median, those share it.
+    private void evenOut() {
+        double median = new Median().evaluate(units);
+        DoublePredicate isAlike = unit -> unit > median / ALIKE && unit < median * ALIKE;
+        if (Arrays.stream(units).filter(isAlike).count() >= MOST * units.length) {
+            Arrays.setAll(units, i -> isAlike.test(units[i]) ? median : units[i]);
+        }
     }
 
     // The norms of the rows of the Hessian in these units; for a large one, a random estimate.
