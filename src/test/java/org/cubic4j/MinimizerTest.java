@@ -1,7 +1,5 @@
 package org.cubic4j;
 
-import org.nd4j.autodiff.samediff.SDIndex;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -26,6 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.autodiff.samediff.SDIndex;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.activations.Activation;
@@ -137,8 +136,14 @@ class MinimizerTest {
         SameDiff graph = SameDiff.create();
         SDVariable all = graph.var("all", Nd4j.tile(Nd4j.createFromArray(-1.2, 1), 200));
         SDVariable x = all.get(SDIndex.interval(0, 2, 400));
-        graph.sum("loss", graph.math().square(all.get(SDIndex.interval(1, 2, 400)).sub(x.mul(x))).mul(100.0).add(graph.math().square(x.rsub(1.0))));
-        assertThat(MINIMIZER.minimize(graph, "loss")).matches(result -> result.converged() && result.value() < 1e-20 && result.steps() < 45);
+        graph.sum(
+                "loss",
+                graph.math()
+                        .square(all.get(SDIndex.interval(1, 2, 400)).sub(x.mul(x)))
+                        .mul(100.0)
+                        .add(graph.math().square(x.rsub(1.0))));
+        assertThat(MINIMIZER.minimize(graph, "loss"))
+                .matches(result -> result.converged() && result.value() < 1e-20 && result.steps() < 45);
     }
 
     /** Double wells of widths from 0.001 to 1000, every tenth of which starts at its saddle. */

@@ -6,9 +6,11 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.stream.Stream;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** The software and hardware that a result was measured on. */
@@ -17,6 +19,17 @@ public final class Platform {
 
     public static String cubic4jVersion() {
         return property("/org/cubic4j/internal/report/build.properties", "version");
+    }
+
+    /** Lines for a person. */
+    public static List<String> describe() {
+        return List.of(
+                "Backend: " + Nd4j.getBackend().getClass().getSimpleName() + ", BLAS "
+                        + Nd4j.factory().blas().getBlasVendor(),
+                "Machine: " + Text.pairs(machine()),
+                "Memory: " + (Runtime.getRuntime().maxMemory() >> 20) + " MiB of heap, and a default budget of "
+                        + (MemoryBudget.byDefault().total() >> 20) + " MiB outside it",
+                "Versions: " + Text.pairs(versions()));
     }
 
     static Map<String, Object> versions() {

@@ -1,9 +1,8 @@
 package org.cubic4j.internal.method.scaled;
 
-import java.util.function.DoublePredicate;
-
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.DoublePredicate;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.descriptive.rank.Median;
 import org.apache.commons.math3.util.MathArrays;
