@@ -23,7 +23,7 @@ final class JobOptions {
             names = "--layers",
             split = ",",
             paramLabel = "WIDTH",
-            description = "The hidden ReLU layers (default: 64,64).")
+            description = "The hidden layers (default: 64,64; an autoencoder gets a bottleneck).")
     @Nullable
     List<Integer> layers;
 

@@ -2,7 +2,9 @@ package org.cubic4j.internal.cli;
 
 import ch.qos.logback.classic.Level;
 import java.io.PrintStream;
+import java.util.Locale;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.report.Platform;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,6 +43,20 @@ public final class Main {
         if (on && LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME) instanceof ch.qos.logback.classic.Logger root) {
             root.setLevel(Level.INFO);
         }
+    }
+
+    enum KernelSet {
+        AUTO,
+        PORTABLE
+    }
+
+    @Option(
+            names = "--kernels",
+            paramLabel = "SET",
+            description = "auto, or portable for plain ND4J ops in place of direct BLAS calls.",
+            scope = CommandLine.ScopeType.INHERIT)
+    void setKernels(KernelSet set) {
+        System.setProperty(Kernels.PROPERTY, set.name().toLowerCase(Locale.ROOT));
     }
 
     public static void main(String[] args) {

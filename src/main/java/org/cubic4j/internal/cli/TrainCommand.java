@@ -1,5 +1,6 @@
 package org.cubic4j.internal.cli;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
@@ -18,6 +19,7 @@ import org.cubic4j.internal.experiment.job.Learner;
 import org.cubic4j.internal.experiment.job.Optimizer;
 import org.cubic4j.internal.experiment.job.SavedModel;
 import org.cubic4j.internal.experiment.job.TrainingRun;
+import org.cubic4j.internal.io.AtomicFile;
 import org.cubic4j.internal.report.OutputFolder;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -102,7 +104,7 @@ final class TrainCommand extends JobCommand {
     }
 
     @Override
-    public Integer call() {
+    public Integer call() throws IOException {
         Path saved = folder().resolve(Checkpoint.FILE);
         if (resume && overwrite) {
             throw new BadInputException("Give --resume or --overwrite, not both");
@@ -120,6 +122,7 @@ final class TrainCommand extends JobCommand {
         Source source = settings.job.data.open(data, this::note);
         OutputFolder folder =
                 checkpoint.isPresent() ? OutputFolder.create(folder()) : freshFolder(", or --resume to go on with it");
+        AtomicFile.sweep(saved);
         if (resume) {
             terminal.out()
                     .println(checkpoint

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.io;
 
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -13,6 +14,16 @@ public final class AtomicFile {
     /** Fills a temporary file. If it throws, the target is left as it was. */
     public interface Content {
         void writeTo(Path temporary) throws IOException;
+    }
+
+    /** Deletes what a killed process left of its writes to this file. Nothing else may be writing it. */
+    public static void sweep(Path target) throws IOException {
+        try (DirectoryStream<Path> left =
+                Files.newDirectoryStream(target.resolveSibling("."), "." + target.getFileName() + ".*.part")) {
+            for (Path temporary : left) {
+                Files.deleteIfExists(temporary);
+            }
+        }
     }
 
     public static void write(Path target, Content content) throws IOException {

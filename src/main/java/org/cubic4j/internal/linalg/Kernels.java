@@ -13,9 +13,16 @@ import org.nd4j.linalg.factory.Nd4j;
  * thread at a time.
  */
 public interface Kernels extends AutoCloseable {
-    /** Returns the fastest set that the loaded ND4J backend allows. */
+    /** The system property that picks the portable set by hand, with the value "portable". */
+    String PROPERTY = "org.cubic4j.kernels";
+
+    /** Returns the fastest set that the loaded ND4J backend allows, unless the other is asked for. */
     static Kernels forBackend(DataType type) {
-        return Nd4j.getEnvironment().isCPU() && Blas.isAvailable() ? direct(type) : portable(type);
+        return !"portable".equals(System.getProperty(PROPERTY))
+                        && Nd4j.getEnvironment().isCPU()
+                        && Blas.isAvailable()
+                ? direct(type)
+                : portable(type);
     }
 
     static Kernels direct(DataType type) {

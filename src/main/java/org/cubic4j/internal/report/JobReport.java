@@ -73,11 +73,12 @@ public record JobReport(
                         + (result.stoppedEarly() ? ", when the " + judged + " loss had stopped falling." : "."),
                 String.format(
                         Locale.ROOT,
-                        "model.zip holds the weights after epoch %d: training loss %.4g, %s loss %.4g.",
+                        "model.zip holds the weights after epoch %d: training loss %.4g%s.",
                         result.bestEpoch(),
                         best.trainLoss(),
-                        judged,
-                        best.testLoss()),
+                        job.validationRows() == 0
+                                ? ""
+                                : String.format(Locale.ROOT, ", validation loss %.4g", best.testLoss())),
                 String.format(
                         Locale.ROOT,
                         classifies

@@ -13,10 +13,13 @@ import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.experiment.job.Checkpoint;
@@ -29,6 +32,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
+import org.nd4j.shade.jackson.databind.JsonNode;
+import org.nd4j.shade.jackson.databind.ObjectMapper;
+import org.nd4j.shade.jackson.databind.node.ObjectNode;
 
 class TrainTest extends CommandFixture {
     @BeforeEach
@@ -142,6 +148,7 @@ class TrainTest extends CommandFixture {
                 Checkpoint.read(checkpoint).curve().size() <= 25, "The process got past the end before it was killed");
         run(line + " --resume --out ~parts");
         assertThat(printed).contains("Resuming after epoch");
+        assertThat(home.resolve("parts")).isDirectoryNotContaining("glob:**.part");
         assertThat(Nets.weights(model("parts"))).containsExactly(Nets.weights(model("whole")));
     }
 
@@ -173,6 +180,47 @@ class TrainTest extends CommandFixture {
             })
     void badArgumentsAreNamed(String flags, String message) {
         assertRefused("train ~houses.csv --out ~run " + flags, message);
+    }
+
+    @Test
+    void aTableWithoutALabelTrainsAnAutoencoder() throws IOException {
+        write(
+                "line.csv",
+                "a,b\n"
+                        + IntStream.range(0, 60)
+                                .mapToObj(i -> i + "," + (7 - 2 * i) + "\n")
+                                .collect(Collectors.joining()));
+        run("train ~line.csv --epochs 30 --out ~run");
+        assertThat(printed).contains("Task: autoencoder");
+        assertThat(summary("validation_loss", "run")).isLessThan(0.01);
+    }
+
+    @Test
+    void aConfigurationReadsTheSameWithItsKeysReversedAndItsSeedRewritten() throws IOException {
+        String json = Nets.regression()
+                .getLayerWiseConfigurations()
+                .toJson()
+                .replace("\"nin\" : 4", "\"nin\" : 3")
+                .replace("\"nout\" : 3", "\"nout\" : 1");
+        write("plain.json", json);
+        write(
+                "edited.json",
+                reversed(new ObjectMapper().readTree(json.replace("\"seed\" : 11", "\"seed\" : 11.0")))
+                        .toString());
+        for (String name : List.of("plain", "edited")) {
+            run("train ~houses.csv --label price --epochs 1 --model ~" + name + ".json --out ~" + name);
+        }
+        assertThat(Nets.weights(model("edited"))).containsExactly(Nets.weights(model("plain")));
+    }
+
+    private static JsonNode reversed(JsonNode node) {
+        node.forEach(TrainTest::reversed);
+        if (node instanceof ObjectNode object) {
+            Deque<String> names = new ArrayDeque<>();
+            object.fieldNames().forEachRemaining(names::push);
+            names.forEach(name -> object.set(name, object.remove(name)));
+        }
+        return node;
     }
 
     @Test

@@ -40,7 +40,7 @@ public final class Learner {
         shape = new long[] {encoding.features()};
     }
 
-    /** Builds a dense ReLU network, with the usual hidden layers if none are given. */
+    /** Builds a dense network, with the usual hidden layers if none are given. */
     public static Learner dense(Encoding encoding, @Nullable List<Integer> hidden, long seed) {
         List<Integer> widths = new ArrayList<>(List.of(encoding.features()));
         widths.addAll(
@@ -61,8 +61,10 @@ public final class Learner {
         Activation output = classifies
                 ? Activation.SOFTMAX
                 : encoding.label() == null && encoding.pixels() != null ? Activation.SIGMOID : Activation.IDENTITY;
+        // A narrow bottleneck of ReLUs can die altogether.
+        Activation activation = encoding.task() == Task.AUTOENCODER ? Activation.TANH : Activation.RELU;
         DenseNets nets = new DenseNets(
-                widths, Activation.RELU, output, classifies ? LossFunction.MCXENT : LossFunction.MSE, DataType.FLOAT);
+                widths, activation, output, classifies ? LossFunction.MCXENT : LossFunction.MSE, DataType.FLOAT);
         return new Learner(new SavedModel(nets.create(seed), Optional.empty(), Optional.empty(), false), encoding);
     }
 
@@ -111,10 +113,7 @@ public final class Learner {
         }
         throw new BadInputException(
                 "The model does not take the data's " + encoding.features() + " features: "
-                        + String.valueOf(failures.get(0).getMessage())
-                                .lines()
-                                .findFirst()
-                                .orElse(""),
+                        + SavedModel.reason(failures.get(0)),
                 failures.get(0));
     }
 

@@ -11,6 +11,8 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.TextFile;
 import org.cubic4j.internal.data.input.Encoding;
@@ -24,7 +26,9 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
+import org.nd4j.shade.jackson.databind.JsonNode;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
+import org.nd4j.shade.jackson.databind.node.ObjectNode;
 
 /**
  * A network with what it needs to read a user's rows.
@@ -35,6 +39,7 @@ import org.nd4j.shade.jackson.databind.ObjectMapper;
 public record SavedModel(
         Model model, Optional<Encoding> encoding, Optional<DataNormalization> normaliser, boolean trained) {
     private static final String ENCODING = "cubic4j-encoding.json";
+
     private static final long LARGEST_JSON = 1 << 26;
 
     /** Reads a model zip, or a DL4J configuration in JSON, whose weights it draws from the seed. */
@@ -50,10 +55,16 @@ public record SavedModel(
             throw e;
         } catch (IOException | RuntimeException e) {
             throw new BadInputException(
-                    file + " is not a DL4J model zip or configuration, or is damaged: "
-                            + String.valueOf(e.getMessage()).lines().findFirst().orElse(""),
-                    e);
+                    file + " is not a DL4J model zip or configuration, or is damaged: " + reason(e), e);
         }
+    }
+
+    /** The first line of the deepest cause's message; DL4J wraps its errors several times. */
+    static String reason(Throwable failure) {
+        Throwable cause = failure.getCause();
+        return cause == null
+                ? String.valueOf(failure.getMessage()).lines().findFirst().orElse("")
+                : reason(cause);
     }
 
     private static SavedModel fromZip(Path file, boolean withUpdater) throws IOException {
@@ -92,14 +103,30 @@ public record SavedModel(
                 text.append(line).append('\n');
             }
         }
+        JsonNode tree = new ObjectMapper().readTree(text.toString());
+        if (!tree.isObject()) {
+            throw new IOException("it holds no JSON object");
+        }
         // Every layer carries the seed. ND4J reads one of 0 as "use the clock".
-        String json = text.toString()
-                .replaceAll("\"seed\"\\s*:\\s*-?\\d+", "\"seed\":" + (Seeds.derive(seed, "weights", 0) | 1));
+        tree.findParents("seed")
+                .forEach(owner -> ((ObjectNode) owner).put("seed", Seeds.derive(seed, "weights", 0) | 1));
+        // DL4J reads keys only in the order in which it writes them.
+        String json = sorted(tree).toString();
         Model model = ModelZips.isGraph(json)
                 ? new ComputationGraph(ComputationGraphConfiguration.fromJson(json))
                 : new MultiLayerNetwork(MultiLayerConfiguration.fromJson(json));
         model.init();
         return new SavedModel(model, Optional.empty(), Optional.empty(), false);
+    }
+
+    private static JsonNode sorted(JsonNode node) {
+        node.forEach(SavedModel::sorted);
+        if (node instanceof ObjectNode object) {
+            Set<String> names = new TreeSet<>();
+            object.fieldNames().forEachRemaining(names::add);
+            names.forEach(name -> object.set(name, object.remove(name)));
+        }
+        return node;
     }
 
     /** Replaces a file atomically with DL4J's zip, the encoding and some further entries. */
