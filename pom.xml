@@ -22,6 +22,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <dl4j.version>1.0.0-M2.1</dl4j.version>
+    <cpu.scope>compile</cpu.scope>
     <!-- scripts/cubic4j builds into a folder of its own, so that a test run never changes a running job's classes. -->
     <cubic4j.target>${project.basedir}/target</cubic4j.target>
   </properties>
@@ -48,6 +49,7 @@
       <groupId>org.nd4j</groupId>
       <artifactId>nd4j-native</artifactId>
       <version>${dl4j.version}</version>
+      <scope>${cpu.scope}</scope>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -93,6 +95,25 @@
       <artifactId>logback-classic</artifactId>
       <version>1.2.13</version>
       <optional>true</optional>
+    </dependency>
+
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-core_2.12</artifactId>
+      <version>3.5.10</version>
+      <scope>provided</scope>
+      <exclusions>
+        <!-- Its logs go to Logback, with all the others. -->
+        <exclusion>
+          <groupId>org.apache.logging.log4j</groupId>
+          <artifactId>log4j-slf4j2-impl</artifactId>
+        </exclusion>
+        <!-- 60 MB, for the history server and the external shuffle service. -->
+        <exclusion>
+          <groupId>org.rocksdb</groupId>
+          <artifactId>rocksdbjni</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
 
     <dependency>
@@ -176,10 +197,14 @@
           <statelessTestsetReporter implementation="org.apache.maven.plugin.surefire.extensions.junit5.JUnit5Xml30StatelessReporter">
             <usePhrasedTestCaseMethodName>true</usePhrasedTestCaseMethodName>
           </statelessTestsetReporter>
-          <argLine>-Xmx2g -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner</argLine>
+          <argLine>-Xmx2g -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
           <environmentVariables>
             <!-- Spinning OpenMP threads make ND4J many times slower on a busy machine. -->
             <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
+            <!-- For the tests with executors of their own. -->
+            <SPARK_HOME>${project.build.directory}/spark-home</SPARK_HOME>
+            <SPARK_SCALA_VERSION>2.12</SPARK_SCALA_VERSION>
+            <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
           </environmentVariables>
         </configuration>
       </plugin>
@@ -215,6 +240,7 @@
           <sourceFileIncludes>
             <include>org/cubic4j/*.java</include>
             <include>org/cubic4j/core/*.java</include>
+            <include>org/cubic4j/spark/*.java</include>
           </sourceFileIncludes>
           <doclint>all,-missing</doclint>
           <detectJavaApiLink>false</detectJavaApiLink>
@@ -375,6 +401,7 @@
           <groupId>org.bytedeco</groupId>
           <artifactId>openblas</artifactId>
           <version>${openblas.version}</version>
+          <scope>${cpu.scope}</scope>
           <optional>true</optional>
         </dependency>
         <dependency>
@@ -382,6 +409,7 @@
           <artifactId>openblas</artifactId>
           <version>${openblas.version}</version>
           <classifier>linux-x86_64</classifier>
+          <scope>${cpu.scope}</scope>
           <optional>true</optional>
         </dependency>
         <dependency>
@@ -398,6 +426,74 @@
           <optional>true</optional>
         </dependency>
       </dependencies>
+    </profile>
+      <!-- The command line on a GPU. The CPU backend is only compiled against, so that ND4J cannot fall back to it. -->
+    <profile>
+      <id>cuda</id>
+      <properties>
+        <cpu.scope>provided</cpu.scope>
+        <javacpp.version>1.5.7</javacpp.version>
+        <openblas.version>0.3.19-${javacpp.version}</openblas.version>
+        <cuda.platform>linux-x86_64</cuda.platform>
+        <!-- The tests compare with the CPU's direct kernels; doctor checks a GPU. -->
+        <skipTests>true</skipTests>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.nd4j</groupId>
+          <artifactId>nd4j-cuda-11.6</artifactId>
+          <version>${dl4j.version}</version>
+          <optional>true</optional>
+        </dependency>
+        <dependency>
+          <groupId>org.nd4j</groupId>
+          <artifactId>nd4j-cuda-11.6</artifactId>
+          <version>${dl4j.version}</version>
+          <classifier>${cuda.platform}</classifier>
+          <optional>true</optional>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <!-- mvn verify -Dbaseline=JAR fails if a program written against that release would break. -->
+    <profile>
+      <id>compatibility</id>
+      <activation>
+        <property>
+          <name>baseline</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${baseline}</path>
+                </file>
+              </oldVersion>
+              <parameter>
+                <excludes>
+                  <exclude>org.cubic4j.internal</exclude>
+                </excludes>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+              </parameter>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -8,6 +8,9 @@
   </appender>
   <!-- Advises an AVX build of ND4J, which gains nothing on the ops used here. -->
   <logger name="org.nd4j.linalg.cpu.nativecpu.CpuNDArrayFactory" level="ERROR"/>
+  <!-- Spark's warnings about Hadoop's native library and the host's name. -->
+  <logger name="org.apache.hadoop.util.NativeCodeLoader" level="ERROR"/>
+  <logger name="org.apache.spark.util.Utils" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -9,6 +9,7 @@ import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Comparison;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.method.curvature.Smoothness;
 import org.cubic4j.internal.problem.Recipe;
@@ -164,6 +165,7 @@ public final class Cubic {
         private Engine engine = Engine.AUTO;
         private long seed;
         private long memoryBudget;
+        private boolean requiresCuda;
 
         private Builder() {}
 
@@ -255,8 +257,21 @@ public final class Cubic {
             return this;
         }
 
-        /** Returns the settings, or throws {@link IllegalStateException} if they conflict. */
+        /**
+         * Makes {@link #build} refuse unless ND4J runs on a GPU. ND4J itself falls back to a CPU backend if it has one.
+         */
+        public Builder requireCuda() {
+            requiresCuda = true;
+            return this;
+        }
+
+        /**
+         * Returns the settings, or throws {@link IllegalStateException} if they conflict or a required GPU is missing.
+         */
         public Cubic build() {
+            if (requiresCuda) {
+                Backend.loaded().requireCuda();
+            }
             if (descent != null && (rho != 0 || innerSteps != 0)) {
                 throw new IllegalStateException("paper and innerSteps do not go with " + descent + ". Leave them out.");
             } else if (innerSteps != 0 && subsolver != null && subsolver != Subsolvers.LANCZOS) {

@@ -15,7 +15,6 @@ import org.cubic4j.core.Subsolver;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.problem.FunctionObjective;
 import org.cubic4j.internal.problem.GraphProblems;
 import org.cubic4j.internal.problem.Minimisation;
@@ -91,10 +90,7 @@ public final class Minimizer {
     }
 
     private <D> Minimum minimize(Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read) {
-        if (Network.read(net).hasConstraints()) {
-            throw new IllegalArgumentException(
-                    "Minimizer does not support a layer's constraints. Remove them, or attach a Cubic and call fit.");
-        }
+        NetworkProblem.requireUnconstrained(net);
         return run(() -> NetworkProblem.of(net, data, read, Engine.AUTO));
     }
 

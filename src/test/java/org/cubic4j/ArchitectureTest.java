@@ -27,6 +27,8 @@ class ArchitectureTest {
             ".internal.problem",
             ".internal.training",
             "",
+            ".internal.cluster",
+            ".spark",
             ".internal.data",
             ".internal.experiment",
             ".internal.report",
@@ -91,6 +93,42 @@ class ArchitectureTest {
                         "ch.qos..",
                         "org.datavec..",
                         "org.nd4j.linalg.cpu..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyTheSparkPackagesAndOneClassOfTheCommandLineNeedSpark() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("..cluster", "..spark")
+                .and()
+                .doNotHaveSimpleName("SparkJob")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.apache.spark..", "org.apache.hadoop..", "scala..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void thePortableKernelsTouchNoPointer() {
+        noClasses()
+                .that()
+                .haveNameMatching(".*\\.(PortableKernels|ArrayTerms|Transfers|Operand|Matrix)(\\$.*)?")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("org\\.bytedeco\\..*|.*\\.(HostMemory|Blas)")
+                .check(CLASSES);
+    }
+
+    // Otherwise Transfers could miss a read.
+    @Test
+    void stepsReachArraysOnlyThroughTheKernels() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..method..", "..precondition", "..passes", "..objective")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.nd4j.linalg.api.ndarray", "org.nd4j.linalg.factory")
                 .check(CLASSES);
     }
 

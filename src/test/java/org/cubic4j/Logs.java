@@ -8,10 +8,10 @@ import java.util.List;
 import org.slf4j.LoggerFactory;
 
 /** Captures what cubic4j logs. */
-final class Logs {
+public final class Logs {
     private Logs() {}
 
-    static List<String> during(Runnable action) {
+    public static List<String> during(Runnable action) {
         Logger logger = (Logger) LoggerFactory.getLogger("org.cubic4j");
         ListAppender<ILoggingEvent> appender = new ListAppender<>();
         appender.start();

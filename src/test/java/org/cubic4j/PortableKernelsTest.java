@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Engine;
 import org.cubic4j.internal.linalg.Kernels;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -42,13 +45,32 @@ class PortableKernelsTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"ARC", "SUBSAMPLED_ARC", "STOCHASTIC_TENSOR"})
+    @EnumSource
     void theMinimizer(Algorithm algorithm) {
-        assertBothAgree(() -> Minimizer.builder()
-                .algorithm(algorithm)
-                .maxSteps(4)
-                .build()
-                .minimize(ClassicProblems.rosenbrock(), -1.2, 1)
+        Minimizer.Builder builder = Minimizer.builder().algorithm(algorithm).maxSteps(3);
+        if (!Set.of(Algorithm.ARC, Algorithm.SUBSAMPLED_ARC, Algorithm.STOCHASTIC_TENSOR)
+                .contains(algorithm)) {
+            builder.lipschitz(20, 10);
+        }
+        if (algorithm != Algorithm.SGD && algorithm != Algorithm.ADAGRAD) {
+            builder.tolerance(0.05);
+        }
+        if (algorithm == Algorithm.STOCHASTIC_CUBIC) {
+            builder.subsolver(Cubic.lanczosSubsolver());
+        }
+        assertBothAgree(() -> builder.build()
+                .minimize(Nets.regression(), Nets.batches(Nets.data(1, 30), 30))
                 .point());
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"SAMEDIFF", "DIFFERENCES"})
+    void theOtherEngines(Engine engine) {
+        assertBothAgree(() -> {
+            MultiLayerNetwork net = Nets.regression();
+            Cubic.builder().engine(engine).build().attach(net);
+            net.fit(Nets.data(1, 40));
+            return Nets.weights(net);
+        });
     }
 }

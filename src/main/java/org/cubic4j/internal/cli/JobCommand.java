@@ -29,7 +29,8 @@ import picocli.CommandLine.Spec;
 
 /** What the commands that report on a user's data share. */
 abstract class JobCommand implements Callable<Integer> {
-    private static final Set<String> NOT_SETTINGS = Set.of("--out", "--resume", "--overwrite", "--verbose");
+    private static final Set<String> NOT_SETTINGS =
+            Set.of("--out", "--resume", "--overwrite", "--verbose", "--backend", "--kernels");
     private static final List<String> RESULTS = List.of("summary.json", TrainingRun.MODEL, Checkpoint.FILE);
 
     final Terminal terminal;

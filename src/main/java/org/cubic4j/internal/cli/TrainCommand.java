@@ -18,9 +18,11 @@ import org.cubic4j.internal.experiment.job.Job;
 import org.cubic4j.internal.experiment.job.Learner;
 import org.cubic4j.internal.experiment.job.Optimizer;
 import org.cubic4j.internal.experiment.job.SavedModel;
+import org.cubic4j.internal.experiment.job.SparkJob;
 import org.cubic4j.internal.experiment.job.TrainingRun;
 import org.cubic4j.internal.io.AtomicFile;
 import org.cubic4j.internal.report.OutputFolder;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -40,6 +42,9 @@ import picocli.CommandLine.Parameters;
         })
 final class TrainCommand extends JobCommand {
     private static final int EPOCHS = 100;
+    private static final int MOST_PARTITIONS = 100_000;
+    private static final Set<String> CHANGEABLE =
+            Set.of("--epochs", "--patience", "--checkpoint-seconds", "--partitions");
 
     @Parameters(
             paramLabel = "DATA",
@@ -90,6 +95,20 @@ final class TrainCommand extends JobCommand {
                 paramLabel = "X",
                 description = "The least time between checkpoints (default: 10).")
         double checkpointSeconds = 10;
+
+        @Option(
+                names = "--spark",
+                paramLabel = "MASTER",
+                description = "Train on Spark 3.5, such as local[*] or spark://HOST:7077.")
+        @Nullable
+        String master;
+
+        @Option(
+                names = "--partitions",
+                paramLabel = "N",
+                description = "With --spark, the tasks in each round (default: Spark's own).")
+        @Nullable
+        Integer partitions;
     }
 
     static final class Methods implements Iterable<String> {
@@ -119,6 +138,7 @@ final class TrainCommand extends JobCommand {
                     "--patience must be at least 0, and --checkpoint-seconds between 0 and a million");
         }
         Optimizer optimizer = new Optimizer(settings.method.toLowerCase(Locale.ROOT), settings.step, settings.rho);
+        checkSpark(settings, optimizer);
         Source source = settings.job.data.open(data, this::note);
         OutputFolder folder =
                 checkpoint.isPresent() ? OutputFolder.create(folder()) : freshFolder(", or --resume to go on with it");
@@ -142,8 +162,11 @@ final class TrainCommand extends JobCommand {
                     flags,
                     folder());
             TrainingRun.Result result;
-            try (TerminalProgress progress = new TerminalProgress(terminal)) {
-                result = new TrainingRun(job, plan, checkpoint, progress).run();
+            try (SparkJob spark = settings.master == null
+                            ? null
+                            : new SparkJob(job, settings.master, Objects.requireNonNullElse(settings.partitions, 0));
+                    TerminalProgress progress = new TerminalProgress(terminal)) {
+                result = new TrainingRun(job, plan, checkpoint, spark, progress).run();
             }
             int status = terminal.finish(
                     report(job, data, flags, settings.job.seed, folder).train(optimizer.name(), result),
@@ -158,12 +181,27 @@ final class TrainCommand extends JobCommand {
         }
     }
 
+    private static void checkSpark(Settings settings, Optimizer optimizer) {
+        if (settings.partitions != null
+                && (settings.master == null || settings.partitions < 1 || settings.partitions > MOST_PARTITIONS)) {
+            throw new BadInputException("--partitions goes with --spark, and must be between 1 and " + MOST_PARTITIONS);
+        }
+        if (settings.master != null) {
+            optimizer.requireFitForSpark();
+            if (TrainCommand.class.getResource("/org/apache/spark/SparkContext.class") == null) {
+                throw new BadInputException(
+                        "--spark needs Spark. Set SPARK_HOME to an installation of Spark 3.5 for Scala 2.12.");
+            }
+        }
+    }
+
     private Map<String, String> merged(Checkpoint checkpoint) {
         Map<String, String> merged = new TreeMap<>(checkpoint.flags());
         flags().forEach((name, value) -> {
             String before = merged.put(name, value);
-            if (!value.equals(before)
-                    && !Set.of("--epochs", "--patience", "--checkpoint-seconds").contains(name)) {
+            // A run may move to another cluster, but on one machine it would take other samples.
+            boolean moves = name.equals("--spark") && before != null;
+            if (!value.equals(before) && !moves && !CHANGEABLE.contains(name)) {
                 throw new BadInputException(
                         "The run began " + (before == null ? "without " + name : "with " + name + " " + before)
                                 + ". Leave that flag out to resume it.");

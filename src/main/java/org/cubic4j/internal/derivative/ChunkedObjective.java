@@ -4,7 +4,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.function.ObjDoubleConsumer;
 import java.util.function.ToLongFunction;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
@@ -12,9 +11,9 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
-import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.StatisticsSink;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -186,10 +185,11 @@ final class ChunkedObjective implements Objective<Batches> {
         }
 
         @Override
-        public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+        public void statistics(long seed, StatisticsSink sink) {
             forEach((index, weight, chunk) -> chunk.gaussNewton()
                     .statistics(
-                            Seeds.derive(seed, "chunk", index), (draws, part) -> sink.accept(draws, weight * part)));
+                            chunks.get(index).isNumbered() ? seed : Seeds.derive(seed, "chunk", index),
+                            (draws, part) -> sink.accept(draws, weight * part)));
         }
 
         @Override

@@ -3,15 +3,14 @@ package org.cubic4j.internal.derivative;
 import java.util.List;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
-import java.util.function.ObjDoubleConsumer;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
-import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
@@ -94,7 +93,7 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         }
 
         @Override
-        public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+        public void statistics(long seed, StatisticsSink sink) {
             super.statistics(
                     seed,
                     (draws, share) -> sink.accept(

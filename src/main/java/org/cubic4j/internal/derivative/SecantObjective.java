@@ -2,7 +2,6 @@ package org.cubic4j.internal.derivative;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
@@ -12,6 +11,7 @@ import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
@@ -68,7 +68,7 @@ final class SecantObjective implements Objective<Batch> {
             }
 
             @Override
-            public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+            public void statistics(long seed, StatisticsSink sink) {
                 try (Vector noise = x.zerosLike();
                         Vector change = x.zerosLike()) {
                     layers.forEach(layer ->

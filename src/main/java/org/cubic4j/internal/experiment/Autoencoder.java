@@ -16,7 +16,7 @@ public final class Autoencoder {
 
     private Autoencoder() {}
 
-    static MultiLayerNetwork create(long seed) {
+    public static MultiLayerNetwork create(long seed) {
         return new DenseNets(WIDTHS, Activation.SOFTPLUS, Activation.SIGMOID, LossFunction.MSE, DataType.FLOAT)
                 .create(seed);
     }

@@ -12,8 +12,12 @@ import java.util.stream.IntStream;
 import org.cubic4j.Curvature;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.data.Images;
+import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -33,7 +37,8 @@ public final class ProductBench {
         BARE("Its bare matrix multiplications"),
         PYTORCH("PyTorch's double backward, graph kept"),
         DL4J_GRADIENT("DL4J's own gradient"),
-        SAMEDIFF("Product, SameDiff engine");
+        SAMEDIFF("Product, SameDiff engine"),
+        PORTABLE("Product, fast engine on the portable kernels");
 
         private final String title;
 
@@ -79,7 +84,10 @@ public final class ProductBench {
                 Vector out = v.zerosLike();
                 BareMultiplications bare = new BareMultiplications(kernels.wrap(net.params()), count);
                 Curvature fast = Curvature.of(net, data, Engine.FAST);
-                Curvature sameDiff = Curvature.of(net, data, Engine.SAMEDIFF)) {
+                Curvature sameDiff = Curvature.of(net, data, Engine.SAMEDIFF);
+                Kernels portable = Kernels.portable(DataType.FLOAT);
+                Objective<Batch> onPortable = Engines.objective(Engine.FAST, net, portable);
+                Expansion expansion = onPortable.expand(portable.wrap(net.params()), new Batch(batch, batch))) {
             v.setRandomDirection(1, Math.sqrt(v.length()));
             Map<Task, DoubleSupplier> tasks = new TreeMap<>();
             tasks.put(Task.FAST, () -> time(() -> fast.hessianTimes(v.array(), out.array()), turn));
@@ -87,6 +95,9 @@ public final class ProductBench {
             pyTorch.ifPresent(torch -> tasks.put(Task.PYTORCH, () -> torch.time(count, turn)));
             tasks.put(Task.DL4J_GRADIENT, () -> time(() -> dl4jGradient(net, batch), turn));
             tasks.put(Task.SAMEDIFF, () -> time(() -> sameDiff.hessianTimes(v.array(), out.array()), turn));
+            Vector direction = portable.wrap(v.array());
+            Vector product = portable.wrap(out.array());
+            tasks.put(Task.PORTABLE, () -> time(() -> expansion.hessianTimes(direction, product), turn));
             Runnable timeAll = () -> tasks.forEach((task, timer) ->
                     times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
             // An uncounted round lets the JIT finish.

@@ -51,6 +51,11 @@ public final class Archive {
                 data, true, data.view(split, data.length() - split, 1).toArray()));
     }
 
+    /** Tells whether a section that only some states end with is there: as written, or else as the caller says. */
+    public boolean continues(boolean wanted) {
+        return reading ? pieceCount < pieces.length : wanted;
+    }
+
     public boolean isReading() {
         return reading;
     }

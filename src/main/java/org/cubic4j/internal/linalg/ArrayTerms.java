@@ -86,7 +86,10 @@ final class ArrayTerms implements Formula.Operands {
 
         @Override
         public Term affine(double scale, double shift) {
-            INDArray scaled = x.mul(scale, fresh());
+            if (scale == 1) {
+                return new ArrayTerm(x.add(shift, fresh()));
+            }
+            INDArray scaled = PortableKernels.scale(scale, x, fresh());
             return new ArrayTerm(shift == 0 ? scaled : scaled.addi(shift));
         }
 

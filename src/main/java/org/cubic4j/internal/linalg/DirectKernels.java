@@ -246,6 +246,14 @@ final class DirectKernels implements Kernels {
     }
 
     @Override
+    public void scaleRows(Vector factors, Matrix matrix) {
+        for (int j = 0; j < matrix.columns(); j++) {
+            Vector column = matrix.view(j * matrix.rows(), matrix.rows(), 1);
+            column.setProduct(column, factors);
+        }
+    }
+
+    @Override
     public void spreadRowSums(Matrix in, Matrix out) {
         HostLoops.spreadRows(in, out, Double::sum);
     }

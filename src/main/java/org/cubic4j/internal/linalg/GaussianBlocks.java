@@ -1,5 +1,6 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.special.Erf;
@@ -9,7 +10,7 @@ import org.apache.commons.math3.special.Erf;
  * kernels nor the thread count. Each is one of 4,096 equally likely quantiles: ample for a direction, and several times
  * faster than the JDK's generator, which took a tenth of a cubic step.
  */
-final class GaussianBlocks {
+public final class GaussianBlocks {
     private static final int BLOCK = 4096;
     private static final int BITS = 12;
     private static final int LEVELS = 1 << BITS;
@@ -23,6 +24,18 @@ final class GaussianBlocks {
     /** Receives {@code count} numbers for the entries from {@code first} on. */
     interface Sink {
         void accept(int first, double[] values, int count);
+    }
+
+    /** Returns numbers from one sequence for each key. The sequences take turns. */
+    public static double[] interleaved(long seed, List<Integer> keys, int length) {
+        double[] values = new double[length];
+        for (int i = 0; i < keys.size(); i++) {
+            SplittableRandom random = Seeds.generator(seed, "key", keys.get(i));
+            for (int at = i; at < length; at += keys.size()) {
+                values[at] = QUANTILES[random.nextInt(LEVELS)];
+            }
+        }
+        return values;
     }
 
     static void fill(long seed, int length, int part, int parts, Sink sink) {

@@ -2,7 +2,6 @@ package org.cubic4j.internal.linalg;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import org.bytedeco.javacpp.Pointer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -31,13 +30,6 @@ public interface Kernels extends AutoCloseable {
 
     static Kernels portable(DataType type) {
         return new PortableKernels(type);
-    }
-
-    /** The bytes that ND4J may allocate outside the heap. */
-    static long allocatableBytes() {
-        return Pointer.maxBytes() > 0
-                ? Pointer.maxBytes()
-                : Runtime.getRuntime().maxMemory();
     }
 
     /** FLOAT or DOUBLE: the type of every vector that these kernels make or accept. */
@@ -120,6 +112,9 @@ public interface Kernels extends AutoCloseable {
 
     /** Sets {@code out} to weight times the route applied to {@code in}, or adds that. The two must not overlap. */
     void route(Route route, double weight, Vector in, boolean adds, Vector out);
+
+    /** Multiplies each row of a matrix by its factor. */
+    void scaleRows(Vector factors, Matrix matrix);
 
     /** Sets each entry of {@code out} to the sum of the same row of {@code in}. */
     void spreadRowSums(Matrix in, Matrix out);

@@ -10,7 +10,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.api.ops.impl.reduce.same.Max;
 import org.nd4j.linalg.api.ops.impl.reduce3.Dot;
-import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
+import org.nd4j.linalg.api.ops.impl.scalar.ScalarMultiplication;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** Kernels made of plain ND4J ops. They never touch a pointer, so they run on any backend. */
@@ -34,28 +34,38 @@ final class PortableKernels implements Kernels {
     @Override
     public double dot(Vector x, Vector y) {
         y.requireLength(x.length());
-        return Nd4j.getExecutioner()
-                .execAndReturn(new Dot(x.array(), y.array()))
-                .getFinalResult()
-                .doubleValue();
+        return Transfers.read(Nd4j.exec(new Dot(x.array(), y.array())))[0];
     }
 
     @Override
     public double sum(Vector x) {
-        return x.array().sumNumber().doubleValue();
+        return Transfers.read(x.array().sum())[0];
     }
 
     @Override
     public void combine(double a, Vector x, double b, Vector y) {
         y.requireLength(x.length());
-        if (b == 0) {
+        if (b == 0 && a == 0) {
             y.array().assign(0);
-        } else if (b != 1) {
-            y.array().muli(b);
+        } else if (b == 0) {
+            scale(a, x.array(), y.array());
+        } else {
+            // ND4J's axpy keeps each factor in a cache of constants, which on CUDA is never emptied.
+            INDArray addend = a == 0 || a == 1
+                    ? x.array()
+                    : scale(a, x.array(), terms(x.length()).fresh());
+            if (b != 1) {
+                scale(b, y.array(), y.array());
+            }
+            if (a != 0) {
+                y.array().addi(addend);
+            }
         }
-        if (a != 0) {
-            Nd4j.exec(new Axpy(x.array(), y.array(), y.array(), a));
-        }
+    }
+
+    /** Unlike ND4J's {@code mul}, it does not replace a factor of NaN with a small number. */
+    static INDArray scale(double factor, INDArray in, INDArray out) {
+        return Nd4j.exec(new ScalarMultiplication(in, null, out, factor));
     }
 
     @Override
@@ -95,13 +105,13 @@ final class PortableKernels implements Kernels {
 
     @Override
     public double[] diagonal(Matrix square) {
-        return diagonalView(square).toDoubleVector();
+        return Transfers.read(diagonalView(square));
     }
 
     @Override
     public void addToDiagonal(Matrix square, double[] addends) {
         INDArray staged = terms(addends.length).fresh();
-        staged.data().setData(addends);
+        Transfers.upload(addends, staged);
         diagonalView(square).addi(staged);
     }
 
@@ -115,11 +125,9 @@ final class PortableKernels implements Kernels {
         // On the host: ND4J's own inverses take seconds, and refuse any small determinant.
         List<Matrix> failed = new ArrayList<>();
         for (Matrix matrix : matrices) {
-            double[] entries = matrix.array().dup().data().asDouble();
+            double[] entries = matrix.toArray();
             if (HostCholesky.invert(entries, matrix.rows())) {
-                INDArray staged = terms(entries.length).fresh();
-                staged.data().setData(entries);
-                matrix.array().assign(staged);
+                matrix.setEntries(entries);
             } else {
                 failed.add(matrix);
             }
@@ -129,7 +137,7 @@ final class PortableKernels implements Kernels {
 
     @Override
     public long[] hashRows(INDArray array) {
-        double[] entries = array.castTo(type).dup('c').data().asDouble();
+        double[] entries = Transfers.read(array.castTo(type));
         return HostLoops.hashRows(i -> entries[i], array.rows(), array.columns());
     }
 
@@ -141,18 +149,17 @@ final class PortableKernels implements Kernels {
     @Override
     public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
         route.requireFit(in, out);
-        if (!adds) {
+        if (!adds && weight == 1 && route.isCover && indices(route).length() == out.length() && route.isInOrder()) {
+            gather(in.array(), indices(route), out.array());
+            return;
+        } else if (!adds) {
             out.setZero();
         }
         if (route.lengths.length == 0) {
             return;
         }
-        INDArray picked = terms((int) indices(route).length()).fresh();
-        Nd4j.exec(DynamicCustomOp.builder("gather")
-                .addInputs(in.array(), indices(route))
-                .addIntegerArguments(0)
-                .addOutputs(picked)
-                .build());
+        INDArray picked = gather(
+                in.array(), indices(route), terms((int) indices(route).length()).fresh());
         // The flag makes the op lock, since several entries may have one target.
         Nd4j.exec(DynamicCustomOp.builder("scatter_add")
                 .addInputs(out.array(), indices(route.reversed()), picked.muli(weight))
@@ -162,9 +169,23 @@ final class PortableKernels implements Kernels {
                 .build());
     }
 
+    private static INDArray gather(INDArray source, INDArray rows, INDArray target) {
+        Nd4j.exec(DynamicCustomOp.builder("gather")
+                .addInputs(source, rows)
+                .addIntegerArguments(0)
+                .addOutputs(target)
+                .build());
+        return target;
+    }
+
     private INDArray indices(Route route) {
-        return sourceEntries.computeIfAbsent(
-                route, key -> Nd4j.createFromArray(key.sourceEntries()).detach());
+        return sourceEntries.computeIfAbsent(route, key -> Transfers.upload(key.sourceEntries()));
+    }
+
+    @Override
+    public void scaleRows(Vector factors, Matrix matrix) {
+        factors.requireLength(matrix.rows());
+        matrix.array2d().muliColumnVector(factors.array().reshape(matrix.rows(), 1));
     }
 
     @Override
@@ -189,19 +210,24 @@ final class PortableKernels implements Kernels {
 
     @Override
     public void copyRows(INDArray source, int[] rows, INDArray target, int[] targetRows) {
-        INDArray picked =
-                source.getRows(rows).reshape(rows.length, source.size(1)).castTo(target.dataType());
-        Nd4j.exec(DynamicCustomOp.builder("scatter_upd")
-                .addInputs(target, Nd4j.createFromArray(targetRows), picked)
-                .addOutputs(target)
-                .callInplace(true)
-                .build());
+        // ND4J's getRows would launch a kernel for each row.
+        INDArray whole = source.castTo(target.dataType());
+        try (INDArray from = Transfers.upload(rows);
+                INDArray to = Transfers.upload(targetRows);
+                INDArray picked =
+                        Nd4j.createUninitializedDetached(target.dataType(), 'c', rows.length, source.size(1))) {
+            Nd4j.exec(DynamicCustomOp.builder("scatter_upd")
+                    .addInputs(target, to, gather(whole, from, picked))
+                    .addOutputs(target)
+                    .callInplace(true)
+                    .build());
+        }
     }
 
     @Override
     public boolean isFinite(INDArray array) {
         // Zero times an entry is NaN unless the entry is finite, and a sum of zeros cannot overflow.
-        return array.castTo(type).mul(0).sumNumber().doubleValue() == 0;
+        return Transfers.read(array.castTo(type).mul(0).sum())[0] == 0;
     }
 
     @Override
@@ -210,9 +236,7 @@ final class PortableKernels implements Kernels {
         double[] values = new double[x.length()];
         GaussianBlocks.fill(
                 seed, values.length, 0, 1, (first, block, count) -> System.arraycopy(block, 0, values, first, count));
-        INDArray staged = terms(values.length).fresh();
-        staged.data().setData(values);
-        x.array().assign(staged);
+        x.setEntries(values);
     }
 
     @Override

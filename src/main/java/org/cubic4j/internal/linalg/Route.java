@@ -86,6 +86,11 @@ public final class Route {
                 .toArray();
     }
 
+    /** Tells whether the runs fill the target from its first cell to its last. */
+    boolean isInOrder() {
+        return IntStream.range(1, targets.length).allMatch(i -> targets[i - 1] < targets[i]);
+    }
+
     void requireFit(Vector in, Vector out) {
         if ((long) sourceEnd * grain > in.length() || (long) targetEnd * grain > out.length()) {
             throw new IllegalArgumentException("The route leads outside its vectors");

@@ -1,6 +1,8 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataBuffer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -16,7 +18,7 @@ final class Storage {
     private long length;
     private @Nullable INDArray array;
     private @Nullable HostMemory host;
-    private long start;
+
     private boolean closed;
 
     private Storage(DataType type, long length, @Nullable INDArray borrowed) {
@@ -91,21 +93,18 @@ final class Storage {
         return memory;
     }
 
-    /** Tells whether the two share memory. */
+    /**
+     * Tells whether the two may share memory. Addresses would tell more, but on CUDA an array may have none on the
+     * host.
+     */
+    @SuppressWarnings("ReferenceEquality") // The same buffer, not equal entries.
     boolean overlaps(Storage other) {
-        return start() < other.start() + other.bytes() && other.start() < start() + bytes();
+        return root() == other.root();
     }
 
-    // Only compared, never followed, so it is safe on any backend.
-    private long start() {
-        if (start == 0) {
-            start = array().data().addressPointer().address();
-        }
-        return start;
-    }
-
-    private long bytes() {
-        return length * type.width();
+    private DataBuffer root() {
+        DataBuffer data = array().data();
+        return Objects.requireNonNullElse(data.originalDataBuffer(), data);
     }
 
     // Touching freed native memory would crash the JVM.

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** A contiguous run of numbers on the backend. Its methods work in place and allocate nothing. */
@@ -116,24 +115,18 @@ public sealed class Vector implements AutoCloseable permits Matrix {
 
     /** Reads one entry. It stalls a GPU, so this is for problems of a few variables. */
     public double entry(int index) {
-        Objects.checkIndex(index, length);
-        return kernels instanceof DirectKernels ? storage.host().get(offset + index) : array().getDouble(index);
+        return view(index, 1, 1).toArray()[0];
     }
 
     /** Writes one entry. It stalls a GPU, so this is for problems of a few variables. */
     public void setEntry(int index, double value) {
-        Objects.checkIndex(index, length);
-        if (kernels instanceof DirectKernels) {
-            storage.host().set(offset + index, value);
-        } else {
-            array().putScalar(index, value);
-        }
+        view(index, 1, 1).setEntries(new double[] {value});
     }
 
     /** Reads all entries. It stalls a GPU. */
     public double[] toArray() {
         if (!(kernels instanceof DirectKernels)) {
-            return array().dup().data().asDouble();
+            return Transfers.read(array());
         }
         HostMemory memory = storage.host();
         double[] entries = new double[length];
@@ -146,10 +139,7 @@ public sealed class Vector implements AutoCloseable permits Matrix {
         if (kernels instanceof DirectKernels) {
             storage.host().set(offset, entries, length);
         } else {
-            try (INDArray staged = Nd4j.createUninitializedDetached(kernels.dataType(), length)) {
-                staged.data().setData(entries);
-                array().assign(staged);
-            }
+            Transfers.upload(entries, array());
         }
     }
 

@@ -104,6 +104,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         S sample = samples.forGradient();
         boolean exact = samples.areExact();
         boolean atRest = momentum.lookAhead(exact, control.overfitting(), ahead);
+        Optional<S> forFactors = steps < EARLY_STEPS || steps % STEPS_PER_UPDATE == 0
+                ? Optional.of(samples.forHessian())
+                : Optional.empty();
+        long noise = Seeds.derive(seed, "statistics", number);
+        forFactors.ifPresent(other -> other.announceStatistics(noise));
         Line line;
         try (Expansion expansion = objective.expand(ahead, sample)) {
             expansion.gradient(gradient);
@@ -116,7 +121,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             if (stalls.hasConvergedAt(exact, loss, control.rounding(loss))) {
                 return report(number, loss, gradientNorm, 0, Optional.of(StopReason.CONVERGED));
             }
-            line = model(number, samples, expansion, loss, gradientNorm);
+            forFactors.ifPresent(other -> updateFactors(other, noise));
+            line = model(expansion, loss, gradientNorm);
         }
         boolean stationary = exact && control.isNegligible(line.descent, line.curvature, line.unclippedLoss);
         // Without noise, a rise can only mean that the momentum has overshot.
@@ -140,14 +146,15 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                 Optional.empty());
     }
 
-    private Line model(long number, Samples<S> samples, Expansion expansion, double loss, double gradientNorm) {
+    private void updateFactors(S sample, long noise) {
+        try (Expansion expansion = objective.expand(ahead, sample)) {
+            preconditioner.update(sink -> expansion.gaussNewton().statistics(noise, sink));
+        }
+    }
+
+    private Line model(Expansion expansion, double loss, double gradientNorm) {
         double unclipped = expansion.gaussNewton().unclippedLoss();
         control.observe(Math.max(Math.abs(loss), unclipped));
-        if (steps < EARLY_STEPS || steps % STEPS_PER_UPDATE == 0) {
-            try (Expansion other = objective.expand(ahead, samples.forHessian())) {
-                other.gaussNewton().statistics(Seeds.derive(seed, "statistics", number), preconditioner::update);
-            }
-        }
         if (steps >= nextInversion) {
             control.setLabelSize(expansion.gaussNewton().labelSize());
             norm.adapt(x, preconditioner.measure(), control.unit(), control.labelSize());

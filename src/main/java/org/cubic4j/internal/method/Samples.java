@@ -1,6 +1,7 @@
 package org.cubic4j.internal.method;
 
 import java.util.List;
+import java.util.function.Supplier;
 import org.cubic4j.internal.objective.Sample;
 
 /** A driver's supply of data. A sample stays valid until the next one of its kind is drawn. */
@@ -31,6 +32,31 @@ public interface Samples<S extends Sample> {
             @Override
             public List<S> wholeData() {
                 return List.of(sample);
+            }
+        };
+    }
+
+    /** Returns one step's supply; see {@link #dataSize} and {@link #areExact}. */
+    static <S extends Sample> Samples<S> ofStep(S forGradient, Supplier<S> forHessian, int dataSize, boolean exact) {
+        return new Samples<>() {
+            @Override
+            public S forGradient() {
+                return forGradient;
+            }
+
+            @Override
+            public S forHessian() {
+                return forHessian.get();
+            }
+
+            @Override
+            public int dataSize() {
+                return dataSize;
+            }
+
+            @Override
+            public boolean areExact() {
+                return exact;
             }
         };
     }

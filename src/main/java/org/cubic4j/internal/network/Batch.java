@@ -7,8 +7,10 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.GaussianBlocks;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Sample;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -21,8 +23,13 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
  * Examples as DL4J hands them over, with each array flattened to a row for each example. The arrays stay their owner's.
  *
  * @param seed fixes the batch's dropout masks and other noise
+ * @param numbers empty, or each example's number in all the data. Its noise then is the same in any batch.
  */
-public record Batch(Layout layout, List<INDArray> arrays, long seed) implements Sample {
+public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Integer> numbers) implements Sample {
+    public Batch(Layout layout, List<INDArray> arrays, long seed) {
+        this(layout, arrays, seed, List.of());
+    }
+
     /** Two matrices, for a network with one input and one output. */
     public Batch(INDArray features, INDArray labels) {
         this(
@@ -142,7 +149,20 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed) implements 
     }
 
     public Batch withSeed(long other) {
-        return new Batch(layout, arrays, other);
+        return new Batch(layout, arrays, other, numbers);
+    }
+
+    public boolean isNumbered() {
+        return !numbers.isEmpty();
+    }
+
+    /** Fills a vector, in which the examples take turns, with standard normal numbers. */
+    public void fillNoise(long purpose, Vector target) {
+        if (isNumbered()) {
+            target.setEntries(GaussianBlocks.interleaved(purpose, numbers, target.length()));
+        } else {
+            target.kernels().fillGaussian(purpose, target);
+        }
     }
 
     /** Returns a view of some of the examples, with noise of their own. */
@@ -155,7 +175,8 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed) implements 
                 arrays.stream()
                         .map(array -> array.get(NDArrayIndex.interval(first, first + count), NDArrayIndex.all()))
                         .toList(),
-                Seeds.derive(seed, "rows", first));
+                isNumbered() ? seed : Seeds.derive(seed, "rows", first),
+                isNumbered() ? numbers.subList(first, first + count) : numbers);
     }
 
     /** Cuts the examples into views of at most this many. */

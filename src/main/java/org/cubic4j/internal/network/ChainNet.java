@@ -180,7 +180,12 @@ final class ChainNet extends Net {
     }
 
     @Override
-    void setCounts(int iteration, int epoch) {
+    public String toJson() {
+        return net.getLayerWiseConfigurations().toJson();
+    }
+
+    @Override
+    public void setCounts(int iteration, int epoch) {
         net.setIterationCount(iteration);
         net.setEpochCount(epoch);
     }

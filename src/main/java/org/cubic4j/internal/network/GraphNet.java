@@ -222,7 +222,12 @@ final class GraphNet extends Net {
     }
 
     @Override
-    void setCounts(int iteration, int epoch) {
+    public String toJson() {
+        return ((ComputationGraph) model()).getConfiguration().toJson();
+    }
+
+    @Override
+    public void setCounts(int iteration, int epoch) {
         graph.getConfiguration().setIterationCount(iteration);
         graph.getConfiguration().setEpochCount(epoch);
     }

@@ -6,7 +6,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
 
-/** All of cubic4j's reflection: the few fields of DL4J that have no accessor. */
+/** All of cubic4j's reflection: a few fields that have no accessor, and should have no public one. */
 public final class Internals {
     private Internals() {}
 
@@ -29,7 +29,9 @@ public final class Internals {
     private static Field field(Object owner, String name) throws NoSuchFieldException {
         Class<?> type = owner instanceof MultiLayerNetwork
                 ? MultiLayerNetwork.class
-                : owner instanceof ComputationGraph ? ComputationGraph.class : SameDiff.class;
+                : owner instanceof ComputationGraph
+                        ? ComputationGraph.class
+                        : owner instanceof SameDiff ? SameDiff.class : owner.getClass();
         Field field = type.getDeclaredField(name);
         field.setAccessible(true);
         return field;

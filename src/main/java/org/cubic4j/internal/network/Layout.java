@@ -1,12 +1,13 @@
 package org.cubic4j.internal.network;
 
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.cubic4j.internal.linalg.Archive;
 
 /** The arrays that make up a batch, whatever its size. */
-public record Layout(List<Slot> slots) {
+public record Layout(List<Slot> slots) implements Serializable {
     /** That of no batch. */
     public static final Layout NONE = new Layout(List.of());
     /**
@@ -15,7 +16,7 @@ public record Layout(List<Slot> slots) {
      * @param shape that of one example's part
      * @param folded whether DL4J gives each time step a row of its own. The shape is then [columns, steps].
      */
-    public record Slot(String name, List<Integer> shape, boolean folded) {
+    public record Slot(String name, List<Integer> shape, boolean folded) implements Serializable {
         public int width() {
             return shape.stream().reduce(1, Math::multiplyExact);
         }

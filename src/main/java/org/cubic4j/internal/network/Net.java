@@ -107,7 +107,10 @@ public abstract sealed class Net permits ChainNet, GraphNet {
     /** Makes the backward pass halve the gradient that arrives at this unit. */
     abstract void halveGradient(Unit unit);
 
-    abstract void setCounts(int iteration, int epoch);
+    /** Returns the configuration as JSON. */
+    public abstract String toJson();
+
+    public abstract void setCounts(int iteration, int epoch);
 
     public final INDArray params() {
         return model().params();

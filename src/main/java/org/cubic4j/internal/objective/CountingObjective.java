@@ -1,7 +1,5 @@
 package org.cubic4j.internal.objective;
 
-import java.util.List;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 
@@ -63,7 +61,7 @@ public final class CountingObjective<S extends Sample> implements Objective<S> {
             }
 
             @Override
-            public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+            public void statistics(long seed, StatisticsSink sink) {
                 oracleCalls += sample.size();
                 super.statistics(seed, sink);
             }

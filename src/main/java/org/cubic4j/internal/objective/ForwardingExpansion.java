@@ -1,7 +1,5 @@
 package org.cubic4j.internal.objective;
 
-import java.util.List;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Vector;
 
 /** A base for decorators: every call goes to another expansion. */
@@ -53,7 +51,7 @@ public class ForwardingExpansion implements Expansion, GaussNewton {
     }
 
     @Override
-    public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+    public void statistics(long seed, StatisticsSink sink) {
         inner.gaussNewton().statistics(seed, sink);
     }
 

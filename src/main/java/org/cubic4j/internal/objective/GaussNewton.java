@@ -1,7 +1,5 @@
 package org.cubic4j.internal.objective;
 
-import java.util.List;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Vector;
 
 /**
@@ -18,6 +16,6 @@ public interface GaussNewton {
     /** Returns v'Gv. */
     double curvatureAlong(Vector v);
 
-    /** Gives a random draw for each layer, in order, for each part of the sample, with that part's share of it. */
-    void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink);
+    /** Gives the sink what the preconditioner is made of. */
+    void statistics(long seed, StatisticsSink sink);
 }

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.objective;
 
 import java.util.Locale;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Backend;
 
 /**
  * Divides the bytes that a run may hold. The method's own vectors come first; half of the rest is for passes, and a
@@ -10,9 +10,11 @@ import org.cubic4j.internal.linalg.Kernels;
 public record MemoryBudget(long total, long reserved) {
     private static final double MEBIBYTE = 1 << 20;
 
-    /** Half of what ND4J may allocate, which is the heap's limit unless JavaCPP's maxBytes is set. */
+    /**
+     * Half of what ND4J may allocate: the heap's limit unless JavaCPP's maxBytes is set, and at most a GPU's memory.
+     */
     public static MemoryBudget byDefault() {
-        return new MemoryBudget(Kernels.allocatableBytes() / 2, 0);
+        return new MemoryBudget(Backend.loaded().allocatableBytes() / 2, 0);
     }
 
     /** Sets some bytes aside, or refuses if they are not there. */

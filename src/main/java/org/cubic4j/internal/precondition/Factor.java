@@ -34,11 +34,15 @@ final class Factor {
         }
     }
 
-    /** Moves the mean towards the sum of the rows' outer products over {@code count}. */
-    void update(Matrix rows, double count, double weight) {
+    /** Scales the mean by {@code keep}, and adds the weighted sum of the rows' outer products. */
+    void add(Matrix rows, double keep, double weight) {
         for (Block block : blocks) {
-            kernels.gram(weight / count, rows.columns(block.first, block.size), 1 - weight, block.mean);
+            kernels.gram(weight, rows.columns(block.first, block.size), keep, block.mean);
         }
+    }
+
+    List<Vector> means() {
+        return blocks.stream().<Vector>map(Block::mean).toList();
     }
 
     /** Reads the diagonal, and returns its mean with outliers cut down. */

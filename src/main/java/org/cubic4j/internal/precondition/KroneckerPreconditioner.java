@@ -1,13 +1,14 @@
 package org.cubic4j.internal.precondition;
 
 import java.util.List;
-import java.util.function.IntUnaryOperator;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
@@ -15,17 +16,13 @@ import org.cubic4j.internal.objective.WeightLayer;
  * and Grosse, 2015), or a diagonal for an opaque one.
  */
 public final class KroneckerPreconditioner implements AutoCloseable {
-    // Wider blocks cost more time than they save in steps.
-    private static final int LARGEST_BLOCK = 400;
-    private static final int SMALLEST_BLOCK = 32;
-    // A factor may have this many entries, or as many as the network has parameters.
-    private static final int CHEAP_ENTRIES = 1 << 20;
     private static final double MORE_CAUTION = 100;
     private static final double LEAST_WEIGHT = 0.05;
 
     private final Kernels kernels;
     private final List<LayerPreconditioner> layers;
     private final Vector scratch;
+    private final FactorSums sums;
     private double updates;
 
     /** The typical curvature of one of a layer's weights, and of one of its outputs. */
@@ -33,35 +30,52 @@ public final class KroneckerPreconditioner implements AutoCloseable {
 
     public KroneckerPreconditioner(List<WeightLayer> shapes, Kernels kernels) {
         this.kernels = kernels;
-        int entries = Math.max(
-                CHEAP_ENTRIES, shapes.stream().mapToInt(WeightLayer::length).sum());
-        IntUnaryOperator largestBlock = width -> Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, entries / width));
-        layers = shapes.stream()
-                .<LayerPreconditioner>map(shape -> switch (shape.kind()) {
-                    case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, kernels, largestBlock);
-                    case TABLE -> new TableFactors(shape, kernels, largestBlock);
-                    case OPAQUE -> new RowNorms(shape, kernels);
-                })
-                .toList();
+        layers = LayerPreconditioner.of(shapes, kernels);
+        sums = new FactorSums(shapes, kernels);
         scratch = kernels.vector(
                 shapes.stream().mapToInt(WeightLayer::length).max().orElseThrow());
     }
 
     /** The entries that it holds once in use. Nothing is allocated before. */
     public long entries() {
-        return scratch.length()
+        return (long) scratch.length()
+                + sums.entries()
                 + layers.stream()
                         .flatMap(layer -> layer.vectors().stream())
                         .mapToLong(Vector::length)
                         .sum();
     }
 
-    /** Averages in one draw for each layer, from this share of a sample. The inverse stays as it is. */
-    public void update(List<LayerStatistics> statistics, double share) {
-        updates += share;
-        double weight = Math.min(1, share * Math.max(LEAST_WEIGHT, 2 / updates));
+    /** Averages in the statistics of one sample, which {@code source} gives. The inverse stays as it is. */
+    public void update(Consumer<StatisticsSink> source) {
+        double weight = Math.min(1, Math.max(LEAST_WEIGHT, 2 / ++updates));
+        sums.clear();
+        source.accept(new StatisticsSink() {
+            @Override
+            public void accept(List<LayerStatistics> draws, double share) {
+                if (share == 1) {
+                    updateInPlace(draws, weight);
+                } else {
+                    sums.accept(draws, share);
+                }
+            }
+
+            @Override
+            public void acceptSums(double[] tallies, double[] moments) {
+                sums.acceptSums(tallies, moments);
+            }
+        });
+        sums.blendInto(layers, weight);
+    }
+
+    private void updateInPlace(List<LayerStatistics> draws, double weight) {
         for (int i = 0; i < layers.size(); i++) {
-            layers.get(i).update(statistics.get(i), weight);
+            LayerStatistics draw = draws.get(i);
+            double rows = layers.get(i).usableRows(draw);
+            if (rows > 0) {
+                layers.get(i).setRidge(draw.ridge());
+                layers.get(i).add(draw, 1 - weight, weight / rows, weight / draw.examples());
+            }
         }
     }
 
@@ -112,5 +126,6 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     public void close() {
         layers.forEach(LayerPreconditioner::close);
         scratch.close();
+        sums.close();
     }
 }

@@ -42,18 +42,33 @@ final class LayerFactors implements LayerPreconditioner {
     }
 
     @Override
-    public void update(LayerStatistics statistics, double weight) {
+    public double usableRows(LayerStatistics statistics) {
         Matrix a = statistics.inputs();
         Matrix d = statistics.slopes();
-        double rows = statistics.ones().dot(statistics.ones());
-        if (rows == 0 || !Double.isFinite(a.dot(a) + d.dot(d))) {
-            return;
-        }
-        ridge = statistics.ridge();
-        inputs.update(a, rows, weight);
-        slopes.update(d, statistics.examples(), weight);
-        kernels.multiply(Kernels.Form.AT_B, statistics.ones(), a, (1 - weight) * rows / weight, meanInput);
-        meanInput.scale(weight / rows);
+        return Double.isFinite(a.dot(a) + d.dot(d)) ? statistics.ones().dot(statistics.ones()) : 0;
+    }
+
+    @Override
+    public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
+        inputs.add(statistics.inputs(), keep, inputWeight);
+        slopes.add(statistics.slopes(), keep, slopeWeight);
+        kernels.multiply(Kernels.Form.AT_B, statistics.ones(), statistics.inputs(), keep / inputWeight, meanInput);
+        meanInput.scale(inputWeight);
+    }
+
+    @Override
+    public void setRidge(double curvature) {
+        ridge = curvature;
+    }
+
+    @Override
+    public List<Vector> inputMoments() {
+        return Stream.concat(inputs.means().stream(), Stream.of(meanInput)).toList();
+    }
+
+    @Override
+    public List<Vector> slopeMoments() {
+        return slopes.means();
     }
 
     @Override

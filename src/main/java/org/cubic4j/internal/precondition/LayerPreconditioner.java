@@ -1,18 +1,54 @@
 package org.cubic4j.internal.precondition;
 
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
 
 /** One layer's running estimate of its curvature, and a damped inverse of that. */
 interface LayerPreconditioner extends AutoCloseable {
     /** Keeps the inverses of a layer without any curvature within the range of a float. */
     double LEAST_DAMPING = 1e-15;
 
-    /** Moves the estimate this share of the way to a draw, unless the draw's products would overflow. */
-    void update(LayerStatistics statistics, double weight);
+    /** Wider blocks cost more time than they save in steps. */
+    int LARGEST_BLOCK = 400;
+
+    int SMALLEST_BLOCK = 32;
+    /** A factor may have this many entries, or as many as the network has parameters. */
+    int CHEAP_ENTRIES = 1 << 20;
+
+    /** Returns one of zeros for each layer. Nothing is allocated before it is used. */
+    static List<LayerPreconditioner> of(List<WeightLayer> shapes, Kernels kernels) {
+        int entries = Math.max(
+                CHEAP_ENTRIES, shapes.stream().mapToInt(WeightLayer::length).sum());
+        IntUnaryOperator largestBlock = width -> Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, entries / width));
+        return shapes.stream()
+                .<LayerPreconditioner>map(shape -> switch (shape.kind()) {
+                    case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, kernels, largestBlock);
+                    case TABLE -> new TableFactors(shape, kernels, largestBlock);
+                    case OPAQUE -> new RowNorms(shape, kernels);
+                })
+                .toList();
+    }
+
+    /** Returns the rows that count in a draw, or 0 if its products would overflow. */
+    double usableRows(LayerStatistics statistics);
+
+    /** Scales the estimate by {@code keep}, and adds a draw's sums over its rows with these two weights. */
+    void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight);
+
+    /** Hears of the curvature that a penalty adds to each weight. */
+    void setRidge(double curvature);
+
+    /** The parts of the estimate that are means over rows. */
+    List<Vector> inputMoments();
+
+    /** The parts that are means over examples. */
+    List<Vector> slopeMoments();
 
     /** Reads the estimate's sizes, which {@link #stage} relies on. */
     KroneckerPreconditioner.Sizes measure();

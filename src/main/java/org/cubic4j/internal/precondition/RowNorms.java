@@ -4,6 +4,7 @@ import java.util.List;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -31,19 +32,33 @@ final class RowNorms implements LayerPreconditioner {
     }
 
     @Override
-    public void update(LayerStatistics statistics, double weight) {
-        Vector product = statistics.slopes();
-        if (Double.isFinite(product.dot(product))) {
-            ridge = statistics.ridge();
-            kernels.map(
-                    squares.length(),
-                    at -> at.write(
-                            squares,
-                            at.read(product)
-                                    .squared()
-                                    .scaled(weight)
-                                    .plus(at.read(squares).scaled(1 - weight))));
-        }
+    public double usableRows(LayerStatistics statistics) {
+        return Double.isFinite(statistics.slopes().dot(statistics.slopes())) ? 1 : 0;
+    }
+
+    @Override
+    public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
+        // The product is already a mean over the examples.
+        double weight = slopeWeight * statistics.examples();
+        kernels.map(squares.length(), at -> {
+            Term square = at.read(statistics.slopes()).squared();
+            at.write(squares, square.scaled(weight).plus(at.read(squares).scaled(keep)));
+        });
+    }
+
+    @Override
+    public void setRidge(double curvature) {
+        ridge = curvature;
+    }
+
+    @Override
+    public List<Vector> inputMoments() {
+        return List.of();
+    }
+
+    @Override
+    public List<Vector> slopeMoments() {
+        return List.of(squares);
     }
 
     @Override

@@ -30,14 +30,30 @@ final class TableFactors implements LayerPreconditioner {
     }
 
     @Override
-    public void update(LayerStatistics statistics, double weight) {
+    public double usableRows(LayerStatistics statistics) {
         Matrix d = statistics.slopes();
-        double rows = statistics.ones().dot(statistics.ones());
-        if (rows > 0 && Double.isFinite(d.dot(d))) {
-            ridge = statistics.ridge();
-            slopes.update(d, statistics.examples(), weight);
-            kernels.combine(weight / rows, statistics.inputs(), 1 - weight, frequencies);
-        }
+        return Double.isFinite(d.dot(d)) ? statistics.ones().dot(statistics.ones()) : 0;
+    }
+
+    @Override
+    public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
+        slopes.add(statistics.slopes(), keep, slopeWeight);
+        kernels.combine(inputWeight, statistics.inputs(), keep, frequencies);
+    }
+
+    @Override
+    public void setRidge(double curvature) {
+        ridge = curvature;
+    }
+
+    @Override
+    public List<Vector> inputMoments() {
+        return List.of(frequencies);
+    }
+
+    @Override
+    public List<Vector> slopeMoments() {
+        return slopes.means();
     }
 
     @Override
@@ -62,10 +78,7 @@ final class TableFactors implements LayerPreconditioner {
     public void solve(Vector in, Vector out, Vector scratch) {
         Matrix result = layer.weights(out);
         slopes.solve(false, layer.weights(in), result);
-        for (int i = 0; i < result.columns(); i++) {
-            Vector column = result.view(i * result.rows(), result.rows(), 1);
-            kernels.map(column.length(), at -> at.write(column, at.read(column).times(at.read(inverses))));
-        }
+        kernels.scaleRows(inverses, result);
     }
 
     @Override

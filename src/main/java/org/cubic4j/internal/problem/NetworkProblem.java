@@ -50,6 +50,14 @@ public final class NetworkProblem {
         engines = new Engines(network, engine, x);
     }
 
+    /** Refuses a network whose weights may not go wherever a minimiser takes them. */
+    public static void requireUnconstrained(Model net) {
+        if (Network.read(net).hasConstraints()) {
+            throw new IllegalArgumentException(
+                    "Minimizer does not support a layer's constraints. Remove them, or attach a Cubic and call fit.");
+        }
+    }
+
     /**
      * Reads the batches to their end.
      *
@@ -108,7 +116,7 @@ public final class NetworkProblem {
                 whole,
                 (size, seed) ->
                         size >= starts[batches.size()] ? whole : mixes ? drawRows(size, seed) : drawBatches(size, seed),
-                () -> deliver(workload.objective()),
+                () -> deliver(network, x, workload.objective(), batches),
                 this::free);
     }
 
@@ -147,7 +155,8 @@ public final class NetworkProblem {
                 .toList());
     }
 
-    private void deliver(Objective<Batches> objective) {
+    /** Writes all the parameters to the network, with running statistics that suit them on these batches. */
+    public static void deliver(Network network, Vector x, Objective<Batches> objective, List<Batch> batches) {
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
         for (int i = 0; running && i < BATCHES_FOR_STATISTICS; i++) {
             try (Expansion expansion = objective.expand(x, Batches.of(batches.get(i % batches.size())))) {

@@ -141,6 +141,11 @@ public final class BenchReport {
                     timings.ratio(Task.SAMEDIFF, Task.DL4J_GRADIENT),
                     0,
                     any));
+            ratios.add(new Ratio(
+                    on + "product on the portable kernels / on the default ones",
+                    timings.ratio(Task.PORTABLE, Task.FAST),
+                    0,
+                    large ? 1.5 : any));
             if (result.pyTorchVersion().isPresent()) {
                 ratios.add(new Ratio(
                         on + "PyTorch's product / ours",

@@ -22,7 +22,12 @@ import org.knowm.xchart.style.markers.SeriesMarkers;
 final class LossPlot {
     // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
     static final List<Color> COLOURS = List.of(
-            new Color(0x0072B2), new Color(0xD55E00), new Color(0x009E73), new Color(0xCC79A7), new Color(0xE69F00));
+            new Color(0x0072B2),
+            new Color(0xD55E00),
+            new Color(0x009E73),
+            new Color(0xCC79A7),
+            new Color(0xE69F00),
+            new Color(0x56B4E9));
     private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}, {24, 4}};
     private static final int MOST_RUNS_DRAWN = 5;
     private static final int FAINT = 60;

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.stream.Stream;
+import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -24,7 +25,7 @@ public final class Platform {
     /** Lines for a person. */
     public static List<String> describe() {
         return List.of(
-                "Backend: " + Nd4j.getBackend().getClass().getSimpleName() + ", BLAS "
+                "Backend: " + Backend.loaded() + ", BLAS "
                         + Nd4j.factory().blas().getBlasVendor(),
                 "Machine: " + Text.pairs(machine()),
                 "Memory: " + (Runtime.getRuntime().maxMemory() >> 20) + " MiB of heap, and a default budget of "
@@ -46,6 +47,7 @@ public final class Platform {
         Map<String, Object> machine = new LinkedHashMap<>();
         machine.put("os", System.getProperty("os.name") + " " + System.getProperty("os.arch"));
         machine.put("processor", processor());
+        machine.put("backend", Backend.loaded().toString());
         machine.put("cores", Runtime.getRuntime().availableProcessors());
         machine.put("blas_threads", Nd4j.factory().blas().getMaxThreads());
         return machine;

@@ -3,14 +3,18 @@ package org.cubic4j.internal.training;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.Workload;
 import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
@@ -79,7 +83,11 @@ public final class Attachment implements Steps {
         Net net = Net.of(model);
         Attachment attachment = new Attachment(net, settings, hessianSamples);
         attachment.budgetFor(attachment.engines.expected());
-        LOG.info("Training with {} in place of {}", CubicUpdater.of(settings, 0), Updaters.of(net));
+        LOG.info(
+                "Training with {} in place of {}, on {}",
+                CubicUpdater.of(settings, 0),
+                Updaters.of(net),
+                Backend.loaded());
         if (Updaters.clipGradients(net)) {
             LOG.warn("Ignoring the network's gradient normalization: the cubic term already bounds each step, and a"
                     + " clipped gradient would not match the Hessian");
@@ -107,7 +115,7 @@ public final class Attachment implements Steps {
             }
             Attachment attachment = new Attachment(net, settings, null);
             if (attachment.saved.restore()) {
-                LOG.info("Resuming {} with its saved state", CubicUpdater.of(settings, 0));
+                LOG.info("Resuming {} with its saved state, on {}", CubicUpdater.of(settings, 0), Backend.loaded());
             } else {
                 attachment.stepsBefore = net.iteration();
                 LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, or has"
@@ -115,6 +123,14 @@ public final class Attachment implements Steps {
             }
             return attachment.install();
         });
+    }
+
+    /** Returns the attachment that a network has, or refuses. */
+    public static Attachment of(Model model) {
+        return CubicSolver.attachmentOf(Net.of(model))
+                .orElseThrow(() -> new IllegalStateException(
+                        "No Cubic is attached to the network. Call new Cubic().attach(net) first, or "
+                                + "Cubic.resume(net) if it was restored."));
     }
 
     private static Settings storedSettings(Net net) {
@@ -224,6 +240,37 @@ public final class Attachment implements Steps {
                 saved.changed();
             }
         }
+    }
+
+    /**
+     * Takes one step on remote data, which counts as one iteration, and tells whether that ended a pass.
+     *
+     * @param specimens a batch for each set of arrays that the data has
+     * @param sampleSize 0 for the default
+     */
+    public boolean step(List<Batch> specimens, BiFunction<Network, Workload, RemoteData> connect, int sampleSize) {
+        if (hessianSamples != null) {
+            throw new IllegalArgumentException(
+                    "On Spark the Hessian's samples come from the RDD. Leave hessianSamples out.");
+        }
+        refuseNewlyFrozenLayers();
+        specimens.forEach(this::sessionFor);
+        Session running = Objects.requireNonNull(session);
+        RemoteData data = connect.apply(network, running.workload);
+        feed.iterate(() -> {
+            if (hasRunningStatistics) {
+                running.advanceStatistics(data.someBatches());
+            }
+            try {
+                running.remote.step(data, sampleSize).ifPresent(report -> {
+                    stepped(running, report);
+                    net.setScore(report.loss());
+                });
+            } finally {
+                saved.changed();
+            }
+        });
+        return running.remote.isAtEndOfPass(data);
     }
 
     private void stepped(Session running, StepReport report) {

@@ -9,19 +9,20 @@ import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.objective.Sample;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Takes one step on each batch, until the method stops. */
-final class BatchDriver implements Driver {
+final class BatchDriver implements Driver, Stepper {
     private static final Logger LOG = LoggerFactory.getLogger(BatchDriver.class);
 
-    private final Run<Batches> run;
+    private final Run<Sample> run;
     private final HessianBatches hessianBatches;
     private long steps;
     private boolean stopped;
 
-    BatchDriver(Run<Batches> run, HessianBatches hessianBatches, long stepsBefore) {
+    BatchDriver(Run<Sample> run, HessianBatches hessianBatches, long stepsBefore) {
         this.run = run;
         this.hessianBatches = hessianBatches;
         steps = stepsBefore;
@@ -29,28 +30,35 @@ final class BatchDriver implements Driver {
 
     @Override
     public void fit(Batch batch, Consumer<StepReport> reports) {
-        if (stopped) {
-            return;
-        }
-        StepReport report = run.step(steps + 1, new Samples<>() {
-            @Override
-            public Batches forGradient() {
-                return Batches.of(batch);
-            }
-
-            @Override
-            public Batches forHessian() {
-                return Batches.of(
-                        hessianBatches.draw(batch, steps + 1).withSeed(Seeds.derive(batch.seed(), "hessian noise", 0)));
-            }
+        Optional<StepReport> taken = step(Samples.ofStep(
+                Batches.of(batch),
+                () -> Batches.of(
+                        hessianBatches.draw(batch, steps + 1).withSeed(Seeds.derive(batch.seed(), "hessian noise", 0))),
+                0,
+                false));
+        taken.ifPresent(report -> {
+            hessianBatches.remember(batch);
+            reports.accept(report);
         });
+    }
+
+    @Override
+    public long nextStep() {
+        return steps + 1;
+    }
+
+    @Override
+    public Optional<StepReport> step(Samples<Sample> samples) {
+        if (stopped) {
+            return Optional.empty();
+        }
+        StepReport report = run.step(steps + 1, samples);
         steps++;
-        hessianBatches.remember(batch);
         report.stopReason().ifPresent(reason -> {
             stopped = true;
             LOG.warn("Stopped at step {}: {}. Further batches leave the weights as they are.", steps, reason);
         });
-        reports.accept(report);
+        return Optional.of(report);
     }
 
     @Override

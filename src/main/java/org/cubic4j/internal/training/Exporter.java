@@ -13,9 +13,8 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
 import org.cubic4j.internal.io.AtomicFile;
+import org.cubic4j.internal.network.Net;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.learning.config.IUpdater;
 
@@ -57,9 +56,7 @@ public final class Exporter {
             throw new IOException(in + " is not a DL4J model zip, or is damaged: " + e.getMessage(), e);
         }
         Attachment.release(model, updater);
-        return model instanceof MultiLayerNetwork chain
-                ? chain.getLayerWiseConfigurations().toJson()
-                : ((ComputationGraph) model).getConfiguration().toJson();
+        return Net.of(model).toJson();
     }
 
     private static Model restore(Path in) throws IOException {

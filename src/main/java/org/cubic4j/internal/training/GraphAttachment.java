@@ -7,6 +7,7 @@ import java.util.stream.Collectors;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.GraphEngines;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
+import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
@@ -65,7 +66,7 @@ public final class GraphAttachment extends BaseListener implements Steps {
         TrainingConfig config = configOf(graph);
         GraphAttachment attachment = new GraphAttachment(graph, settings, hessianSamples);
         CubicUpdater updater = CubicUpdater.of(settings, 0);
-        LOG.info("Training with {} in place of {}", updater, config.getUpdater());
+        LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), Backend.loaded());
         release(graph, updater);
         graph.getListeners().add(0, attachment);
         Internals.set(

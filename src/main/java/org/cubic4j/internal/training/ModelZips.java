@@ -7,6 +7,10 @@ import java.util.Optional;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 
@@ -25,8 +29,17 @@ public final class ModelZips {
     }
 
     /** Tells whether a configuration is a ComputationGraph's. */
-    public static boolean isGraph(String json) throws IOException {
+    private static boolean isGraph(String json) throws IOException {
         return new ObjectMapper().readTree(json).has("vertices");
+    }
+
+    /** Returns an initialised network of either kind. */
+    public static Model fromJson(String json) throws IOException {
+        Model model = isGraph(json)
+                ? new ComputationGraph(ComputationGraphConfiguration.fromJson(json))
+                : new MultiLayerNetwork(MultiLayerConfiguration.fromJson(json));
+        model.init();
+        return model;
     }
 
     public static Model restore(Path zip, boolean withUpdater) throws IOException {

@@ -102,7 +102,7 @@ final class PoolDriver implements Driver {
                 gradientRows);
         int fresh = arrived;
         arrived = 0;
-        return pace.step(List.of(sample), () -> List.of(forCurvature(number)), fresh, repeats.period(), exact);
+        return pace.stepOn(List.of(sample), () -> List.of(forCurvature(number)), fresh, repeats.period(), exact);
     }
 
     private Batch forCurvature(long step) {

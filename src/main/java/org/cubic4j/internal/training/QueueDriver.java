@@ -88,7 +88,7 @@ final class QueueDriver implements Driver {
         // Where examples interact, other batches of the same ones have another loss.
         boolean whole = repeats.isAtEndOfPass() && size == repeats.period() && (separable || sample.size() == 1);
         try {
-            return pace.step(sample, () -> earlier.isEmpty() ? sample : earlier, size, repeats.period(), whole);
+            return pace.stepOn(sample, () -> earlier.isEmpty() ? sample : earlier, size, repeats.period(), whole);
         } finally {
             waiting.clear();
             arrived = 0;

@@ -1,6 +1,8 @@
 package org.cubic4j.internal.training;
 
+import java.util.List;
 import java.util.Objects;
+import org.cubic4j.internal.derivative.RoutingObjective;
 import org.cubic4j.internal.derivative.Workload;
 import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Seeds;
@@ -13,17 +15,21 @@ import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Sample;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a method on a workload, with the driver that feeds it. It knows nothing of the model behind them. */
 final class Session implements AutoCloseable {
+    private static final int BATCHES_FOR_STATISTICS = 4;
+
     final Workload workload;
     final MemoryBudget budget;
+    final RemoteDriver remote;
 
     private final Settings settings;
     private final Vector x;
-    private final CountingObjective<Batches> counted;
-    private final ResumableRun<Batches> run;
+    private final CountingObjective<Sample> counted;
+    private final ResumableRun<Sample> run;
     private final Driver driver;
     private long batches;
 
@@ -44,21 +50,24 @@ final class Session implements AutoCloseable {
         this.workload = workload;
         this.x = x;
         this.budget = budget;
-        counted = new CountingObjective<>(workload.objective());
+        counted = new CountingObjective<>(new RoutingObjective(workload.objective()));
         long seed = settings.seed();
         if (settings instanceof Settings.PerBatch perBatch) {
             run = perBatch.start(counted, x);
-            driver = new BatchDriver(
+            BatchDriver batchDriver = new BatchDriver(
                     run,
                     Objects.requireNonNullElseGet(
                             hessianBatches,
                             () -> new RecentBatches(
                                     x.kernels(), perBatch.hessianBatchSize(), workload.separable(), budget, seed)),
                     stepsBefore);
+            driver = batchDriver;
+            remote = new RemoteDriver(batchDriver, settings, workload.noisy());
         } else {
             run = new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
             Pace pace = new Pace(run, SampleSizes.of(workload.layers()), workload.noisy(), seed);
             driver = new GatheringDriver(pace, workload.separable(), x.kernels(), budget);
+            remote = new RemoteDriver(pace, settings, workload.noisy());
         }
     }
 
@@ -78,6 +87,13 @@ final class Session implements AutoCloseable {
         }
     }
 
+    /** Moves running statistics by a few of the batches, since a remote sample stands for several. */
+    void advanceStatistics(List<Batch> some) {
+        Seeds.generator(settings.seed(), "running statistics", remote.nextStep())
+                .ints(BATCHES_FOR_STATISTICS, 0, some.size())
+                .forEach(index -> score(admit(some.get(index))));
+    }
+
     Driver driver() {
         return driver;
     }
@@ -91,6 +107,7 @@ final class Session implements AutoCloseable {
         counted.keep(archive);
         run.keep(archive);
         driver.keep(archive);
+        remote.keep(archive);
     }
 
     @Override

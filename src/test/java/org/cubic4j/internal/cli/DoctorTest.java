@@ -8,7 +8,7 @@ class DoctorTest extends CommandFixture {
     @Test
     void itNamesTheBackendAndPassesItsChecks() {
         run("doctor");
-        assertThat(printed).contains("Backend: CpuBackend", "blas threads", "MiB");
+        assertThat(printed).contains("Backend: CPU (", "blas threads", "MiB");
         assertThat(printed.lines()).filteredOn(line -> line.startsWith("ok: ")).hasSize(3);
     }
 }

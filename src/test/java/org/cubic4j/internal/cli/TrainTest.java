@@ -118,17 +118,20 @@ class TrainTest extends CommandFixture {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void aKilledProcessResumesToTheWeightsOfAnUnbrokenRun(boolean forcibly) throws IOException, InterruptedException {
+    @CsvSource({"true, 25, ''", "false, 25, ''", "true, 3, --spark local[2]"})
+    void aKilledProcessResumesToTheWeightsOfAnUnbrokenRun(boolean forcibly, int epochs, String flags)
+            throws IOException, InterruptedException {
         write("many.csv", houses(6000));
-        String line = "train ~many.csv --label price --layers 8 --epochs 25 --patience 0 --checkpoint-seconds 0";
+        String line = ("train ~many.csv --label price --layers 8 --patience 0 --checkpoint-seconds 0 " + flags).strip()
+                + " --epochs " + epochs;
         run(line + " --out ~whole");
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
                 "-cp",
                 System.getProperty("java.class.path"),
                 Main.class.getName()));
-        command.addAll(List.of(words(line.replace("25", "100000") + " --out ~parts")));
+        command.addAll(List.of(words(line + "0000" + " --out ~parts")));
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)
                 .redirectOutput(home.resolve("log").toFile())
@@ -145,11 +148,22 @@ class TrainTest extends CommandFixture {
         }
         assertThat(process.waitFor()).isNotZero();
         assumeTrue(
-                Checkpoint.read(checkpoint).curve().size() <= 25, "The process got past the end before it was killed");
+                Checkpoint.read(checkpoint).curve().size() <= epochs,
+                "The process got past the end before it was killed");
         run(line + " --resume --out ~parts");
         assertThat(printed).contains("Resuming after epoch");
         assertThat(home.resolve("parts")).isDirectoryNotContaining("glob:**.part");
         assertThat(Nets.weights(model("parts"))).containsExactly(Nets.weights(model("whole")));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"cubic, 10, 0.01", "cubic-paper, 1, 0.5", "arc, 1, 0.1"})
+    void sparkTrainsAModelThatLoadsWithoutIt(String method, int epochs, double loss) throws IOException {
+        run("train ~houses.csv --label price --layers 3 --spark local[2] --method " + method + " --epochs " + epochs
+                + " --out ~run");
+
+        assertThat(summary("validation_loss", "run")).isLessThan(loss);
+        assertThat(model("run").getLayerWiseConfigurations().toJson()).doesNotContainIgnoringCase("cubic");
     }
 
     @Test
@@ -170,13 +184,20 @@ class TrainTest extends CommandFixture {
     @CsvSource(
             delimiter = '|',
             value = {
-                "--lable price | --label", "--label cost | no column named 'cost'",
-                        "--label price --method adma | must be one of",
-                        "--label price --step 0.1 | cubic takes no --step",
-                "--label side --task regression | is not a finite number", "--task regression | needs labels",
-                        "--layers 0 | at least 1", "--layers 99999,99999 | past the limit",
+                "--lable price | --label",
+                "--label cost | no column named 'cost'",
+                "--label price --method adma | must be one of",
+                "--label price --step 0.1 | cubic takes no --step",
+                "--label side --task regression | is not a finite number",
+                "--task regression | needs labels",
+                "--layers 0 | at least 1",
+                "--label price --spark local --method adam | adam does not run on Spark",
+                "--label price --spark nowhere | Cannot start Spark",
+                "--partitions 2 | goes with --spark",
+                "--backend cuda | needs the CUDA build",
+                "--layers 99999,99999 | past the limit",
                 "--model ~houses.csv | is not a DL4J model",
-                        "--model models/classifier.json | does not take the data's 4 features"
+                "--model models/classifier.json | does not take the data's 4 features"
             })
     void badArgumentsAreNamed(String flags, String message) {
         assertRefused("train ~houses.csv --out ~run " + flags, message);

@@ -66,6 +66,8 @@ class KernelsContractTest {
             y.array().assign(Double.NaN);
             y.set(1, x);
             assertThat(entries(y)).containsExactly(a);
+            y.scale(Double.NaN);
+            assertThat(y.norm()).isNaN();
         }
     }
 
@@ -182,6 +184,8 @@ class KernelsContractTest {
             assertThat(entries(out)).containsExactly(6, -11, 6, -11, 6, -11);
             kernels.spreadRowMaxima(in, out);
             assertThat(entries(out)).containsExactly(3, -2, 3, -2, 3, -2);
+            kernels.scaleRows(in.columns(0, 1), out);
+            assertThat(entries(out)).containsExactly(3, 10, 3, 10, 3, 10);
         }
     }
 

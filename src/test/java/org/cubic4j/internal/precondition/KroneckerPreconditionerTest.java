@@ -82,9 +82,10 @@ class KroneckerPreconditionerTest {
         Vector gradient = kernels.wrap(Nets.normal(3, layer.length()));
         Vector direction = gradient.zerosLike();
         try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
-            preconditioner.update(statistics(kernels, layer, a, d), 1);
-            preconditioner.update(statistics(kernels, layer, a.mul(1e200), d), 1);
-            preconditioner.update(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)), 1);
+            preconditioner.update(sink -> sink.accept(statistics(kernels, layer, a, d), 1));
+            preconditioner.update(sink -> sink.accept(statistics(kernels, layer, a.mul(1e200), d), 1));
+            preconditioner.update(sink ->
+                    sink.accept(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
             preconditioner.measure();
             preconditioner.invert(new double[] {0.003});
             preconditioner.solve(gradient, direction);
@@ -105,8 +106,8 @@ class KroneckerPreconditionerTest {
         WeightLayer layer = new WeightLayer(WeightLayer.Kind.OPAQUE, 1, 2, 0, WeightLayer.NO_BIAS);
         Vector direction = kernels.vector(2);
         try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
-            preconditioner.update(
-                    statistics(kernels, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})), 1);
+            preconditioner.update(sink -> sink.accept(
+                    statistics(kernels, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})), 1));
             preconditioner.measure();
             preconditioner.invert(new double[] {1});
             preconditioner.solve(kernels.wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
@@ -122,8 +123,8 @@ class KroneckerPreconditionerTest {
         Vector gradient = kernels.wrap(Nets.normal(3, layer.length()).castTo(DataType.FLOAT));
         Vector direction = gradient.zerosLike();
         try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
-            preconditioner.update(
-                    statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1);
+            preconditioner.update(sink -> sink.accept(
+                    statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
             preconditioner.measure();
             preconditioner.invert(new double[] {1e-20});
             preconditioner.solve(gradient, direction);

@@ -16,6 +16,7 @@ import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Sample;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -26,13 +27,15 @@ import org.nd4j.linalg.factory.Nd4j;
 class GatheringDriverTest {
     private final List<List<Integer>> samples = new ArrayList<>();
     private final List<List<Integer>> exactSamples = new ArrayList<>();
-    private final Run<Batches> recorder = new Run<>() {
+    private final Run<Sample> recorder = new Run<>() {
         @Override
-        public StepReport step(long number, Samples<Batches> given) {
-            List<Integer> ids = given.forGradient().parts().stream()
-                    .flatMap(part ->
-                            Arrays.stream(part.features().dup().data().asInt()).boxed())
-                    .toList();
+        public StepReport step(long number, Samples<Sample> given) {
+            List<Integer> ids = ((Batches) given.forGradient())
+                    .parts().stream()
+                            .flatMap(part -> Arrays.stream(
+                                            part.features().dup().data().asInt())
+                                    .boxed())
+                            .toList();
             samples.add(ids);
             if (given.areExact()) {
                 exactSamples.add(ids);

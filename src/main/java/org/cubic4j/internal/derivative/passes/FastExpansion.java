@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.ObjDoubleConsumer;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Term;
@@ -18,7 +17,7 @@ import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
-import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +36,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     private final List<Passes> varying = new ArrayList<>();
     private final List<StatisticsReader> readers;
     private @Nullable Vector point;
+    private @Nullable Batch examples;
     private boolean backwardDone;
     private boolean productsPrepared;
     private boolean constantsFilled;
@@ -103,6 +103,7 @@ final class FastExpansion implements Expansion, GaussNewton {
 
     void forward(Vector x, Batch batch) {
         point = x;
+        examples = batch;
         backwardDone = false;
         productsPrepared = false;
         loss = Double.NaN;
@@ -196,12 +197,16 @@ final class FastExpansion implements Expansion, GaussNewton {
     }
 
     @Override
-    public void statistics(long seed, ObjDoubleConsumer<List<LayerStatistics>> sink) {
+    public void statistics(long seed, StatisticsSink sink) {
         Vector x = point();
         backwardDone = false;
         productsPrepared = false;
         try (Kernels.Burst burst = kernels.burst()) {
-            propagateAdjoint(x, head -> head.drawAdjoint(seed + heads.indexOf(head)));
+            Batch batch = Objects.requireNonNull(examples);
+            propagateAdjoint(x, head -> {
+                batch.fillNoise(seed + heads.indexOf(head), head.terms);
+                head.passNoise();
+            });
             sink.accept(readers.stream().map(StatisticsReader::read).toList(), 1);
         }
     }
@@ -258,6 +263,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     public void close() {
         if (point != null) {
             point = null;
+            examples = null;
             onClose.accept(this);
         }
     }

@@ -80,6 +80,8 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     /** Returns the curvature along the tangents that the forward tangent pass has left. */
     abstract double curvatureOfTangent(Vector x, Vector v);
 
-    /** Passes back, for each example, noise whose covariance is its curvature. */
-    abstract void drawAdjoint(long seed);
+    /**
+     * Turns standard normal {@link #terms} into noise with each example's curvature as covariance, and passes it back.
+     */
+    abstract void passNoise();
 }

@@ -58,8 +58,7 @@ final class SeparableHead extends HeadPasses {
     }
 
     @Override
-    void drawAdjoint(long seed) {
-        kernels.fillGaussian(seed, terms);
+    void passNoise() {
         map(at -> in.passAdjoint(at, evaluate(at, loss::metric).abs().sqrt().times(at.read(terms))));
     }
 }

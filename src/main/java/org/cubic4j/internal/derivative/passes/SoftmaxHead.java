@@ -79,10 +79,9 @@ final class SoftmaxHead extends HeadPasses {
     }
 
     @Override
-    void drawAdjoint(long seed) {
+    void passNoise() {
         Matrix p = probabilities.value();
         // With u = sqrt(p) noise, u - p sum(u) has the covariance diag(p) - pp'.
-        kernels.fillGaussian(seed, terms);
         map(at -> at.write(terms, weighted(at, at.read(p)).abs().sqrt().times(at.read(terms))));
         kernels.spreadRowSums(terms, spread);
         map(at -> in.passAdjoint(at, at.read(terms).minus(at.read(p).times(at.read(spread)))));

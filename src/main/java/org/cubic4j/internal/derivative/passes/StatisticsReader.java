@@ -59,10 +59,8 @@ final class StatisticsReader {
             lookup.count(ones, inputs);
         } else if (copies) {
             stack(use -> ((AffinePasses) use).in.value(), inputs);
-            for (int j = 0; plan.masked() && j < inputs.columns(); j++) {
-                Matrix column = inputs.view(j * inputs.rows(), inputs.rows(), 1);
-                kernels.map(
-                        column.length(), at -> at.write(column, at.read(column).times(at.read(ones))));
+            if (plan.masked()) {
+                kernels.scaleRows(ones, inputs);
             }
         }
         return new LayerStatistics(layer, inputs, ones, slopes, plan.examples(), 0);

@@ -13,12 +13,10 @@ import org.cubic4j.Cubic;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Training;
 import org.cubic4j.core.Algorithm;
-import org.cubic4j.core.Minimum;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
 import org.cubic4j.internal.experiment.study.CurvatureStudy;
 import org.deeplearning4j.nn.api.Model;
-import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.learning.config.Sgd;
@@ -91,14 +89,19 @@ public record Optimizer(String name, double step, double rho) {
         return Optional.of(resuming ? Cubic.resume(model) : builder.build().attach(model));
     }
 
-    /** Runs one epoch of a method that does not stream. */
-    Minimum epoch(Model model, DataSetIterator data, long seed) {
+    /** Refuses DL4J's own updaters. */
+    public void requireFitForSpark() {
+        if (UPDATERS.containsKey(name)) {
+            throw new BadInputException(name + " does not run on Spark. Leave --spark out, or pick another --method.");
+        }
+    }
+
+    /** Returns what runs one epoch of a method that does not stream. */
+    Minimizer epoch(long seed) {
         Minimizer.Builder builder = Minimizer.builder()
                 .algorithm(Objects.requireNonNull(ALGORITHMS.get(name)))
                 .seed(seed)
                 .maxSteps(STEPS_IN_AN_EPOCH);
-        return (WITHOUT_SETTINGS.contains(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual()))
-                .build()
-                .minimize(model, data);
+        return (WITHOUT_SETTINGS.contains(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual())).build();
     }
 }

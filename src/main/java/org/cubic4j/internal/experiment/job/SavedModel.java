@@ -20,10 +20,6 @@ import org.cubic4j.internal.io.AtomicFile;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.training.ModelZips;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
-import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
 import org.nd4j.shade.jackson.databind.JsonNode;
@@ -111,11 +107,7 @@ public record SavedModel(
         tree.findParents("seed")
                 .forEach(owner -> ((ObjectNode) owner).put("seed", Seeds.derive(seed, "weights", 0) | 1));
         // DL4J reads keys only in the order in which it writes them.
-        String json = sorted(tree).toString();
-        Model model = ModelZips.isGraph(json)
-                ? new ComputationGraph(ComputationGraphConfiguration.fromJson(json))
-                : new MultiLayerNetwork(MultiLayerConfiguration.fromJson(json));
-        model.init();
+        Model model = ModelZips.fromJson(sorted(tree).toString());
         return new SavedModel(model, Optional.empty(), Optional.empty(), false);
     }
 

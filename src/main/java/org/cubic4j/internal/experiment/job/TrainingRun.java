@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.cubic4j.Cubic;
+import org.cubic4j.Minimizer;
 import org.cubic4j.Training;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.Minimum;
@@ -19,6 +20,7 @@ import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Replay;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
@@ -31,6 +33,7 @@ public final class TrainingRun {
     private final Plan plan;
     private final Progress progress;
     private final Net net;
+    private final @Nullable SparkJob spark;
     private final List<Curve.Point> curve = new ArrayList<>();
     private final INDArray best;
     private int batch;
@@ -61,7 +64,9 @@ public final class TrainingRun {
     public record Result(List<Curve.Point> curve, int bestEpoch, boolean stoppedEarly, String failure) {}
 
     /** Goes on from a checkpoint if one is given, whose network the job must hold. */
-    public TrainingRun(Job job, Plan plan, Optional<Checkpoint> checkpoint, Progress progress) {
+    public TrainingRun(
+            Job job, Plan plan, Optional<Checkpoint> checkpoint, @Nullable SparkJob spark, Progress progress) {
+        this.spark = spark;
         this.job = job;
         this.plan = plan;
         this.progress = progress;
@@ -94,7 +99,7 @@ public final class TrainingRun {
             measure();
         }
         save();
-        progress.expect((long) (plan.epochs - epoch()) * job.batchesInAnEpoch() - batch);
+        progress.expect((long) (plan.epochs - epoch()) * job.batchesInAnEpoch() - (spark == null ? batch : 0));
         String failure = "";
         try {
             while (epoch() < plan.epochs && !isOutOfPatience() && !progress.isCancelled()) {
@@ -131,37 +136,65 @@ public final class TrainingRun {
                 "epoch %d, validation loss %.4g",
                 epoch() + 1,
                 curve.get(epoch()).testLoss());
-        if (plan.optimizer.streams()) {
-            for (Iterator<DataSet> batches = job.batches(epoch(), batch); batches.hasNext(); ) {
-                if (progress.isCancelled()) {
-                    return;
-                }
-                DataSet next = batches.next();
-                // DL4J's own dropout draws from ND4J's generator, which no checkpoint holds.
-                timed(() -> Replay.with(Seeds.derive(job.seed, "dropout", ++steps), () -> {
-                    net.fit(next);
-                    return next;
-                }));
-                oracleCalls += training.isPresent() ? 0 : next.numExamples();
-                batch++;
-                progress.advance(1, activity);
-                saveIfDue();
-            }
-            // Fewer rows than a first sample would otherwise wait for the next epoch.
-            training.filter(handle -> oracleCalls == 0).ifPresent(handle -> timed(handle::flush));
-        } else {
-            timed(() -> {
-                Minimum result = plan.optimizer.epoch(
-                        net.model(), job.allTraining(), Seeds.derive(job.seed, "minimizer", epoch()));
-                steps += result.steps();
-                oracleCalls += result.oracleCalls();
-            });
-            progress.advance(job.batchesInAnEpoch(), activity);
+        boolean ended = !plan.optimizer.streams()
+                ? minimise(activity)
+                : spark == null ? fitBatches(training, activity) : stepOnSpark(spark, activity);
+        if (ended) {
+            batch = 0;
+            measure();
+            saveIfDue();
         }
-        batch = 0;
+    }
+
+    private boolean fitBatches(Optional<Training> training, String activity) {
+        for (Iterator<DataSet> batches = job.batches(epoch(), batch); batches.hasNext(); ) {
+            if (progress.isCancelled()) {
+                return false;
+            }
+            DataSet next = batches.next();
+            // DL4J's own dropout draws from ND4J's generator, which no checkpoint holds.
+            timed(() -> Replay.with(Seeds.derive(job.seed, "dropout", ++steps), () -> {
+                net.fit(next);
+                return next;
+            }));
+            oracleCalls += training.isPresent() ? 0 : next.numExamples();
+            batch++;
+            progress.advance(1, activity);
+            saveIfDue();
+        }
+        // Fewer rows than a first sample would otherwise wait for the next epoch.
+        training.filter(handle -> oracleCalls == 0).ifPresent(handle -> timed(handle::flush));
         net.countEpoch();
-        measure();
-        saveIfDue();
+        return true;
+    }
+
+    // The trainer's place in the epoch is part of the optimizer's state.
+    private boolean stepOnSpark(SparkJob cluster, String activity) {
+        for (int before = net.epoch(); !progress.isCancelled(); saveIfDue()) {
+            timed(cluster.trainer::step);
+            steps++;
+            batch++;
+            boolean ended = net.epoch() > before;
+            progress.advance(ended ? job.batchesInAnEpoch() : 0, activity);
+            if (ended) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean minimise(String activity) {
+        timed(() -> {
+            Minimizer minimizer = plan.optimizer.epoch(Seeds.derive(job.seed, "minimizer", epoch()));
+            Minimum result = spark == null
+                    ? minimizer.minimize(net.model(), job.allTraining())
+                    : spark.trainer.minimize(minimizer);
+            steps += result.steps();
+            oracleCalls += result.oracleCalls();
+        });
+        progress.advance(job.batchesInAnEpoch(), activity);
+        net.countEpoch();
+        return true;
     }
 
     private void timed(Runnable work) {

@@ -102,7 +102,7 @@ final class DropoutRules {
                 (batch, target) -> {
                     UnaryOperator<Term> transform =
                             ofNormal.apply(schedule == null ? setting : now.applyAsDouble(schedule));
-                    target.kernels().fillGaussian(Seeds.derive(batch.seed(), key, 0), target);
+                    batch.fillNoise(Seeds.derive(batch.seed(), key, 0), target);
                     target.kernels().map(target.length(), at -> at.write(target, transform.apply(at.read(target))));
                 },
                 shape);

@@ -1,0 +1,78 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.network.Network;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.dataset.DataSet;
+import scala.Tuple2;
+
+/** Reads one of the user's partitions into blocks, a block at a time. Each comes with a key that keeps their order. */
+final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
+    private static final int ENTRIES = 1 << 20;
+
+    private final Iterator<DataSet> data;
+    private final int source;
+    private final BatchReader reader;
+    private final boolean isFloat;
+    private @Nullable Batch waiting;
+    private int examples;
+    private int batches;
+    private int blocks;
+
+    Blocks(Iterator<DataSet> data, int source, Network network) {
+        this.data = data;
+        this.source = source;
+        reader = new BatchReader(network);
+        isFloat = network.net().params().dataType() == DataType.FLOAT;
+    }
+
+    @Override
+    public boolean hasNext() {
+        return waiting != null || data.hasNext();
+    }
+
+    @Override
+    public Tuple2<Long, byte[]> next() {
+        int examplesBefore = examples;
+        Layout layout = peek().layout();
+        List<double[]> contents = new ArrayList<>();
+        while (hasNext()
+                && (examples - examplesBefore) * layout.width() < ENTRIES
+                && peek().layout().equals(layout)) {
+            double[] content = Block.contentOf(peek());
+            if (!Arrays.stream(content).allMatch(entry -> Double.isFinite(isFloat ? (float) entry : entry))) {
+                throw new IllegalArgumentException(place() + " holds NaN or infinity. Filter it out of the RDD.");
+            }
+            contents.add(content);
+            examples = Census.within((long) examples + peek().size());
+            batches++;
+            waiting = null;
+        }
+        return new Tuple2<>(
+                (long) source << Integer.SIZE | blocks++,
+                Block.pack(source, examplesBefore, batches - contents.size(), layout, contents, isFloat));
+    }
+
+    private Batch peek() {
+        if (waiting == null) {
+            DataSet next = data.next();
+            try {
+                waiting = reader.read(next);
+            } catch (IllegalArgumentException e) {
+                throw new IllegalArgumentException(place() + " does not fit. " + e.getMessage(), e);
+            }
+        }
+        return waiting;
+    }
+
+    private String place() {
+        return "DataSet " + batches + " of partition " + source;
+    }
+}

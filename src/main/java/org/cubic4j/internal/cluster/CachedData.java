@@ -1,0 +1,147 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.spark.HashPartitioner;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.storage.StorageLevel;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.dataset.DataSet;
+import scala.Tuple2;
+
+/** The user's examples, checked, numbered and cached on the executors. */
+public final class CachedData implements AutoCloseable {
+    final JavaSparkContext spark;
+    final JavaRDD<byte[]> blocks;
+    final Census census;
+    private final NetworkImage image;
+    private final Kernels kernels;
+    private final List<Batch> fetched = new ArrayList<>();
+    private final List<Batch> specimens;
+    private int[] batchSizes = {};
+
+    /** Reads the data once, and refuses what does not fit the network. */
+    public CachedData(Model net, JavaRDD<DataSet> data) {
+        spark = JavaSparkContext.fromSparkContext(data.context());
+        NetworkImage sent = NetworkImage.of(Network.read(net), spark);
+        image = sent;
+        kernels = Kernels.forBackend(net.params().dataType());
+        // The shuffle evens out large partitions. It also ends the lineage, which would carry the data of a
+        // parallelized collection along with every task.
+        blocks = data.mapPartitionsToPair(
+                        sets -> new Blocks(sets, TaskContext.getPartitionId(), Network.read(sent.restore())))
+                .repartitionAndSortWithinPartitions(new HashPartitioner(Math.max(1, data.getNumPartitions())))
+                .values()
+                .setName("cubic4j")
+                .persist(StorageLevel.MEMORY_AND_DISK());
+        try {
+            census = job(() -> Census.of(blocks));
+            if (census.examples() == 0) {
+                throw new IllegalArgumentException("The RDD has no DataSets");
+            }
+            specimens = fetch(firstOfEachKind());
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Runs Spark jobs. What an executor refuses is refused here in the same words. */
+    static <T> T job(Supplier<T> jobs) {
+        try {
+            return jobs.get();
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+            if (e.getCause() instanceof IllegalArgumentException refusal) {
+                throw new IllegalArgumentException(refusal.getMessage(), e);
+            }
+            throw e instanceof RuntimeException unchecked
+                    ? unchecked
+                    : new IllegalStateException("Spark gave up: " + e.getMessage(), e);
+        }
+    }
+
+    private int[] firstOfEachKind() {
+        Census counts = census;
+        return job(() -> blocks.map(Block::new)
+                        .map(block -> new Tuple2<>(block.layout().names().toString(), block.firstBatch(counts)))
+                        .collect())
+                .stream()
+                .collect(Collectors.toMap(Tuple2::_1, Tuple2::_2, Math::min))
+                .values()
+                .stream()
+                .mapToInt(number -> number)
+                .sorted()
+                .toArray();
+    }
+
+    /** One of the user's batches for each set of arrays that they have. */
+    public List<Batch> specimens() {
+        return specimens;
+    }
+
+    /** Brings the user's batches with these numbers to the driver, where they stay until it closes. */
+    List<Batch> fetch(int[] numbers) {
+        Census counts = census;
+        List<byte[]> found = job(() -> blocks.map(Block::new)
+                .flatMap(block -> Arrays.stream(numbers)
+                        .map(number -> number - block.firstBatch(counts))
+                        .filter(batch -> batch >= 0 && batch < block.batches)
+                        .mapToObj(block::only)
+                        .iterator())
+                .collect());
+        List<Batch> batches = new ArrayList<>();
+        Picker picker =
+                new Picker(census, new Draw(census.batches(), 0, 0, census.batches(), 0), false, kernels, batches::add);
+        found.stream().map(Block::new).forEach(picker::offer);
+        batches.sort(Comparator.comparing(batch -> batch.numbers().get(0)));
+        fetched.addAll(batches);
+        return batches;
+    }
+
+    /** The examples in each of the user's batches. */
+    int[] batchSizes() {
+        if (batchSizes.length == 0) {
+            Census counts = census;
+            int[] sizes = new int[census.batches()];
+            job(() -> blocks.map(Block::new)
+                            .map(block -> new Tuple2<>(block.firstBatch(counts), block.batchSizes()))
+                            .collect())
+                    .forEach(run -> System.arraycopy(run._2(), 0, sizes, run._1(), run._2().length));
+            batchSizes = sizes;
+        }
+        return batchSizes;
+    }
+
+    void destroy(@Nullable Broadcast<byte[]> vector) {
+        if (vector != null && !spark.sc().isStopped()) {
+            vector.destroy();
+        }
+    }
+
+    /** Runs a round, in which every partition serves the request. */
+    Packet round(Request request) {
+        return job(() -> TreeSum.of(
+                blocks.mapPartitions(cached -> Replicas.serve(request, TaskContext.getPartitionId(), cached))));
+    }
+
+    @Override
+    public void close() {
+        fetched.forEach(Batch::free);
+        kernels.close();
+        if (!spark.sc().isStopped()) {
+            blocks.unpersist(false);
+            image.destroy();
+        }
+    }
+}

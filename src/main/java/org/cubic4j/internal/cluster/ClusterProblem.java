@@ -1,0 +1,50 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.Comparator;
+import java.util.List;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.RoutingObjective;
+import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.objective.ThirdOrder;
+import org.cubic4j.internal.problem.NetworkProblem;
+import org.cubic4j.internal.problem.Problem;
+import org.deeplearning4j.nn.api.Model;
+
+/** A network's loss on all of the cached data, at a copy of its weights. */
+public final class ClusterProblem {
+    private ClusterProblem() {}
+
+    public static Problem<Sample> of(Model net, CachedData data) {
+        Network network = Network.read(net);
+        Kernels kernels = Kernels.forBackend(net.params().dataType());
+        Vector x = kernels.wrap(net.params()).copy();
+        Engines engines = new Engines(network, Engine.AUTO, x);
+        Engine engine = data.specimens().stream()
+                .map(engines::choose)
+                .max(Comparator.naturalOrder())
+                .orElseThrow();
+        if (engine == Engine.DIFFERENCES) {
+            engines.logChoice(engine);
+        }
+        Workload workload = engines.workload(engine, MemoryBudget.byDefault());
+        Connection connection = new Connection(data, network, workload);
+        Sample whole = connection.draw(0, 0, connection.units(), 0);
+        boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
+        return new Problem<>(
+                x,
+                new ThirdOrder<>(new RoutingObjective(workload.objective()), null),
+                whole,
+                (size, seed) ->
+                        size >= whole.size() ? whole : connection.draw(seed, 0, connection.unitsFor(size), seed),
+                () -> NetworkProblem.deliver(
+                        network, x, workload.objective(), running ? connection.someBatches() : List.of()),
+                connection::close);
+    }
+}

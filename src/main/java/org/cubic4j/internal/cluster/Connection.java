@@ -1,0 +1,213 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.UUID;
+import org.apache.spark.broadcast.Broadcast;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.RemoteSample;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.objective.StatisticsSink;
+import org.cubic4j.internal.training.RemoteData;
+import org.jspecify.annotations.Nullable;
+
+/** The cached data as the executors' replicas of one network, on one engine, see it. */
+public final class Connection implements RemoteData, AutoCloseable {
+    private static final int BATCHES_AT_HAND = 32;
+
+    private final CachedData data;
+    private final Network network;
+    private final Workload workload;
+    private final Request.Setup setup;
+    private @Nullable List<Batch> atHand;
+    // Statistics that the next gradient's round will bring along, and then the answer to them.
+    private Request.@Nullable Statistics announced;
+    private @Nullable Prefetched prefetched;
+
+    @SuppressWarnings("ArrayRecordComponent") // Never handed out.
+    private record Prefetched(Request.Statistics statistics, byte[] point, Packet answer, int first) {}
+
+    public Connection(CachedData data, Network network, Workload workload) {
+        this.data = data;
+        this.network = network;
+        this.workload = workload;
+        // The other engines' stand-in for statistics depends on how the examples are grouped.
+        boolean mixes = workload.separable() && workload.engine() == Engine.FAST;
+        setup = new Request.Setup(
+                NetworkImage.of(network, data.spark), data.census, workload.engine(), network.first(), mixes);
+    }
+
+    @SuppressWarnings("ReferenceEquality") // A new attachment may have other frozen weights.
+    public boolean serves(Workload other) {
+        return workload == other;
+    }
+
+    @Override
+    public int examples() {
+        return data.census.examples();
+    }
+
+    @Override
+    public int units() {
+        return setup.mixes() ? examples() : data.census.batches();
+    }
+
+    @Override
+    public Sample draw(long order, int first, int count, long noise) {
+        Draw draw = new Draw(units(), order, first, count, noise);
+        if (setup.mixes()) {
+            return new Drawn(draw, count);
+        }
+        int[] sizes = data.batchSizes();
+        return new Drawn(
+                draw, Arrays.stream(draw.members()).map(batch -> sizes[batch]).sum());
+    }
+
+    @Override
+    public List<Batch> someBatches() {
+        if (atHand == null) {
+            int batches = data.census.batches();
+            atHand = data.fetch(new Draw(batches, 0, 0, Math.min(BATCHES_AT_HAND, batches), 0).members());
+        }
+        return atHand;
+    }
+
+    private final class Drawn implements RemoteSample {
+        private final Draw draw;
+        private final int size;
+
+        Drawn(Draw draw, int size) {
+            this.draw = draw;
+            this.size = size;
+        }
+
+        @Override
+        public int size() {
+            return size;
+        }
+
+        @Override
+        public void announceStatistics(long seed) {
+            announced = new Request.Statistics(draw, size, seed);
+        }
+
+        @Override
+        public Expansion expand(Vector x) {
+            return new Rounds(Packet.of(x), this);
+        }
+    }
+
+    /** Each call that needs the data is one round. The point is broadcast with the first. */
+    private final class Rounds implements Expansion, GaussNewton {
+        private final byte[] point;
+        private final Drawn sample;
+        private @Nullable Broadcast<byte[]> sent;
+        private double @Nullable [] losses;
+
+        Rounds(byte[] point, Drawn sample) {
+            this.point = point;
+            this.sample = sample;
+        }
+
+        private Packet ask(Request.Kind kind, @Nullable Vector v, Request.@Nullable Statistics statistics) {
+            Broadcast<byte[]> at = sent == null ? data.spark.broadcast(point) : sent;
+            sent = at;
+            Broadcast<byte[]> direction = v == null ? null : data.spark.broadcast(Packet.of(v));
+            try {
+                return data.round(new Request(
+                        setup,
+                        kind,
+                        at,
+                        sample.draw,
+                        sample.size,
+                        direction,
+                        statistics,
+                        network.net().iteration(),
+                        network.net().epoch()));
+            } finally {
+                data.destroy(direction);
+            }
+        }
+
+        private double[] losses() {
+            losses = losses == null ? ask(Request.Kind.LOSSES, null, null).scalars() : losses;
+            return losses;
+        }
+
+        @Override
+        public double loss() {
+            return losses()[Request.LOSS];
+        }
+
+        @Override
+        public double unclippedLoss() {
+            return losses()[Request.UNCLIPPED_LOSS];
+        }
+
+        @Override
+        public double labelSize() {
+            return Math.sqrt(losses()[Request.LABEL_SQUARES]);
+        }
+
+        @Override
+        public void gradient(Vector out) {
+            Request.Statistics statistics = announced;
+            announced = null;
+            Packet answer = ask(Request.Kind.GRADIENT, null, statistics);
+            losses = answer.scalars();
+            out.setEntries(Arrays.copyOf(answer.vector(), out.length()));
+            prefetched = statistics == null ? null : new Prefetched(statistics, point, answer, out.length());
+        }
+
+        @Override
+        public void hessianTimes(Vector v, Vector out) {
+            out.setEntries(ask(Request.Kind.PRODUCT, v, null).vector());
+        }
+
+        @Override
+        public GaussNewton gaussNewton() {
+            return this;
+        }
+
+        @Override
+        public double curvatureAlong(Vector v) {
+            return ask(Request.Kind.CURVATURE, v, null).scalars()[Request.CURVATURE];
+        }
+
+        @Override
+        public void statistics(long seed, StatisticsSink sink) {
+            Request.Statistics wanted = new Request.Statistics(sample.draw, sample.size, seed);
+            Prefetched found =
+                    prefetched != null && prefetched.statistics.equals(wanted) && Arrays.equals(prefetched.point, point)
+                            ? prefetched
+                            : new Prefetched(wanted, point, ask(Request.Kind.LOSSES, null, wanted), 0);
+            prefetched = null;
+            double[] scalars = found.answer.scalars();
+            double[] vector = found.answer.vector();
+            sink.acceptSums(
+                    Arrays.copyOfRange(scalars, Request.SCALARS, scalars.length),
+                    Arrays.copyOfRange(vector, found.first, vector.length));
+        }
+
+        @Override
+        public void close() {
+            data.destroy(sent);
+            sent = null;
+        }
+    }
+
+    @Override
+    public void close() {
+        if (!data.spark.sc().isStopped()) {
+            UUID image = setup.image().identity();
+            data.blocks.foreachPartition(unused -> Replicas.drop(image));
+            setup.image().destroy();
+        }
+    }
+}

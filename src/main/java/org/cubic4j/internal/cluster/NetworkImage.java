@@ -1,0 +1,76 @@
+package org.cubic4j.internal.cluster;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.UUID;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.Replay;
+import org.cubic4j.internal.training.ModelZips;
+import org.deeplearning4j.nn.api.Model;
+
+/** A network as the executors get it. Its identity tells their copies of it from those of other images. */
+record NetworkImage(UUID identity, Broadcast<String> configuration, Broadcast<byte[]> parameters)
+        implements Serializable {
+    /** Refuses a network that would not come out the same. */
+    static NetworkImage of(Network network, JavaSparkContext spark) {
+        Net net = network.net();
+        if (net.truncates()) {
+            throw new IllegalArgumentException(
+                    "cubic4j does not support truncated BPTT on Spark. Use BackpropType.Standard, on "
+                            + "sequences that are cut beforehand.");
+        }
+        String json = net.toJson();
+        if (!roles(Network.read(parse(json))).equals(roles(network))) {
+            throw new IllegalArgumentException(
+                    "The network has layers that are frozen only in memory, which Spark cannot carry. Freeze "
+                            + "them with TransferLearning.Builder.");
+        }
+        try (Kernels kernels = Kernels.forBackend(net.params().dataType())) {
+            return new NetworkImage(
+                    UUID.randomUUID(), spark.broadcast(json), spark.broadcast(Packet.of(kernels.wrap(net.params()))));
+        }
+    }
+
+    private static List<Parameter.Role> roles(Network network) {
+        return network.parameters().stream().map(Parameter::role).toList();
+    }
+
+    private static Model parse(String json) {
+        try {
+            // Drawing the weights would reseed the thread's generator.
+            return Replay.with(0, () -> {
+                try {
+                    return ModelZips.fromJson(json);
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                }
+            });
+        } catch (RuntimeException e) {
+            throw new IllegalArgumentException(
+                    "On Spark the network must survive DL4J's JSON, as it must to be saved. Give each class "
+                            + "of your own a constructor that Jackson can call. " + e.getMessage(),
+                    e);
+        }
+    }
+
+    Model restore() {
+        Model model = parse(configuration.value());
+        try (Kernels kernels = Kernels.forBackend(model.params().dataType())) {
+            kernels.wrap(model.params())
+                    .setEntries(Packet.read(parameters.value()).vector());
+        }
+        return model;
+    }
+
+    void destroy() {
+        configuration.destroy();
+        parameters.destroy();
+    }
+}

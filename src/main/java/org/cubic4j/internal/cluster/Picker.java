@@ -1,0 +1,101 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** Takes a sample's examples out of blocks as they go by, and hands them on as numbered batches that the sink frees. */
+final class Picker {
+    // Batches of one size share their buffers from step to step.
+    private static final int ROWS = 512;
+
+    private final Census census;
+    private final Draw draw;
+    private final int[] members;
+    private final boolean mixes;
+    private final Kernels kernels;
+    private final Consumer<Batch> sink;
+    private final Map<Layout, Map<Integer, double[]>> waiting = new LinkedHashMap<>();
+
+    /** {@code mixes} tells that the units are examples, and not batches. */
+    Picker(Census census, Draw draw, boolean mixes, Kernels kernels, Consumer<Batch> sink) {
+        this.census = census;
+        this.draw = draw;
+        this.mixes = mixes;
+        this.kernels = kernels;
+        this.sink = sink;
+        members = draw.isWhole() ? new int[0] : draw.members();
+    }
+
+    void offer(Block block) {
+        int first = mixes ? block.firstExample(census) : block.firstBatch(census);
+        int count = mixes ? block.examples : block.batches;
+        int[] chosen = draw.isWhole()
+                ? IntStream.range(0, count).toArray()
+                : Arrays.stream(members, placeOf(first), placeOf(first + count))
+                        .map(unit -> unit - first)
+                        .toArray();
+        if (chosen.length > 0) {
+            take(block, chosen);
+        }
+    }
+
+    private int placeOf(int unit) {
+        int found = Arrays.binarySearch(members, unit);
+        return found < 0 ? -found - 1 : found;
+    }
+
+    private void take(Block block, int[] units) {
+        Layout layout = block.layout();
+        int width = (int) layout.width();
+        int firstExample = block.firstExample(census);
+        Map<Integer, double[]> rows = waiting.computeIfAbsent(layout, key -> new LinkedHashMap<>());
+        for (int unit : units) {
+            int first = mixes ? unit : block.startOf(unit);
+            IntStream.range(first, mixes ? unit + 1 : block.startOf(unit + 1))
+                    .forEach(row -> rows.put(firstExample + row, block.row(row, width)));
+            if (!mixes) {
+                release(layout, Seeds.derive(draw.noise(), "batch", firstExample + first));
+            } else if (rows.size() == ROWS) {
+                release(layout, draw.noise());
+            }
+        }
+    }
+
+    /** Hands on the examples that are left. */
+    void finish() {
+        waiting.keySet().forEach(layout -> release(layout, draw.noise()));
+    }
+
+    private void release(Layout layout, long noise) {
+        Map<Integer, double[]> rows = Objects.requireNonNull(waiting.get(layout));
+        if (rows.isEmpty()) {
+            return;
+        }
+        List<INDArray> arrays =
+                Batch.allocate(layout, rows.size(), kernels.dataType()).arrays();
+        int offset = 0;
+        for (INDArray array : arrays) {
+            int columns = array.columns();
+            double[] entries = new double[rows.size() * columns];
+            int at = 0;
+            for (double[] row : rows.values()) {
+                System.arraycopy(row, offset, entries, at++ * columns, columns);
+            }
+            kernels.wrapRows(array).setEntries(entries);
+            offset += columns;
+        }
+        Batch batch = new Batch(layout, arrays, noise, List.copyOf(rows.keySet()));
+        rows.clear();
+        sink.accept(batch);
+    }
+}

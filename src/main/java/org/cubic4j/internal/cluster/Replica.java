@@ -1,0 +1,172 @@
+package org.cubic4j.internal.cluster;
+
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.apache.commons.math3.util.MathArrays;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.precondition.FactorSums;
+import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+
+/** An executor's copy of a network. It keeps the passes of its last request, which products then share. */
+final class Replica implements AutoCloseable {
+    private static final long MOST_HELD_BYTES = 64 << 20;
+
+    final Request.Setup setup;
+    private final Network network;
+    private final Kernels kernels;
+    private final Objective<Batches> objective;
+    private final FactorSums sums;
+    private final Vector x;
+    private final Vector direction;
+    private final Vector part;
+    private final Vector total;
+    private final List<Batch> batches = new ArrayList<>();
+    private @Nullable Expansion kept;
+    private @Nullable Place place;
+    private long heldBytes;
+
+    /** What an expansion is of. */
+    record Place(long point, Draw draw, int partition) {}
+
+    Replica(Request.Setup setup) {
+        this.setup = setup;
+        Model model = setup.image().restore();
+        network = setup.first() == 0 ? Network.read(model) : Network.readTrainedPart(Net.of(model));
+        kernels = Kernels.forBackend(model.params().dataType());
+        Workload workload = new Engines(network, setup.engine(), kernels.wrap(model.params()))
+                .workload(setup.engine(), MemoryBudget.byDefault());
+        objective = workload.objective();
+        sums = new FactorSums(workload.layers(), kernels);
+        x = kernels.vector(network.length());
+        direction = x.zerosLike();
+        part = x.zerosLike();
+        total = x.zerosLike();
+    }
+
+    boolean isAt(Place wanted) {
+        return wanted.equals(place);
+    }
+
+    /** Returns this partition's share of the answer, or nothing if the samples miss it. */
+    Optional<byte[]> answer(Request request, Place wanted, Iterator<byte[]> blocks) {
+        network.net().setCounts(request.iteration(), request.epoch());
+        if (request.direction() != null) {
+            direction.setEntries(Packet.read(request.direction().value()).vector());
+        }
+        sums.clear();
+        total.setZero();
+        double[] scalars = new double[Request.SCALARS];
+        List<Picker> pickers = new ArrayList<>();
+        if (!isAt(wanted)) {
+            forget();
+            x.setEntries(Packet.read(request.point().value()).vector());
+            place = wanted;
+            pickers.add(picker(request.draw(), batch -> hold(batch, request, scalars)));
+        }
+        Request.Statistics statistics = request.statistics();
+        if (statistics != null) {
+            pickers.add(picker(statistics.draw(), batch -> gather(batch, statistics)));
+        }
+        // One pass, since the blocks may be on disk.
+        while (!pickers.isEmpty() && blocks.hasNext()) {
+            Block block = new Block(blocks.next());
+            pickers.forEach(picker -> picker.offer(block));
+        }
+        pickers.forEach(Picker::finish);
+        if (batches.isEmpty() && sums.isEmpty()) {
+            return Optional.empty();
+        }
+        addHeld(request, scalars);
+        boolean hasVector = request.kind() == Request.Kind.GRADIENT || request.kind() == Request.Kind.PRODUCT;
+        double[] vector = hasVector ? total.toArray() : new double[0];
+        return Optional.of(new Packet(
+                        statistics == null ? scalars : MathArrays.concatenate(scalars, sums.tallies()),
+                        statistics == null ? vector : MathArrays.concatenate(vector, sums.moments()),
+                        kernels.dataType() == DataType.FLOAT)
+                .toBytes());
+    }
+
+    private Picker picker(Draw draw, Consumer<Batch> sink) {
+        return new Picker(setup.census(), draw, setup.mixes(), kernels, sink);
+    }
+
+    private void gather(Batch batch, Request.Statistics statistics) {
+        double share = (double) batch.size() / statistics.examples();
+        try (Expansion expansion = objective.expand(x, Batches.of(batch))) {
+            expansion.gaussNewton().statistics(statistics.seed(), (draws, piece) -> sums.accept(draws, share * piece));
+        } finally {
+            batch.free();
+        }
+    }
+
+    // A sample too large to hold goes through in several expansions, and is picked anew for each request.
+    private void hold(Batch batch, Request request, double[] scalars) {
+        if (heldBytes > MOST_HELD_BYTES) {
+            addHeld(request, scalars);
+            forget();
+        }
+        batches.add(batch);
+        heldBytes += kernels.bytes(batch.size() * batch.layout().width());
+    }
+
+    private void addHeld(Request request, double[] scalars) {
+        Batches held = new Batches(List.copyOf(batches));
+        if (held.size() > 0) {
+            kept = kept == null ? objective.expand(x, held) : kept;
+            add(request.kind(), kept, (double) held.size() / request.examples(), scalars);
+        }
+    }
+
+    private void add(Request.Kind kind, Expansion expansion, double share, double[] scalars) {
+        if (kind == Request.Kind.PRODUCT) {
+            expansion.hessianTimes(direction, part);
+            total.add(share, part);
+        } else if (kind == Request.Kind.CURVATURE) {
+            scalars[Request.CURVATURE] += share * expansion.gaussNewton().curvatureAlong(direction);
+        } else {
+            if (kind == Request.Kind.GRADIENT) {
+                expansion.gradient(part);
+                total.add(share, part);
+            }
+            scalars[Request.LOSS] += share * expansion.loss();
+            scalars[Request.UNCLIPPED_LOSS] += share * expansion.gaussNewton().unclippedLoss();
+            scalars[Request.LABEL_SQUARES] +=
+                    share * Math.pow(expansion.gaussNewton().labelSize(), 2);
+        }
+    }
+
+    private void forget() {
+        if (kept != null) {
+            kept.close();
+        }
+        kept = null;
+        place = null;
+        batches.forEach(Batch::free);
+        batches.clear();
+        heldBytes = 0;
+    }
+
+    @Override
+    public void close() {
+        forget();
+        objective.close();
+        sums.close();
+        List.of(x, direction, part, total).forEach(Vector::close);
+        kernels.close();
+    }
+}

@@ -1,0 +1,51 @@
+package org.cubic4j.internal.linalg;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import org.bytedeco.javacpp.Pointer;
+import org.nd4j.linalg.api.environment.Nd4jEnvironment;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** The ND4J backend that is loaded, and the device that this thread computes on. */
+public record Backend(boolean isCuda, String device, long deviceBytes) {
+    public static Backend loaded() {
+        return Nd4j.getEnvironment().isCPU()
+                ? new Backend(false, System.getProperty("os.arch"), Long.MAX_VALUE)
+                : cuda(
+                        Nd4j.getExecutioner().getEnvironmentInformation(),
+                        Nd4j.getAffinityManager().getDeviceForCurrentThread());
+    }
+
+    /** Reads what ND4J's CUDA executioner tells of one of its devices. */
+    static Backend cuda(Properties environment, int index) {
+        List<?> devices = (List<?>) environment.get(Nd4jEnvironment.CUDA_DEVICE_INFORMATION_KEY);
+        Map<?, ?> facts = (Map<?, ?>) Objects.requireNonNull(devices).get(index);
+        return new Backend(true, facts.get(Nd4jEnvironment.CUDA_DEVICE_NAME_KEY) + ", device " + index, (Long)
+                Objects.requireNonNull(facts.get(Nd4jEnvironment.CUDA_TOTAL_MEMORY_KEY)));
+    }
+
+    /** The bytes that ND4J may allocate. On a GPU an array takes up device memory, and often as much on the host. */
+    public long allocatableBytes() {
+        return Math.min(
+                deviceBytes,
+                Pointer.maxBytes() > 0
+                        ? Pointer.maxBytes()
+                        : Runtime.getRuntime().maxMemory());
+    }
+
+    /** Throws {@link IllegalStateException} unless this is CUDA. */
+    public void requireCuda() {
+        if (!isCuda) {
+            throw new IllegalStateException(
+                    "CUDA is required, but ND4J runs on the CPU: put nd4j-cuda-11.6 on the class path, and "
+                            + "check the GPU with nvidia-smi.");
+        }
+    }
+
+    @Override
+    public String toString() {
+        return isCuda ? "CUDA (" + device + ", " + (deviceBytes >> 20) + " MiB)" : "CPU (" + device + ")";
+    }
+}

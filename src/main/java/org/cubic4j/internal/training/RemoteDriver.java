@@ -1,0 +1,82 @@
+package org.cubic4j.internal.training;
+
+import java.util.Optional;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.linalg.Archive;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.method.SampleSizes;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.objective.Sample;
+
+/**
+ * Walks through remote data, in a new random order on each pass. A step has a high fixed cost, so samples are large.
+ */
+final class RemoteDriver {
+    private static final int FEWEST_AT_FIRST = 8;
+    private static final int MOST_AT_FIRST = 256;
+    private static final int FEWEST_STEPS_AT_FIRST = 8;
+    private static final int MOST = 16_384;
+    private static final int CURVATURE_DIVISOR = 4;
+
+    private final Stepper stepper;
+    private final Settings settings;
+    private final boolean noisy;
+    // The units that steps have taken, over all passes.
+    private long taken;
+
+    RemoteDriver(Stepper stepper, Settings settings, boolean noisy) {
+        this.stepper = stepper;
+        this.settings = settings;
+        this.noisy = noisy;
+    }
+
+    /** Takes a step on about so many examples, or with 0 on a number that grows. */
+    Optional<StepReport> step(RemoteData data, int sampleSize) {
+        long number = stepper.nextStep();
+        long seed = settings.seed();
+        int first = (int) (taken % data.units());
+        int wanted = sampleSize == 0 ? grown(data) : sampleSize;
+        int units = data.unitsFor(wanted);
+        // A pass does not end in a sliver.
+        int count = data.units() - first < 1.5 * units ? data.units() - first : units;
+        Sample forGradient = data.draw(
+                Seeds.derive(seed, "pass", taken / data.units()),
+                first,
+                count,
+                Seeds.derive(seed, "gradient noise", number));
+        int forCurvature = settings instanceof Settings.PerBatch perBatch
+                ? perBatch.hessianBatchSize()
+                : Math.max(SampleSizes.FOR_CURVATURE, wanted / CURVATURE_DIVISOR);
+        Sample forHessian = data.draw(
+                Seeds.derive(seed, "curvature", number),
+                0,
+                data.unitsFor(forCurvature),
+                Seeds.derive(seed, "curvature noise", number));
+        Optional<StepReport> report = stepper.step(
+                Samples.ofStep(forGradient, () -> forHessian, data.examples(), count == data.units() && !noisy));
+        taken += count;
+        return report;
+    }
+
+    private int grown(RemoteData data) {
+        double seen = (double) taken / data.units() * data.examples();
+        int least = Math.max(FEWEST_AT_FIRST, Math.min(MOST_AT_FIRST, data.examples() / FEWEST_STEPS_AT_FIRST));
+        int size = (int) Math.min(MOST, Math.max(least, 4 * Math.sqrt(seen)));
+        return 2 * size > data.examples() ? data.examples() : size;
+    }
+
+    boolean isAtEndOfPass(RemoteData data) {
+        return taken % data.units() == 0;
+    }
+
+    long nextStep() {
+        return stepper.nextStep();
+    }
+
+    /** It adds nothing to the state of a run that never left one machine. */
+    void keep(Archive archive) {
+        if (archive.continues(taken > 0)) {
+            taken = archive.keep(taken);
+        }
+    }
+}

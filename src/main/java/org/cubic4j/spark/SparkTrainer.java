@@ -1,0 +1,144 @@
+package org.cubic4j.spark;
+
+import java.util.Objects;
+import org.apache.spark.api.java.JavaRDD;
+import org.cubic4j.Minimizer;
+import org.cubic4j.core.Minimum;
+import org.cubic4j.internal.cluster.CachedData;
+import org.cubic4j.internal.cluster.ClusterProblem;
+import org.cubic4j.internal.cluster.Connection;
+import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.method.Checks;
+import org.cubic4j.internal.network.Internals;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.problem.Minimisation;
+import org.cubic4j.internal.problem.NetworkProblem;
+import org.cubic4j.internal.problem.Problem;
+import org.cubic4j.internal.training.Attachment;
+import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * Trains a network on an RDD. The data stays cached on the executors; the network and the optimizer's state stay on the
+ * driver, and are saved and resumed as on one machine.
+ *
+ * <pre>{@code
+ * new Cubic().attach(net);
+ * try (SparkTrainer trainer = new SparkTrainer(net, rdd)) {
+ *     trainer.fit(epochs);
+ * }
+ * }</pre>
+ *
+ * <p>An instance serves one thread at a time.
+ */
+public final class SparkTrainer implements AutoCloseable {
+    private final Net net;
+    private final CachedData data;
+    private @Nullable Connection connection;
+    private int sampleSize;
+    private boolean inEpoch;
+    private boolean closed;
+
+    /**
+     * Reads and caches the data. Each partition is a task in every round, so give it one for each task slot. If Spark
+     * computes a partition again, it must come out the same.
+     *
+     * @param net an initialised MultiLayerNetwork, or a ComputationGraph with one input and one output
+     * @throws IllegalArgumentException naming a setting that is not supported, or the DataSet that is wrong
+     */
+    public SparkTrainer(Model net, JavaRDD<DataSet> data) {
+        this.net = Net.of(net);
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+            this.data = new CachedData(net, Objects.requireNonNull(data, "data"));
+        }
+    }
+
+    /**
+     * Sets the examples in each step's gradient. By default they grow from 256 to 16,384; a large cluster needs more.
+     */
+    public void setSampleSize(int examples) {
+        sampleSize = Checks.atLeastOne("sampleSize", examples);
+    }
+
+    /** Steps until so many epochs have ended. One that is under way counts as the first. */
+    public void fit(int epochs) {
+        for (int left = Checks.atLeastOne("epochs", epochs); left > 0; ) {
+            left -= step() ? 1 : 0;
+        }
+    }
+
+    /**
+     * Takes one step of the attached method, which DL4J's listeners see as one iteration.
+     *
+     * @return whether it ended an epoch, in which each example has been in one gradient
+     * @throws IllegalStateException if no {@code Cubic} is attached to the network
+     */
+    public boolean step() {
+        requireOpen();
+        Attachment attachment = Attachment.of(net.model());
+        if (!inEpoch) {
+            inEpoch = true;
+            net.listeners().forEach(listener -> listener.onEpochStart(net.model()));
+        }
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+            inEpoch = !attachment.step(data.specimens(), this::connect, sampleSize);
+        }
+        if (!inEpoch) {
+            net.listeners().forEach(listener -> listener.onEpochEnd(net.model()));
+            net.countEpoch();
+        }
+        return !inEpoch;
+    }
+
+    private Connection connect(Network network, Workload workload) {
+        if (connection == null || !connection.serves(workload)) {
+            disconnect();
+            connection = new Connection(data, network, workload);
+        }
+        return connection;
+    }
+
+    /**
+     * Runs a minimizer, such as the default ARC, on all the data, and leaves the network at the answer. Each of its
+     * gradients and products is one round, so limit its steps.
+     */
+    public Minimum minimize(Minimizer minimizer) {
+        requireOpen();
+        NetworkProblem.requireUnconstrained(net.model());
+        Minimisation minimisation =
+                (Minimisation) Internals.get(Objects.requireNonNull(minimizer, "minimizer"), "minimisation");
+        try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
+                Problem<Sample> problem = ClusterProblem.of(net.model(), data)) {
+            return Objects.requireNonNull(minimisation).run(problem);
+        }
+    }
+
+    private void requireOpen() {
+        if (closed) {
+            throw new IllegalStateException("The SparkTrainer has been closed");
+        }
+    }
+
+    private void disconnect() {
+        if (connection != null) {
+            connection.close();
+            connection = null;
+        }
+    }
+
+    /** Frees the cached data and the executors' copies of the network. The network stays attached. */
+    @Override
+    public void close() {
+        if (!closed) {
+            closed = true;
+            try (CachedData cached = data) {
+                disconnect();
+            }
+        }
+    }
+}

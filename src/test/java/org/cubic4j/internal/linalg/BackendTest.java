@@ -1,0 +1,37 @@
+package org.cubic4j.internal.linalg;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import org.cubic4j.Cubic;
+import org.cubic4j.Logs;
+import org.cubic4j.Nets;
+import org.junit.jupiter.api.Test;
+
+class BackendTest {
+    @Test
+    void aGpuIsNamedAndBoundsTheMemory() {
+        Properties environment = new Properties();
+        environment.put(
+                "cuda.devicesInformation",
+                List.of(Map.of(), Map.of("cuda.deviceName", "T4", "cuda.totalMemory", 64L << 20)));
+        Backend gpu = Backend.cuda(environment, 1);
+
+        assertThat(gpu).hasToString("CUDA (T4, device 1, 64 MiB)");
+        assertThat(gpu.allocatableBytes())
+                .isEqualTo(64L << 20)
+                .isLessThan(Backend.loaded().allocatableBytes());
+    }
+
+    @Test
+    void attachingNamesTheBackendAndRequiringCudaRefusesACpu() {
+        assertThat(Logs.during(() -> new Cubic().attach(Nets.regression())))
+                .anyMatch(line -> line.contains(", on CPU ("));
+        assertThatIllegalStateException()
+                .isThrownBy(() -> Cubic.builder().requireCuda().build())
+                .withMessageContaining("runs on the CPU");
+    }
+}
