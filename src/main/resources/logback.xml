@@ -8,9 +8,13 @@
   </appender>
   <!-- Advises an AVX build of ND4J, which gains nothing on the ops used here. -->
   <logger name="org.nd4j.linalg.cpu.nativecpu.CpuNDArrayFactory" level="ERROR"/>
-  <!-- Spark's warnings about Hadoop's native library and the host's name. -->
+  <!-- Spark's warnings about Hadoop's native library, the host's name, and a broadcast that is removed twice. -->
   <logger name="org.apache.hadoop.util.NativeCodeLoader" level="ERROR"/>
   <logger name="org.apache.spark.util.Utils" level="ERROR"/>
+  <logger name="org.apache.spark.storage.BlockManager" level="ERROR"/>
+  <!-- These repeat, with stack traces, why Spark cannot start. -->
+  <logger name="org.apache.spark.SparkContext" level="OFF"/>
+  <logger name="org.apache.spark.metrics" level="OFF"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -2,11 +2,15 @@ package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -29,9 +33,21 @@ public final class Sparks {
         Path home = Path.of(System.getenv("SPARK_HOME"));
         Files.createDirectories(home.resolve("jars"));
         Files.writeString(home.resolve("RELEASE"), "");
+        // As under spark-submit, the project's classes come in jars, and so in a class loader of their own.
+        Map<Boolean, List<String>> byFolder = Arrays.stream(
+                        System.getProperty("java.class.path").split(File.pathSeparator))
+                .collect(Collectors.partitioningBy(entry -> Files.isDirectory(Path.of(entry))));
+        String jar = home.resolve("project.jar").toString();
+        List<String> arguments = new ArrayList<>(List.of("cf", jar));
+        byFolder.get(true).forEach(folder -> arguments.addAll(List.of("-C", folder, "org")));
+        assertThat(java.util.spi.ToolProvider.findFirst("jar")
+                        .orElseThrow()
+                        .run(System.out, System.err, arguments.toArray(String[]::new)))
+                .isZero();
         return new JavaSparkContext(conf("local-cluster[" + executors + ",1,2048]")
                 .set("spark.executor.memory", "2g")
-                .set("spark.executor.extraClassPath", System.getProperty("java.class.path"))
+                .set("spark.executor.extraClassPath", String.join(File.pathSeparator, byFolder.get(false)))
+                .set("spark.jars", jar)
                 .set("spark.executor.extraJavaOptions", "-XX:+UseSerialGC")
                 .set("spark.executorEnv.OMP_NUM_THREADS", "1")
                 .set("spark.cores.max", Integer.toString(executors))

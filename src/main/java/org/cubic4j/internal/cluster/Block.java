@@ -1,5 +1,8 @@
 package org.cubic4j.internal.cluster;
 
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.ObjectInputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -108,7 +111,12 @@ final class Block {
     Layout layout() {
         byte[] shape = new byte[body.getInt((batches + 1) * Integer.BYTES)];
         body.get((batches + 2) * Integer.BYTES, shape);
-        return SerializationUtils.deserialize(shape);
+        // Commons Lang's own reader sits in Spark's class loader, which cannot see cubic4j.
+        try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(shape))) {
+            return (Layout) in.readObject();
+        } catch (IOException | ClassNotFoundException e) {
+            throw new IllegalStateException("A cached block is damaged", e);
+        }
     }
 
     /** Returns the entries of one example. */

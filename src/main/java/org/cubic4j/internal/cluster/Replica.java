@@ -5,7 +5,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import org.apache.commons.math3.util.MathArrays;
+import org.apache.commons.lang3.ArrayUtils;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.Workload;
 import org.cubic4j.internal.linalg.Kernels;
@@ -95,8 +95,8 @@ final class Replica implements AutoCloseable {
         boolean hasVector = request.kind() == Request.Kind.GRADIENT || request.kind() == Request.Kind.PRODUCT;
         double[] vector = hasVector ? total.toArray() : new double[0];
         return Optional.of(new Packet(
-                        statistics == null ? scalars : MathArrays.concatenate(scalars, sums.tallies()),
-                        statistics == null ? vector : MathArrays.concatenate(vector, sums.moments()),
+                        statistics == null ? scalars : ArrayUtils.addAll(scalars, sums.tallies()),
+                        statistics == null ? vector : ArrayUtils.addAll(vector, sums.moments()),
                         kernels.dataType() == DataType.FLOAT)
                 .toBytes());
     }

@@ -2,6 +2,10 @@ package org.cubic4j.internal.linalg;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.Op;
 import org.nd4j.linalg.api.ops.impl.scalar.ScalarMax;
@@ -13,12 +17,17 @@ import org.nd4j.linalg.api.ops.impl.transforms.strict.Log;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Tanh;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** Evaluates formulas of one length with an ND4J op for each operation, into scratch arrays that it reuses. */
+/**
+ * Evaluates formulas of one length with an ND4J op for each operation, into scratch arrays that it reuses. The latest
+ * op
+ * waits until its result is needed, so that it can write straight to a formula's target.
+ */
 final class ArrayTerms implements Formula.Operands {
     private final Kernels kernels;
     private final int length;
     private final List<Vector> pool = new ArrayList<>();
     private int used;
+    private @Nullable ArrayTerm latest;
 
     ArrayTerms(Kernels kernels, int length) {
         this.kernels = kernels;
@@ -27,6 +36,7 @@ final class ArrayTerms implements Formula.Operands {
 
     void reset() {
         used = 0;
+        latest = null;
     }
 
     /** Returns an array that stays untouched until the next reset. */
@@ -44,13 +54,29 @@ final class ArrayTerms implements Formula.Operands {
     @Override
     public Term read(Vector source) {
         source.requireLength(length);
-        return new ArrayTerm(source.array());
+        ArrayTerm term = new ArrayTerm(out -> out.assign(source.array()));
+        term.result = source.array();
+        return term;
     }
 
     @Override
+    @SuppressWarnings("ReferenceEquality") // The same term.
     public void write(Vector target, Term value) {
         target.requireLength(length);
-        target.array().assign(((ArrayTerm) value).x);
+        ArrayTerm term = (ArrayTerm) value;
+        if (term == latest && term.result == null) {
+            term.op.accept(target.array());
+            term.result = target.array();
+        } else {
+            runLatest();
+            target.array().assign(term.array());
+        }
+    }
+
+    private void runLatest() {
+        if (latest != null) {
+            latest.array();
+        }
     }
 
     void close() {
@@ -58,82 +84,94 @@ final class ArrayTerms implements Formula.Operands {
     }
 
     private final class ArrayTerm implements Term {
-        private final INDArray x;
+        private final Consumer<INDArray> op;
+        private @Nullable INDArray result;
 
-        ArrayTerm(INDArray x) {
-            this.x = x;
+        ArrayTerm(Consumer<INDArray> op) {
+            this.op = op;
+        }
+
+        INDArray array() {
+            if (result == null) {
+                result = fresh();
+                op.accept(result);
+            }
+            return result;
+        }
+
+        private Term then(BiConsumer<INDArray, INDArray> next) {
+            runLatest();
+            latest = new ArrayTerm(out -> next.accept(array(), out));
+            return latest;
         }
 
         @Override
         public Term plus(Term other) {
-            return new ArrayTerm(x.add(((ArrayTerm) other).x, fresh()));
+            return then((x, out) -> x.add(((ArrayTerm) other).array(), out));
         }
 
         @Override
         public Term minus(Term other) {
-            return new ArrayTerm(x.sub(((ArrayTerm) other).x, fresh()));
+            return then((x, out) -> x.sub(((ArrayTerm) other).array(), out));
         }
 
         @Override
         public Term times(Term other) {
-            return new ArrayTerm(x.mul(((ArrayTerm) other).x, fresh()));
+            return then((x, out) -> x.mul(((ArrayTerm) other).array(), out));
         }
 
         @Override
         public Term over(Term other) {
-            return new ArrayTerm(x.div(((ArrayTerm) other).x, fresh()));
+            return then((x, out) -> x.div(((ArrayTerm) other).array(), out));
         }
 
         @Override
         public Term affine(double scale, double shift) {
-            if (scale == 1) {
-                return new ArrayTerm(x.add(shift, fresh()));
-            }
-            INDArray scaled = PortableKernels.scale(scale, x, fresh());
-            return new ArrayTerm(shift == 0 ? scaled : scaled.addi(shift));
+            Term scaled = scale == 1 ? this : then((x, out) -> PortableKernels.scale(scale, x, out));
+            return scale != 1 && shift == 0 ? scaled : ((ArrayTerm) scaled).then((x, out) -> x.add(shift, out));
         }
 
         @Override
         public Term reciprocal() {
-            return new ArrayTerm(x.rdiv(1, fresh()));
+            return then((x, out) -> x.rdiv(1, out));
         }
 
         @Override
         public Term sqrt() {
-            return run(new Sqrt(x, fresh()));
+            return run(Sqrt::new);
         }
 
         @Override
         public Term exp() {
-            return run(new Exp(x, fresh()));
+            return run(Exp::new);
         }
 
         @Override
         public Term log() {
-            return run(new Log(x, fresh()));
+            return run(Log::new);
         }
 
         @Override
         public Term tanh() {
-            return run(new Tanh(x, fresh()));
+            return run(Tanh::new);
         }
 
         @Override
         public Term softplus() {
             // ND4J's own softplus overflows, and its log1p loses what 1 + x rounds away.
-            Term small = run(new Abs(x, fresh())).scaled(-1).exp();
+            Term small = run(Abs::new).scaled(-1).exp();
             Term sum = small.shifted(1);
             Term roundedAway = small.minus(sum.shifted(-1));
-            return sum.log().plus(roundedAway.over(sum)).plus(run(new ScalarMax(x, null, fresh(), 0)));
+            return sum.log().plus(roundedAway.over(sum)).plus(run((x, out) -> new ScalarMax(x, null, out, 0)));
         }
 
         @Override
         public Term above(double threshold) {
-            return run(new Step(x, fresh(), threshold));
+            return run((x, out) -> new Step(x, out, threshold));
         }
 
-        private Term run(Op op) {
-            return new ArrayTerm(Nd4j.exec(op));
+        private Term run(BiFunction<INDArray, INDArray, Op> maker) {
+            return then((x, out) -> Nd4j.exec(maker.apply(x, out)));
         }
     }
 }

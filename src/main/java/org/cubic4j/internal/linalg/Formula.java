@@ -2,7 +2,8 @@ package org.cubic4j.internal.linalg;
 
 /**
  * An element-wise computation, written once for both sets of kernels. It may be evaluated piece by piece and on several
- * threads, so it must have no effect but its writes, and must not use a term read from a vector after writing to it.
+ * threads, so it must have no effect but its writes, and after writing to a vector it must not use a term that it had
+ * read from it or written to it before.
  */
 @FunctionalInterface
 public interface Formula {

@@ -17,11 +17,14 @@ public interface Kernels extends AutoCloseable {
 
     /** Returns the fastest set that the loaded ND4J backend allows, unless the other is asked for. */
     static Kernels forBackend(DataType type) {
+        return areDirect() ? direct(type) : portable(type);
+    }
+
+    /** Tells which set that is. */
+    static boolean areDirect() {
         return !"portable".equals(System.getProperty(PROPERTY))
-                        && Nd4j.getEnvironment().isCPU()
-                        && Blas.isAvailable()
-                ? direct(type)
-                : portable(type);
+                && Nd4j.getEnvironment().isCPU()
+                && Blas.isAvailable();
     }
 
     static Kernels direct(DataType type) {

@@ -22,7 +22,8 @@ public record Transfers(long reads, long uploads) {
     /** Returns an array's entries in row order. */
     static double[] read(INDArray array) {
         READS.increment();
-        return array.length() == 1
+        // On CUDA, reading from a view would bring its whole buffer to the host.
+        return array.length() == 1 && !array.isView()
                 ? new double[] {array.getDouble(0)}
                 : array.dup('c').data().asDouble();
     }

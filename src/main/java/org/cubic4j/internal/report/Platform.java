@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Properties;
 import java.util.stream.Stream;
 import org.cubic4j.internal.linalg.Backend;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -48,6 +49,7 @@ public final class Platform {
         machine.put("os", System.getProperty("os.name") + " " + System.getProperty("os.arch"));
         machine.put("processor", processor());
         machine.put("backend", Backend.loaded().toString());
+        machine.put("kernels", Kernels.areDirect() ? "direct" : "portable");
         machine.put("cores", Runtime.getRuntime().availableProcessors());
         machine.put("blas_threads", Nd4j.factory().blas().getMaxThreads());
         return machine;
