@@ -211,7 +211,7 @@
             <usePhrasedTestCaseMethodName>true</usePhrasedTestCaseMethodName>
           </statelessTestsetReporter>
           <forkCount>2</forkCount>
-          <argLine>-Xmx2g -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
+          <argLine>-Xmx2g -XX:+UseSerialGC -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
           <environmentVariables>
             <!-- Spinning OpenMP threads make ND4J many times slower on a busy machine. -->
             <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>

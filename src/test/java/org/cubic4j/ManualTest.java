@@ -14,6 +14,8 @@ import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,6 +32,7 @@ public class ManualTest {
                     "java.util",
                     "org.cubic4j",
                     "org.cubic4j.core",
+                    "org.cubic4j.spark",
                     "org.deeplearning4j.earlystopping",
                     "org.deeplearning4j.earlystopping.scorecalc",
                     "org.deeplearning4j.earlystopping.termination",
@@ -57,6 +60,7 @@ public class ManualTest {
         protected final SameDiff sameDiff = Nets.graph(true);
         protected File file;
         protected File plainFile;
+        protected JavaRDD<DataSet> rdd;
     }
 
     static Stream<Arguments> samples() throws IOException {
@@ -98,7 +102,10 @@ public class ManualTest {
             Given sample = (Given) loader.loadClass("Sample").getConstructor().newInstance();
             sample.file = folder.resolve("model.zip").toFile();
             sample.plainFile = folder.resolve("plain.zip").toFile();
-            assertThatCode(sample::call).doesNotThrowAnyException();
+            try (JavaSparkContext spark = code.contains("rdd") ? new JavaSparkContext(Sparks.conf("local[2]")) : null) {
+                sample.rdd = spark == null ? null : spark.parallelize(sample.dataSet.batchBy(10), 2);
+                assertThatCode(sample::call).doesNotThrowAnyException();
+            }
         }
     }
 }

@@ -88,7 +88,9 @@ class ReportsTest {
                 ProductBench.Task.DL4J_GRADIENT,
                 List.of(5.0, 10.0, 5.0),
                 ProductBench.Task.SAMEDIFF,
-                List.of(50.0, 50.0, 50.0)));
+                List.of(50.0, 50.0, 50.0),
+                ProductBench.Task.PORTABLE,
+                List.of(12.0, 24.0, 90.0)));
         Bench.Result result = new Bench.Result(
                 new Bench.Plan(3, Duration.ZERO, 50),
                 List.of(new Bench.Memory(5, 100), new Bench.Memory(50, 110)),
@@ -98,6 +100,7 @@ class ReportsTest {
                 .contains(
                         "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
                         "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",
+                        "100 images, product on the portable kernels / on the default ones: 1.20 (target at most 1.5: met)",
                         "Resident memory after 50 steps / after 5: 1.10 (target at most 1.05: MISSED)");
         assertThat(new ObjectMapper()
                         .readTree(folder.resolve("summary.json").toFile())
