@@ -100,7 +100,8 @@ class ReportsTest {
                 .contains(
                         "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
                         "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",
-                        "100 images, product on the portable kernels / on the default ones: 1.20 (target at most 1.5: met)",
+                        "100 images, product on the portable kernels / on the default ones: 1.20 (target at most "
+                                + "1.5: met)",
                         "Resident memory after 50 steps / after 5: 1.10 (target at most 1.05: MISSED)");
         assertThat(new ObjectMapper()
                         .readTree(folder.resolve("summary.json").toFile())
