@@ -1,15 +1,12 @@
 package org.cubic4j.internal.cli;
 
 import ch.qos.logback.classic.Level;
-import java.io.OutputStream;
 import java.io.PrintStream;
 import java.util.Locale;
 import java.util.Optional;
 import org.cubic4j.internal.data.BadInputException;
-import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.report.Platform;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -27,7 +24,13 @@ import picocli.CommandLine.Option;
         versionProvider = Main.Version.class)
 public final class Main {
     private boolean verbose;
-    private @Nullable BackendName backend;
+
+    @Option(
+            names = "--backend",
+            paramLabel = "NAME",
+            description = "cpu, or cuda for an NVIDIA GPU.",
+            scope = CommandLine.ScopeType.INHERIT)
+    private BackendChoice backend = BackendChoice.built();
 
     @Command(name = "reproduce", description = "Run one of the paper's experiments and write a report.")
     private static final class Reproduce {}
@@ -50,56 +53,12 @@ public final class Main {
         }
     }
 
-    enum BackendName {
-        CPU,
-        CUDA
-    }
-
-    // The script has picked the libraries by this option; here it is made sure that they are the ones at work.
-    @Option(
-            names = "--backend",
-            paramLabel = "NAME",
-            description = "cpu, or cuda for an NVIDIA GPU.",
-            scope = CommandLine.ScopeType.INHERIT)
-    void setBackend(BackendName name) {
-        backend = name;
-    }
-
     private int execute(CommandLine.ParseResult parsed, PrintStream err) {
-        Optional<String> fault = parsed.asCommandLineList().stream().anyMatch(CommandLine::isUsageHelpRequested)
-                ? Optional.empty()
-                : backendFault();
+        boolean onlyAsks = parsed.asCommandLineList().stream()
+                .anyMatch(command -> command.isUsageHelpRequested() || command.isVersionHelpRequested());
+        Optional<String> fault = onlyAsks ? Optional.empty() : backend.fault(verbose);
         fault.ifPresent(sentence -> err.println("cubic4j: " + sentence));
         return fault.isPresent() ? CommandLine.ExitCode.USAGE : new CommandLine.RunLast().execute(parsed);
-    }
-
-    private Optional<String> backendFault() {
-        if (hasCpuBackend()) {
-            return backend == BackendName.CUDA
-                    ? Optional.of(
-                            "--backend cuda needs the CUDA build, which scripts/cubic4j in a clone or mvn package "
-                                    + "-Pcuda makes.")
-                    : Optional.empty();
-        } else if (backend == BackendName.CPU) {
-            return Optional.of("--backend cpu needs the CPU build, and this one is for CUDA.");
-        }
-        // ND4J prints a stack trace of its own.
-        PrintStream errors = System.err;
-        System.setErr(verbose ? errors : new PrintStream(OutputStream.nullOutputStream()));
-        try {
-            Backend.loaded().requireCuda();
-            return Optional.empty();
-        } catch (LinkageError e) {
-            return Optional.of(
-                    "CUDA cannot start: it needs an NVIDIA GPU with its driver, and the CUDA 11 libraries on "
-                            + "LD_LIBRARY_PATH (--verbose shows what is missing).");
-        } finally {
-            System.setErr(errors);
-        }
-    }
-
-    private static boolean hasCpuBackend() {
-        return Main.class.getResource("/org/nd4j/linalg/cpu/nativecpu/CpuBackend.class") != null;
     }
 
     enum KernelSet {
@@ -118,7 +77,7 @@ public final class Main {
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
-        if (hasCpuBackend()) {
+        if (BackendChoice.built() == BackendChoice.CPU) {
             System.setProperty("opexec", FencedExecutioner.class.getName());
         }
         Interruption interruption = Interruption.install();

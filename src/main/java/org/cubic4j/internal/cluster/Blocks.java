@@ -4,12 +4,17 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.layers.NoRuleException;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import scala.Tuple2;
 
@@ -20,6 +25,7 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
     private final Iterator<DataSet> data;
     private final int source;
     private final BatchReader reader;
+    private final Engines engines;
     private final boolean isFloat;
     private @Nullable Batch waiting;
     private int examples;
@@ -30,6 +36,9 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
         this.data = data;
         this.source = source;
         reader = new BatchReader(network);
+        INDArray parameters = network.net().params();
+        engines = new Engines(
+                network, Engine.AUTO, Kernels.portable(parameters.dataType()).wrap(parameters));
         isFloat = network.net().params().dataType() == DataType.FLOAT;
     }
 
@@ -64,12 +73,21 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
         if (waiting == null) {
             DataSet next = data.next();
             try {
-                waiting = reader.read(next);
+                waiting = fitting(reader.read(next));
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException(place() + " does not fit. " + e.getMessage(), e);
             }
         }
         return waiting;
+    }
+
+    private Batch fitting(Batch batch) {
+        try {
+            return engines.checkedForShape(batch);
+        } catch (NoRuleException e) {
+            // Central differences will serve, and only DL4J can tell what fits them.
+            return batch;
+        }
     }
 
     private String place() {

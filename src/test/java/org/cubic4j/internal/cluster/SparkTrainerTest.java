@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -156,6 +157,28 @@ class SparkTrainerTest {
     }
 
     @Test
+    void aSampleOfManyBlocksThatIsTooLargeToHoldGivesTheSameGradientTwice() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                Nets.output(1000, Activation.IDENTITY, LossFunction.MSE).build());
+        DataSet each = new DataSet(Nets.normal(1, 100, 1000), Nets.normal(2, 100, Nets.OUTPUTS));
+        // 80 MB in one partition.
+        try (CachedData data = new CachedData(
+                        net,
+                        spark.parallelize(List.of(each), 1)
+                                .flatMap(set -> Collections.nCopies(100, set).iterator()));
+                Problem<Sample> problem = ClusterProblem.of(net, data);
+                Vector out = problem.x().zerosLike();
+                Expansion expansion = problem.objective().expand(problem.x(), problem.whole())) {
+            for (int time = 0; time < 2; time++) {
+                expansion.gradient(out);
+                assertThat(Nets.relativeError(out.array(), Nets.dl4jGradient(net, net.params(), each)))
+                        .isLessThan(1e-10);
+            }
+        }
+    }
+
+    @Test
     void arcMatchesOneMachine() {
         Supplier<MultiLayerNetwork> small = () -> Nets.of(
                 Nets.base(),
@@ -258,16 +281,13 @@ class SparkTrainerTest {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> new SparkTrainer(net, spark.emptyRDD()))
                 .withMessageContaining("no DataSets");
-        try (SparkTrainer trainer = new SparkTrainer(
-                net,
-                Sparks.partitioned(
-                        spark,
-                        List.of(batches.get(0), new DataSet(Nets.normal(1, 5, 7), Nets.normal(2, 5, 3))),
-                        1,
-                        1))) {
+        DataSet wide = new DataSet(Nets.normal(1, 5, 7), Nets.normal(2, 5, 3));
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> new SparkTrainer(net, Sparks.partitioned(spark, List.of(batches.get(0), wide), 1, 1)))
+                .withMessageStartingWith("DataSet 0 of partition 1 does not fit")
+                .withMessageContaining("7");
+        try (SparkTrainer trainer = new SparkTrainer(net, spark.parallelize(batches))) {
             assertThatIllegalStateException().isThrownBy(trainer::step).withMessageContaining("attach");
-            new Cubic().attach(net);
-            assertThatIllegalArgumentException().isThrownBy(trainer::step).withMessageContaining("7");
         }
         net.getLayerWiseConfigurations().setBackpropType(BackpropType.TruncatedBPTT);
         assertThatIllegalArgumentException()
