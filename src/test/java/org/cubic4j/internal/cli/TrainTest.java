@@ -2,7 +2,6 @@ package org.cubic4j.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.awt.Graphics2D;
 import java.awt.image.BufferedImage;
@@ -26,6 +25,7 @@ import org.cubic4j.internal.experiment.job.Checkpoint;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -118,20 +118,18 @@ class TrainTest extends CommandFixture {
     }
 
     @ParameterizedTest
-    @CsvSource({"true, 25, ''", "false, 25, ''", "true, 3, --spark local[2]"})
-    void aKilledProcessResumesToTheWeightsOfAnUnbrokenRun(boolean forcibly, int epochs, String flags)
+    @CsvSource({"true, ''", "false, ''", "true, --spark local[2]"})
+    void aKilledProcessResumesToTheWeightsOfAnUnbrokenRun(boolean forcibly, String flags)
             throws IOException, InterruptedException {
         write("many.csv", houses(6000));
-        String line = ("train ~many.csv --label price --layers 8 --patience 0 --checkpoint-seconds 0 " + flags).strip()
-                + " --epochs " + epochs;
-        run(line + " --out ~whole");
+        String line = ("train ~many.csv --label price --layers 8 --patience 0 --checkpoint-seconds 0 " + flags).strip();
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
                 "-cp",
                 System.getProperty("java.class.path"),
                 Main.class.getName()));
-        command.addAll(List.of(words(line + "0000" + " --out ~parts")));
+        command.addAll(List.of(words(line + " --epochs 100000 --out ~parts")));
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)
                 .redirectOutput(home.resolve("log").toFile())
@@ -147,13 +145,22 @@ class TrainTest extends CommandFixture {
             (forcibly ? (Runnable) process::destroyForcibly : (Runnable) process::destroy).run();
         }
         assertThat(process.waitFor()).isNotZero();
-        assumeTrue(
-                Checkpoint.read(checkpoint).curve().size() <= epochs,
-                "The process got past the end before it was killed");
-        run(line + " --resume --out ~parts");
+        // How far it got depends on the clock, so both runs end just past that.
+        String shortened =
+                line + " --epochs " + (Checkpoint.read(checkpoint).curve().size() + 1);
+        run(shortened + " --out ~whole");
+
+        run(shortened + " --resume --out ~parts");
         assertThat(printed).contains("Resuming after epoch");
         assertThat(home.resolve("parts")).isDirectoryNotContaining("glob:**.part");
         assertThat(Nets.weights(model("parts"))).containsExactly(Nets.weights(model("whole")));
+        // Those are the best epoch's weights, which may be from before the kill.
+        assertThat(lastWeights("parts")).containsExactly(lastWeights("whole"));
+    }
+
+    private double[] lastWeights(String folder) throws IOException {
+        return Nets.weights(ModelSerializer.restoreMultiLayerNetwork(
+                home.resolve(folder).resolve(Checkpoint.FILE).toFile(), false));
     }
 
     @ParameterizedTest
