@@ -22,6 +22,8 @@ import scala.Tuple2;
 
 /** The user's examples, checked, numbered and cached on the executors. */
 public final class CachedData implements AutoCloseable {
+    private static final int BATCHES_AT_HAND = 32;
+
     final JavaSparkContext spark;
     final JavaRDD<byte[]> blocks;
     final Census census;
@@ -29,6 +31,7 @@ public final class CachedData implements AutoCloseable {
     private final Kernels kernels;
     private final List<Batch> fetched = new ArrayList<>();
     private final List<Batch> specimens;
+    private List<Batch> atHand = List.of();
     private int[] batchSizes = {};
 
     /** Reads the data once, and refuses what does not fit the network. */
@@ -90,8 +93,17 @@ public final class CachedData implements AutoCloseable {
         return specimens;
     }
 
+    /** A random few of the user's batches, fetched on first use. */
+    List<Batch> someBatches() {
+        if (atHand.isEmpty()) {
+            int batches = census.batches();
+            atHand = fetch(new Draw(batches, 0, 0, Math.min(BATCHES_AT_HAND, batches), 0).members());
+        }
+        return atHand;
+    }
+
     /** Brings the user's batches with these numbers to the driver, where they stay until it closes. */
-    List<Batch> fetch(int[] numbers) {
+    private List<Batch> fetch(int[] numbers) {
         Census counts = census;
         List<byte[]> found = job(() -> blocks.map(Block::new)
                 .flatMap(block -> Arrays.stream(numbers)

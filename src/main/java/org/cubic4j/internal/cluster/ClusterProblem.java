@@ -1,6 +1,5 @@
 package org.cubic4j.internal.cluster;
 
-import java.util.Comparator;
 import java.util.List;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.Engines;
@@ -26,14 +25,7 @@ public final class ClusterProblem {
         Kernels kernels = Kernels.forBackend(net.params().dataType());
         Vector x = kernels.wrap(net.params()).copy();
         Engines engines = new Engines(network, Engine.AUTO, x);
-        Engine engine = data.specimens().stream()
-                .map(engines::choose)
-                .max(Comparator.naturalOrder())
-                .orElseThrow();
-        if (engine == Engine.DIFFERENCES) {
-            engines.logChoice(engine);
-        }
-        Workload workload = engines.workload(engine, MemoryBudget.byDefault());
+        Workload workload = engines.workload(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault());
         Connection connection = new Connection(data, network, workload);
         Sample whole = connection.draw(0, 0, connection.units(), 0);
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
@@ -44,7 +36,7 @@ public final class ClusterProblem {
                 (size, seed) ->
                         size >= whole.size() ? whole : connection.draw(seed, 0, connection.unitsFor(size), seed),
                 () -> NetworkProblem.deliver(
-                        network, x, workload.objective(), running ? connection.someBatches() : List.of()),
+                        network, x, workload.objective(), running ? data.someBatches() : List.of()),
                 connection::close);
     }
 }

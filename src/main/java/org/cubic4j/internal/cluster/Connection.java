@@ -19,13 +19,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The cached data as the executors' replicas of one network, on one engine, see it. */
 public final class Connection implements RemoteData, AutoCloseable {
-    private static final int BATCHES_AT_HAND = 32;
 
     private final CachedData data;
     private final Network network;
     private final Workload workload;
     private final Request.Setup setup;
-    private @Nullable List<Batch> atHand;
+
     // Statistics that the next gradient's round will bring along, and then the answer to them.
     private Request.@Nullable Statistics announced;
     private @Nullable Prefetched prefetched;
@@ -71,11 +70,7 @@ public final class Connection implements RemoteData, AutoCloseable {
 
     @Override
     public List<Batch> someBatches() {
-        if (atHand == null) {
-            int batches = data.census.batches();
-            atHand = data.fetch(new Draw(batches, 0, 0, Math.min(BATCHES_AT_HAND, batches), 0).members());
-        }
-        return atHand;
+        return data.someBatches();
     }
 
     private final class Drawn implements RemoteSample {

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.derivative;
 
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -99,6 +101,22 @@ public final class Engines {
             giveUp(e);
             return Engine.DIFFERENCES;
         }
+    }
+
+    /**
+     * Returns the fastest engine that serves all the batches, and says so if it is not exact.
+     *
+     * @param specimens a batch for each set of arrays that the data has
+     */
+    public Engine chooseForAll(Collection<Batch> specimens) {
+        Engine engine = specimens.stream()
+                .map(this::choose)
+                .max(Comparator.naturalOrder())
+                .orElseThrow();
+        if (engine == Engine.DIFFERENCES) {
+            logChoice(engine);
+        }
+        return engine;
     }
 
     public boolean serves(Engine engine) {

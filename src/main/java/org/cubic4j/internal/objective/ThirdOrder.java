@@ -3,12 +3,17 @@ package org.cubic4j.internal.objective;
 import java.util.function.Supplier;
 import org.cubic4j.internal.linalg.Vector;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Adds third derivatives to an objective: from an engine that has them, or else by differences of two products. */
 public final class ThirdOrder<S extends Sample> implements Objective<S> {
+    private static final Logger LOG = LoggerFactory.getLogger(ThirdOrder.class);
+
     private final Objective<S> objective;
     private final @Nullable Supplier<Objective<S>> exactEngine;
     private @Nullable Objective<S> exact;
+    private boolean toldOfDifferences;
 
     /** The exact engine is made on first use. */
     public ThirdOrder(Objective<S> objective, @Nullable Supplier<Objective<S>> exactEngine) {
@@ -43,6 +48,10 @@ public final class ThirdOrder<S extends Sample> implements Objective<S> {
     }
 
     private void difference(Vector x, S sample, Vector u, Vector v, Vector out) {
+        if (!toldOfDifferences) {
+            toldOfDifferences = true;
+            LOG.info("Third derivatives come from central differences of Hessian-vector products");
+        }
         out.setZero();
         try (Vector along = u.copy();
                 Vector point = x.zerosLike();

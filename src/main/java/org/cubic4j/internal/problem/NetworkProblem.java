@@ -3,10 +3,9 @@ package org.cubic4j.internal.problem;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -68,14 +67,15 @@ public final class NetworkProblem {
         NetworkProblem problem = new NetworkProblem(net, Objects.requireNonNull(engine, "engine"));
         BatchReader reader = new BatchReader(problem.network);
         try {
-            Map<List<String>, Engine> choices = new HashMap<>();
+            Map<List<String>, Batch> specimens = new LinkedHashMap<>();
             while (data.hasNext()) {
                 Batch batch = problem.keep(read.apply(reader, data.next()));
-                choices.computeIfAbsent(batch.layout().names(), names -> problem.engines.choose(batch));
+                specimens.computeIfAbsent(batch.layout().names(), names -> problem.engines.checkedForShape(batch));
             }
-            return problem.on(choices.values().stream()
-                    .max(Comparator.naturalOrder())
-                    .orElseThrow(() -> new IllegalArgumentException("The iterator has no batches")));
+            if (specimens.isEmpty()) {
+                throw new IllegalArgumentException("The iterator has no batches");
+            }
+            return problem.on(problem.engines.chooseForAll(specimens.values()));
         } catch (RuntimeException e) {
             problem.free();
             problem.x.close();
@@ -90,14 +90,13 @@ public final class NetworkProblem {
         budget = budget.reserving(
                 "A copy of the next batch",
                 x.kernels().bytes(batch.size() * batch.layout().width()));
-        batches.add(batch.copy(x.kernels()).withSeed(batches.size()));
-        return batch;
+        Batch copy = batch.copy(x.kernels()).withSeed(batches.size());
+        batches.add(copy);
+        return copy;
     }
 
     private Problem<Batches> on(Engine engine) {
-        if (engine == Engine.DIFFERENCES) {
-            engines.logChoice(engine);
-        }
+
         Workload workload = engines.workload(engine, budget);
         starts = new int[batches.size() + 1];
         Arrays.setAll(

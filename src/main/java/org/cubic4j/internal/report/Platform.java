@@ -25,10 +25,11 @@ public final class Platform {
 
     /** Lines for a person. */
     public static List<String> describe() {
+        Map<String, Object> machine = machine();
         return List.of(
-                "Backend: " + Backend.loaded() + ", BLAS "
+                "Backend: " + machine.remove("backend") + ", BLAS "
                         + Nd4j.factory().blas().getBlasVendor(),
-                "Machine: " + Text.pairs(machine()),
+                "Machine: " + Text.pairs(machine),
                 "Memory: " + (Runtime.getRuntime().maxMemory() >> 20) + " MiB of heap, and a default budget of "
                         + (MemoryBudget.byDefault().total() >> 20) + " MiB outside it",
                 "Versions: " + Text.pairs(versions()));

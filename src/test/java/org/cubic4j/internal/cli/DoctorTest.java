@@ -15,7 +15,7 @@ class DoctorTest extends CommandFixture {
     @Test
     void itNamesTheBackendAndPassesItsChecks() {
         run("doctor");
-        assertThat(printed).contains("Backend: CPU (", "blas threads", "MiB");
+        assertThat(printed).contains("Backend: CPU (", "blas threads", "MiB").containsOnlyOnce("CPU (");
         assertThat(printed.lines()).filteredOn(line -> line.startsWith("ok: ")).hasSize(3);
     }
 

@@ -17,11 +17,13 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.cubic4j.Cubic;
+import org.cubic4j.Logs;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Nets;
 import org.cubic4j.Sparks;
 import org.cubic4j.Specimen;
 import org.cubic4j.Zoo;
+import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Minimum;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.linalg.Vector;
@@ -192,6 +194,33 @@ class SparkTrainerTest {
         }
         assertThat(Nets.weights(spread)).containsExactly(Nets.weights(alone), within(1e-9));
         assertThat(expected.value()).isLessThan(small.get().score(DataSet.merge(batches)) / 2);
+    }
+
+    @Test
+    void theTensorMethodSaysOnceThatItsThirdDerivativesAreDifferences() {
+        Minimizer tensor = Minimizer.builder()
+                .algorithm(Algorithm.STOCHASTIC_TENSOR)
+                .maxSteps(2)
+                .build();
+        try (SparkTrainer trainer = new SparkTrainer(
+                Nets.of(
+                        Nets.base(),
+                        Nets.output(Nets.INPUTS, Activation.SIGMOID, LossFunction.MSE)
+                                .build()),
+                spark.parallelize(batches, 1))) {
+            assertThat(Logs.during(() -> trainer.minimize(tensor)))
+                    .containsOnlyOnce(
+                            "INFO Third derivatives come from central differences of Hessian-vector products");
+        }
+    }
+
+    @Test
+    void theBatchesForRunningStatisticsAreFetchedOnce() {
+        try (CachedData data = new CachedData(Nets.regression(), spark.parallelize(batches, 2))) {
+            int before = Sparks.jobs(spark);
+            assertThat(data.someBatches()).hasSameSizeAs(batches).isSameAs(data.someBatches());
+            assertThat(Sparks.jobs(spark) - before).isOne();
+        }
     }
 
     @Test
