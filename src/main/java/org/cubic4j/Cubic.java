@@ -221,7 +221,10 @@ public final class Cubic {
             return this;
         }
 
-        /** Sets how many examples of recent earlier batches make up each Hessian batch. The default is 10. */
+        /**
+         * Sets how many examples of recent earlier batches make up each Hessian batch. The default is 10. Where
+         * examples cannot be regrouped, as under batch norm, the whole batch before serves instead, with a warning.
+         */
         public Builder hessianBatchSize(int examples) {
             hessianBatchSize = Checks.atLeastOne("hessianBatchSize", examples);
             return this;

@@ -124,7 +124,10 @@ public final class Minimizer {
             return this;
         }
 
-        /** Sets the solver of the cubic models, for the first four algorithms; see {@link Cubic#lanczosSubsolver}. */
+        /**
+         * Sets the solver of the cubic models, for both ARCs, the tensor method and {@code STOCHASTIC_CUBIC}; see
+         * {@link Cubic#lanczosSubsolver}.
+         */
         public Builder subsolver(Subsolver subsolver) {
             this.subsolver = Objects.requireNonNull(subsolver, "subsolver");
             return this;
@@ -141,7 +144,7 @@ public final class Minimizer {
 
         /**
          * Sets the gradient norm at which to stop, if no marked negative curvature is found there. By default ARC goes
-         * on to the limit of rounding, the next two algorithms take 1e-6, and the others 1e-4.
+         * on to the limit of rounding, sub-sampled ARC and the tensor method take 1e-6, and the others 1e-4.
          */
         public Builder tolerance(double epsilon) {
             tolerance = Checks.positive("tolerance", epsilon);

@@ -7,11 +7,14 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Minimum;
+import org.cubic4j.core.SmoothFunction;
+import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
@@ -44,6 +47,46 @@ class AlgorithmsTest {
         boolean baseline = BASELINES.contains(algorithm);
         assertThat(result.stopReason()).isEqualTo(baseline ? StopReason.STEP_LIMIT : StopReason.CONVERGED);
         assertThat(result.value()).isCloseTo(baseline ? 0 : -0.25, within(1e-5));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"ARC", "NATASHA_2"})
+    void functionValuesAreTheCallsOfValue(Algorithm algorithm) {
+        SmoothFunction well = ClassicProblems.doubleWell();
+        long[] calls = {0};
+        SmoothFunction counted = new SmoothFunction() {
+            @Override
+            public double value(double[] x) {
+                calls[0]++;
+                return well.value(x);
+            }
+
+            @Override
+            public double[] gradient(double[] x) {
+                return well.gradient(x);
+            }
+        };
+        assertThat(builder(algorithm)
+                        .maxSteps(3)
+                        .build()
+                        .minimize(counted, 0, 1)
+                        .functionValues())
+                .isPositive()
+                .isEqualTo(calls[0] - 2);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aStepIsAcceptedIfAndOnlyIfItMoves(Algorithm algorithm) {
+        List<StepReport> reports = new ArrayList<>();
+        double[] end = builder(algorithm)
+                .maxSteps(1)
+                .listener(reports::add)
+                .build()
+                .minimize(ClassicProblems.doubleWell(), 1.0001, 1e-4)
+                .point();
+        assertThat(reports.get(0).accepted() && reports.get(0).stepLength() > 0)
+                .isEqualTo(end[0] != 1.0001 || end[1] != 1e-4);
     }
 
     @ParameterizedTest

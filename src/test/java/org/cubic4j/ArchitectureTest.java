@@ -97,12 +97,12 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheSparkPackagesAndOneClassOfTheCommandLineNeedSpark() {
+    void onlyTheSparkPackagesAndTwoClassesOfTheCommandLineNeedSpark() {
         noClasses()
                 .that()
                 .resideOutsideOfPackages("..cluster", "..spark")
                 .and()
-                .doNotHaveSimpleName("SparkJob")
+                .haveNameNotMatching(".*\\.Spark(Job|Setup)")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.apache.spark..", "org.apache.hadoop..", "scala..")

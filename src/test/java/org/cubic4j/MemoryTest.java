@@ -13,17 +13,49 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
+import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.cpu.nativecpu.bindings.Nd4jCpu;
 import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** The memory budget, threads and leaks. */
 class MemoryTest {
+    @Test
+    void anEngineThatABatchNeedsAndTheBudgetDeniesIsDeniedAgainOnARetry() {
+        MultiLayerNetwork net = Nets.init(Nets.base()
+                .list(
+                        new ConvolutionLayer.Builder(1, 1)
+                                .nOut(200)
+                                .activation(Activation.TANH)
+                                .build(),
+                        new CnnLossLayer.Builder(LossFunction.MSE)
+                                .activation(Activation.IDENTITY)
+                                .build())
+                .setInputType(InputType.convolutional(1, 2, 200))
+                .build());
+        DataSet data = new DataSet(Nets.normal(1, 2, 200, 1, 2), Nets.normal(2, 2, 200, 1, 2));
+        Cubic.builder()
+                .paper(0.01, 1)
+                .memoryBudget(130 * net.numParams())
+                .build()
+                .attach(net);
+        net.fit(data);
+        data.setLabelsMaskArray(Nd4j.ones(DataType.DOUBLE, 2, 1, 1, 2));
+
+        for (int attempt = 0; attempt < 2; attempt++) {
+            assertThatThrownBy(() -> net.fit(data)).hasMessageContaining("memory budget");
+        }
+    }
+
     private static MultiLayerNetwork wide() {
         return Nets.of(
                 Nets.base(),

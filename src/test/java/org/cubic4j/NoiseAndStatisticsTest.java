@@ -51,6 +51,20 @@ class NoiseAndStatisticsTest {
                         .build());
     }
 
+    @Test
+    void aHessianBatchSizeThatBatchNormCannotHonourIsNotIgnoredInSilence() {
+        Cubic cubic = Cubic.builder().paper(0.01, 10).hessianBatchSize(3).build();
+        Specimen coupled = Zoo.named("batch norm");
+        MultiLayerNetwork net = (MultiLayerNetwork) coupled.create();
+        MultiLayerNetwork plain = Nets.regression();
+        cubic.attach(net);
+        cubic.attach(plain);
+
+        assertThat(Logs.during(() -> net.fit(coupled.data())))
+                .anyMatch(line -> line.matches("WARN .*whole batches, not 3 examples"));
+        assertThat(Logs.during(() -> plain.fit(Nets.data(1, 9)))).noneMatch(line -> line.startsWith("WARN"));
+    }
+
     @ParameterizedTest
     @MethodSource("dropouts")
     void oneMaskServesTheLossTheGradientAndTheProducts(IDropout dropout) {

@@ -30,6 +30,13 @@ public final class Sparks {
 
     /** Starts executors in processes of their own, with one core each, and waits for them. */
     public static JavaSparkContext cluster(int executors) throws IOException {
+        return new JavaSparkContext(separateProcesses(executors, 1)
+                .set("spark.cores.max", Integer.toString(executors))
+                .set("spark.scheduler.minRegisteredResourcesRatio", "1")
+                .set("spark.scheduler.maxRegisteredResourcesWaitingTime", "120s"));
+    }
+
+    public static SparkConf separateProcesses(int executors, int cores) throws IOException {
         Path home = Path.of(System.getenv("SPARK_HOME"));
         Files.createDirectories(home.resolve("jars"));
         Files.writeString(home.resolve("RELEASE"), "");
@@ -44,15 +51,12 @@ public final class Sparks {
                         .orElseThrow()
                         .run(System.out, System.err, arguments.toArray(String[]::new)))
                 .isZero();
-        return new JavaSparkContext(conf("local-cluster[" + executors + ",1,2048]")
+        return conf("local-cluster[" + executors + "," + cores + ",2048]")
                 .set("spark.executor.memory", "2g")
                 .set("spark.executor.extraClassPath", String.join(File.pathSeparator, byFolder.get(false)))
                 .set("spark.jars", jar)
                 .set("spark.executor.extraJavaOptions", "-XX:+UseSerialGC")
-                .set("spark.executorEnv.OMP_NUM_THREADS", "1")
-                .set("spark.cores.max", Integer.toString(executors))
-                .set("spark.scheduler.minRegisteredResourcesRatio", "1")
-                .set("spark.scheduler.maxRegisteredResourcesWaitingTime", "120s"));
+                .set("spark.executorEnv.OMP_NUM_THREADS", "1");
     }
 
     /** Returns an RDD whose partitions hold so many of the batches each. */

@@ -1,7 +1,8 @@
 package org.cubic4j.core;
 
 /**
- * The methods of the papers. All but the first three need Lipschitz constants. Later releases may add algorithms.
+ * The methods of the papers. All but both ARCs and the tensor method need Lipschitz constants. Later releases may add
+ * algorithms.
  */
 public enum Algorithm {
     /**
@@ -20,8 +21,8 @@ public enum Algorithm {
     STOCHASTIC_CUBIC,
     /**
      * Adaptive negative curvature descent on all the data (Liu, Li, Wang, Yi and Yang). Its searches, like those of
-     * the next seven, take the practical number of Lanczos steps, sqrt(L1) ln(d) / sqrt(2 accuracy), and not the larger
-     * one that the theorems need.
+     * its variants and their baselines, take the practical number of Lanczos steps, sqrt(L1) ln(d) / sqrt(2 accuracy),
+     * and not the larger one that the theorems need.
      */
     ADA_NCG,
     /** AdaNCG to a loose tolerance, alternating with accelerated gradient descent. */

@@ -2,7 +2,7 @@ package org.cubic4j.core;
 
 /** How gradients and Hessian-vector products are computed. Later releases may add engines. */
 public enum Engine {
-    /** The fastest engine whose loss and gradient agree with DL4J's on the first batch. */
+    /** The fastest engine whose loss and gradient agree with DL4J's, on the first batch with each set of masks. */
     AUTO,
 
     /** Hand-written passes that keep the forward pass and allocate nothing. */

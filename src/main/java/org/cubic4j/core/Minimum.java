@@ -20,6 +20,6 @@ public interface Minimum {
     /** One for each example in each gradient or product; a plain function counts as one example. */
     long oracleCalls();
 
-    /** How many times the function was evaluated. */
+    /** How many values of the function the algorithm took; checking its start and its answer takes two more. */
     long functionValues();
 }

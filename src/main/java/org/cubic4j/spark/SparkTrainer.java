@@ -65,7 +65,7 @@ public final class SparkTrainer implements AutoCloseable {
         sampleSize = Checks.atLeastOne("sampleSize", examples);
     }
 
-    /** Steps until so many epochs have ended. One that is under way counts as the first. */
+    /** Steps until so many epochs have ended. One that is under way on data of this size counts as the first. */
     public void fit(int epochs) {
         for (int left = Checks.atLeastOne("epochs", epochs); left > 0; ) {
             left -= step() ? 1 : 0;
@@ -98,7 +98,8 @@ public final class SparkTrainer implements AutoCloseable {
     private Connection connect(Network network, Workload workload) {
         if (connection == null || !connection.serves(workload)) {
             disconnect();
-            connection = new Connection(data, network, workload);
+            connection = new Connection(
+                    data, network, workload, Attachment.of(net.model()).memoryBudget());
         }
         return connection;
     }

@@ -87,15 +87,11 @@ final class AutoencoderCommand implements Callable<Integer> {
                 .toList();
         long calls = Objects.requireNonNullElse(options.oracleCalls, options.byLength(40_000L, 700_000L, 2_000_000L));
         return new AutoencoderExperiment.Plan(
-                contenders,
-                options.seedsOr(options.full ? 3 : 1),
-                calls,
-                engine == Engine.AUTO ? Engine.FAST : engine,
-                options.full);
+                contenders, options.seedsOr(options.full ? 3 : 1), calls, engine, options.full);
     }
 
     private List<MethodName> methods() {
-        if (engine == Engine.DIFFERENCES) {
+        if (engine != Engine.FAST && engine != Engine.SAMEDIFF) {
             throw new BadInputException("--engine must be fast or samediff");
         }
         List<MethodName> methods = options.methodsOr(Stream.of(MethodName.values())

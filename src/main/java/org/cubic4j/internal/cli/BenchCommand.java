@@ -88,7 +88,10 @@ final class BenchCommand implements Callable<Integer> {
             throw new BadInputException("--only needs at least one value");
         }
         Set<Part> parts = only == null ? EnumSet.allOf(Part.class) : EnumSet.copyOf(only);
-        OutputFolder folder = OutputFolder.create(out);
+        if (python != null && !parts.contains(Part.PRODUCTS)) {
+            throw new BadInputException("--python times products only. Add products to --only, or leave --python out.");
+        }
+        OutputFolder folder = JobCommand.folderForExperiment(out);
         List<Course> courses = courses(parts);
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
         Optional<Bench.Result> products;

@@ -50,15 +50,13 @@ final class CompareCommand extends JobCommand {
         if (!(each > 0 && each <= MOST_SECONDS)) {
             throw new BadInputException("--seconds must be above 0, and at most a million");
         }
-        Source source = options.data.open(data, this::note);
+        Source source = options.data.open(data, this::note, terminal.cancelled());
         OutputFolder folder = freshFolder("");
         try (Job job = job(options.learner(source, this::note), source, options.validation, options.seed)) {
             List<Heat> heats;
             try (TerminalProgress progress = new TerminalProgress(terminal)) {
-                heats = Tournament.run(
-                        job, each, Objects.requireNonNullElse(options.epochs, Integer.MAX_VALUE), progress);
-            } catch (IllegalArgumentException e) {
-                throw new BadInputException(String.valueOf(e.getMessage()), e);
+                heats = BadInputException.ifRefused(() -> Tournament.run(
+                        job, each, Objects.requireNonNullElse(options.epochs, Integer.MAX_VALUE), progress));
             }
             return terminal.finish(
                     report(job, data, flags(), options.seed, folder).compare(heats), folder, List.of());

@@ -3,8 +3,10 @@ package org.cubic4j.internal.cli;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.input.Encoding;
 import org.cubic4j.internal.data.input.ReadOptions;
 import org.cubic4j.internal.data.input.Source;
 import org.cubic4j.internal.data.input.Task;
@@ -17,8 +19,7 @@ final class DataOptions {
     @Option(
             names = "--label",
             paramLabel = "COLUMN",
-            description = "The column to predict; for IDX images, the file of labels. A table without one trains an"
-                    + " autoencoder.")
+            description = "The column to predict; for IDX images, the file of labels.")
     @Nullable
     String label;
 
@@ -41,7 +42,7 @@ final class DataOptions {
             split = "[x,]",
             splitSynopsisLabel = "x",
             paramLabel = "SIDE",
-            description = "Scale images to this, such as 28x28 (default: the first one's, up to 64).")
+            description = "Scale images to this width and height, such as 28x28 (default: the first one's, up to 64).")
     List<Integer> imageSize = new ArrayList<>();
 
     enum Mark {
@@ -49,19 +50,31 @@ final class DataOptions {
         COMMA
     }
 
-    Source open(Path data, Consumer<String> say) {
+    Source open(Path data, Consumer<String> say, BooleanSupplier cancelled) {
         return Source.open(
                 data,
-                new ReadOptions(label, task, ignored, decimal == null ? null : decimal == Mark.COMMA, imageSize, say));
+                new ReadOptions(
+                        label,
+                        task,
+                        ignored,
+                        decimal == null ? null : decimal == Mark.COMMA,
+                        imageSize,
+                        say,
+                        cancelled));
     }
 
     /** Refuses flags that contradict the encoding that a model carries. */
     void requireFit(SavedModel model) {
         model.encoding()
-                .filter(encoding -> (task != null && task != encoding.task()) || !ignored.isEmpty())
+                .filter(encoding ->
+                        (task != null && task != encoding.task()) || !ignored.isEmpty() || !suits(encoding.pixels()))
                 .ifPresent(encoding -> {
                     throw new BadInputException("The model carries its own encoding, for " + encoding.task()
-                            + ". Leave out --task and --ignore.");
+                            + ". Leave out --task, --ignore and --image-size.");
                 });
+    }
+
+    private boolean suits(Encoding.@Nullable Pixels pixels) {
+        return imageSize.isEmpty() || (pixels != null && imageSize.equals(List.of(pixels.width(), pixels.height())));
     }
 }

@@ -42,7 +42,7 @@ final class InspectCommand extends JobCommand {
     public Integer call() {
         SavedModel saved = SavedModel.read(model, 1, false);
         options.requireFit(saved);
-        Source source = options.open(data, this::note);
+        Source source = options.open(data, this::note, terminal.cancelled());
         OutputFolder folder = freshFolder("");
         try (Job job = job(Learner.of(saved, source, true, this::note), source, 0, 1)) {
             Optional<Inspection> inspection;

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
 import org.cubic4j.internal.data.input.Column;
@@ -31,7 +32,7 @@ import picocli.CommandLine.Spec;
 abstract class JobCommand implements Callable<Integer> {
     private static final Set<String> NOT_SETTINGS =
             Set.of("--out", "--resume", "--overwrite", "--verbose", "--backend", "--kernels");
-    private static final List<String> RESULTS = List.of("summary.json", TrainingRun.MODEL, Checkpoint.FILE);
+    private static final List<String> RESULTS = List.of(OutputFolder.SUMMARY, TrainingRun.MODEL, Checkpoint.FILE);
 
     final Terminal terminal;
 
@@ -83,6 +84,17 @@ abstract class JobCommand implements Callable<Integer> {
         return OutputFolder.create(folder());
     }
 
+    /** Creates the folder of an experiment, whose results replace an earlier one's but never a run on a user's data. */
+    static OutputFolder folderForExperiment(Path folder) {
+        if (Stream.of(TrainingRun.MODEL, Checkpoint.FILE).map(folder::resolve).anyMatch(Files::exists)
+                || OutputFolder.commandIn(folder)
+                        .filter(Set.of("train", "compare", "inspect")::contains)
+                        .isPresent()) {
+            throw new BadInputException(folder + " holds a run on your own data. Give another --out.");
+        }
+        return OutputFolder.create(folder);
+    }
+
     final Job job(Learner learner, Source source, double validation, long seed) {
         Job job = new Job(learner, RowStore.of(source, learner.encoding, folder()), validation, seed);
         Column label = learner.encoding.label();
@@ -91,7 +103,7 @@ abstract class JobCommand implements Callable<Integer> {
                         ? ""
                         : " of " + Numbers.quoted(label.name())
                                 + (label.hasCategories() ? " into " + label.width() + " classes" : ""))
-                + " (--task overrides)");
+                + (learner.broughtEncoding ? "" : " (--task overrides)"));
         note(String.format(
                 Locale.ROOT,
                 "%d rows, %d of them held out; %d features; %d parameters",

@@ -34,14 +34,17 @@ final class JobOptions {
     @Nullable
     Path model;
 
-    @Option(names = "--epochs", paramLabel = "N", description = "The most passes over the data.")
+    @Option(
+            names = "--epochs",
+            paramLabel = "N",
+            description = "The most passes over the data (default for train: 100).")
     @Nullable
     Integer epochs;
 
     @Option(
             names = "--validation",
             paramLabel = "SHARE",
-            description = "The share of rows to hold out, up to 10,000 (default: 0.2).")
+            description = "The share of rows to hold out, from 0 to 0.9; at most 10,000 rows (default: 0.2).")
     double validation = 0.2;
 
     @Option(
@@ -69,6 +72,11 @@ final class JobOptions {
         }
         SavedModel saved = SavedModel.read(model, seed, false);
         data.requireFit(saved);
+        if (data.label != null
+                && data.task == null
+                && saved.encoding().filter(own -> own.label() == null).isPresent()) {
+            throw new BadInputException("The model is an autoencoder, and cannot learn a label. Leave out --label.");
+        }
         return Learner.of(saved, source, true, say);
     }
 }

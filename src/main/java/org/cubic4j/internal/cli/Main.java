@@ -4,6 +4,7 @@ import ch.qos.logback.classic.Level;
 import java.io.PrintStream;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.report.Platform;
@@ -129,6 +130,10 @@ public final class Main {
     }
 
     private int explain(Exception e, PrintStream err) {
+        if (e instanceof CancellationException) {
+            err.println("cubic4j: interrupted while reading the data; no file was changed");
+            return CommandLine.ExitCode.SOFTWARE;
+        }
         boolean badInput = e instanceof BadInputException;
         err.println("cubic4j: " + (badInput ? e.getMessage() : e + (verbose ? "" : " (--verbose shows where)")));
         if (verbose) {

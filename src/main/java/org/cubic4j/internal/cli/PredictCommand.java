@@ -49,12 +49,13 @@ final class PredictCommand implements Callable<Integer> {
             throw new BadInputException(model + " is a configuration without weights. Train it first.");
         }
         options.requireFit(saved);
-        Source source = options.open(data, terminal.out()::println);
+        Source source = options.open(data, terminal.out()::println, terminal.cancelled());
         Path file = OutputFolder.create(out).path().resolve(Predictions.FILE);
         if (Files.exists(file) && Files.isSameFile(file, data)) {
             throw new BadInputException("The predictions would replace the data. Give another --out.");
         }
-        long rows = Predictions.write(Learner.of(saved, source, false, terminal.out()::println), source, file);
+        long rows = Predictions.write(
+                Learner.of(saved, source, false, terminal.out()::println), options.task, source, file);
         terminal.out().println("Predictions for " + rows + " rows: " + file);
         return CommandLine.ExitCode.OK;
     }

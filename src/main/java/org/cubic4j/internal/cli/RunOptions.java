@@ -13,7 +13,7 @@ class RunOptions {
     @Option(names = "--quick", description = "A short run, under a minute.")
     boolean quick;
 
-    @Option(names = "--full", description = "The long run that the docs publish.")
+    @Option(names = "--full", description = "A longer run, with more seeds.")
     boolean full;
 
     @Option(names = "--data", paramLabel = "DIR", description = "The folder with the data, or with mnist/ and libsvm/.")
@@ -55,6 +55,6 @@ class RunOptions {
     }
 
     OutputFolder folder(String experiment) {
-        return OutputFolder.create(out == null ? Path.of("runs", experiment) : out);
+        return JobCommand.folderForExperiment(out == null ? Path.of("runs", experiment) : out);
     }
 }

@@ -80,7 +80,7 @@ abstract class StudyCommand implements Callable<Integer> {
             name = "negative-curvature",
             sortOptions = false,
             description =
-                    "Run the four AdaNCD methods and their non-adaptive counterparts on the poster's three problems.")
+                    "Run the four AdaNCD methods and their non-adaptive counterparts on Liu et al.'s three problems.")
     static final class NegativeCurvature extends StudyCommand {
         NegativeCurvature(Terminal terminal) {
             super("negative-curvature", terminal);

@@ -33,7 +33,9 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "train",
         sortOptions = false,
-        description = "Train a network on your data, with early stopping and checkpoints.",
+        description =
+                "Train a network on your data, with early stopping and checkpoints. A table without --label trains an"
+                        + " autoencoder.",
         footerHeading = "%nExamples:%n",
         footer = {
             "  cubic4j train houses.csv --label price --out runs/houses",
@@ -56,7 +58,8 @@ final class TrainCommand extends JobCommand {
 
     @Option(
             names = "--resume",
-            description = "Go on from the folder's checkpoint, with the settings that it began with.")
+            description = "Go on from the folder's checkpoint, with the settings that it began with. Only --epochs,"
+                    + " --patience, --checkpoint-seconds, --spark and --partitions may change.")
     private boolean resume;
 
     /** The flags that a checkpoint stores. */
@@ -74,15 +77,17 @@ final class TrainCommand extends JobCommand {
         @Option(
                 names = "--step",
                 paramLabel = "X",
-                description = "The learning rate or step size, for a method that has one.")
-        double step;
+                description = "The learning rate or step size, for a method that has one (default: 0.1; adam: 0.001).")
+        @Nullable
+        Double step;
 
         @Option(
                 names = "--rho",
                 paramLabel = "X",
-                description =
-                        "The cubic term's weight or the Hessian's Lipschitz constant, for a method that needs it.")
-        double rho;
+                description = "The cubic term's weight or the Hessian's Lipschitz constant, for a method that needs it"
+                        + " (default: 100; cubic-paper: 1).")
+        @Nullable
+        Double rho;
 
         @Option(
                 names = "--patience",
@@ -106,7 +111,7 @@ final class TrainCommand extends JobCommand {
         @Option(
                 names = "--partitions",
                 paramLabel = "N",
-                description = "With --spark, the tasks in each round (default: Spark's own).")
+                description = "With --spark, the tasks in each round (default: one for each core).")
         @Nullable
         Integer partitions;
     }
@@ -139,10 +144,11 @@ final class TrainCommand extends JobCommand {
         }
         Optimizer optimizer = new Optimizer(settings.method.toLowerCase(Locale.ROOT), settings.step, settings.rho);
         checkSpark(settings, optimizer);
-        Source source = settings.job.data.open(data, this::note);
+        Source source = settings.job.data.open(data, this::note, terminal.cancelled());
         OutputFolder folder =
                 checkpoint.isPresent() ? OutputFolder.create(folder()) : freshFolder(", or --resume to go on with it");
         AtomicFile.sweep(saved);
+        AtomicFile.sweep(folder().resolve(TrainingRun.MODEL));
         if (resume) {
             terminal.out()
                     .println(checkpoint
@@ -164,7 +170,11 @@ final class TrainCommand extends JobCommand {
             TrainingRun.Result result;
             try (SparkJob spark = settings.master == null
                             ? null
-                            : new SparkJob(job, settings.master, Objects.requireNonNullElse(settings.partitions, 0));
+                            : new SparkJob(
+                                    job,
+                                    settings.master,
+                                    Objects.requireNonNullElse(settings.partitions, 0),
+                                    this::note);
                     TerminalProgress progress = new TerminalProgress(terminal)) {
                 result = new TrainingRun(job, plan, checkpoint, spark, progress).run();
             }

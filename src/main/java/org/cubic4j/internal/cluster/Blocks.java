@@ -65,7 +65,7 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
             waiting = null;
         }
         return new Tuple2<>(
-                (long) source << Integer.SIZE | blocks++,
+                Dealer.key(source, blocks++),
                 Block.pack(source, examplesBefore, batches - contents.size(), layout, contents, isFloat));
     }
 

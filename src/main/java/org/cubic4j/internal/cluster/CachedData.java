@@ -6,7 +6,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import org.apache.spark.HashPartitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -44,7 +43,7 @@ public final class CachedData implements AutoCloseable {
         // parallelized collection along with every task.
         blocks = data.mapPartitionsToPair(
                         sets -> new Blocks(sets, TaskContext.getPartitionId(), Network.read(sent.restore())))
-                .repartitionAndSortWithinPartitions(new HashPartitioner(Math.max(1, data.getNumPartitions())))
+                .repartitionAndSortWithinPartitions(new Dealer(Math.max(1, data.getNumPartitions())))
                 .values()
                 .setName("cubic4j")
                 .persist(StorageLevel.MEMORY_AND_DISK());

@@ -26,7 +26,7 @@ public final class ClusterProblem {
         Vector x = kernels.wrap(net.params()).copy();
         Engines engines = new Engines(network, Engine.AUTO, x);
         Workload workload = engines.workload(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault());
-        Connection connection = new Connection(data, network, workload);
+        Connection connection = new Connection(data, network, workload, 0);
         Sample whole = connection.draw(0, 0, connection.units(), 0);
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
         return new Problem<>(

@@ -32,14 +32,20 @@ public final class Connection implements RemoteData, AutoCloseable {
     @SuppressWarnings("ArrayRecordComponent") // Never handed out.
     private record Prefetched(Request.Statistics statistics, byte[] point, Packet answer, int first) {}
 
-    public Connection(CachedData data, Network network, Workload workload) {
+    /** {@code memoryBudget} is each replica's, or 0 for its executor's default. */
+    public Connection(CachedData data, Network network, Workload workload, long memoryBudget) {
         this.data = data;
         this.network = network;
         this.workload = workload;
         // The other engines' stand-in for statistics depends on how the examples are grouped.
         boolean mixes = workload.separable() && workload.engine() == Engine.FAST;
         setup = new Request.Setup(
-                NetworkImage.of(network, data.spark), data.census, workload.engine(), network.first(), mixes);
+                NetworkImage.of(network, data.spark),
+                data.census,
+                workload.engine(),
+                network.first(),
+                mixes,
+                memoryBudget);
     }
 
     @SuppressWarnings("ReferenceEquality") // A new attachment may have other frozen weights.

@@ -49,7 +49,7 @@ final class Replica implements AutoCloseable {
         network = setup.first() == 0 ? Network.read(model) : Network.readTrainedPart(Net.of(model));
         kernels = Kernels.forBackend(model.params().dataType());
         Workload workload = new Engines(network, setup.engine(), kernels.wrap(model.params()))
-                .workload(setup.engine(), MemoryBudget.byDefault());
+                .workload(setup.engine(), MemoryBudget.asked(setup.memoryBudget()));
         objective = workload.objective();
         sums = new FactorSums(workload.layers(), kernels);
         x = kernels.vector(network.length());

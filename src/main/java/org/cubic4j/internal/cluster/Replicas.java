@@ -51,6 +51,10 @@ final class Replicas {
         }
     }
 
+    static synchronized int idle() {
+        return IDLE.size();
+    }
+
     static synchronized void drop(UUID image) {
         IDLE.stream().filter(replica -> isOf(replica, image)).forEach(Replica::close);
         IDLE.removeIf(replica -> isOf(replica, image));

@@ -38,8 +38,14 @@ record Request(
         CURVATURE
     }
 
-    /** {@code first} is where the method's vectors begin in the parameters. */
-    record Setup(NetworkImage image, Census census, Engine engine, int first, boolean mixes) implements Serializable {}
+    /**
+     * What a replica is built from.
+     *
+     * @param first where the method's vectors begin in the parameters
+     * @param memoryBudget of each replica, or 0 for its executor's default
+     */
+    record Setup(NetworkImage image, Census census, Engine engine, int first, boolean mixes, long memoryBudget)
+            implements Serializable {}
 
     record Statistics(Draw draw, int examples, long seed) implements Serializable {}
 }

@@ -58,6 +58,9 @@ public final class MnistSource {
 
     /** Looks in the named folder and then in the usual places, and takes it calmly if none has the data. */
     public Optional<Images> loadIfPresent(@Nullable Path named, boolean offline) {
+        if (named != null && !Files.isDirectory(named)) {
+            throw missingFrom("--data", named);
+        }
         return Optional.ofNullable(named)
                 .flatMap(this::findUnder)
                 .or(() -> variable(DATA_VARIABLE).flatMap(this::findUnder))

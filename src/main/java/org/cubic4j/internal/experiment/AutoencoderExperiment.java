@@ -16,7 +16,7 @@ public final class AutoencoderExperiment {
     private static final long CALLS_PER_MEASUREMENT = 7000;
     private static final int FEWEST_MEASUREMENTS = 10;
     private static final int MOST_MEASUREMENTS = 200;
-    // Apart from the seeds that users pick, so that no reported run was also tuned on.
+    // Apart from the default seeds, so that no reported run was also tuned on.
     private static final long TUNING_SEED = -1;
 
     /**

@@ -11,14 +11,12 @@ import org.cubic4j.internal.method.SvrgOja;
 /** A method with its settings, in the units of the paper's loss. Those that it has no use for are ignored. */
 public record Contender(
         MethodName method, double step, double rho, int innerSteps, int gradientBatch, int hessianBatch) {
-    // TensorFlow's default, which the paper's curves fit.
-    private static final double ADAGRAD_START = 0.1;
 
     /** Returns the method that takes the same steps on a loss {@code lossScale} times the paper's. */
     Method onLossTimes(double lossScale) {
         return switch (method) {
             case CUBIC_PAPER -> CubicRegularization.practical(step / lossScale, rho * lossScale, innerSteps);
-            case ADAGRAD -> new AdaGrad(step, ADAGRAD_START * lossScale * lossScale);
+            case ADAGRAD -> new AdaGrad(step, AdaGrad.USUAL_START * lossScale * lossScale);
             case SGD -> new Sgd(step / lossScale);
             case SVRG_OJA -> new SvrgOja(step / lossScale, rho * lossScale);
             case CUBIC -> throw new IllegalStateException("The default method runs only through the drop-in");

@@ -21,10 +21,15 @@ public record DenseNets(List<Integer> widths, Activation hidden, Activation outp
         return create(seed, hidden.getActivationFunction(), new Sgd());
     }
 
+    /** It is never 0, which ND4J reads as "use the clock". */
+    public static long seedOfWeights(long seed) {
+        return Seeds.derive(seed, "weights", 0) | 1;
+    }
+
     /** Begins a network of any layers, with Glorot-uniform weights. */
     public static NeuralNetConfiguration.ListBuilder layers(long seed, DataType type, IUpdater updater) {
         return new NeuralNetConfiguration.Builder()
-                .seed(Seeds.derive(seed, "weights", 0) | 1) // ND4J reads a seed of 0 as "use the clock".
+                .seed(seedOfWeights(seed))
                 .dataType(type)
                 .weightInit(WeightInit.XAVIER_UNIFORM)
                 .updater(updater)

@@ -43,7 +43,7 @@ public final class SaddleExperiment {
     public record Stay(double firstArrival, double shareAfterArrival, double shareOfBudget) {}
 
     /** Where Algorithm 1, with its stopping test and final solver, ends without noise. */
-    public record ExactRun(long steps, Optional<StopReason> stop, double x1, double x2, double value) {}
+    public record ExactRun(long steps, Optional<StopReason> stop, double x1, double x2) {}
 
     /** What has been measured so far; {@code stays} has an entry for each curve. */
     public record Result(
@@ -142,7 +142,7 @@ public final class SaddleExperiment {
             while (report.stopReason().isEmpty() && report.step() < EXACT_STEP_LIMIT) {
                 report = trial.step(report.step() + 1);
             }
-            return new ExactRun(report.step(), report.stopReason(), x.entry(0), x.entry(1), trial.trainLoss());
+            return new ExactRun(report.step(), report.stopReason(), x.entry(0), x.entry(1));
         }
     }
 }

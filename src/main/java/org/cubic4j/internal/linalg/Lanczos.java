@@ -21,6 +21,7 @@ public final class Lanczos implements AutoCloseable {
     private final List<Vector> duals = new ArrayList<>(); // M times each vector of the basis.
     private final List<Double> betas = new ArrayList<>();
     private final List<Double> alphas = new ArrayList<>();
+    private final double negligible;
     private double largest;
     private Ending ending = Ending.STEP_LIMIT;
 
@@ -36,10 +37,28 @@ public final class Lanczos implements AutoCloseable {
     /** Runs from M^-1 start; without {@code solve}, M is I. Both operators write to their second argument. */
     public Lanczos(
             BiConsumer<Vector, Vector> times, @Nullable BiConsumer<Vector, Vector> solve, Vector start, int maxSteps) {
+        this(times, solve, start, BREAKDOWN * start.kernels().epsilon());
+        extendTo(maxSteps);
+    }
+
+    private Lanczos(
+            BiConsumer<Vector, Vector> times,
+            @Nullable BiConsumer<Vector, Vector> solve,
+            Vector start,
+            double negligible) {
         this.times = times;
         this.solve = solve;
+        this.negligible = negligible;
         append(start.copy());
-        extendTo(maxSteps);
+    }
+
+    /**
+     * Starts a process, without an M, that also follows remainders at the level of rounding. A faint eigenvalue beside
+     * a large one leaves no more than that, since the start holds little of its vector.
+     */
+    public static Lanczos thorough(BiConsumer<Vector, Vector> times, Vector start) {
+        // Only a remainder within the space shrinks to epsilon squared in two rounds of orthogonalisation.
+        return new Lanczos(times, null, start, Math.pow(start.kernels().epsilon(), 1.5));
     }
 
     private void append(Vector residual) {
@@ -54,7 +73,7 @@ public final class Lanczos implements AutoCloseable {
         betas.add(beta);
         if (!Double.isFinite(beta)) {
             ending = Ending.NOT_FINITE;
-        } else if (beta <= BREAKDOWN * q.kernels().epsilon() * largest || steps() == q.length()) {
+        } else if (beta <= negligible * largest || steps() == q.length()) {
             ending = Ending.BREAKDOWN;
         }
     }
@@ -102,6 +121,14 @@ public final class Lanczos implements AutoCloseable {
     /** Times the last coordinate of a vector, this is how far B takes it out of the space. */
     public double remainder() {
         return betas.get(steps());
+    }
+
+    /**
+     * The logarithm of the product of all remainders. That product is the length of p(B) times the unit start, where p
+     * is monic and has the Ritz values as its roots.
+     */
+    public double logOfRemainders() {
+        return betas.stream().skip(1).mapToDouble(Math::log).sum();
     }
 
     /** Returns B within the space, with so many further rows and columns of zeros. */

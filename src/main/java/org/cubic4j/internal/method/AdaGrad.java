@@ -9,6 +9,9 @@ import org.cubic4j.internal.objective.Sample;
 
 /** AdaGrad (Duchi, Hazan and Singer, 2011): for each entry, a += g^2 and then x -= eta g / sqrt(a). */
 public record AdaGrad(double stepSize, double initialAccumulator) implements Method {
+    /** TensorFlow's initial accumulator, which the paper's curves fit. */
+    public static final double USUAL_START = 0.1;
+
     public AdaGrad {
         Checks.positive("The step size", stepSize);
         Checks.positive("The initial accumulator", initialAccumulator);

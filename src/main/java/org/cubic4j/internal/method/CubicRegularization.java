@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Stochastic cubic regularization: Algorithm 1 of Tripuraneni, Stern, Jin, Regier and Jordan, with Algorithms 2 and 3
- * as its solvers. A step costs n1 + T n2 oracle calls, or n1 + n2 in the Cauchy branch. A run holds four vectors, and a
- * fifth when guarded.
+ * as its solvers. A step costs n1 + T n2 oracle calls, or n1 + n2 in the Cauchy branch. A run holds four vectors, and
+ * two more when guarded.
  *
  * @param innerStepSize the subsolver's eta
  * @param innerSteps the subsolver's T

@@ -107,9 +107,7 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
 
     private double lossAfter(S sample, Vector s) {
         try (Vector trial = x.zerosLike()) {
-            trial.set(1, x);
-            trial.add(1, s);
-            return Double.isFinite(trial.norm()) ? objective.loss(trial, sample) : Double.NaN;
+            return objective.lossAfter(x, s, sample, trial);
         }
     }
 

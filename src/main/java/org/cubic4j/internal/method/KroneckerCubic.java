@@ -228,7 +228,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         } else if (++overflows >= MOST_OVERFLOWS_IN_A_ROW) {
             throw new DivergenceException("The loss or gradient of " + overflows
                     + " samples in a row is not finite, and no step is to blame. Scale the features and"
-                    + " labels, and check the starting weights.");
+                    + " labels, and check the starting weights. Then attach a Cubic again, which drops the"
+                    + " examples gathered so far.");
         } else if (overflows == 1) {
             LOG.warn("Skipped a sample whose loss or gradient is not finite");
         }

@@ -6,9 +6,8 @@ import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 
 /** Oja's iteration, which seeks low curvature with a fresh batch for every product. */
-public record Oja(double stepSize, int steps) {
-    /** The usual number of steps. */
-    public static final int STEPS = 100;
+public record Oja(double stepSize) {
+    private static final int STEPS = 100;
 
     /** Leaves a unit vector in {@code direction}, and returns its curvature on one more batch. */
     public <S extends Sample> double search(
@@ -24,7 +23,7 @@ public record Oja(double stepSize, int steps) {
             scratch.scale(-stepSize);
             scratch.add(1, direction);
             // A step of exactly one over the only eigenvalue leaves nothing.
-            if (i == steps || scratch.norm() == 0) {
+            if (i == STEPS || scratch.norm() == 0) {
                 return curvature;
             }
             direction.set(1, scratch);

@@ -34,10 +34,9 @@ final class RatioTest<S extends Sample> implements AutoCloseable {
     /** Returns the true decrease over the promised one, with an allowance for rounding, or NaN. */
     double ratio(S whole, Vector s, double promised) {
         objective.zeroHeldEntries(s);
-        trial.set(1, x);
-        trial.add(1, s);
+
         double rounding = ROUNDINGS * x.kernels().epsilon() * Math.max(1, Math.abs(value(whole)));
-        trialValue = promised >= -rounding && Double.isFinite(trial.norm()) ? objective.loss(trial, whole) : Double.NaN;
+        trialValue = promised >= -rounding ? objective.lossAfter(x, s, whole, trial) : Double.NaN;
         return Double.isFinite(trialValue) ? (value - trialValue + rounding) / (promised + rounding) : Double.NaN;
     }
 

@@ -12,21 +12,21 @@ import org.cubic4j.internal.objective.Sample;
 /**
  * Epochs of SVRG with a search for negative curvature by Oja's method between them: the paper's baseline from Reddi et
  * al. (2017), which it names but does not define, so this is a reconstruction. A cycle on n examples costs 3n oracle
- * calls and {@code ojaSteps + 1} Hessian samples. A pass over the data is spread over steps that do not move, one for
+ * calls and 101 Hessian samples. A pass over the data is spread over steps that do not move, one for
  * each of its samples, so that a driver can stop at any budget. Holds four vectors.
  *
  * @param stepSize of both SVRG and Oja's iteration
  * @param rho the Hessian's Lipschitz constant: curvature c is followed for a length |c|/rho
  * @param tolerance stop at a gradient below this, if no curvature under -sqrt(tolerance)/2 was found
  */
-public record SvrgOja(double stepSize, double rho, int ojaSteps, double tolerance) implements Method {
+public record SvrgOja(double stepSize, double rho, double tolerance) implements Method {
     public SvrgOja {
         Checks.positive("The step size", stepSize);
         Checks.positive("rho", rho);
     }
 
     public SvrgOja(double stepSize, double rho) {
-        this(stepSize, rho, Oja.STEPS, 1e-6);
+        this(stepSize, rho, 1e-6);
     }
 
     @Override
@@ -45,7 +45,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
         private final CountingObjective<S> objective;
         private final Vector x;
         private final long seed;
-        private final Vector anchor;
+        private final VarianceReduction<S> reduction;
         private final Vector fullGradient;
         private final Vector direction;
         private final Vector scratch;
@@ -60,10 +60,10 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
             this.objective = objective;
             this.x = x;
             this.seed = seed;
-            anchor = x.zerosLike();
-            fullGradient = x.zerosLike();
-            direction = x.zerosLike();
-            scratch = x.zerosLike();
+            reduction = new VarianceReduction<>(objective, x);
+            fullGradient = reduction.mean;
+            direction = reduction.direction;
+            scratch = reduction.scratch;
         }
 
         @Override
@@ -80,7 +80,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
                 throw new IllegalArgumentException("SVRG needs the whole data, which a stream of batches cannot give");
             }
             if (partsDone == 0) {
-                anchor.set(1, x);
+                reduction.anchor.set(1, x);
                 fullGradient.setZero();
                 fullLoss = 0;
                 examplesLeft = data.stream().mapToLong(Sample::size).sum();
@@ -98,10 +98,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
         }
 
         private StepReport varianceReducedStep(long number, S sample) {
-            double loss = objective.gradient(x, sample, direction);
-            objective.gradient(anchor, sample, scratch);
-            direction.add(-1, scratch);
-            direction.add(1, fullGradient);
+            double loss = reduction.estimate(sample);
             double norm = direction.norm();
             Checks.finiteStep("SVRG", settings.stepSize, loss, settings.stepSize * norm);
             x.add(-settings.stepSize, direction);
@@ -114,7 +111,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
         }
 
         private StepReport followCurvature(long number, Samples<S> samples) {
-            double curvature = new Oja(settings.stepSize, settings.ojaSteps)
+            double curvature = new Oja(settings.stepSize)
                     .search(objective, x, samples, Seeds.derive(seed, "oja", number), direction, scratch);
             double norm = fullGradient.norm();
             boolean negative = curvature <= -Math.sqrt(settings.tolerance) / 2;
@@ -153,7 +150,7 @@ public record SvrgOja(double stepSize, double rho, int ojaSteps, double toleranc
 
         @Override
         public void close() {
-            List.of(anchor, fullGradient, direction, scratch).forEach(Vector::close);
+            reduction.close();
         }
     }
 }

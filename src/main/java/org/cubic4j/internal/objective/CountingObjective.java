@@ -33,8 +33,16 @@ public final class CountingObjective<S extends Sample> implements Objective<S> {
 
     @Override
     public Expansion expand(Vector x, S sample) {
-        values++;
         return new ForwardingExpansion(objective.expand(x, sample)) {
+            private boolean evaluated;
+
+            @Override
+            public double loss() {
+                values += evaluated ? 0 : 1;
+                evaluated = true;
+                return super.loss();
+            }
+
             @Override
             public void gradient(Vector out) {
                 oracleCalls += sample.size();

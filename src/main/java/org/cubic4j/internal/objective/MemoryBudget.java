@@ -17,6 +17,13 @@ public record MemoryBudget(long total, long reserved) {
         return new MemoryBudget(Backend.loaded().allocatableBytes() / 2, 0);
     }
 
+    /** What the user asked for, within a GPU's memory, or for 0 the default. */
+    public static MemoryBudget asked(long bytes) {
+        return bytes == 0
+                ? byDefault()
+                : new MemoryBudget(Math.min(bytes, Backend.loaded().deviceBytes()), 0);
+    }
+
     /** Sets some bytes aside, or refuses if they are not there. */
     public MemoryBudget reserving(String purpose, long bytes) {
         if (bytes > rest()) {

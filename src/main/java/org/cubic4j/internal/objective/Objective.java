@@ -13,6 +13,13 @@ public interface Objective<S extends Sample> extends AutoCloseable {
         }
     }
 
+    /** Writes x + s to {@code trial} and returns the loss there, or NaN if that point is not finite. */
+    default double lossAfter(Vector x, Vector s, S sample, Vector trial) {
+        trial.set(1, x);
+        trial.add(1, s);
+        return Double.isFinite(trial.norm()) ? loss(trial, sample) : Double.NaN;
+    }
+
     /** See {@link GaussNewton#unclippedLoss}. */
     default double unclippedLoss(Vector x, S sample) {
         try (Expansion expansion = expand(x, sample)) {

@@ -76,7 +76,7 @@ public record Minimisation(
                 counted.values());
     }
 
-    // A test on samples, or after a short search, may fire anywhere. The papers promise twice their tolerances.
+    // A test on samples, or after a short search, may fire anywhere. A margin of two allows for their noise.
     private <S extends Sample> boolean isConfirmed(Problem<S> problem, Vector gradient) {
         if (recipe.confirmsItself()) {
             return true;
@@ -84,7 +84,7 @@ public record Minimisation(
         try (Expansion all = problem.objective().expand(problem.x(), problem.whole())) {
             all.gradient(gradient);
             return new Spectrum(all, problem.objective(), gradient, seed)
-                    .admits(gradient.norm(), 2 * recipe.epsilon(), 2 * Math.sqrt(recipe.epsilon()));
+                    .admits(gradient.norm(), 2 * recipe.epsilon(), 2 * recipe.curvatureTolerance());
         }
     }
 

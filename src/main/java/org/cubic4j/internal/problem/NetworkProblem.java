@@ -27,7 +27,10 @@ import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.ThirdOrder;
 import org.deeplearning4j.nn.api.Model;
 
-/** A network's loss on a copy of all its data, at a copy of its weights. Each batch has one dropout mask. */
+/**
+ * A network's loss on a copy of all its data, at a copy of its weights. Each batch has one dropout mask, and so has
+ * each sample of rows.
+ */
 public final class NetworkProblem {
     private static final int DRAWS_ALIVE = 4;
     // Running statistics forget a tenth with each batch by default.

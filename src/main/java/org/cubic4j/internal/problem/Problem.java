@@ -62,7 +62,7 @@ public record Problem<S extends Sample>(
         };
     }
 
-    /** Picks distinct numbers below {@code count}, in time that depends only on how many (Floyd's algorithm). */
+    /** Picks distinct numbers below {@code count}, with one random number for each (Floyd's algorithm). */
     public static int[] choose(int size, int count, long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         BitSet chosen = new BitSet();

@@ -1,16 +1,19 @@
 package org.cubic4j.internal.problem;
 
+import java.util.Collections;
 import java.util.EnumSet;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Subsolver;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.AdaGrad;
 import org.cubic4j.internal.method.Arc;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.Method;
-import org.cubic4j.internal.method.Oja;
 import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.Sgd;
 import org.cubic4j.internal.method.StochasticTensor;
 import org.cubic4j.internal.method.SvrgOja;
 import org.cubic4j.internal.method.Tolerances;
@@ -43,11 +46,13 @@ public record Recipe(
     /** The default for the methods with Lipschitz constants, which converge slowly. */
     public static final double LOOSE_TOLERANCE = 1e-4;
 
+    /** The algorithms that need no Lipschitz constants. */
+    public static final Set<Algorithm> ADAPTING = Collections.unmodifiableSet(
+            EnumSet.of(Algorithm.ARC, Algorithm.SUBSAMPLED_ARC, Algorithm.STOCHASTIC_TENSOR));
+
     private static final double TOLERANCE = 1e-6;
     private static final int BATCH = 128;
-    private static final double ADAGRAD_START = 0.1;
-    private static final Set<Algorithm> ADAPTING =
-            EnumSet.of(Algorithm.ARC, Algorithm.SUBSAMPLED_ARC, Algorithm.STOCHASTIC_TENSOR);
+
     private static final Set<Algorithm> WITHOUT_BATCHES =
             EnumSet.of(Algorithm.ADA_NCG, Algorithm.ADA_NCG_PLUS, Algorithm.NCG, Algorithm.NCD_AG);
 
@@ -67,6 +72,11 @@ public record Recipe(
                 tolerance != 0 && (algorithm == Algorithm.SGD || algorithm == Algorithm.ADAGRAD));
     }
 
+    /** The name in flags and in stored results. */
+    public static String nameOf(Algorithm algorithm) {
+        return algorithm.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
     private static void refuse(Algorithm algorithm, String setting, boolean ignored) {
         if (ignored) {
             throw new IllegalStateException(algorithm + " has no use for " + setting + ". Leave it out.");
@@ -76,6 +86,11 @@ public record Recipe(
     /** The gradient norm that the algorithm aims at. */
     double epsilon() {
         return tolerance != 0 ? tolerance : ADAPTING.contains(algorithm) ? TOLERANCE : LOOSE_TOLERANCE;
+    }
+
+    /** The most negative curvature that the algorithm's paper allows at a stop. */
+    double curvatureTolerance() {
+        return Math.sqrt(algorithm == Algorithm.STOCHASTIC_CUBIC ? l2 * epsilon() : epsilon());
     }
 
     /** Tells whether the algorithm's own stopping test looks at all the data. */
@@ -112,19 +127,19 @@ public record Recipe(
             case ADA_NCG_PLUS, NCD_AG -> new AcceleratedDescent(algorithm == Algorithm.ADA_NCG_PLUS, searching(x));
             case ADA_NCD_SCSG, NCD_SCSG -> new ScsgDescent(algorithm == Algorithm.ADA_NCD_SCSG, searching(x), batch());
             case NATASHA_2 -> new Natasha(new Smoothness(l1, l2, epsilon()), batch());
-            case SVRG_OJA -> new SvrgOja(1 / (10 * l1), l2, Oja.STEPS, epsilon());
-            case SGD -> new org.cubic4j.internal.method.Sgd(1 / l1);
-            case ADAGRAD -> new org.cubic4j.internal.method.AdaGrad(1 / l1, ADAGRAD_START);
+            case SVRG_OJA -> new SvrgOja(1 / (10 * l1), l2, epsilon());
+            case SGD -> new Sgd(1 / l1);
+            case ADAGRAD -> new AdaGrad(1 / l1, AdaGrad.USUAL_START);
         };
     }
 
     private Smoothness searching(Vector x) {
         Smoothness constants = new Smoothness(l1, l2, epsilon());
-        int steps = constants.searchSteps(x.length(), 0);
-        if (x.kernels().bytes((long) steps * x.length())
+        int vectors = constants.vectors(x.length());
+        if (x.kernels().bytes((long) vectors * x.length())
                 > MemoryBudget.byDefault().total()) {
-            throw new IllegalArgumentException(algorithm + " would keep " + steps + " Lanczos vectors of " + x.length()
-                    + " entries, which do not fit in memory. Loosen the tolerance, or raise"
+            throw new IllegalArgumentException(algorithm + " would keep " + vectors + " vectors of " + x.length()
+                    + " entries, which do not fit in memory. Lower L1, loosen the tolerance, or raise"
                     + " -Dorg.bytedeco.javacpp.maxBytes.");
         }
         return constants;

@@ -11,7 +11,7 @@ import org.cubic4j.internal.experiment.MethodName;
 /** Says in words what the autoencoder's curves show, whichever way they came out. */
 final class AutoencoderFindings {
     /** Losses just below the two plateaus of the paper's Figure 3, at 0.0336 and 0.030. */
-    static final List<Double> PLATEAU_EXITS = List.of(0.032, 0.028);
+    static final List<Double> PLATEAU_EXITS = ThresholdTable.LOSSES.subList(0, 2);
 
     private static final List<MethodName> PAPER_ORDER =
             List.of(MethodName.CUBIC_PAPER, MethodName.ADAGRAD, MethodName.SGD);

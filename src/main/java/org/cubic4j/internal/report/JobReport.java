@@ -4,6 +4,7 @@ import java.awt.image.BufferedImage;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -22,6 +23,7 @@ import org.cubic4j.internal.experiment.job.Job;
 import org.cubic4j.internal.experiment.job.TrainingRun;
 import org.cubic4j.internal.training.Heat;
 import org.cubic4j.internal.training.Verdict;
+import org.jspecify.annotations.Nullable;
 
 /** Writes what {@code train}, {@code compare} and {@code inspect} leave behind. Each method returns the findings. */
 public record JobReport(
@@ -34,7 +36,7 @@ public record JobReport(
         OutputFolder folder) {
     private static final int DENSITY_POINTS = 400;
 
-    private Page begin(String command, String title, List<String> findings, Map<String, Object> fields) {
+    private Page begin(String command, String title, List<String> findings, Map<String, ?> fields) {
         Encoding encoding = job.learner.encoding;
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("dataset", dataName);
@@ -87,25 +89,16 @@ public record JobReport(
                         classifies ? 100 * quality : quality,
                         judged));
         folder.writeCurves(List.of(new OutputFolder.Series("train", "default", method, seed, result.curve())));
-        Page page = begin(
-                "train",
-                "Training on",
-                findings,
-                Map.of(
-                        "method",
-                        method,
-                        "epochs",
-                        epochs,
-                        "best_epoch",
-                        result.bestEpoch(),
-                        "train_loss",
-                        best.trainLoss(),
-                        "validation_loss",
-                        best.testLoss(),
-                        classifies ? "validation_accuracy" : "validation_rmse",
-                        quality,
-                        "failure",
-                        result.failure()));
+        Map<String, @Nullable Object> fields = new HashMap<>();
+        fields.put("method", method);
+        fields.put("epochs", epochs);
+        fields.put("best_epoch", result.bestEpoch());
+        fields.put("train_loss", best.trainLoss());
+        fields.put("validation_loss", job.validationRows() == 0 ? null : best.testLoss());
+        fields.put(
+                (job.validationRows() == 0 ? "train" : "validation") + (classifies ? "_accuracy" : "_rmse"), quality);
+        fields.put("failure", result.failure().isEmpty() ? null : result.failure());
+        Page page = begin("train", "Training on", findings, fields);
         if (!result.failure().isEmpty()) {
             page.warning(result.failure());
         }
@@ -141,6 +134,7 @@ public record JobReport(
                 .min(byLoss)
                 .filter(rival -> !interrupted)
                 .map(rival -> new Verdict(heats.get(0), rival));
+        String sentence = verdict.map(Verdict::verdict).orElse("none, since not all runs finished.");
         List<String> findings = Stream.concat(
                         winners.stream()
                                 .map(heat -> String.format(
@@ -149,8 +143,7 @@ public record JobReport(
                                         heat.name(),
                                         heat.best().validationLoss(),
                                         heat.best().seconds())),
-                        Stream.of("Verdict: "
-                                + verdict.map(Verdict::verdict).orElse("none, since not all runs finished.")))
+                        Stream.of("Verdict: " + sentence))
                 .toList();
         folder.writeCurves(heats.stream().map(this::series).toList());
         Page page = begin(
@@ -158,7 +151,7 @@ public record JobReport(
                 "cubic4j against tuned baselines on",
                 findings,
                 Map.of(
-                        "verdict", findings.get(findings.size() - 1),
+                        "verdict", sentence,
                         "winner",
                                 verdict.map(found -> found.winner() == Comparison.Winner.NEITHER
                                                 ? "none"

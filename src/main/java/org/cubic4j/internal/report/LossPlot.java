@@ -18,7 +18,7 @@ import org.knowm.xchart.style.AxesChartStyler;
 import org.knowm.xchart.style.Styler;
 import org.knowm.xchart.style.markers.SeriesMarkers;
 
-/** A plot of training loss against a cost: the median of each group of runs, over its single runs drawn faintly. */
+/** A line plot, mostly of a loss against a cost. A group of runs is its median, over its single runs drawn faintly. */
 final class LossPlot {
     // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes differ too.
     static final List<Color> COLOURS = List.of(

@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.io.AtomicFile;
@@ -16,6 +17,8 @@ import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 /** The folder that a command writes to. Each file is replaced atomically. */
 public final class OutputFolder {
+    public static final String SUMMARY = "summary.json";
+
     /** The version of summary.json and curves.csv. */
     private static final int FORMAT = 1;
 
@@ -34,6 +37,18 @@ public final class OutputFolder {
         } catch (IOException e) {
             throw new BadInputException(
                     "Cannot write to the folder " + folder + " (" + e + "). Give another with --out.", e);
+        }
+    }
+
+    /** The command whose summary a folder holds. */
+    public static Optional<String> commandIn(Path folder) {
+        try {
+            return Optional.ofNullable(new ObjectMapper()
+                    .readTree(folder.resolve(SUMMARY).toFile())
+                    .path("command")
+                    .textValue());
+        } catch (IOException e) {
+            return Optional.empty();
         }
     }
 
@@ -86,7 +101,7 @@ public final class OutputFolder {
         summary.put("machine", Platform.machine());
         try {
             write(
-                    "summary.json",
+                    SUMMARY,
                     (new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(summary) + "\n")
                             .getBytes(StandardCharsets.UTF_8));
         } catch (IOException e) {

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.spectrum;
 
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Estimate;
@@ -25,6 +26,8 @@ public final class Spectrum {
     private static final int STEPS_PER_LOOK = 20;
     private static final int DENSITY_STEPS = 80;
     private static final double FAILURE_PROBABILITY = 0.01;
+    private static final int BISECTIONS = 60;
+    private static final int ROUNDINGS = 2;
 
     private final HessianOperator hessian;
     private final Objective<?> objective;
@@ -58,11 +61,16 @@ public final class Spectrum {
         return z;
     }
 
-    private Lanczos fromRandom(int steps) {
-        try (Vector start = shape.zerosLike()) {
-            start.setRandomDirection(Seeds.derive(seed, "Lanczos", 0), 1);
-            objective.zeroHeldEntries(start);
-            return new Lanczos(hessian::hessianTimes, null, start, steps);
+    private Vector randomStart() {
+        Vector start = shape.zerosLike();
+        start.setRandomDirection(Seeds.derive(seed, "Lanczos", 0), 1);
+        objective.zeroHeldEntries(start);
+        return start;
+    }
+
+    private Lanczos thoroughFromRandom() {
+        try (Vector start = randomStart()) {
+            return Lanczos.thorough(hessian::hessianTimes, start);
         }
     }
 
@@ -76,7 +84,8 @@ public final class Spectrum {
 
     /** Returns the lowest Ritz value after so many steps, or NaN, and writes its unit vector. */
     public double lowestAfter(int steps, Vector direction) {
-        try (Lanczos lanczos = fromRandom(steps)) {
+        try (Vector start = randomStart();
+                Lanczos lanczos = new Lanczos(hessian::hessianTimes, null, start, steps)) {
             if (lanczos.ending() == Lanczos.Ending.NOT_FINITE) {
                 return Double.NaN;
             }
@@ -92,7 +101,7 @@ public final class Spectrum {
         int products = 0;
         while (true) {
             try (Lanczos lanczos =
-                    products == 0 ? fromRandom(0) : new Lanczos(hessian::hessianTimes, null, direction, 0)) {
+                    products == 0 ? thoroughFromRandom() : Lanczos.thorough(hessian::hessianTimes, direction)) {
                 while (lanczos.steps() < longestBasis) {
                     int before = lanczos.steps();
                     lanczos.extendTo(Math.min(longestBasis, before + STEPS_PER_LOOK));
@@ -150,24 +159,47 @@ public final class Spectrum {
 
     /** Decides whether the gradient's norm is at most epsilon and no eigenvalue lies below {@code -curvature}. */
     public Certificate certify(double gradientNorm, double epsilon, double curvature) {
-        try (Lanczos lanczos = fromRandom(0)) {
+        try (Lanczos lanczos = thoroughFromRandom()) {
             while (true) {
                 lanczos.extendTo(Math.min(longestBasis, Math.max(STEPS_PER_LOOK, 2 * lanczos.steps())));
                 SymmetricEigen ritz = ritzOf(lanczos);
-                double logarithm = Math.log(2.75 * shape.length() / (FAILURE_PROBABILITY * FAILURE_PROBABILITY));
-                double error = lanczos.ending() == Lanczos.Ending.BREAKDOWN
-                        ? 0
-                        : (ritz.radius() + lanczos.remainder()) * Math.pow(logarithm / (lanczos.steps() - 1), 2) / 8;
-                Certificate.Verdict verdict = !(gradientNorm <= epsilon) || ritz.value(0) < -curvature
+                double rounding = ROUNDINGS * shape.kernels().epsilon() * ritz.radius();
+                double error = rounding + hiddenDepth(lanczos, ritz);
+                Certificate.Verdict verdict = !(gradientNorm <= epsilon) || ritz.value(0) + rounding < -curvature
                         ? Certificate.Verdict.REFUTED
                         : ritz.value(0) - error >= -curvature
                                 ? Certificate.Verdict.CERTIFIED
                                 : Certificate.Verdict.UNDECIDED;
-                if (verdict != Certificate.Verdict.UNDECIDED || lanczos.steps() >= longestBasis) {
+                if (verdict != Certificate.Verdict.UNDECIDED
+                        || lanczos.steps() >= longestBasis
+                        || lanczos.ending() == Lanczos.Ending.BREAKDOWN) {
                     return new Finding(verdict, gradientNorm, ritz.value(0), error);
                 }
             }
         }
+    }
+
+    /**
+     * Bounds how far below the lowest Ritz value an eigenvalue lies. The start's share of its vector, times its
+     * distances from all Ritz values, is at most the product of the remainders; and a random share is rarely tiny.
+     */
+    private double hiddenDepth(Lanczos lanczos, SymmetricEigen ritz) {
+        double share = FAILURE_PROBABILITY * Math.sqrt(Math.PI / 2 / shape.length());
+        double logLimit = lanczos.logOfRemainders() - Math.log(share);
+        double low = 0;
+        double high = Math.exp(logLimit / lanczos.steps());
+        for (int i = 0; i < BISECTIONS; i++) {
+            double depth = (low + high) / 2;
+            double logDistances = IntStream.range(0, lanczos.steps())
+                    .mapToDouble(j -> Math.log(ritz.value(j) - ritz.value(0) + depth))
+                    .sum();
+            if (logDistances < logLimit) {
+                low = depth;
+            } else {
+                high = depth;
+            }
+        }
+        return high;
     }
 
     /** Tells whether {@link #certify} finds nothing against a point. */

@@ -183,6 +183,11 @@ public final class Attachment implements Steps {
         listeners.add(listener);
     }
 
+    /** In bytes as the user gave it, or 0 for the default. */
+    public long memoryBudget() {
+        return settings.memoryBudget();
+    }
+
     Updater snapshot() {
         return saved.snapshot();
     }
@@ -291,10 +296,16 @@ public final class Attachment implements Steps {
             return running;
         }
         Engine engine = engines.choose(batch);
-        checked.add(arrays);
-        if (running != null && engine.compareTo(running.workload.engine()) <= 0) {
-            return running;
+        if (running == null || engine.compareTo(running.workload.engine()) > 0) {
+            running = switchTo(engine);
         }
+        // Not before, or a retry after a refused switch would train on the engine that failed.
+        checked.add(arrays);
+        return running;
+    }
+
+    private Session switchTo(Engine engine) {
+        Session running = session;
         MemoryBudget budget = budgetFor(engine);
         engines.logChoice(engine);
         if (running != null) {

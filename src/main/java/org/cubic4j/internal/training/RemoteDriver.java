@@ -23,6 +23,8 @@ final class RemoteDriver {
     private final boolean noisy;
     // The units that steps have taken, over all passes.
     private long taken;
+    // Those of the data that the last step was on.
+    private int unitsInAPass;
 
     RemoteDriver(Stepper stepper, Settings settings, boolean noisy) {
         this.stepper = stepper;
@@ -32,6 +34,11 @@ final class RemoteDriver {
 
     /** Takes a step on about so many examples, or with 0 on a number that grows. */
     Optional<StepReport> step(RemoteData data, int sampleSize) {
+        if (unitsInAPass != data.units()) {
+            // A place in other data means nothing here, so a new pass begins.
+            unitsInAPass = data.units();
+            taken += Math.floorMod(-taken, unitsInAPass);
+        }
         long number = stepper.nextStep();
         long seed = settings.seed();
         int first = (int) (taken % data.units());
@@ -77,6 +84,7 @@ final class RemoteDriver {
     void keep(Archive archive) {
         if (archive.continues(taken > 0)) {
             taken = archive.keep(taken);
+            unitsInAPass = archive.keep(unitsInAPass);
         }
     }
 }

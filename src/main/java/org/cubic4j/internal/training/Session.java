@@ -17,9 +17,12 @@ import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One run of a method on a workload, with the driver that feeds it. It knows nothing of the model behind them. */
 final class Session implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final int BATCHES_FOR_STATISTICS = 4;
 
     final Workload workload;
@@ -53,6 +56,11 @@ final class Session implements AutoCloseable {
         counted = new CountingObjective<>(new RoutingObjective(workload.objective()));
         long seed = settings.seed();
         if (settings instanceof Settings.PerBatch perBatch) {
+            if (hessianBatches == null && !workload.separable()) {
+                LOG.warn(
+                        "Examples cannot be regrouped here, so Hessian samples are whole batches, not {} examples",
+                        perBatch.hessianBatchSize());
+            }
             run = perBatch.start(counted, x);
             BatchDriver batchDriver = new BatchDriver(
                     run,

@@ -3,7 +3,6 @@ package org.cubic4j.internal.training;
 import java.util.List;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.KroneckerCubic;
@@ -31,10 +30,7 @@ public sealed interface Settings {
 
     /** Returns what is left of the budget beside the method's state and so many other bytes, or refuses. */
     default MemoryBudget reserve(List<WeightLayer> layers, Vector x, long otherBytes) {
-        return (memoryBudget() == 0
-                        ? MemoryBudget.byDefault()
-                        : new MemoryBudget(
-                                Math.min(memoryBudget(), Backend.loaded().deviceBytes()), 0))
+        return MemoryBudget.asked(memoryBudget())
                 .reserving(
                         "The optimizer's state for " + x.length() + " parameters",
                         x.kernels().bytes(entries(layers, x)) + otherBytes);
@@ -112,7 +108,7 @@ public sealed interface Settings {
 
         @Override
         public long entries(List<WeightLayer> layers, Vector x) {
-            return (long) method().vectors(x.length()) * x.length();
+            return (long) constants.vectors(x.length()) * x.length();
         }
 
         @Override

@@ -23,6 +23,7 @@ abstract class CommandFixture {
     Path home;
 
     String printed = "";
+    boolean interrupted;
 
     /** A word that begins with ~ is a path in the home. */
     String[] words(String line) {
@@ -36,7 +37,7 @@ abstract class CommandFixture {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         PrintStream stream = new PrintStream(bytes, true, StandardCharsets.UTF_8);
         int status = Main.run(
-                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> false), words(line));
+                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> interrupted), words(line));
         printed = bytes.toString(StandardCharsets.UTF_8);
         return status;
     }

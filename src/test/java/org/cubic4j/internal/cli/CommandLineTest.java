@@ -57,7 +57,7 @@ class CommandLineTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"tensor, 8, stm", "negative-curvature, 24, ada-ncd-scsg"})
+    @CsvSource({"tensor, 8, stochastic-tensor", "negative-curvature, 24, ada-ncd-scsg"})
     void aStudyWithoutItsDataSaysSoEverywhere(String experiment, int runs, String method) throws IOException {
         assertThat(run("reproduce " + experiment + " --full")).isEqualTo(2);
         assertThat(run("reproduce " + experiment + " --quick")).isZero();

@@ -133,9 +133,11 @@ class CompareAndInspectTest extends CommandFixture {
                 Task.REGRESSION,
                 List.of(number, number),
                 outputs == 1 ? null : new Encoding.Pixels(1, 28, 28, 255),
-                new Column("y", 0, 1, Collections.nCopies(outputs, "")));
+                new Column("y", 0, 1, Collections.nCopies(outputs, "")),
+                null);
         Source unused = Source.open(
-                write("unused.csv", "x\n1\n"), new ReadOptions(null, null, List.of(), null, List.of(), line -> {}));
+                write("unused.csv", "x\n1\n"),
+                new ReadOptions(null, null, List.of(), null, List.of(), line -> {}, () -> false));
         assertThat(Learner.of(
                                 new SavedModel(saved.model(), Optional.of(encoding), Optional.empty(), true),
                                 unused,

@@ -197,6 +197,7 @@ class TrainTest extends CommandFixture {
                 "--label price --step 0.1 | cubic takes no --step",
                 "--label side --task regression | is not a finite number",
                 "--task regression | needs labels",
+                "--label price --method adam --step 0 | above 0",
                 "--layers 0 | at least 1",
                 "--label price --spark local --method adam | adam does not run on Spark",
                 "--label price --spark nowhere | Cannot start Spark",

@@ -3,6 +3,7 @@ package org.cubic4j.internal.cluster;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.cubic4j.core.Engine;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
@@ -23,7 +24,8 @@ record OneMachine(Network network, List<DataSet> batches, boolean mixes) impleme
             Attachment.of(net)
                     .step(
                             specimens,
-                            (network, workload) -> new OneMachine(network, batches, workload.separable()),
+                            (network, workload) -> new OneMachine(
+                                    network, batches, workload.separable() && workload.engine() == Engine.FAST),
                             sampleSize);
         }
     }

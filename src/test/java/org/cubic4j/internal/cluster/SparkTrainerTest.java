@@ -3,197 +3,93 @@ package org.cubic4j.internal.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
-import static org.assertj.core.api.Assertions.within;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.cubic4j.Cubic;
 import org.cubic4j.Logs;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Nets;
 import org.cubic4j.Sparks;
-import org.cubic4j.Specimen;
-import org.cubic4j.Zoo;
 import org.cubic4j.core.Algorithm;
-import org.cubic4j.core.Minimum;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.experiment.DenseNets;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.SampleSizes;
-import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.Problem;
 import org.cubic4j.spark.SparkTrainer;
 import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
-import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
-/** Spark within the test's process. */
-class SparkTrainerTest {
-    // Uneven, with empty ones, and more than one level of the tree adds up.
-    private static final int[] RAGGED = {0, 5, 1, 0, 0, 2, 1, 0, 2, 1};
-
-    private static JavaSparkContext spark;
-
-    private final List<DataSet> batches =
-            IntStream.range(0, 12).mapToObj(i -> Nets.data(i, 3 + 5 * i)).toList();
-
-    @BeforeAll
-    static void start() {
-        spark = new JavaSparkContext(Sparks.conf("local[2]"));
-    }
-
-    @AfterAll
-    static void stop() {
-        spark.close();
-    }
-
-    private static double[] onSpark(
-            org.deeplearning4j.nn.api.Model net, JavaRDD<DataSet> data, int sampleSize, int steps) {
-        try (SparkTrainer trainer = new SparkTrainer(net, data)) {
-            trainer.setSampleSize(sampleSize);
-            IntStream.range(0, steps).forEach(step -> trainer.step());
+/** Epochs, rounds, memory, resuming and refusals. */
+class SparkTrainerTest extends LocalSpark {
+    @Test
+    void anEpochOnOtherDataTakesAllOfIt() {
+        MultiLayerNetwork net = Nets.regression();
+        new Cubic().attach(net);
+        for (int examples : new int[] {100, 101}) {
+            int before = net.getIterationCount();
+            try (SparkTrainer trainer = new SparkTrainer(net, spark.parallelize(List.of(Nets.data(1, examples)), 1))) {
+                trainer.setSampleSize(25);
+                trainer.fit(1);
+            }
+            assertThat(net.getIterationCount() - before).isEqualTo(4);
         }
-        return net.params().toDoubleVector();
-    }
-
-    private static void assertMatchesOneMachine(
-            Supplier<org.deeplearning4j.nn.api.Model> maker,
-            Cubic cubic,
-            List<DataSet> data,
-            int size,
-            int steps,
-            int... counts) {
-        org.deeplearning4j.nn.api.Model alone = maker.get();
-        org.deeplearning4j.nn.api.Model spread = maker.get();
-        INDArray start = alone.params().dup();
-        cubic.attach(alone);
-        cubic.attach(spread);
-        OneMachine.train(alone, data, size, steps);
-
-        assertThat(onSpark(spread, Sparks.partitioned(spark, data, counts), size, steps))
-                .containsExactly(alone.params().toDoubleVector(), within(1e-9));
-        assertThat(alone.params().distance2(start)).isGreaterThan(1e-3);
-    }
-
-    private static MultiLayerNetwork noisy() {
-        return Nets.regression(Nets.base().dropOut(0.8).l2(0.01));
     }
 
     @Test
-    void bothMethodsMatchOneMachineOnRaggedPartitionsUnderDropoutAndPenalties() {
-        assertMatchesOneMachine(SparkTrainerTest::noisy, new Cubic(), batches, 50, 12, RAGGED);
-        assertMatchesOneMachine(
-                SparkTrainerTest::noisy,
-                Cubic.builder().paper(0.05, 2).innerSteps(3).build(),
-                batches,
-                50,
-                4,
-                11,
-                0,
-                1);
+    void theExecutorsKeepToTheMemoryBudget() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                Nets.dense(Nets.INPUTS, 50, Activation.TANH).build(),
+                new BatchNormalization.Builder().nIn(50).nOut(50).build(),
+                Nets.output(50, Activation.IDENTITY, LossFunction.MSE).build());
+        Network network = Network.read(net);
+        try (CachedData data = new CachedData(net, spark.parallelize(List.of(Nets.data(1, 2000)), 1));
+                Problem<Sample> problem = ClusterProblem.of(net, data);
+                Connection tight = new Connection(
+                        data,
+                        network,
+                        new Engines(network, Engine.FAST, problem.x()).workload(Engine.FAST, MemoryBudget.byDefault()),
+                        1 << 20)) {
+            assertThat(problem.objective().loss(problem.x(), problem.whole())).isFinite();
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() -> problem.objective().loss(problem.x(), tight.draw(0, 0, 1, 0)))
+                    .withMessageContaining("the budget is 1.0 MiB");
+        }
     }
 
     @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "batch norm",
-                "frozen",
-                "embedding sequence",
-                "LSTM, masked",
-                "convolution",
-                "residual",
-                "LossKLD"
-            })
-    void otherNetworksMatchOneMachine(String name) {
-        Specimen specimen = Zoo.named(name);
-        MultiDataSet given = specimen.data();
-        List<DataSet> copies = IntStream.range(0, 4)
-                .mapToObj(i -> new DataSet(
-                        given.getFeatures(0).dup(),
-                        given.getLabels(0).dup(),
-                        given.getFeaturesMaskArray(0),
-                        given.getLabelsMaskArray(0)))
-                .toList();
-        assertMatchesOneMachine(
-                specimen::create, new Cubic(), copies, 2 * copies.get(0).numExamples(), 3, 3, 0, 1);
-    }
-
-    @Test
-    void theWholeDatasGradientIsDl4jsAndItsProductsAreDifferencesOfThat() {
-        MultiLayerNetwork net = Nets.regression(Nets.base().l2(0.01));
-        DataSet all = DataSet.merge(batches);
-        INDArray v = Nets.normal(3, net.numParams());
-        try (CachedData data = new CachedData(net, Sparks.partitioned(spark, batches, RAGGED));
-                Problem<Sample> problem = ClusterProblem.of(net, data);
-                Vector out = problem.x().zerosLike();
-                Expansion expansion = problem.objective().expand(problem.x(), problem.whole())) {
-            assertThat(expansion.loss()).isCloseTo(net.score(all), within(1e-12));
-            expansion.gradient(out);
-            assertThat(Nets.relativeError(out.array(), Nets.dl4jGradient(net, net.params(), all)))
-                    .isLessThan(1e-10);
-            expansion.hessianTimes(out.kernels().wrap(v), out);
-            assertThat(Nets.relativeError(out.array(), Nets.dl4jProduct(net, all, v)))
-                    .isLessThan(1e-6);
-        }
-    }
-
-    @Test
-    void aSampleOfManyBlocksThatIsTooLargeToHoldGivesTheSameGradientTwice() {
-        MultiLayerNetwork net = Nets.of(
-                Nets.base(),
-                Nets.output(1000, Activation.IDENTITY, LossFunction.MSE).build());
-        DataSet each = new DataSet(Nets.normal(1, 100, 1000), Nets.normal(2, 100, Nets.OUTPUTS));
-        // 80 MB in one partition.
-        try (CachedData data = new CachedData(
-                        net,
-                        spark.parallelize(List.of(each), 1)
-                                .flatMap(set -> Collections.nCopies(100, set).iterator()));
-                Problem<Sample> problem = ClusterProblem.of(net, data);
-                Vector out = problem.x().zerosLike();
-                Expansion expansion = problem.objective().expand(problem.x(), problem.whole())) {
-            for (int time = 0; time < 2; time++) {
-                expansion.gradient(out);
-                assertThat(Nets.relativeError(out.array(), Nets.dl4jGradient(net, net.params(), each)))
-                        .isLessThan(1e-10);
-            }
-        }
-    }
-
-    @Test
-    void arcMatchesOneMachine() {
-        Supplier<MultiLayerNetwork> small = () -> Nets.of(
-                Nets.base(),
-                Nets.output(Nets.INPUTS, Activation.SIGMOID, LossFunction.MSE).build());
-        Minimizer arc = Minimizer.builder().maxSteps(4).build();
-        MultiLayerNetwork alone = small.get();
-        MultiLayerNetwork spread = small.get();
-        Minimum expected = arc.minimize(alone, Nets.batches(DataSet.merge(batches), 100));
-        try (SparkTrainer trainer = new SparkTrainer(spread, Sparks.partitioned(spark, batches, 0, 11, 1))) {
-            assertThat(trainer.minimize(arc).oracleCalls()).isEqualTo(expected.oracleCalls());
-        }
-        assertThat(Nets.weights(spread)).containsExactly(Nets.weights(alone), within(1e-9));
-        assertThat(expected.value()).isLessThan(small.get().score(DataSet.merge(batches)) / 2);
+    @ValueSource(ints = {3, 6, 12})
+    void equalPartitionsStayEqual(int partitions) {
+        Dealer dealer = new Dealer(partitions);
+        assertThat(IntStream.range(0, 4 * partitions)
+                        .boxed()
+                        .collect(Collectors.groupingBy(
+                                i -> dealer.getPartition(Dealer.key(i / 4, i % 4)), Collectors.counting()))
+                        .values())
+                .hasSize(partitions)
+                .containsOnly(4L);
     }
 
     @Test
@@ -238,6 +134,7 @@ class SparkTrainerTest {
             calls[1] = report.oracleCalls();
         });
         Set<Integer> cachedBefore = Set.copyOf(spark.getPersistentRDDs().keySet());
+        int idleBefore = Replicas.idle();
         try (SparkTrainer trainer = new SparkTrainer(net, Sparks.partitioned(spark, batches, 7, 5))) {
             trainer.setSampleSize(61);
             long early = 0;
@@ -259,7 +156,9 @@ class SparkTrainerTest {
             // One vector left behind in each step would be 75 MB. Idle buffers for recent sample sizes come and go.
             assertThat(early).isGreaterThan(10 * Double.BYTES * net.numParams());
             assertThat(nativeBytes() - early).isLessThan(25 << 20);
+            assertThat(Replicas.idle()).isGreaterThan(idleBefore);
         }
+        assertThat(Replicas.idle()).isEqualTo(idleBefore);
         assertThat(spark.getPersistentRDDs().keySet()).isEqualTo(cachedBefore);
         assertThat(net.score(DataSet.merge(batches))).isLessThan(1e-4);
     }

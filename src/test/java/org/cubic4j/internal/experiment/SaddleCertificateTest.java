@@ -1,6 +1,7 @@
 package org.cubic4j.internal.experiment;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import java.util.stream.IntStream;
 import org.cubic4j.core.Certificate;
@@ -27,6 +28,37 @@ class SaddleCertificateTest {
                             .certify(gradient.norm(), epsilon, Math.sqrt(2 * epsilon))
                             .verdict())
                     .isEqualTo(verdict);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"50, -0.05, REFUTED", "20000, -0.05, REFUTED", "50, 0, CERTIFIED", "20000, -0.02, CERTIFIED"})
+    void aFaintEigenvalueBesideALargeOneIsFoundInFloat(int size, double faint, Certificate.Verdict verdict) {
+        Vector diagonal = Kernels.forBackend(DataType.FLOAT).vector(size);
+        diagonal.setEntry(0, 1000);
+        diagonal.setEntry(1, faint);
+        for (int seed = 0; seed < 10; seed++) {
+            Certificate certificate = new Spectrum(
+                            (v, out) -> out.setProduct(diagonal, v), new SaddleProblem(0, 1), diagonal, seed)
+                    .certify(0, 1e-3, Math.sqrt(1e-3));
+            assertThat(certificate.verdict()).isEqualTo(verdict);
+            assertThat(certificate.lowestCurvature() - certificate.curvatureError())
+                    .isLessThanOrEqualTo(faint);
+            assertThat(new Spectrum((v, out) -> out.setProduct(diagonal, v), new SaddleProblem(0, 1), diagonal, seed)
+                            .extreme(true, diagonal.zerosLike()))
+                    .isCloseTo(faint, within(1e-3));
+        }
+    }
+
+    @Test
+    void theErrorCoversTheTrueEigenvalueWithoutBeingVacuous() {
+        Vector diagonal = Kernels.forBackend(DataType.DOUBLE).wrap(Nd4j.linspace(DataType.DOUBLE, 1.0, 0.01, 3000));
+        for (int seed = 0; seed < 20; seed++) {
+            Certificate certificate = new Spectrum(
+                            (v, out) -> out.setProduct(diagonal, v), new SaddleProblem(0, 1), diagonal, seed)
+                    .certify(0, 1, 1e-3);
+            assertThat(certificate.verdict()).isEqualTo(Certificate.Verdict.CERTIFIED);
+            assertThat(certificate.lowestCurvature()).isBetween(1.0, 1 + certificate.curvatureError());
         }
     }
 

@@ -1,10 +1,10 @@
 package org.cubic4j.internal.data.input;
 
 import java.text.Normalizer;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -30,9 +30,12 @@ public record Column(String name, double mean, double scale, List<String> catego
     }
 
     Map<String, Integer> positions() {
-        return IntStream.range(0, categories.size())
-                .boxed()
-                .collect(Collectors.toMap(i -> key(categories.get(i)), i -> i));
+        Map<String, Integer> positions = new HashMap<>();
+        IntStream.range(0, categories.size()).forEach(i -> positions.put(key(categories.get(i)), i));
+        // A code is also found without its leading zeros, which spreadsheets drop.
+        IntStream.range(0, categories.size())
+                .forEach(i -> positions.putIfAbsent(key(categories.get(i)).replaceFirst("^0+(?=\\d+$)", ""), i));
+        return positions;
     }
 
     float standardised(double value) {

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.data.input;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,6 +30,9 @@ final class ColumnSurvey {
     final String name;
     private final Map<String, String> spellings = new TreeMap<>();
     private final TreeSet<Double> values = new TreeSet<>();
+    // How each of those values was first written, where a cell said so.
+    private final Map<Double, String> written = new HashMap<>();
+    private @Nullable String twoSpellings;
     private long present;
     private long numbers;
     private long dates;
@@ -63,6 +67,11 @@ final class ColumnSurvey {
             return;
         } else if (cell.isNumber()) {
             add(cell.number(), 1);
+            String first =
+                    values.size() > MOST_CATEGORIES ? null : written.putIfAbsent(cell.number() + 0.0, cell.text());
+            if (twoSpellings == null && first != null && !first.equals(cell.text())) {
+                twoSpellings = Numbers.quoted(first) + " and " + Numbers.quoted(cell.text());
+            }
             return;
         }
         present++;
@@ -76,6 +85,11 @@ final class ColumnSurvey {
 
     long count() {
         return present;
+    }
+
+    /** Names two cells that differ, but are one number. */
+    Optional<String> twoSpellings() {
+        return Optional.ofNullable(twoSpellings);
     }
 
     private int distinct() {
@@ -127,8 +141,14 @@ final class ColumnSurvey {
                 name,
                 0,
                 1,
-                Stream.concat(values.stream().map(Cell::plain), spellings.values().stream())
+                Stream.concat(values.stream().map(this::asCode), spellings.values().stream())
                         .toList());
+    }
+
+    // Leading zeros belong to a code, such as a postcode.
+    private String asCode(double value) {
+        String text = written.getOrDefault(value, "");
+        return text.matches("0\\d+") ? text : Cell.plain(value);
     }
 
     /** Returns the label's encoding for a task, or for the one that its values suggest. */
@@ -144,7 +164,8 @@ final class ColumnSurvey {
             return asNumbers();
         } else if (distinct() < 2 || distinct() > MOST_CATEGORIES || prose) {
             throw new BadInputException("A classifier takes 2 to " + MOST_CATEGORIES + " classes, but the label "
-                    + Numbers.quoted(name) + " has " + (distinct() == 1 ? "only one" : "more, or holds free text"));
+                    + Numbers.quoted(name) + " has "
+                    + (distinct() == 1 ? "only one (a dash, NA or ? counts as missing)" : "more, or holds free text"));
         }
         return asCategories();
     }

@@ -77,8 +77,13 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
         }
     }
 
-    /** {@code known} are names that the header may hold. */
-    static Dialect detect(Path path, List<String> known, ReadOptions options) {
+    /**
+     * Reads the first rows.
+     *
+     * @param known names that the header may hold
+     * @param trainedOnComma the decimal mark of a model's training table, if there was one
+     */
+    static Dialect detect(Path path, List<String> known, @Nullable Boolean trainedOnComma, ReadOptions options) {
         List<Sample> samples = DELIMITERS
                 .chars()
                 .mapToObj(delimiter -> Sample.read(path, (char) delimiter))
@@ -92,14 +97,15 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
         } else if (best.rows.isEmpty()) {
             throw new BadInputException(path + " has no rows");
         }
-        return of(path, best, known, options);
+        return of(path, best, known, trainedOnComma, options);
     }
 
     private static boolean isNumber(String cell) {
         return Cell.read(cell, false).isNumber() || Cell.read(cell, true).isNumber();
     }
 
-    private static Dialect of(Path path, Sample sample, List<String> known, ReadOptions options) {
+    private static Dialect of(
+            Path path, Sample sample, List<String> known, @Nullable Boolean trainedOnComma, ReadOptions options) {
         List<List<String>> rows = sample.rows;
         int width = sample.usedWidth();
         Set<String> keys =
@@ -125,7 +131,7 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
                 .boxed()
                 .toList();
         boolean header = named.isPresent()
-                || top.stream().noneMatch(Dialect::isNumber)
+                || (top.stream().noneMatch(Dialect::isNumber) && !isNumbered(known, top, below))
                 || numeric.stream()
                         .anyMatch(j -> !isNumber(top.get(j))
                                 && !Cell.read(top.get(j), false).isMissing());
@@ -139,13 +145,25 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
         Boolean told = options.decimalComma();
         return new Dialect(
                 sample.delimiter,
-                told == null ? hasDecimalComma(path, sample, skipped) : told,
+                told == null ? hasDecimalComma(path, sample, skipped, trainedOnComma) : told,
                 skipped,
                 header
                         ? top
                         : IntStream.rangeClosed(1, top.size())
                                 .mapToObj(Integer::toString)
                                 .toList());
+    }
+
+    // A table of only text shows no header by its types. It has none if its columns go by number: in a model, or as a
+    // label, provided that the first row's values come again.
+    private static boolean isNumbered(List<String> known, List<String> top, List<List<String>> below) {
+        long recurring = IntStream.range(0, top.size())
+                .filter(j -> below.stream()
+                        .anyMatch(row -> j < row.size() && row.get(j).equals(top.get(j))))
+                .count();
+        return !known.isEmpty()
+                && known.stream().allMatch(name -> name.matches("\\d+"))
+                && (known.size() > 1 || 2 * recurring >= top.size());
     }
 
     private static boolean isTitle(List<String> row, int width) {
@@ -155,7 +173,9 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
                 || (2 * filled <= width && row.stream().noneMatch(Dialect::isNumber));
     }
 
-    private static boolean hasDecimalComma(Path path, Sample sample, int skipped) {
+    private static boolean hasDecimalComma(Path path, Sample sample, int skipped, @Nullable Boolean trainedOnComma) {
+        boolean usual = sample.delimiter == ';';
+        boolean contradicted = trainedOnComma != null && trainedOnComma != usual;
         long votes = 0;
         String doubt = "";
         for (int i = skipped; i < sample.rows.size(); i++) {
@@ -165,8 +185,8 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
                 Cell comma = Cell.read(text, true);
                 votes += (comma.isNumber() ? 1 : 0) - (point.isNumber() ? 1 : 0);
                 // Between commas, 1,234 is a thousand and more; between semicolons it is not, but 1.234 may be.
-                boolean unclear =
-                        sample.delimiter == ';' ? text.contains(".") : sample.delimiter != ',' && text.contains(",");
+                boolean unclear = (usual ? text.contains(".") : sample.delimiter != ',' && text.contains(","))
+                        || (contradicted && point.number() != comma.number());
                 if (doubt.isEmpty() && unclear && point.isNumber() && comma.isNumber()) {
                     doubt = path + ", line " + sample.lines.get(i) + ", column " + (j + 1) + ": "
                             + Numbers.quoted(text);
@@ -177,6 +197,6 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
             throw new BadInputException(doubt
                     + " could have a decimal mark or grouped thousands. Give --decimal point or --decimal comma.");
         }
-        return votes == 0 ? sample.delimiter == ';' : votes > 0;
+        return votes == 0 ? usual : votes > 0;
     }
 }

@@ -9,13 +9,15 @@ import org.jspecify.annotations.Nullable;
  * @param columns empty for images
  * @param pixels null for columns
  * @param label null for an autoencoder
+ * @param decimalComma how the training table wrote its numbers; null for other data
  */
 public record Encoding(
         int format,
         Task task,
         List<Column> columns,
         @Nullable Pixels pixels,
-        @Nullable Column label) {
+        @Nullable Column label,
+        @Nullable Boolean decimalComma) {
     public static final int FORMAT = 1;
     /** The most inputs, once categories are spread out. */
     public static final int MOST_FEATURES = 200_000;
@@ -44,6 +46,7 @@ public record Encoding(
                 task,
                 columns.stream().map(Column::unscaled).toList(),
                 pixels == null || !rawPixels ? pixels : new Pixels(pixels.channels, pixels.height, pixels.width, 1),
-                label == null ? null : label.unscaled());
+                label == null ? null : label.unscaled(),
+                decimalComma);
     }
 }

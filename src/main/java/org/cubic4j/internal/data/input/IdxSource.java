@@ -101,6 +101,7 @@ final class IdxSource extends Source {
                         + " have " + reader.recordBytes());
             }
             while (reader.hasNext()) {
+                stopIfCancelled();
                 try (INDArray images = nextImages(reader)) {
                     float[] all = images.divi(pixels.scale()).data().asFloat();
                     for (int first = 0; first < all.length; first += pixels.count()) {

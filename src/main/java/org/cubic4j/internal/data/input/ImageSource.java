@@ -37,11 +37,19 @@ final class ImageSource extends Source {
     ImageSource(Path path, ReadOptions options) {
         super(path, options);
         try (Stream<Path> all = Files.walk(path, 2, FileVisitOption.FOLLOW_LINKS)) {
-            Map<Boolean, List<Path>> byKind = all.filter(Files::isRegularFile)
-                    .filter(file -> !path.relativize(file)
+            List<Path> visible = all.filter(file -> !path.relativize(file)
                             .toString()
                             .matches("(.*[/\\\\])?(\\.|__MACOSX|Thumbs\\.db|desktop\\.ini).*"))
                     .sorted()
+                    .toList();
+            report(
+                    visible.stream()
+                            .filter(file -> Files.isDirectory(file)
+                                    && path.relativize(file).getNameCount() > 1)
+                            .count(),
+                    "Folders within a class's folder, left out");
+            Map<Boolean, List<Path>> byKind = visible.stream()
+                    .filter(Files::isRegularFile)
                     .collect(Collectors.partitioningBy(file -> ENDINGS.contains(
                             file.toString().replaceFirst("(?s).*\\.", "").toLowerCase(Locale.ROOT))));
             files = byKind.getOrDefault(true, List.of());
@@ -60,13 +68,17 @@ final class ImageSource extends Source {
         return files.stream().map(file -> path.relativize(file).toString()).toList();
     }
 
-    private Cell label(Path file) {
+    // A class goes by its folder's very name, so 007 is not 7.
+    private Cell label(Path file, @Nullable Task task) {
         Path relative = path.relativize(file);
         String name = relative.getName(0).toString();
-        return relative.getNameCount() == 1 ? Cell.MISSING : new Cell(name, Numbers.parse(name, false));
+        return relative.getNameCount() == 1
+                ? Cell.MISSING
+                : new Cell(name, task == Task.REGRESSION ? Numbers.parse(name, false) : Double.NaN);
     }
 
-    private static BufferedImage load(Path file) {
+    private BufferedImage load(Path file) {
+        stopIfCancelled();
         try (InputStream bytes = Files.newInputStream(file);
                 ImageInputStream in = new MemoryCacheImageInputStream(bytes)) {
             Iterator<ImageReader> readers = ImageIO.getImageReaders(in);
@@ -152,7 +164,7 @@ final class ImageSource extends Source {
                 .allMatch(image -> Arrays.equals(image, 0, 2 * area, image, area, 3 * area));
         ColumnSurvey labels = new ColumnSurvey("class");
         files.forEach(file -> labels.add(
-                label(file),
+                label(file, task()),
                 () -> new BadInputException("The folder of " + file + " is not named by a number, as the others are")));
         options.say()
                 .accept("Images are read as " + coloured.width() + " x " + coloured.height()
@@ -167,13 +179,13 @@ final class ImageSource extends Source {
     @Nullable
     Task task() {
         return options.task() == null
-                        && files.stream().anyMatch(file -> !label(file).isMissing())
+                        && files.stream().anyMatch(file -> !label(file, null).isMissing())
                 ? Task.CLASSIFICATION
                 : options.task();
     }
 
     @Override
     public void read(Encoding encoding, Sink sink) {
-        files.forEach(file -> sink.accept(scaled(load(file), pixelsOf(encoding)), label(file)));
+        files.forEach(file -> sink.accept(scaled(load(file), pixelsOf(encoding)), label(file, encoding.task())));
     }
 }

@@ -38,6 +38,7 @@ final class LibSvmSource extends Source {
     private void forEachRow(Consumer<LibSvmFile.Row> visitor) {
         try (LibSvmFile file = new LibSvmFile(path)) {
             for (LibSvmFile.Row row = file.next(); row != null; row = file.next()) {
+                stopIfCancelled();
                 visitor.accept(row);
             }
         }

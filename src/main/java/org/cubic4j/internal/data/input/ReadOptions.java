@@ -1,6 +1,7 @@
 package org.cubic4j.internal.data.input;
 
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param decimalComma null to tell from the file
  * @param imageSize width and height, or empty to tell from the first image
  * @param say receives what the user should hear of how the data was read
+ * @param cancelled tells when to stop reading
  */
 public record ReadOptions(
         @Nullable String label,
@@ -19,4 +21,5 @@ public record ReadOptions(
         List<String> ignored,
         @Nullable Boolean decimalComma,
         List<Integer> imageSize,
-        Consumer<String> say) {}
+        Consumer<String> say,
+        BooleanSupplier cancelled) {}

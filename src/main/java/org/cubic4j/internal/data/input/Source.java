@@ -3,7 +3,9 @@ package org.cubic4j.internal.data.input;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import org.cubic4j.internal.data.BadInputException;
 import org.jspecify.annotations.Nullable;
 
@@ -68,6 +70,18 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
         return options.task();
     }
 
+    /** Null for data without a choice of decimal mark. */
+    @Nullable
+    Boolean hasDecimalComma() {
+        return null;
+    }
+
+    final void stopIfCancelled() {
+        if (options.cancelled().getAsBoolean()) {
+            throw new CancellationException();
+        }
+    }
+
     /** Completes an encoding with the label, if there is one and the task needs it. */
     final Encoding encoding(List<Column> columns, Encoding.@Nullable Pixels pixels, @Nullable ColumnSurvey labels) {
         Task asked = task();
@@ -75,12 +89,19 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
             throw new BadInputException("--task " + asked + " needs labels. Name them with --label.");
         }
         Column label = labels == null || asked == Task.AUTOENCODER ? null : labels.asLabel(asked);
+        if (label != null && label.hasCategories()) {
+            Objects.requireNonNull(labels)
+                    .twoSpellings()
+                    .ifPresent(
+                            both -> options.say().accept("The labels " + both + " are one number, and so one class"));
+        }
         Encoding encoding = new Encoding(
                 Encoding.FORMAT,
                 label == null ? Task.AUTOENCODER : label.hasCategories() ? Task.CLASSIFICATION : Task.REGRESSION,
                 columns,
                 pixels,
-                label);
+                label,
+                hasDecimalComma());
         if (encoding.features() == 0 || encoding.features() > Encoding.MOST_FEATURES) {
             throw new BadInputException(path + " gives " + encoding.features() + " features, but a network needs 1 to "
                     + Encoding.MOST_FEATURES);

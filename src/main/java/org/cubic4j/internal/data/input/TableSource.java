@@ -25,9 +25,15 @@ final class TableSource extends Source {
         super(path, options);
     }
 
-    private Dialect dialect(List<String> known) {
-        dialect = dialect == null ? Dialect.detect(path, known, options) : dialect;
+    private Dialect dialect(List<String> known, @Nullable Boolean trainedOnComma) {
+        dialect = dialect == null ? Dialect.detect(path, known, trainedOnComma, options) : dialect;
         return dialect;
+    }
+
+    @Override
+    @Nullable
+    Boolean hasDecimalComma() {
+        return dialect == null ? null : dialect.decimalComma();
     }
 
     private interface RowVisitor {
@@ -45,6 +51,7 @@ final class TableSource extends Source {
         try (CsvRecords records = new CsvRecords(path, form.delimiter())) {
             IntStream.range(0, form.skipped()).forEach(i -> records.next());
             for (List<String> next = records.next(); !next.isEmpty(); ) {
+                stopIfCancelled();
                 List<String> row = next;
                 String place = path + ", line " + records.line();
                 next = records.next();
@@ -93,7 +100,7 @@ final class TableSource extends Source {
     @Override
     public Encoding survey() {
         String labelName = options.label();
-        Dialect form = dialect(labelName == null ? List.of() : List.of(labelName));
+        Dialect form = dialect(labelName == null ? List.of() : List.of(labelName), null);
         Map<String, List<Integer>> positions = positions(form);
         int label = labelName == null ? -1 : find(form, positions, labelName);
         Set<Integer> ignored = options.ignored().stream()
@@ -126,7 +133,7 @@ final class TableSource extends Source {
     @Override
     public void read(Encoding encoding, Sink sink) {
         List<Column> columns = columnsOf(encoding);
-        Dialect form = dialect(columns.stream().map(Column::name).toList());
+        Dialect form = dialect(columns.stream().map(Column::name).toList(), encoding.decimalComma());
         Map<String, List<Integer>> positions = positions(form);
         int[] places = columns.stream()
                 .mapToInt(column -> find(form, positions, column.name()))
@@ -161,7 +168,9 @@ final class TableSource extends Source {
             }
             sink.accept(features, label < 0 ? Cell.MISSING : row.get(label));
         });
-        report(missingAndUnknown[0], "Missing values, taken as the column's mean or as no category");
+        // A model that was trained elsewhere knows no means.
+        String filler = columns.stream().allMatch(column -> column.mean() == 0) ? "0" : "the column's mean";
+        report(missingAndUnknown[0], "Missing values, taken as " + filler + " or as no category");
         report(missingAndUnknown[1], "Categories not seen in training, taken as no category");
     }
 }

@@ -15,7 +15,7 @@ import org.nd4j.shade.jackson.databind.ObjectMapper;
 /**
  * Where a training run stands. As JSON it is a stored format.
  *
- * @param flags the options that the run began with
+ * @param flags the options in force
  * @param checksum of the encoded rows
  * @param batch the next of the epoch under way
  * @param curve a point for the start and for each finished epoch

@@ -29,6 +29,9 @@ public final class Learner {
 
     public final Encoding encoding;
     public final Net net;
+    /** Whether the encoding came with the model, and not from this data. */
+    public final boolean broughtEncoding;
+
     final SavedModel saved;
     // One example's shape as the network takes it.
     private long[] shape;
@@ -36,6 +39,7 @@ public final class Learner {
     private Learner(SavedModel saved, Encoding encoding) {
         this.saved = new SavedModel(saved.model(), Optional.of(encoding), saved.normaliser(), saved.trained());
         this.encoding = encoding;
+        broughtEncoding = saved.encoding().isPresent();
         net = Net.of(saved.model());
         shape = new long[] {encoding.features()};
     }

@@ -15,25 +15,27 @@ import org.cubic4j.Training;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
-import org.cubic4j.internal.experiment.study.CurvatureStudy;
+import org.cubic4j.internal.problem.Recipe;
 import org.deeplearning4j.nn.api.Model;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.learning.config.Sgd;
 
 /**
- * A method by its name on the command line. A number of 0 was not given.
+ * A method by its name on the command line. A null was not given.
  *
  * @param step a learning rate, the paper's inner step size, or one over the gradient's Lipschitz constant
  * @param rho the cubic term's weight, or the Hessian's Lipschitz constant
  */
-public record Optimizer(String name, double step, double rho) {
+public record Optimizer(
+        String name, @Nullable Double step, @Nullable Double rho) {
     private static final Map<String, DoubleFunction<IUpdater>> UPDATERS =
             Map.of("adam", Adam::new, "sgd", Sgd::new, "adagrad", org.nd4j.linalg.learning.config.AdaGrad::new);
     private static final Map<String, Algorithm> ALGORITHMS = Arrays.stream(Algorithm.values())
-            .filter(algorithm -> !UPDATERS.containsKey(CurvatureStudy.nameOf(algorithm)))
-            .collect(Collectors.toMap(CurvatureStudy::nameOf, algorithm -> algorithm));
-    private static final Set<String> WITHOUT_SETTINGS = Set.of("cubic", "arc", "subsampled-arc", "stochastic-tensor");
+            .filter(algorithm -> !UPDATERS.containsKey(Recipe.nameOf(algorithm)))
+            .collect(Collectors.toMap(Recipe::nameOf, algorithm -> algorithm));
+
     private static final Set<String> DROP_INS = Set.of("s-ada-ncg", "s-ncg");
     private static final int STEPS_IN_AN_EPOCH = 20;
 
@@ -42,11 +44,18 @@ public record Optimizer(String name, double step, double rho) {
         if (!names().contains(name)) {
             throw new BadInputException(
                     "--method must be one of " + String.join(", ", names()) + ", but is " + Numbers.quoted(name));
-        } else if ((WITHOUT_SETTINGS.contains(name) && step + rho != 0) || (UPDATERS.containsKey(name) && rho != 0)) {
-            throw new BadInputException(name + " takes no " + (rho == 0 ? "--step" : "--rho") + ". Leave it out.");
-        } else if (!(step >= 0 && rho >= 0 && Double.isFinite(step + rho))) {
+        } else if ((tunesItself(name) && (step != null || rho != null))
+                || (UPDATERS.containsKey(name) && rho != null)) {
+            throw new BadInputException(name + " takes no " + (rho == null ? "--step" : "--rho") + ". Leave it out.");
+        } else if (!Stream.of(step, rho)
+                .filter(Objects::nonNull)
+                .allMatch(value -> value > 0 && Double.isFinite(value))) {
             throw new BadInputException("--step and --rho must be finite numbers above 0");
         }
+    }
+
+    private static boolean tunesItself(String name) {
+        return name.equals("cubic") || Recipe.ADAPTING.contains(ALGORITHMS.get(name));
     }
 
     public static List<String> names() {
@@ -56,11 +65,11 @@ public record Optimizer(String name, double step, double rho) {
     }
 
     private double stepOrUsual() {
-        return step != 0 ? step : name.equals("adam") ? 1e-3 : 0.1;
+        return step != null ? step : name.equals("adam") ? 1e-3 : 0.1;
     }
 
     private double rhoOrUsual() {
-        return rho != 0 ? rho : name.equals("cubic-paper") ? 1 : 100;
+        return rho != null ? rho : name.equals("cubic-paper") ? 1 : 100;
     }
 
     /** Tells whether it trains through {@code fit}. The others hold all the data, and start afresh each epoch. */
@@ -102,6 +111,6 @@ public record Optimizer(String name, double step, double rho) {
                 .algorithm(Objects.requireNonNull(ALGORITHMS.get(name)))
                 .seed(seed)
                 .maxSteps(STEPS_IN_AN_EPOCH);
-        return (WITHOUT_SETTINGS.contains(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual())).build();
+        return (tunesItself(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual())).build();
     }
 }

@@ -12,11 +12,14 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVPrinter;
+import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
 import org.cubic4j.internal.data.input.Column;
 import org.cubic4j.internal.data.input.RowStore;
 import org.cubic4j.internal.data.input.Source;
+import org.cubic4j.internal.data.input.Task;
 import org.cubic4j.internal.io.AtomicFile;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a model's answers for some rows as CSV. */
 public final class Predictions {
@@ -25,13 +28,15 @@ public final class Predictions {
     private static final int ENTRIES_AT_ONCE = 1 << 18;
 
     private final Learner learner;
+    private final boolean reconstructs;
     private final CSVPrinter out;
     private final Iterator<String> names;
     private final float[] pending;
     private int waiting;
     private long rows;
 
-    private Predictions(Learner learner, CSVPrinter out, Iterator<String> names) {
+    private Predictions(Learner learner, boolean reconstructs, CSVPrinter out, Iterator<String> names) {
+        this.reconstructs = reconstructs;
         this.learner = learner;
         this.out = out;
         this.names = names;
@@ -39,21 +44,31 @@ public final class Predictions {
         pending = new float[Math.max(1, Math.min(1000, ENTRIES_AT_ONCE / width)) * width];
     }
 
-    /** Replaces the file atomically, and returns the number of rows. */
-    public static long write(Learner learner, Source source, Path file) {
+    /**
+     * Replaces the file atomically, and returns the number of rows.
+     *
+     * @param asked the task that the user named; rows without labels do not make a foreign model an autoencoder
+     */
+    public static long write(Learner learner, @Nullable Task asked, Source source, Path file) {
+        boolean reconstructs =
+                learner.encoding.label() == null && (learner.broughtEncoding || asked == Task.AUTOENCODER);
         long[] rows = {0};
         try {
+            AtomicFile.sweep(file);
             AtomicFile.write(file, temporary -> {
                 try (CSVPrinter out = CSVFormat.RFC4180
                         .builder()
                         .setRecordSeparator('\n')
                         .build()
                         .print(temporary, StandardCharsets.UTF_8)) {
-                    Predictions predictions =
-                            new Predictions(learner, out, source.rowNames().iterator());
+                    Predictions predictions = new Predictions(
+                            learner, reconstructs, out, source.rowNames().iterator());
                     source.read(learner.encoding, (features, label) -> predictions.add(features));
                     predictions.flush();
                     rows[0] = predictions.rows;
+                    if (rows[0] == 0) {
+                        throw new BadInputException("The data has a header but no rows");
+                    }
                 }
             });
         } catch (IOException e) {
@@ -105,7 +120,7 @@ public final class Predictions {
 
     private void describe(float[] input, float[] output, Map<String, Object> fields) {
         Column label = learner.encoding.label();
-        if (label == null
+        if (reconstructs
                 && output.length == input.length
                 && learner.saved.normaliser().isEmpty()) {
             fields.put("reconstruction_error", (float) IntStream.range(0, input.length)

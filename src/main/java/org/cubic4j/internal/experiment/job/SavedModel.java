@@ -16,8 +16,8 @@ import java.util.TreeSet;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.TextFile;
 import org.cubic4j.internal.data.input.Encoding;
+import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.io.AtomicFile;
-import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.training.ModelZips;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
@@ -103,9 +103,8 @@ public record SavedModel(
         if (!tree.isObject()) {
             throw new IOException("it holds no JSON object");
         }
-        // Every layer carries the seed. ND4J reads one of 0 as "use the clock".
-        tree.findParents("seed")
-                .forEach(owner -> ((ObjectNode) owner).put("seed", Seeds.derive(seed, "weights", 0) | 1));
+        // Every layer carries the seed.
+        tree.findParents("seed").forEach(owner -> ((ObjectNode) owner).put("seed", DenseNets.seedOfWeights(seed)));
         // DL4J reads keys only in the order in which it writes them.
         Model model = ModelZips.fromJson(sorted(tree).toString());
         return new SavedModel(model, Optional.empty(), Optional.empty(), false);

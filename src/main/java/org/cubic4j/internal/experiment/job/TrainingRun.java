@@ -88,12 +88,8 @@ public final class TrainingRun {
     }
 
     public Result run() {
-        Optional<Training> training;
-        try {
-            training = plan.optimizer.install(net.model(), job.seed, !curve.isEmpty());
-        } catch (IllegalArgumentException e) {
-            throw new BadInputException(String.valueOf(e.getMessage()), e);
-        }
+        Optional<Training> training =
+                BadInputException.ifRefused(() -> plan.optimizer.install(net.model(), job.seed, !curve.isEmpty()));
         training.ifPresent(handle -> handle.addListener(report -> oracleCalls = report.oracleCalls()));
         if (curve.isEmpty()) {
             measure();
@@ -136,9 +132,9 @@ public final class TrainingRun {
                 "epoch %d, validation loss %.4g",
                 epoch() + 1,
                 curve.get(epoch()).testLoss());
-        boolean ended = !plan.optimizer.streams()
+        boolean ended = BadInputException.ifRefused(() -> !plan.optimizer.streams()
                 ? minimise(activity)
-                : spark == null ? fitBatches(training, activity) : stepOnSpark(spark, activity);
+                : spark == null ? fitBatches(training, activity) : stepOnSpark(spark, activity));
         if (ended) {
             batch = 0;
             measure();

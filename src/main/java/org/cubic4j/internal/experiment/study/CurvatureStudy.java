@@ -2,7 +2,6 @@ package org.cubic4j.internal.experiment.study;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -48,10 +47,6 @@ public final class CurvatureStudy {
      */
     private record Plan(
             String name, String title, double epsilon, int batch, int passes, int batches, List<Integer> firstPowers) {}
-
-    public static String nameOf(Algorithm algorithm) {
-        return algorithm.name().toLowerCase(Locale.ROOT).replace('_', '-');
-    }
 
     /** Without MNIST, the network tells generated images with much ink from those with little. */
     public static void run(Study study, LinearData w1a, Images images) {
@@ -131,7 +126,7 @@ public final class CurvatureStudy {
         int batch = METHODS.indexOf(algorithm) < ON_ALL_DATA ? 0 : plan.batch;
         Recipe recipe = new Recipe(algorithm, null, l1, l2, plan.epsilon, batch, batch);
         return new Trace.Entry(
-                nameOf(algorithm),
+                Recipe.nameOf(algorithm),
                 new TreeMap<>(Map.of("l1", l1, "l2", l2, "epsilon", plan.epsilon)),
                 recipe::method,
                 batch,

@@ -16,7 +16,7 @@ import org.cubic4j.internal.subproblem.Subsolvers;
  * The tensor method against ARC and stochastic cubic regularization, on logistic regression with a non-convex penalty.
  */
 public final class TensorStudy {
-    public static final String TENSOR = "stm";
+    public static final String TENSOR = "stochastic-tensor";
     public static final double PENALTY = 1e-3;
 
     private static final double TOLERANCE = 1e-6;

@@ -61,7 +61,7 @@ public record Trace(
                         ? ending
                         : calls >= entry.budget
                                 ? StopReason.ORACLE_LIMIT.name()
-                                : progress.isCancelled() ? Curve.INTERRUPTED : "";
+                                : progress.isCancelled() ? "INTERRUPTED" : "";
                 if (calls >= due || step < MARKS || !ending.isEmpty()) {
                     double loss = problem.objective().loss(x, problem.whole());
                     points.add(new Curve.Point(step, calls, nanos / 1e9, loss, loss));

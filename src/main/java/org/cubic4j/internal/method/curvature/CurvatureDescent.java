@@ -32,11 +32,6 @@ public record CurvatureDescent(Form form, boolean adaptive, Smoothness constants
         SAMPLED
     }
 
-    /** The most parameter vectors that a run holds at once. */
-    public int vectors(int dimension) {
-        return constants.searchSteps(dimension, 0) + 5;
-    }
-
     boolean prefersCurvature(double c, double gradientNorm) {
         double l1 = constants.l1();
         double squared = constants.l2() * constants.l2();

@@ -9,6 +9,7 @@ import org.cubic4j.internal.method.Oja;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.VarianceReduction;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -27,7 +28,7 @@ public record Natasha(Smoothness constants, int batchSize) implements Method {
         return new Run<>() {
             @Override
             public StepReport step(long number, Samples<S> samples) {
-                double c = new Oja(1 / l1, Oja.STEPS)
+                double c = new Oja(1 / l1)
                         .search(objective, x, samples, Seeds.derive(seed, "oja", number), sum, retraction);
                 constants.requireFinite(c);
                 if (c <= -constants.epsilon2() / 2) {

@@ -7,6 +7,8 @@ import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.VarianceReduction;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -40,7 +42,18 @@ public record ScsgDescent(boolean adaptive, Smoothness constants, int batchSize)
                     constants.requireFinite(rate * reduction.direction.norm());
                     x.add(-rate, reduction.direction);
                 }
-                return descent.step(number, samples);
+                StepReport last = descent.step(number, samples);
+                // The epoch has moved x even if the last step stops.
+                double length = reduction.distance();
+                return new Step(
+                        number,
+                        last.loss(),
+                        last.gradientNorm(),
+                        last.rho(),
+                        length,
+                        length > 0,
+                        last.oracleCalls(),
+                        last.stopReason());
             }
 
             @Override

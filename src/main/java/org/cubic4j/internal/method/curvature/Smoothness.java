@@ -33,6 +33,11 @@ public record Smoothness(double l1, double l2, double epsilon1, double alpha) {
                 dimension, Math.max(2, Math.ceil(Math.sqrt(l1) * Math.log(dimension) / Math.sqrt(2 * accuracy))));
     }
 
+    /** The most parameter vectors that a run holds at once. */
+    public int vectors(int dimension) {
+        return searchSteps(dimension, 0) + 5;
+    }
+
     /** Adds the gradient of L1 max(0, |x - centre| - epsilon2/L2)^2, which makes the function almost convex. */
     void addFence(Vector x, Vector centre, Vector scratch, Vector gradient) {
         scratch.set(1, x);

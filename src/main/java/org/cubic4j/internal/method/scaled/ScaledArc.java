@@ -172,9 +172,7 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
 
         private double valueAfter(S whole) {
             objective.zeroHeldEntries(s);
-            trial.set(1, x);
-            trial.add(1, s);
-            double after = Double.isFinite(trial.norm()) ? objective.loss(trial, whole) : Double.NaN;
+            double after = objective.lossAfter(x, s, whole, trial);
             return Double.isFinite(after) ? after : Double.POSITIVE_INFINITY;
         }
 

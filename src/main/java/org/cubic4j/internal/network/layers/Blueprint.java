@@ -107,10 +107,6 @@ public final class Blueprint {
         });
     }
 
-    public Network network() {
-        return inventory.network;
-    }
-
     /** The trained parameters, in order. */
     public List<WeightLayer> layers() {
         return inventory.layers;

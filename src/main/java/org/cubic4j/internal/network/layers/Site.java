@@ -26,7 +26,7 @@ final class Site {
     // Tells the two halves of a bidirectional layer apart.
     private final String prefix;
 
-    /** An activation. Softmax works along axis 1. */
+    /** A map from one tensor to another, such as an activation. Softmax works along axis 1. */
     interface Activator {
         Tensor apply(Tracer tracer, Tensor in);
     }

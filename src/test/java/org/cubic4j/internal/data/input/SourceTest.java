@@ -35,7 +35,7 @@ class SourceTest {
     private List<String> read(byte[] content, String label) throws IOException {
         Source source = Source.open(
                 Files.write(folder.resolve("data.csv"), content),
-                new ReadOptions(label, null, List.of(), null, List.of(), notes::add));
+                new ReadOptions(label, null, List.of(), null, List.of(), notes::add, () -> false));
         List<String> rows = new ArrayList<>();
         source.read(
                 source.survey(),
@@ -104,6 +104,12 @@ class SourceTest {
     @Test
     void aTableWithoutAHeaderKeepsItsFirstRow() throws IOException {
         assertThat(read("1,a\n3,b\n", "2")).containsExactly("-1.000 a", "1.000 b");
+    }
+
+    @Test
+    void aTableOfOnlyTextHasNoHeaderIfItsLabelGoesByNumberAndItsFirstRowRecurs() throws IOException {
+        assertThat(read("e,x\np,y\ne,x\n", "1")).containsExactly("1.000 0.000 e", "0.000 1.000 p", "1.000 0.000 e");
+        assertThatThrownBy(() -> read("class,cap\np,y\ne,x\n", "1")).hasMessageContaining("no column named '1'");
     }
 
     @Test
