@@ -47,6 +47,13 @@ final class BenchCommand implements Callable<Integer> {
     @Option(names = "--only", split = ",", paramLabel = "PART", description = "Some of ${COMPLETION-CANDIDATES}.")
     private @Nullable List<Part> only;
 
+    @Option(
+            names = "--rates",
+            split = ",",
+            paramLabel = "X",
+            description = "Adam's learning rates to choose from (default: 3e-4,1e-3,3e-3).")
+    private @Nullable List<Double> rates;
+
     @Option(names = "--python", paramLabel = "FILE", description = "A Python with PyTorch, to time that too.")
     private @Nullable Path python;
 
@@ -88,7 +95,13 @@ final class BenchCommand implements Callable<Integer> {
             throw new BadInputException("--only needs at least one value");
         }
         Set<Part> parts = only == null ? EnumSet.allOf(Part.class) : EnumSet.copyOf(only);
-        if (python != null && !parts.contains(Part.PRODUCTS)) {
+        List<Double> grid =
+                rates == null ? Race.RATES : rates.stream().distinct().toList();
+        if (grid.isEmpty() || !grid.stream().allMatch(rate -> rate > 0 && Double.isFinite(rate))) {
+            throw new BadInputException("--rates takes finite numbers above 0");
+        } else if (rates != null && parts.equals(Set.of(Part.PRODUCTS))) {
+            throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
+        } else if (python != null && !parts.contains(Part.PRODUCTS)) {
             throw new BadInputException("--python times products only. Add products to --only, or leave --python out.");
         }
         OutputFolder folder = JobCommand.folderForExperiment(out);
@@ -97,10 +110,10 @@ final class BenchCommand implements Callable<Integer> {
         Optional<Bench.Result> products;
         List<Race.Result> races = new ArrayList<>();
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
-            courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size())));
+            courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size(), grid.size())));
             products = parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
             for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
-                Race.Result race = Race.run(courses.get(i), seeds, progress);
+                Race.Result race = Race.run(courses.get(i), seeds, grid, progress);
                 if (!progress.isCancelled()) {
                     races.add(race);
                 }

@@ -92,7 +92,11 @@ final class RaceReport {
         page.paragraph("Both train through net.fit on the same shuffled batches of " + Race.BATCH
                 + ", from the same weights and on the same threads. Adam warms up over 3% of its budget and"
                 + " then decays by a cosine. It gets the best of the rates "
-                + Race.RATES.stream().map(Text::plain).toList()
+                + races.get(0).laps().stream()
+                        .filter(lap -> lap.kind() == Lap.Kind.ADAM)
+                        .map(lap -> Text.plain(lap.rate()))
+                        .distinct()
+                        .toList()
                 + " by its test figure on the first seed, and a softplus that does not overflow. Figures are"
                 + " test losses, or for classifiers test errors in per cent, taken off the clock; an error"
                 + " counts as reached within 0.2 points, or 0.3 for LeNet. They are medians over the seeds, but"

@@ -129,11 +129,11 @@ class CommandLineTest {
 
     @Test
     void aRaceRunsEveryAdamAndWritesItsFiles() throws IOException {
-        assertThat(run("bench --quick --only regression")).isZero();
+        assertThat(run("bench --quick --only regression --rates 0.003,0.01")).isZero();
         assertThat(summary().at("/races/0/runs").findValuesAsText("method"))
-                .containsExactly("adam", "adam", "adam", "adam-fast", "cubic");
+                .containsExactly("adam", "adam", "adam-fast", "cubic");
         assertThat(Files.readString(out("curves.csv")))
-                .contains("regression,rate 0.003,adam,1,", "regression,default,cubic,1,");
+                .contains("regression,rate 0.01,adam,1,", "regression,default,cubic,1,");
         assertThat(out("race-regression.png")).isNotEmptyFile();
     }
 
@@ -175,6 +175,9 @@ class CommandLineTest {
                 "reproduce saddle --methods cubic | needs a network",
                 "reproduce autoencoder --methods cubic --engine samediff | fast engine only",
                 "bench --only classifier | cannot run without its data",
+                "bench --only regression --rates 0 | above 0",
+                "bench --only regression --python python | times products only",
+                "bench --only lenet --data no-such-folder | not a folder",
                 "bench --python no-such-python | Cannot run PyTorch"
             })
     void badArgumentsExitWithTwoAndNameTheCause(String line, String cause) {

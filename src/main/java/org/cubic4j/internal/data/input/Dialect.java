@@ -159,7 +159,7 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
     private static boolean isNumbered(List<String> known, List<String> top, List<List<String>> below) {
         long recurring = IntStream.range(0, top.size())
                 .filter(j -> below.stream()
-                        .anyMatch(row -> j < row.size() && row.get(j).equals(top.get(j))))
+                        .anyMatch(row -> j < row.size() && row.get(j).equalsIgnoreCase(top.get(j))))
                 .count();
         return !known.isEmpty()
                 && known.stream().allMatch(name -> name.matches("\\d+"))

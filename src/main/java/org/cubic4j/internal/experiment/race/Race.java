@@ -19,6 +19,7 @@ public final class Race {
     private static final double WORK_PER_SECOND = 20;
 
     private final Course course;
+    private final List<Double> rates;
     private final Track track;
     private final Progress progress;
     private final List<Lap> laps = new ArrayList<>();
@@ -54,7 +55,8 @@ public final class Race {
         }
     }
 
-    private Race(Course course, Track track, Progress progress) {
+    private Race(Course course, List<Double> rates, Track track, Progress progress) {
+        this.rates = rates;
         this.course = course;
         this.track = track;
         this.progress = progress;
@@ -65,14 +67,14 @@ public final class Race {
     }
 
     /** The work to announce to the progress bar before {@link #run}. */
-    public static long expectedWork(Course course, int seeds) {
-        return work(course.seconds() * (RATES.size() + seeds) * (1 + EXPECTED_SHARE));
+    public static long expectedWork(Course course, int seeds, int rates) {
+        return work(course.seconds() * (rates + seeds) * (1 + EXPECTED_SHARE));
     }
 
     /** After a cancellation the result is incomplete, and of no use. */
-    public static Result run(Course course, List<Long> seeds, Progress progress) {
+    public static Result run(Course course, List<Long> seeds, List<Double> rates, Progress progress) {
         try (Track track = new Track(course, progress)) {
-            return new Race(course, track, progress).run(seeds);
+            return new Race(course, rates, track, progress).run(seeds);
         }
     }
 
@@ -93,12 +95,12 @@ public final class Race {
         Lap brief = course.goal().isLowestLoss() ? tuned : best(Lap.Kind.SHORT_ADAM, first, needed);
         double spent =
                 laps.stream().mapToDouble(lap -> work(lap.last().seconds())).sum();
-        progress.expect((long) spent - expectedWork(course, seeds.size()));
+        progress.expect((long) spent - expectedWork(course, seeds.size(), rates.size()));
         return new Result(course, heats, fast, brief, laps);
     }
 
     private Lap best(Lap.Kind kind, long seed, double budget) {
-        return RATES.stream()
+        return rates.stream()
                 .map(rate -> lap(kind, seed, rate, budget, NO_TARGET))
                 .min(Comparator.comparingDouble(lap -> lap.last().figure()))
                 .orElseThrow();

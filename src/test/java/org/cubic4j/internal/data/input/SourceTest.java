@@ -108,7 +108,7 @@ class SourceTest {
 
     @Test
     void aTableOfOnlyTextHasNoHeaderIfItsLabelGoesByNumberAndItsFirstRowRecurs() throws IOException {
-        assertThat(read("e,x\np,y\ne,x\n", "1")).containsExactly("1.000 0.000 e", "0.000 1.000 p", "1.000 0.000 e");
+        assertThat(read("E,X\np,y\ne,x\n", "1")).containsExactly("1.000 0.000 e", "0.000 1.000 p", "1.000 0.000 e");
         assertThatThrownBy(() -> read("class,cap\np,y\ne,x\n", "1")).hasMessageContaining("no column named '1'");
     }
 
