@@ -13,6 +13,8 @@
         <include>LICENSE</include>
         <include>docs/**</include>
         <include>models/**</include>
+        <include>notebooks/*.ipynb</include>
+        <include>src/test/java/com/example/CauchyPoint.java</include>
         <include>scripts/pytorch_products.py</include>
       </includes>
     </fileSet>
