@@ -210,7 +210,6 @@
           <statelessTestsetReporter implementation="org.apache.maven.plugin.surefire.extensions.junit5.JUnit5Xml30StatelessReporter">
             <usePhrasedTestCaseMethodName>true</usePhrasedTestCaseMethodName>
           </statelessTestsetReporter>
-          <forkCount>2</forkCount>
           <argLine>-Xmx2g -XX:+UseSerialGC -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
           <environmentVariables>
             <!-- Spinning OpenMP threads make ND4J many times slower on a busy machine. -->
@@ -221,6 +220,28 @@
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
           </environmentVariables>
         </configuration>
+        <executions>
+          <!-- Two JVMs that each take every core mostly wait for each other. -->
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>threads</excludedGroups>
+              <forkCount>2</forkCount>
+              <environmentVariables>
+                <OMP_NUM_THREADS>1</OMP_NUM_THREADS>
+              </environmentVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <id>on-every-core</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>threads</groups>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

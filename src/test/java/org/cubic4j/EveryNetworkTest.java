@@ -56,7 +56,8 @@ class EveryNetworkTest {
         return Stream.concat(Zoo.exact(), Zoo.others());
     }
 
-    private static void assertTrains(Specimen specimen, Cubic cubic, int batches) {
+    /** Returns the warnings. */
+    private static List<String> assertTrains(Specimen specimen, Cubic cubic, int batches) {
         Model net = specimen.create();
         INDArray start = net.params().dup();
         double before = specimen.dl4jStep(start).getKey();
@@ -66,7 +67,6 @@ class EveryNetworkTest {
             assertThat(net.score()).isCloseTo(before, withinPercentage(1e-4));
             specimen.train(net, batches);
         });
-        assertThat(log).noneMatch(line -> line.startsWith("WARN"));
         assertThat(specimen.dl4jStep(net.params()).getKey()).isLessThan(before);
         for (Parameter held : Network.read(net).withRole(Parameter.Role.HELD)) {
             assertThat(held.view().dup().data().asDouble())
@@ -77,19 +77,31 @@ class EveryNetworkTest {
                                     .asDouble());
         }
         Cubic.release(net, new Adam());
+        return log.stream().filter(line -> line.startsWith("WARN")).toList();
+    }
+
+    private static boolean needsWholeBatches(Specimen specimen) {
+        boolean batchNorm = specimen.create().paramTable().keySet().stream().anyMatch(name -> name.endsWith("_mean"));
+        return (batchNorm && !specimen.name().startsWith("frozen"))
+                || Zoo.others().anyMatch(other -> other.name().equals(specimen.name()));
     }
 
     @ParameterizedTest
     @MethodSource("all")
     void bothMethodsLowerDl4jsOwnScore(Specimen specimen) {
-        assertTrains(specimen, new Cubic(), 12);
-        assertTrains(specimen, Cubic.builder().paper(0.01, 5).innerSteps(3).build(), 2);
+        assertThat(assertTrains(specimen, new Cubic(), 12)).isEmpty();
+        assertThat(assertTrains(
+                        specimen, Cubic.builder().paper(0.01, 5).innerSteps(3).build(), 2))
+                .hasSize(needsWholeBatches(specimen) ? 1 : 0)
+                .allMatch(warning -> warning.contains("whole batches"));
     }
 
     @ParameterizedTest
     @EnumSource(Engine.class)
     void theDefaultMethodRunsOnEveryEngine(Engine engine) {
-        assertTrains(Zoo.named("batch norm"), Cubic.builder().engine(engine).build(), 12);
+        assertThat(assertTrains(
+                        Zoo.named("batch norm"), Cubic.builder().engine(engine).build(), 12))
+                .isEmpty();
     }
 
     @Test
@@ -117,7 +129,7 @@ class EveryNetworkTest {
                 .extracting(WeightLayer::kind)
                 .doesNotContain(WeightLayer.Kind.OPAQUE)
                 .hasSize(10);
-        assertTrains(mixed, new Cubic(), 12);
+        assertThat(assertTrains(mixed, new Cubic(), 12)).isEmpty();
     }
 
     @Test

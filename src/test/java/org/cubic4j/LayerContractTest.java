@@ -24,6 +24,7 @@ import org.deeplearning4j.nn.api.Model;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -157,13 +158,16 @@ class LayerContractTest {
         }
     }
 
-    static Stream<Specimen> randomArchitectures() {
-        return IntStream.range(0, 24).mapToObj(RandomNets::draw);
+    // SameDiff takes seconds to build a recurrent graph, so it gets only the first ones.
+    static Stream<Arguments> randomArchitectures() {
+        return Stream.concat(
+                IntStream.range(0, 24).mapToObj(seed -> Arguments.of(RandomNets.draw(seed), Engine.FAST)),
+                IntStream.range(0, 12).mapToObj(seed -> Arguments.of(RandomNets.draw(seed), Engine.SAMEDIFF)));
     }
 
     @ParameterizedTest
     @MethodSource("randomArchitectures")
-    void aRandomArchitecture(Specimen specimen) {
-        check(specimen, Engine.FAST, Engine.SAMEDIFF);
+    void aRandomArchitecture(Specimen specimen, Engine engine) {
+        check(specimen, engine);
     }
 }

@@ -62,7 +62,10 @@ class CommandLineTest {
         assertThat(run("reproduce " + experiment + " --full")).isEqualTo(2);
         assertThat(run("reproduce " + experiment + " --quick")).isZero();
         assertThat(summary().get("dataset").asText()).isEqualTo("generated");
-        assertThat(summary().get("runs")).hasSize(runs);
+        assertThat(summary().get("runs"))
+                .hasSize(runs)
+                .as("a budget below one step's cost tunes nothing")
+                .allMatch(run -> run.get("steps").asInt() > 1);
         assertThat(Files.readString(out("curves.csv"))).startsWith(HEADER).contains("," + method + ",");
         assertThat(List.of(printed(), Files.readString(out("report.html"))))
                 .allMatch(text -> text.contains("generated data in place of w1a"));

@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
 import org.cubic4j.Cubic;
 import org.cubic4j.Logs;
 import org.cubic4j.Minimizer;
@@ -161,20 +162,25 @@ class SparkTrainerTest extends LocalSpark {
         assertThat(Replicas.idle()).isEqualTo(idleBefore);
         assertThat(spark.getPersistentRDDs().keySet()).isEqualTo(cachedBefore);
         assertThat(net.score(DataSet.merge(batches))).isLessThan(1e-4);
+        Broadcast<double[]> kept = spark.broadcast(Nets.weights(net));
+        assertThat(broadcastsAsLargeAs(Double.BYTES * net.numParams()))
+                .as("one that is kept shows")
+                .isPositive();
+        kept.destroy();
     }
 
     private static long nativeBytes() {
         return Nd4j.getEnvironment().getDeviceCouner(0);
     }
 
+    // Not by getStatus, which throws if the block is removed meanwhile.
     private static long broadcastsAsLargeAs(long bytes) {
-        org.apache.spark.storage.BlockManager blocks = SparkEnv.get().blockManager();
-        return scala.collection.JavaConverters.seqAsJavaList(
-                        blocks.getMatchingBlockIds(id -> id.name().matches("broadcast_\\d+")))
-                .stream()
-                .map(blocks::getStatus)
-                .filter(status -> status.isDefined() && status.get().memSize() >= bytes)
-                .count();
+        return SparkEnv.get()
+                .blockManager()
+                .blockInfoManager()
+                .entries()
+                .count(block -> block._1().name().matches("broadcast_\\d+")
+                        && block._2().size() >= bytes);
     }
 
     @Test

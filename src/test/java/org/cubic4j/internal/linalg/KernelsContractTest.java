@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.linalg.Kernels.Form;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -21,6 +22,7 @@ import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** Every kernel of both sets, in both precisions, against plain Java loops. */
+@Tag("threads")
 class KernelsContractTest {
     // Large enough to be split across threads, and no multiple of any block size.
     private static final int LONG = 40_003;

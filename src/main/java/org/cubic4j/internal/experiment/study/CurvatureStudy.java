@@ -46,13 +46,20 @@ public final class CurvatureStudy {
      * @param batches that of the others
      */
     private record Plan(
-            String name, String title, double epsilon, int batch, int passes, int batches, List<Integer> firstPowers) {}
+            String name,
+            String title,
+            double epsilon,
+            int batch,
+            long passes,
+            int batches,
+            List<Integer> firstPowers) {}
 
     /** Without MNIST, the network tells generated images with much ink from those with little. */
     public static void run(Study study, LinearData w1a, Images images) {
         study.expect(3 * METHODS.size());
+        long passes = study.budget(6000);
         try (Problem<?> cubic = CubicProblem.create()) {
-            run(study, cubic, new Plan("cubic", "A cubic in 1,000 variables", 0.01, 50, 6000, 6000, List.of(1, 1)));
+            run(study, cubic, new Plan("cubic", "A cubic in 1,000 variables", 0.01, 50, passes, 6000, List.of(1, 1)));
         }
         try (Problem<?> squares = new LinearProblem(w1a.rows(), LinearProblem.Fit.SQUARED, 1).create()) {
             run(
@@ -63,12 +70,14 @@ public final class CurvatureStudy {
                             "Non-linear least squares on " + w1a.title(),
                             1e-4,
                             BATCH,
-                            6000,
+                            passes,
                             6000,
                             List.of(1, 1)));
         }
-        try (Problem<?> network = network(images)) {
-            String data = images.isMnist() ? "MNIST's digits 0 and 1" : "generated curves in place of MNIST";
+        // A shorter study takes fewer images, since fewer passes would not hold one search.
+        try (Problem<?> network = network(images, study)) {
+            String data = network.whole().size()
+                    + (images.isMnist() ? " of MNIST's digits 0 and 1" : " generated curves in place of MNIST");
             run(
                     study,
                     network,
@@ -76,17 +85,18 @@ public final class CurvatureStudy {
         }
     }
 
-    private static Problem<?> network(Images images) {
+    private static Problem<?> network(Images images, Study study) {
         int[] classes = images.labels()
                 .map(labels -> labels.train().argMax(1).toIntVector())
                 .orElseGet(() -> {
                     INDArray ink = images.train().sum(1);
                     return ink.gt(ink.meanNumber()).castTo(DataType.INT32).toIntVector();
                 });
-        int[] rows = IntStream.range(0, classes.length)
+        int[] all = IntStream.range(0, classes.length)
                 .filter(i -> classes[i] < 2)
                 .limit(12_665)
                 .toArray();
+        int[] rows = Arrays.stream(all).limit(study.budget(all.length)).toArray();
         float[][] labels = Arrays.stream(rows)
                 .mapToObj(i -> new float[] {1 - classes[i], classes[i]})
                 .toArray(float[][]::new);
@@ -101,12 +111,9 @@ public final class CurvatureStudy {
     }
 
     private static void run(Study study, Problem<?> problem, Plan plan) {
-        long whole = (long) plan.passes * problem.whole().size();
+        long whole = plan.passes * problem.whole().size();
         Map<String, Number> tuned = study.tune(
-                        plan.name,
-                        problem,
-                        plan.firstPowers,
-                        (l1, l2) -> entry(Algorithm.NCG, l1, l2, plan, study.budget(whole)))
+                        plan.name, problem, plan.firstPowers, (l1, l2) -> entry(Algorithm.NCG, l1, l2, plan, whole))
                 .settings();
         study.run(
                 plan.name,
@@ -118,7 +125,7 @@ public final class CurvatureStudy {
                                 Objects.requireNonNull(tuned.get("l1")).doubleValue(),
                                 Objects.requireNonNull(tuned.get("l2")).doubleValue(),
                                 plan,
-                                study.budget(i < ON_ALL_DATA ? whole : (long) plan.batches * plan.batch)))
+                                i < ON_ALL_DATA ? whole : study.budget((long) plan.batches * plan.batch)))
                         .toList());
     }
 
