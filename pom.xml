@@ -344,9 +344,6 @@
                 <palantirJavaFormat>
                   <version>2.90.0</version>
                 </palantirJavaFormat>
-                <removeUnusedImports>
-                  <engine>cleanthat-javaparser-unnecessaryimport</engine>
-                </removeUnusedImports>
               </java>
             </configuration>
             <executions>
