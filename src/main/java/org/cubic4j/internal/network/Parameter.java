@@ -1,12 +1,16 @@
 package org.cubic4j.internal.network;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.ocnn.OCNNOutputLayer;
+import org.deeplearning4j.nn.layers.ocnn.OCNNParamInitializer;
 import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
 import org.deeplearning4j.nn.params.CenterLossParamInitializer;
 import org.jspecify.annotations.Nullable;
@@ -40,13 +44,20 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
         List<Parameter> parameters = new ArrayList<>();
         int offset = 0;
         for (Unit unit : units) {
-            for (Map.Entry<String, INDArray> entry : unit.parameters().entrySet()) {
+            for (Map.Entry<String, INDArray> entry : inMemoryOrder(unit)) {
                 parameters.add(new Parameter(
                         unit, entry.getKey(), offset, entry.getValue(), role(unit, entry.getKey(), ratesHold)));
                 offset = Math.addExact(offset, Math.toIntExact(entry.getValue().length()));
             }
         }
         return parameters;
+    }
+
+    // Some layers, such as the depthwise convolution, list their arrays in another order than they store them.
+    private static List<Map.Entry<String, INDArray>> inMemoryOrder(Unit unit) {
+        return unit.parameters().entrySet().stream()
+                .sorted(Comparator.comparingLong(entry -> entry.getValue().offset()))
+                .toList();
     }
 
     /** Tells whether a rate of 0 holds a parameter. For a whole network it is only a placeholder. */
@@ -60,15 +71,19 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
         if (unit.isFrozen() || unit.cutOff() || unit.live().getConfig().isPretrainParam(name)) {
             return Role.HELD;
         }
-        boolean running = unit.leaves().stream()
-                .anyMatch(layer -> layer instanceof BatchNormalization
-                        ? !Set.of(BatchNormalizationParamInitializer.GAMMA, BatchNormalizationParamInitializer.BETA)
-                                .contains(name)
-                        : layer instanceof CenterLossOutputLayer && name.equals(CenterLossParamInitializer.CENTER_KEY));
-        if (running) {
+        if (unit.leaves().stream().anyMatch(layer -> updatesByItself(layer, name))) {
             return Role.RUNNING;
         }
         return ratesHold && holdsStill(unit.live().getConfig().getUpdaterByParam(name)) ? Role.HELD : Role.TRAINED;
+    }
+
+    private static boolean updatesByItself(Layer layer, String name) {
+        if (layer instanceof BatchNormalization) {
+            return !Set.of(BatchNormalizationParamInitializer.GAMMA, BatchNormalizationParamInitializer.BETA)
+                    .contains(name);
+        }
+        return (layer instanceof CenterLossOutputLayer && name.equals(CenterLossParamInitializer.CENTER_KEY))
+                || (layer instanceof OCNNOutputLayer && name.equals(OCNNParamInitializer.R_KEY));
     }
 
     /** A warm-up schedule also starts at 0. NoOp holds nothing: it passes the gradient on unchanged. */
