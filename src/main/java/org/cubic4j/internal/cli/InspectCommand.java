@@ -22,10 +22,7 @@ import picocli.CommandLine.Parameters;
         footerHeading = "%nExample:%n",
         footer = "  cubic4j inspect runs/houses/model.zip houses.csv --out runs/curvature")
 final class InspectCommand extends JobCommand {
-    @Parameters(
-            index = "0",
-            paramLabel = "MODEL",
-            description = "A model zip from a source that you trust, or a DL4J configuration in JSON.")
+    @Parameters(index = "0", paramLabel = "MODEL", description = "A model zip, or a DL4J configuration in JSON.")
     private Path model = Path.of("");
 
     @Parameters(index = "1", paramLabel = "DATA", description = "As for train.")

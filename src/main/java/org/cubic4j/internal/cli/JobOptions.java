@@ -27,10 +27,7 @@ final class JobOptions {
     @Nullable
     List<Integer> layers;
 
-    @Option(
-            names = "--model",
-            paramLabel = "FILE",
-            description = "A DL4J configuration in JSON, or a model zip from a source that you trust.")
+    @Option(names = "--model", paramLabel = "FILE", description = "A DL4J configuration in JSON, or a model zip.")
     @Nullable
     Path model;
 

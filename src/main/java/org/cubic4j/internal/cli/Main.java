@@ -89,7 +89,8 @@ public final class Main {
                     System.err,
                     Boolean.getBoolean("cubic4j.terminal"),
                     System.getenv(),
-                    interruption::isRequested);
+                    interruption::isRequested,
+                    interruption::workBegins);
             status = run(terminal, args);
         } finally {
             interruption.workIsSaved();
@@ -131,7 +132,7 @@ public final class Main {
 
     private int explain(Exception e, PrintStream err) {
         if (e instanceof CancellationException) {
-            err.println("cubic4j: interrupted while reading the data; no file was changed");
+            err.println("cubic4j: " + Interruption.NOTHING_CHANGED);
             return CommandLine.ExitCode.SOFTWARE;
         }
         boolean badInput = e instanceof BadInputException;

@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
 final class PredictCommand implements Callable<Integer> {
     private final Terminal terminal;
 
-    @Parameters(index = "0", paramLabel = "MODEL", description = "A model zip from a source that you trust.")
+    @Parameters(index = "0", paramLabel = "MODEL", description = "A model zip.")
     private Path model = Path.of("");
 
     @Parameters(index = "1", paramLabel = "DATA", description = "As for train; it needs no labels.")

@@ -15,13 +15,15 @@ import picocli.CommandLine;
  * What a command has of the outside world.
  *
  * @param interactive whether a person is watching, so that a progress bar may redraw itself
+ * @param workBegins announces that a signal must from now on wait for results to be saved
  */
 record Terminal(
         PrintStream out,
         PrintStream err,
         boolean interactive,
         Map<String, String> environment,
-        BooleanSupplier cancelled) {
+        BooleanSupplier cancelled,
+        Runnable workBegins) {
     PrintWriter writer(PrintStream stream) {
         return new PrintWriter(stream, true, Charset.defaultCharset());
     }

@@ -25,6 +25,7 @@ final class TerminalProgress implements Progress, AutoCloseable {
 
     TerminalProgress(Terminal terminal) {
         this.terminal = terminal;
+        terminal.workBegins().run();
     }
 
     @Override

@@ -27,6 +27,7 @@ public final class LibSvmFile implements AutoCloseable {
     }
 
     public static List<Row> readAll(Path path) {
+        Gzip.requireWithinLimit(path);
         try (LibSvmFile file = new LibSvmFile(path)) {
             List<Row> rows = new ArrayList<>();
             for (Row row = file.next(); row != null; row = file.next()) {

@@ -21,6 +21,8 @@ public final class TextFile implements AutoCloseable {
     /** In characters. */
     public static final int LONGEST_LINE = 1 << 22;
 
+    // A spreadsheet may be saved with all of its million rows.
+    private static final int MOST_BLANK_LINES = 2_000_000;
     private static final Charset WINDOWS = Charset.forName("windows-1252");
 
     private final Path path;
@@ -31,6 +33,7 @@ public final class TextFile implements AutoCloseable {
     private int position;
     private boolean afterReturn;
     private long number;
+    private long lastFilled;
 
     public TextFile(Path path) {
         this.path = path;
@@ -63,7 +66,12 @@ public final class TextFile implements AutoCloseable {
                 continue;
             }
             if (next == '\n' || next == '\r') {
-                return decoded(line.toString());
+                String text = decoded(line.toString());
+                lastFilled = text.isBlank() ? lastFilled : number;
+                if (number - lastFilled > MOST_BLANK_LINES) {
+                    throw error("it is past the limit of " + MOST_BLANK_LINES + " blank lines in a row");
+                }
+                return text;
             } else if (next == 0) {
                 throw error("it is not a text file. Save a spreadsheet as CSV");
             } else if (line.append(next).length() > LONGEST_LINE) {

@@ -37,7 +37,8 @@ abstract class CommandFixture {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         PrintStream stream = new PrintStream(bytes, true, StandardCharsets.UTF_8);
         int status = Main.run(
-                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> interrupted), words(line));
+                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> interrupted, () -> {}),
+                words(line));
         printed = bytes.toString(StandardCharsets.UTF_8);
         return status;
     }

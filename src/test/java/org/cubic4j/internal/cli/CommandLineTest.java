@@ -48,7 +48,7 @@ class CommandLineTest {
     private int run(String line, String... more) {
         PrintStream stream = new PrintStream(printed, true, StandardCharsets.UTF_8);
         return Main.run(
-                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> false),
+                new Terminal(stream, stream, false, Map.of("HOME", home.toString()), () -> false, () -> {}),
                 arguments(line, more).toArray(String[]::new));
     }
 

@@ -2,6 +2,7 @@ package org.cubic4j.internal.data.input;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.jackson.annotation.JsonIgnore;
 
 /**
  * How rows become a network's inputs and labels. As JSON it is a stored format.
@@ -33,6 +34,13 @@ public record Encoding(
         return pixels != null
                 ? pixels.count()
                 : columns.stream().mapToInt(Column::width).sum();
+    }
+
+    /** Tells whether it has 1 to {@link #MOST_FEATURES} features, which a stored one need not. */
+    @JsonIgnore
+    public boolean isWithinLimits() {
+        double count = pixels == null ? features() : (double) pixels.channels * pixels.height * pixels.width;
+        return count >= 1 && count <= MOST_FEATURES;
     }
 
     public int outputs() {

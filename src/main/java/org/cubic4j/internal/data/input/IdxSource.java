@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Gzip;
 import org.cubic4j.internal.data.IdxRecordReader;
 import org.datavec.api.writable.batch.NDArrayRecordBatch;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -19,6 +20,7 @@ final class IdxSource extends Source {
 
     IdxSource(Path path, ReadOptions options) {
         super(path, options);
+        labelFile().ifPresent(Gzip::requireWithinLimit);
     }
 
     /** Returns the file itself if it is IDX, or a folder's training images. */

@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.Gzip;
 import org.jspecify.annotations.Nullable;
 
 /** A user's data. Each method streams through all of it. */
@@ -33,6 +34,7 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
                             : " does not exist"));
         }
         Optional<Path> idx = IdxSource.find(path);
+        idx.or(() -> Optional.of(path).filter(Files::isRegularFile)).ifPresent(Gzip::requireWithinLimit);
         Source source = idx.isPresent()
                 ? new IdxSource(idx.get(), options)
                 : Files.isDirectory(path)
@@ -102,7 +104,7 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
                 pixels,
                 label,
                 hasDecimalComma());
-        if (encoding.features() == 0 || encoding.features() > Encoding.MOST_FEATURES) {
+        if (!encoding.isWithinLimits()) {
             throw new BadInputException(path + " gives " + encoding.features() + " features, but a network needs 1 to "
                     + Encoding.MOST_FEATURES);
         }

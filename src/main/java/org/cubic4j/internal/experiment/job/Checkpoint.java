@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.experiment.Curve;
-import org.cubic4j.internal.training.ModelZips;
+import org.cubic4j.internal.experiment.job.load.ModelArchive;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
@@ -30,27 +30,26 @@ public record Checkpoint(
     private static final String BEST = "cubic4j-best.bin";
 
     public static Checkpoint read(Path file) {
-        try {
+        try (ModelArchive zip = new ModelArchive(file)) {
             return SavedModel.readVersioned(
-                    file,
-                    ModelZips.entry(file, ENTRY).orElseThrow(() -> new IOException("it has no " + ENTRY)),
-                    FORMAT,
-                    Checkpoint.class);
+                    file, zip.bytes(ENTRY).orElseThrow(() -> ModelArchive.missing(ENTRY)), FORMAT, Checkpoint.class);
         } catch (IOException e) {
             throw damaged(file, e);
         }
     }
 
-    static INDArray bestWeights(Path file) {
-        try {
-            return Nd4j.fromByteArray(
-                    ModelZips.entry(file, BEST).orElseThrow(() -> new IOException("it has no " + BEST)));
-        } catch (IOException e) {
+    /** Returns the best epoch's weights, which must be as many as the network's. */
+    static INDArray bestWeights(Path file, long count) {
+        try (ModelArchive zip = new ModelArchive(file)) {
+            return zip.array(BEST)
+                    .filter(weights -> weights.length() == count)
+                    .orElseThrow(() -> ModelArchive.missing(BEST + " with " + count + " weights"));
+        } catch (IOException | RuntimeException e) {
             throw damaged(file, e);
         }
     }
 
-    private static BadInputException damaged(Path file, IOException cause) {
+    private static BadInputException damaged(Path file, Exception cause) {
         return new BadInputException("Cannot resume from " + file + ", which is damaged: " + cause.getMessage(), cause);
     }
 

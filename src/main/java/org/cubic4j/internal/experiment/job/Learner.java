@@ -12,6 +12,7 @@ import org.cubic4j.internal.data.input.Encoding;
 import org.cubic4j.internal.data.input.Source;
 import org.cubic4j.internal.data.input.Task;
 import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.experiment.job.load.CheckedConfiguration;
 import org.cubic4j.internal.network.Net;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.Activation;
@@ -25,7 +26,6 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 public final class Learner {
     private static final List<Integer> HIDDEN = List.of(64, 64);
     private static final int BOTTLENECK = 16;
-    private static final long MOST_PARAMETERS = 200_000_000;
 
     public final Encoding encoding;
     public final Net net;
@@ -57,9 +57,9 @@ public final class Learner {
         if (IntStream.range(1, widths.size())
                         .mapToDouble(i -> (widths.get(i - 1) + 1.0) * widths.get(i))
                         .sum()
-                > MOST_PARAMETERS) {
-            throw new BadInputException(
-                    "The network is past the limit of " + MOST_PARAMETERS + " parameters. Give narrower --layers.");
+                > CheckedConfiguration.MOST_PARAMETERS) {
+            throw new BadInputException("The network is past the limit of " + CheckedConfiguration.MOST_PARAMETERS
+                    + " parameters. Give narrower --layers.");
         }
         boolean classifies = encoding.task() == Task.CLASSIFICATION;
         Activation output = classifies

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -13,6 +14,7 @@ import org.cubic4j.Cubic;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Training;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
 import org.cubic4j.internal.problem.Recipe;
@@ -106,10 +108,11 @@ public record Optimizer(
     }
 
     /** Returns what runs one epoch of a method that does not stream. */
-    Minimizer epoch(long seed) {
+    Minimizer epoch(long seed, Consumer<StepReport> listener) {
         Minimizer.Builder builder = Minimizer.builder()
                 .algorithm(Objects.requireNonNull(ALGORITHMS.get(name)))
                 .seed(seed)
+                .listener(listener)
                 .maxSteps(STEPS_IN_AN_EPOCH);
         return (tunesItself(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual())).build();
     }

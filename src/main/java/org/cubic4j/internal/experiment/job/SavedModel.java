@@ -3,6 +3,7 @@ package org.cubic4j.internal.experiment.job;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
@@ -11,20 +12,18 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.TextFile;
 import org.cubic4j.internal.data.input.Encoding;
 import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.experiment.job.load.CheckedConfiguration;
+import org.cubic4j.internal.experiment.job.load.ModelArchive;
 import org.cubic4j.internal.io.AtomicFile;
-import org.cubic4j.internal.training.ModelZips;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
-import org.nd4j.shade.jackson.databind.JsonNode;
+import org.nd4j.linalg.dataset.api.preprocessor.serializer.NormalizerSerializer;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
-import org.nd4j.shade.jackson.databind.node.ObjectNode;
 
 /**
  * A network with what it needs to read a user's rows.
@@ -35,8 +34,6 @@ import org.nd4j.shade.jackson.databind.node.ObjectNode;
 public record SavedModel(
         Model model, Optional<Encoding> encoding, Optional<DataNormalization> normaliser, boolean trained) {
     private static final String ENCODING = "cubic4j-encoding.json";
-
-    private static final long LARGEST_JSON = 1 << 26;
 
     /** Reads a model zip, or a DL4J configuration in JSON, whose weights it draws from the seed. */
     public static SavedModel read(Path file, long seed, boolean withUpdater) {
@@ -64,23 +61,17 @@ public record SavedModel(
     }
 
     private static SavedModel fromZip(Path file, boolean withUpdater) throws IOException {
-        Optional<byte[]> json = ModelZips.entry(file, ENCODING);
-        Optional<Encoding> encoding = json.isPresent()
-                ? Optional.of(readVersioned(file, json.get(), Encoding.FORMAT, Encoding.class))
-                : Optional.empty();
-        Object normaliser =
-                ModelZips.entry(file, ModelSerializer.NORMALIZER_BIN).isPresent()
-                        ? ModelSerializer.restoreNormalizerFromFile(file.toFile())
-                        : null;
-        if (normaliser != null && !(normaliser instanceof DataNormalization plain && !plain.isFitLabel())) {
-            throw new BadInputException("The normaliser in " + file
-                    + " scales labels or several arrays, which the command line does not support. Use the library.");
+        try (ModelArchive zip = new ModelArchive(file)) {
+            Optional<byte[]> json = zip.bytes(ENCODING);
+            Optional<Encoding> encoding = json.isPresent()
+                    ? Optional.of(readVersioned(file, json.get(), Encoding.FORMAT, Encoding.class))
+                    : Optional.empty();
+            if (encoding.filter(found -> !found.isWithinLimits()).isPresent()) {
+                throw new IOException("its encoding is past the limit of 1 to " + Encoding.MOST_FEATURES + " features");
+            }
+            Optional<DataNormalization> normaliser = zip.normaliser();
+            return new SavedModel(zip.network(withUpdater), encoding, normaliser, true);
         }
-        return new SavedModel(
-                ModelZips.restore(file, withUpdater),
-                encoding,
-                Optional.ofNullable((DataNormalization) normaliser),
-                true);
     }
 
     static <T> T readVersioned(Path file, byte[] json, int newest, Class<T> type) throws IOException {
@@ -95,29 +86,14 @@ public record SavedModel(
     private static SavedModel fromJson(Path file, long seed) throws IOException {
         StringBuilder text = new StringBuilder();
         try (TextFile lines = new TextFile(file)) {
-            for (String line = lines.next(); line != null && text.length() < LARGEST_JSON; line = lines.next()) {
-                text.append(line).append('\n');
+            for (String line = lines.next(); line != null; line = lines.next()) {
+                if (text.append(line).append('\n').length() > CheckedConfiguration.LARGEST) {
+                    throw new IOException("it is past the limit of " + (CheckedConfiguration.LARGEST >> 20) + " MiB");
+                }
             }
         }
-        JsonNode tree = new ObjectMapper().readTree(text.toString());
-        if (!tree.isObject()) {
-            throw new IOException("it holds no JSON object");
-        }
-        // Every layer carries the seed.
-        tree.findParents("seed").forEach(owner -> ((ObjectNode) owner).put("seed", DenseNets.seedOfWeights(seed)));
-        // DL4J reads keys only in the order in which it writes them.
-        Model model = ModelZips.fromJson(sorted(tree).toString());
+        Model model = new CheckedConfiguration(file, text.toString()).create(DenseNets.seedOfWeights(seed));
         return new SavedModel(model, Optional.empty(), Optional.empty(), false);
-    }
-
-    private static JsonNode sorted(JsonNode node) {
-        node.forEach(SavedModel::sorted);
-        if (node instanceof ObjectNode object) {
-            Set<String> names = new TreeSet<>();
-            object.fieldNames().forEachRemaining(names::add);
-            names.forEach(name -> object.set(name, object.remove(name)));
-        }
-        return node;
     }
 
     /** Replaces a file atomically with DL4J's zip, the encoding and some further entries. */
@@ -125,7 +101,7 @@ public record SavedModel(
         try {
             AtomicFile.write(file, temporary -> {
                 ByteArrayOutputStream plain = new ByteArrayOutputStream();
-                ModelSerializer.writeModel(model, plain, withUpdater, normaliser.orElse(null));
+                ModelSerializer.writeModel(model, plain, withUpdater);
                 Files.write(temporary, plain.toByteArray());
                 try (FileSystem zip = FileSystems.newFileSystem(temporary)) {
                     Files.write(
@@ -133,10 +109,17 @@ public record SavedModel(
                             new ObjectMapper()
                                     .writerWithDefaultPrettyPrinter()
                                     .writeValueAsBytes(encoding.orElseThrow()));
+                    // Given the normaliser, DL4J's writer closes its own stream too early, and throws.
+                    if (normaliser.isPresent()) {
+                        try (OutputStream out = Files.newOutputStream(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
+                            NormalizerSerializer.getDefault().write(normaliser.get(), out);
+                        }
+                    }
                     for (Map.Entry<String, byte[]> entry : entries.entrySet()) {
                         Files.write(zip.getPath(entry.getKey()), entry.getValue());
                     }
                 }
+                ModelArchive.keepWithinLimit(temporary);
             });
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot write " + file + " (" + e + ")", e);

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.stream.IntStream;
 import org.cubic4j.Cubic;
 import org.cubic4j.Minimizer;
@@ -72,7 +73,8 @@ public final class TrainingRun {
         this.progress = progress;
         net = job.learner.net;
         best = checkpoint.isPresent()
-                ? Checkpoint.bestWeights(plan.folder.resolve(Checkpoint.FILE))
+                ? Checkpoint.bestWeights(
+                        plan.folder.resolve(Checkpoint.FILE), net.params().length())
                 : net.params().dup();
         checkpoint.ifPresent(saved -> {
             if (saved.checksum() != job.rows.checksum()) {
@@ -179,15 +181,24 @@ public final class TrainingRun {
         return false;
     }
 
+    // An epoch that is broken off leaves the network as it was, so a resumed run repeats it.
     private boolean minimise(String activity) {
-        timed(() -> {
-            Minimizer minimizer = plan.optimizer.epoch(Seeds.derive(job.seed, "minimizer", epoch()));
-            Minimum result = spark == null
-                    ? minimizer.minimize(net.model(), job.allTraining())
-                    : spark.trainer.minimize(minimizer);
-            steps += result.steps();
-            oracleCalls += result.oracleCalls();
+        Minimizer minimizer = plan.optimizer.epoch(Seeds.derive(job.seed, "minimizer", epoch()), report -> {
+            if (progress.isCancelled()) {
+                throw new CancellationException();
+            }
         });
+        try {
+            timed(() -> {
+                Minimum result = spark == null
+                        ? minimizer.minimize(net.model(), job.allTraining())
+                        : spark.trainer.minimize(minimizer);
+                steps += result.steps();
+                oracleCalls += result.oracleCalls();
+            });
+        } catch (CancellationException e) {
+            return false;
+        }
         progress.advance(job.batchesInAnEpoch(), activity);
         net.countEpoch();
         return true;
