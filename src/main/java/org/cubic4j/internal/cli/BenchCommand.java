@@ -66,6 +66,9 @@ final class BenchCommand implements Callable<Integer> {
     @Option(names = "--out", paramLabel = "DIR", description = "Where to write (default: runs/bench).")
     private Path out = Path.of("runs", "bench");
 
+    @Option(names = "--overwrite", description = "Replace files in that folder that cubic4j did not write.")
+    private boolean overwrite;
+
     enum Part {
         PRODUCTS,
         AUTOENCODER,
@@ -104,7 +107,7 @@ final class BenchCommand implements Callable<Integer> {
         } else if (python != null && !parts.contains(Part.PRODUCTS)) {
             throw new BadInputException("--python times products only. Add products to --only, or leave --python out.");
         }
-        OutputFolder folder = JobCommand.folderForExperiment(out);
+        OutputFolder folder = JobCommand.folderForExperiment(out, overwrite);
         List<Course> courses = courses(parts);
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
         Optional<Bench.Result> products;

@@ -51,7 +51,7 @@ final class CompareCommand extends JobCommand {
             throw new BadInputException("--seconds must be above 0, and at most a million");
         }
         Source source = options.data.open(data, this::note, terminal.cancelled());
-        OutputFolder folder = freshFolder("");
+        OutputFolder folder = freshFolder(OutputFolder.REPORT, data, "");
         try (Job job = job(options.learner(source, this::note), source, options.validation, options.seed)) {
             List<Heat> heats;
             try (TerminalProgress progress = new TerminalProgress(terminal)) {

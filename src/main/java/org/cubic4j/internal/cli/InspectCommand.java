@@ -40,7 +40,7 @@ final class InspectCommand extends JobCommand {
         SavedModel saved = SavedModel.read(model, 1, false);
         options.requireFit(saved);
         Source source = options.open(data, this::note, terminal.cancelled());
-        OutputFolder folder = freshFolder("");
+        OutputFolder folder = freshFolder(List.of(OutputFolder.PAGE, OutputFolder.SUMMARY), data, "");
         try (Job job = job(Learner.of(saved, source, true, this::note), source, 0, 1)) {
             Optional<Inspection> inspection;
             try (TerminalProgress progress = new TerminalProgress(terminal)) {

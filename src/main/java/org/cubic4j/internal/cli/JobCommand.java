@@ -1,5 +1,7 @@
 package org.cubic4j.internal.cli;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -22,6 +24,7 @@ import org.cubic4j.internal.experiment.job.Learner;
 import org.cubic4j.internal.experiment.job.TrainingRun;
 import org.cubic4j.internal.report.JobReport;
 import org.cubic4j.internal.report.OutputFolder;
+import org.cubic4j.internal.report.OwnFiles;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -46,7 +49,9 @@ abstract class JobCommand implements Callable<Integer> {
     @Nullable
     Path out;
 
-    @Option(names = "--overwrite", description = "Replace the run that the folder holds.")
+    @Option(
+            names = "--overwrite",
+            description = "Replace the run that the folder holds, and other files of the same names.")
     boolean overwrite;
 
     private final List<String> notes = new ArrayList<>();
@@ -76,23 +81,43 @@ abstract class JobCommand implements Callable<Integer> {
         return out == null ? Path.of("runs", spec.name()) : out;
     }
 
-    final OutputFolder freshFolder(String otherWayOut) {
-        if (!overwrite && RESULTS.stream().map(folder()::resolve).anyMatch(Files::exists)) {
+    /** Claims the folder for a new run that writes these files. */
+    final OutputFolder freshFolder(List<String> names, Path data, String otherWayOut) {
+        if (!overwrite && RESULTS.stream().map(folder()::resolve).anyMatch(OwnFiles::isOwn)) {
             throw new BadInputException(folder()
                     + " already holds a run. Give another --out, or --overwrite to replace it" + otherWayOut + ".");
         }
-        return OutputFolder.create(folder());
+        requireApart(
+                data,
+                folder(),
+                Stream.concat(names.stream(), OutputFolder.REPORT.stream()).toList());
+        return OutputFolder.claim(folder(), names, overwrite);
+    }
+
+    /** Refuses to write over the data, even with --overwrite. */
+    static void requireApart(Path data, Path folder, List<String> names) {
+        for (String name : names) {
+            Path file = folder.resolve(name);
+            try {
+                if (Files.exists(file) && Files.isSameFile(file, data)) {
+                    throw new BadInputException(
+                            "The results would replace the data, " + file + ". Give another --out.");
+                }
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
     }
 
     /** Creates the folder of an experiment, whose results replace an earlier one's but never a run on a user's data. */
-    static OutputFolder folderForExperiment(Path folder) {
+    static OutputFolder folderForExperiment(Path folder, boolean overwrite) {
         if (Stream.of(TrainingRun.MODEL, Checkpoint.FILE).map(folder::resolve).anyMatch(Files::exists)
                 || OutputFolder.commandIn(folder)
                         .filter(Set.of("train", "compare", "inspect")::contains)
                         .isPresent()) {
             throw new BadInputException(folder + " holds a run on your own data. Give another --out.");
         }
-        return OutputFolder.create(folder);
+        return OutputFolder.claim(folder, OutputFolder.REPORT, overwrite);
     }
 
     final Job job(Learner learner, Source source, double validation, long seed) {

@@ -1,8 +1,7 @@
 package org.cubic4j.internal.cli;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.input.Source;
@@ -38,22 +37,24 @@ final class PredictCommand implements Callable<Integer> {
     @Option(names = "--out", paramLabel = "DIR", description = "Where to write (default: runs/predict).")
     private Path out = Path.of("runs", "predict");
 
+    @Option(names = "--overwrite", description = "Replace a predictions.csv that cubic4j did not write.")
+    private boolean overwrite;
+
     PredictCommand(Terminal terminal) {
         this.terminal = terminal;
     }
 
     @Override
-    public Integer call() throws IOException {
+    public Integer call() {
         SavedModel saved = SavedModel.read(model, 1, false);
         if (!saved.trained()) {
             throw new BadInputException(model + " is a configuration without weights. Train it first.");
         }
         options.requireFit(saved);
         Source source = options.open(data, terminal.out()::println, terminal.cancelled());
-        Path file = OutputFolder.create(out).path().resolve(Predictions.FILE);
-        if (Files.exists(file) && Files.isSameFile(file, data)) {
-            throw new BadInputException("The predictions would replace the data. Give another --out.");
-        }
+        List<String> names = List.of(Predictions.FILE);
+        JobCommand.requireApart(data, out, names);
+        Path file = OutputFolder.claim(out, names, overwrite).path().resolve(Predictions.FILE);
         long rows = Predictions.write(
                 Learner.of(saved, source, false, terminal.out()::println), options.task, source, file);
         terminal.out().println("Predictions for " + rows + " rows: " + file);

@@ -30,6 +30,9 @@ class RunOptions {
     @Nullable
     Path out;
 
+    @Option(names = "--overwrite", description = "Replace files in that folder that cubic4j did not write.")
+    boolean overwrite;
+
     @Option(names = "--seeds", split = ",", paramLabel = "SEED", description = "The seeds to run, such as 1,2,3.")
     @Nullable
     List<Long> seeds;
@@ -55,6 +58,6 @@ class RunOptions {
     }
 
     OutputFolder folder(String experiment) {
-        return JobCommand.folderForExperiment(out == null ? Path.of("runs", experiment) : out);
+        return JobCommand.folderForExperiment(out == null ? Path.of("runs", experiment) : out, overwrite);
     }
 }

@@ -1,6 +1,5 @@
 package org.cubic4j.internal.cli;
 
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
@@ -11,6 +10,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.input.Source;
 import org.cubic4j.internal.experiment.job.Checkpoint;
@@ -20,7 +20,6 @@ import org.cubic4j.internal.experiment.job.Optimizer;
 import org.cubic4j.internal.experiment.job.SavedModel;
 import org.cubic4j.internal.experiment.job.SparkJob;
 import org.cubic4j.internal.experiment.job.TrainingRun;
-import org.cubic4j.internal.io.AtomicFile;
 import org.cubic4j.internal.report.OutputFolder;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -45,6 +44,9 @@ import picocli.CommandLine.Parameters;
 final class TrainCommand extends JobCommand {
     private static final int EPOCHS = 100;
     private static final int MOST_PARTITIONS = 100_000;
+    private static final List<String> ZIPS = List.of(TrainingRun.MODEL, Checkpoint.FILE);
+    private static final List<String> FILES =
+            Stream.concat(ZIPS.stream(), OutputFolder.REPORT.stream()).toList();
     private static final Set<String> CHANGEABLE =
             Set.of("--epochs", "--patience", "--checkpoint-seconds", "--partitions");
 
@@ -128,7 +130,7 @@ final class TrainCommand extends JobCommand {
     }
 
     @Override
-    public Integer call() throws IOException {
+    public Integer call() {
         Path saved = folder().resolve(Checkpoint.FILE);
         if (resume && overwrite) {
             throw new BadInputException("Give --resume or --overwrite, not both");
@@ -145,10 +147,9 @@ final class TrainCommand extends JobCommand {
         Optimizer optimizer = new Optimizer(settings.method.toLowerCase(Locale.ROOT), settings.step, settings.rho);
         checkSpark(settings, optimizer);
         Source source = settings.job.data.open(data, this::note, terminal.cancelled());
-        OutputFolder folder =
-                checkpoint.isPresent() ? OutputFolder.create(folder()) : freshFolder(", or --resume to go on with it");
-        AtomicFile.sweep(saved);
-        AtomicFile.sweep(folder().resolve(TrainingRun.MODEL));
+        OutputFolder folder = checkpoint.isPresent()
+                ? OutputFolder.claim(folder(), FILES, overwrite)
+                : freshFolder(FILES, data, ", or --resume to go on with it");
         if (resume) {
             terminal.out()
                     .println(checkpoint
@@ -166,7 +167,8 @@ final class TrainCommand extends JobCommand {
                     settings.patience,
                     settings.checkpointSeconds,
                     flags,
-                    folder());
+                    folder(),
+                    checkpoint.isPresent() ? () -> {} : () -> folder.clearEarlierRun(ZIPS));
             TrainingRun.Result result;
             try (SparkJob spark = settings.master == null
                             ? null

@@ -18,10 +18,9 @@ public final class AtomicFile {
         void writeTo(Path temporary) throws IOException;
     }
 
-    /** Deletes what a killed process left of its writes to this file. Nothing else may be writing it. */
-    public static void sweep(Path target) throws IOException {
-        try (DirectoryStream<Path> left =
-                Files.newDirectoryStream(target.resolveSibling("."), "." + target.getFileName() + ".*.part")) {
+    /** Deletes what a killed process left of its writes to the files of a glob. Nothing else may be writing them. */
+    public static void sweep(Path folder, String glob) throws IOException {
+        try (DirectoryStream<Path> left = Files.newDirectoryStream(folder, "." + glob + ".*-*-*-*-*.part")) {
             for (Path temporary : left) {
                 Files.deleteIfExists(temporary);
             }

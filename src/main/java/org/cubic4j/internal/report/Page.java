@@ -6,7 +6,9 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import javax.imageio.ImageIO;
 
@@ -27,6 +29,7 @@ final class Page {
     private final OutputFolder folder;
     private final String title;
     private final StringBuilder body = new StringBuilder();
+    private final Map<String, byte[]> pictures = new LinkedHashMap<>();
 
     Page(OutputFolder folder, String title) {
         this.folder = folder;
@@ -76,9 +79,15 @@ final class Page {
                     + "). Java needs fontconfig and at least one font for plots.");
             return;
         }
-        folder.write(fileName, png.toByteArray());
+        if (folder.hasRoomForPicture(fileName)) {
+            pictures.put(fileName, png.toByteArray());
+        } else {
+            warning("This picture is not saved beside the report, since the folder holds another " + fileName + ".");
+        }
         body.append("<p><img alt=\"")
                 .append(escape(description))
+                .append("\" data-file=\"")
+                .append(escape(fileName))
                 .append("\" src=\"data:image/png;base64,")
                 .append(Base64.getEncoder().encodeToString(png.toByteArray()))
                 .append("\"></p>\n");
@@ -91,7 +100,9 @@ final class Page {
                 + escape(title) + "</h1>\n" + body
                 + "<footer>" + escape(Text.pairs(Platform.versions()) + "; " + Text.pairs(Platform.machine()))
                 + "</footer>\n</body>\n</html>\n";
-        folder.write(folder.page().getFileName().toString(), html.getBytes(StandardCharsets.UTF_8));
+        // The page goes first, since it is what marks the pictures as cubic4j's own.
+        folder.write(OutputFolder.PAGE, html.getBytes(StandardCharsets.UTF_8));
+        pictures.forEach(folder::write);
     }
 
     private void element(String tag, String text) {

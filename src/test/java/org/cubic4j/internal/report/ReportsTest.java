@@ -66,7 +66,7 @@ class ReportsTest {
 
     @Test
     void textStaysTextAndAPlotThatFailsCostsOnlyItself() throws IOException {
-        OutputFolder out = OutputFolder.create(folder);
+        OutputFolder out = OutputFolder.claim(folder, OutputFolder.REPORT, false);
         Page page = new Page(out, "<script>");
         page.table(List.of(List.of("a<b"), List.of("\"&")));
         page.picture("plot.png", "", () -> {
@@ -96,7 +96,12 @@ class ReportsTest {
                 List.of(new Bench.Memory(5, 100), new Bench.Memory(50, 110)),
                 List.of(new ProductBench.Timings(100, rounds)),
                 Optional.empty());
-        assertThat(BenchReport.write(Optional.of(result), List.of(), List.of(), false, OutputFolder.create(folder)))
+        assertThat(BenchReport.write(
+                        Optional.of(result),
+                        List.of(),
+                        List.of(),
+                        false,
+                        OutputFolder.claim(folder, OutputFolder.REPORT, false)))
                 .contains(
                         "100 images, product / DL4J's gradient: 2.00 (target at most 1: MISSED)",
                         "100 images, product / its bare matrix multiplications: 1.11 (target at most 1.25: met)",

@@ -53,12 +53,13 @@ public record Checkpoint(
         return new BadInputException("Cannot resume from " + file + ", which is damaged: " + cause.getMessage(), cause);
     }
 
-    void write(Path file, SavedModel model, INDArray best) {
+    void write(Path file, SavedModel model, INDArray best, Runnable whenReady) {
         try {
             model.write(
                     file,
                     true,
-                    Map.of(ENTRY, new ObjectMapper().writeValueAsBytes(this), BEST, Nd4j.toByteArray(best)));
+                    Map.of(ENTRY, new ObjectMapper().writeValueAsBytes(this), BEST, Nd4j.toByteArray(best)),
+                    whenReady);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

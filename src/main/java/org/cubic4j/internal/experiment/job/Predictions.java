@@ -54,7 +54,7 @@ public final class Predictions {
                 learner.encoding.label() == null && (learner.broughtEncoding || asked == Task.AUTOENCODER);
         long[] rows = {0};
         try {
-            AtomicFile.sweep(file);
+
             AtomicFile.write(file, temporary -> {
                 try (CSVPrinter out = CSVFormat.RFC4180
                         .builder()

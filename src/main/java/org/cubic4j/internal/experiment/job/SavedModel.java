@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -12,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
+import java.util.zip.ZipFile;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.TextFile;
 import org.cubic4j.internal.data.input.Encoding;
@@ -96,8 +98,28 @@ public record SavedModel(
         return new SavedModel(model, Optional.empty(), Optional.empty(), false);
     }
 
-    /** Replaces a file atomically with DL4J's zip, the encoding and some further entries. */
-    void write(Path file, boolean withUpdater, Map<String, byte[]> entries) {
+    /** Tells whether the command line wrote a zip. */
+    public static boolean hasEncoding(Path file) throws IOException {
+        try (ZipFile zip = new ZipFile(file.toFile())) {
+            return zip.getEntry(ENCODING) != null;
+        }
+    }
+
+    /** Deletes what Java's zip file system leaves in a folder when it is killed during {@link #write}. */
+    public static void sweep(Path folder) throws IOException {
+        try (DirectoryStream<Path> left = Files.newDirectoryStream(folder, "zipfstmp*.tmp")) {
+            for (Path temporary : left) {
+                Files.deleteIfExists(temporary);
+            }
+        }
+    }
+
+    /**
+     * Replaces a file atomically with DL4J's zip, the encoding and some further entries.
+     *
+     * @param whenReady runs once the zip is complete, just before it takes the file's place
+     */
+    void write(Path file, boolean withUpdater, Map<String, byte[]> entries, Runnable whenReady) {
         try {
             AtomicFile.write(file, temporary -> {
                 ByteArrayOutputStream plain = new ByteArrayOutputStream();
@@ -120,6 +142,7 @@ public record SavedModel(
                     }
                 }
                 ModelArchive.keepWithinLimit(temporary);
+                whenReady.run();
             });
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot write " + file + " (" + e + ")", e);

@@ -48,6 +48,7 @@ public final class TrainingRun {
      *
      * @param patience the epochs without a lower validation loss after which to stop; 0 for never
      * @param flags stored with each checkpoint
+     * @param clearEarlierRun runs whenever a file of this run is about to appear
      */
     public record Plan(
             Optimizer optimizer,
@@ -55,7 +56,8 @@ public final class TrainingRun {
             int patience,
             double checkpointSeconds,
             Map<String, String> flags,
-            Path folder) {}
+            Path folder,
+            Runnable clearEarlierRun) {}
 
     /**
      * How it went. The network and model.zip hold the weights of the best epoch.
@@ -96,7 +98,8 @@ public final class TrainingRun {
         if (curve.isEmpty()) {
             measure();
         }
-        save();
+        // The first checkpoint follows the first batch, so a run that cannot train replaces nothing.
+        nextCheckpoint = System.nanoTime();
         progress.expect((long) (plan.epochs - epoch()) * job.batchesInAnEpoch() - (spark == null ? batch : 0));
         String failure = "";
         try {
@@ -109,7 +112,7 @@ public final class TrainingRun {
         }
         net.params().assign(best);
         Cubic.release(net.model(), new Adam());
-        job.learner.saved.write(plan.folder.resolve(MODEL), false, Map.of());
+        job.learner.saved.write(plan.folder.resolve(MODEL), false, Map.of(), plan.clearEarlierRun);
         return new Result(curve, bestEpoch(), isOutOfPatience(), failure);
     }
 
@@ -239,7 +242,7 @@ public final class TrainingRun {
                         batch,
                         new Curve.Point(steps, oracleCalls, seconds, 0, 0),
                         curve)
-                .write(plan.folder.resolve(Checkpoint.FILE), job.learner.saved, best);
+                .write(plan.folder.resolve(Checkpoint.FILE), job.learner.saved, best, plan.clearEarlierRun);
         // Saving a large state takes seconds, and gets at most a tenth of the time.
         long now = System.nanoTime();
         nextCheckpoint = now + Math.max((long) (plan.checkpointSeconds * 1e9), 9 * (now - start));
