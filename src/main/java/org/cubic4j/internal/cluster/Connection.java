@@ -14,7 +14,7 @@ import org.cubic4j.internal.objective.GaussNewton;
 import org.cubic4j.internal.objective.RemoteSample;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.StatisticsSink;
-import org.cubic4j.internal.training.RemoteData;
+import org.cubic4j.internal.sampling.RemoteData;
 import org.jspecify.annotations.Nullable;
 
 /** The cached data as the executors' replicas of one network, on one engine, see it. */
@@ -43,7 +43,7 @@ public final class Connection implements RemoteData, AutoCloseable {
                 NetworkImage.of(network, data.spark),
                 data.census,
                 workload.engine(),
-                network.first(),
+                network.forTraining(),
                 mixes,
                 memoryBudget);
     }

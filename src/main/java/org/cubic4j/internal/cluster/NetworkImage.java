@@ -26,6 +26,10 @@ record NetworkImage(UUID identity, Broadcast<String> configuration, Broadcast<by
                     "cubic4j does not support truncated BPTT on Spark. Use BackpropType.Standard, on "
                             + "sequences that are cut beforehand.");
         }
+        if (net.sumsLoss() && !network.penalties().isEmpty()) {
+            throw new IllegalArgumentException("Under miniBatch(false) the weight of L1 and L2 depends on the batches,"
+                    + " which Spark does not keep. Remove that setting, and divide them by the batch size.");
+        }
         String json = net.toJson();
         if (!roles(Network.read(parse(json))).equals(roles(network))) {
             throw new IllegalArgumentException(

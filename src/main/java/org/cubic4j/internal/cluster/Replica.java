@@ -10,6 +10,7 @@ import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.Workload;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.kronecker.FactorSums;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Net;
@@ -17,7 +18,6 @@ import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.precondition.FactorSums;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -46,7 +46,7 @@ final class Replica implements AutoCloseable {
     Replica(Request.Setup setup) {
         this.setup = setup;
         Model model = setup.image().restore();
-        network = setup.first() == 0 ? Network.read(model) : Network.readTrainedPart(Net.of(model));
+        network = setup.forTraining() ? Network.readTrainedPart(Net.of(model)) : Network.read(model);
         kernels = Kernels.forBackend(model.params().dataType());
         Workload workload = new Engines(network, setup.engine(), kernels.wrap(model.params()))
                 .workload(setup.engine(), MemoryBudget.asked(setup.memoryBudget()));

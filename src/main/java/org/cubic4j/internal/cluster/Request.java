@@ -41,10 +41,11 @@ record Request(
     /**
      * What a replica is built from.
      *
-     * @param first where the method's vectors begin in the parameters
+     * @param forTraining how the network is to be read
      * @param memoryBudget of each replica, or 0 for its executor's default
      */
-    record Setup(NetworkImage image, Census census, Engine engine, int first, boolean mixes, long memoryBudget)
+    record Setup(
+            NetworkImage image, Census census, Engine engine, boolean forTraining, boolean mixes, long memoryBudget)
             implements Serializable {}
 
     record Statistics(Draw draw, int examples, long seed) implements Serializable {}

@@ -13,6 +13,7 @@ import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.network.layers.NoRuleException;
 import org.cubic4j.internal.objective.Expansion;
@@ -187,6 +188,7 @@ public final class Engines {
                 engine,
                 complete(new ChunkedObjective(withForms, footprint, budget), network),
                 layers(engine),
+                network.penalties(),
                 separable,
                 !exact || blueprint().isNoisy() || network.net().truncates());
     }
@@ -238,10 +240,10 @@ public final class Engines {
     }
 
     static <S extends Sample> Objective<S> held(Objective<S> objective, Network network) {
-        List<HeldObjective.Range> held = network.parameters().stream()
+        List<Span> held = network.parameters().stream()
                 .filter(parameter ->
                         parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())
-                .map(parameter -> new HeldObjective.Range(parameter.offset() - network.first(), parameter.length()))
+                .map(network::spanOf)
                 .toList();
         return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
     }

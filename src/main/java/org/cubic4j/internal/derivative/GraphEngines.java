@@ -19,6 +19,8 @@ import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.network.Replay;
+import org.cubic4j.internal.network.Span;
+import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -65,16 +67,36 @@ public final class GraphEngines {
             layers.add(SecantObjective.opaque(offset, variable.getArr().shape()));
             offset += (int) variable.getArr().length();
         }
-        List<Regularization> terms = Objects.requireNonNullElse(config.getRegularization(), List.of());
+        List<Regularization> terms = Penalty.withoutDecay(regularization());
         penalties = terms.isEmpty()
                 ? List.of()
                 : List.of(Penalty.read(
                         "The TrainingConfig",
                         terms,
-                        0,
-                        x.length(),
+                        new Span(0, x.length()),
+                        false,
                         schedule -> schedule.valueAt(config.getIterationCount(), config.getEpochCount())));
-        Penalty.logIfAnyDecays(terms.stream());
+    }
+
+    /** The graph's penalties and weight decay just now. */
+    public List<Regularization> regularization() {
+        return Objects.requireNonNullElse(graph.getTrainingConfig().getRegularization(), List.of());
+    }
+
+    /** Reads what the training configuration asks of the present batch. */
+    public UpdateRules rules() {
+        TrainingConfig config = graph.getTrainingConfig();
+        int iteration = config.getIterationCount();
+        int epoch = config.getEpochCount();
+        Span all = new Span(0, x.length());
+        boolean paused = UpdateRules.rate(config.getUpdater(), iteration, epoch) == 0;
+        return new UpdateRules(
+                paused ? List.of(all) : List.of(),
+                paused,
+                UpdateRules.Decay.of(all, regularization(), config.getUpdater(), iteration, epoch).stream()
+                        .toList(),
+                List.of(),
+                false);
     }
 
     public List<WeightLayer> layers() {
@@ -140,6 +162,7 @@ public final class GraphEngines {
                 exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
                 penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
                 layers,
+                penalties,
                 false,
                 exact.isEmpty());
     }

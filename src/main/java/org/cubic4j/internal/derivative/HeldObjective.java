@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative;
 
 import java.util.List;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;
@@ -11,13 +12,11 @@ import org.jspecify.annotations.Nullable;
 /** Holds some entries still: they count as constants, so the gradient and both sides of the Hessian are 0 there. */
 final class HeldObjective<S extends Sample> implements Objective<S> {
     private final Objective<S> objective;
-    private final List<Range> held;
+    private final List<Span> held;
     private @Nullable Vector direction;
 
-    /** Entries of a method's vectors. */
-    record Range(int offset, int length) {}
-
-    HeldObjective(Objective<S> objective, List<Range> held) {
+    /** It follows changes of the list. */
+    HeldObjective(Objective<S> objective, List<Span> held) {
         this.objective = objective;
         this.held = held;
     }
@@ -25,8 +24,9 @@ final class HeldObjective<S extends Sample> implements Objective<S> {
     @Override
     public void zeroHeldEntries(Vector v) {
         for (int i = 0; i < held.size(); i++) {
-            v.window(held.get(i).offset, held.get(i).length, 1).setZero();
+            held.get(i).of(v).setZero();
         }
+        objective.zeroHeldEntries(v);
     }
 
     @Override
@@ -60,6 +60,9 @@ final class HeldObjective<S extends Sample> implements Objective<S> {
     }
 
     private Vector free(Vector v) {
+        if (held.isEmpty()) {
+            return v;
+        }
         Vector copy = direction == null ? v.zerosLike() : direction;
         direction = copy;
         copy.set(1, v);

@@ -1,8 +1,6 @@
 package org.cubic4j.internal.derivative;
 
 import java.util.List;
-import java.util.function.DoubleSupplier;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Penalty;
@@ -14,7 +12,7 @@ import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
-/** Adds L1 and L2 penalties to any engine. Like DL4J, it takes the slope of |w| at 0 to be 0. */
+/** Adds L1 and L2 penalties to any engine. */
 final class PenalizedObjective<S extends Sample> implements Objective<S> {
     private final Objective<S> objective;
     private final List<Penalty> penalties;
@@ -27,17 +25,21 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
 
     @Override
     public Expansion expand(Vector x, S sample) {
-        return new Penalized(objective.expand(x, sample), x);
+        return new Penalized(objective.expand(x, sample), x, sample.size());
     }
 
     private final class Penalized extends ForwardingExpansion {
         private final Vector x;
-        private final double[] l1 = now(Penalty::l1);
-        private final double[] l2 = now(Penalty::l2);
+        private final double[] l1;
+        private final double[] l2;
+        private final int examples;
 
-        Penalized(Expansion inner, Vector x) {
+        Penalized(Expansion inner, Vector x, int examples) {
             super(inner);
             this.x = x;
+            this.examples = examples;
+            l1 = penalties.stream().mapToDouble(penalty -> penalty.l1(examples)).toArray();
+            l2 = penalties.stream().mapToDouble(penalty -> penalty.l2(examples)).toArray();
         }
 
         @Override
@@ -53,7 +55,7 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         private double penalty() {
             double loss = 0;
             for (int i = 0; i < l2.length; i++) {
-                Vector w = penalties.get(i).of(x);
+                Vector w = penalties.get(i).span().of(x);
                 loss += l2[i] / 2 * w.dot(w) + (l1[i] == 0 ? 0 : l1[i] * w.dot(signs(penalties.get(i), x)));
             }
             return loss;
@@ -62,23 +64,18 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         @Override
         public void gradient(Vector out) {
             super.gradient(out);
-            addL2Times(x, out);
-            for (int i = 0; i < l1.length; i++) {
-                if (l1[i] != 0) {
-                    penalties.get(i).of(out).add(l1[i], signs(penalties.get(i), x));
-                }
-            }
+            penalties.forEach(penalty -> penalty.addGradient(1, examples, x, out));
         }
 
         @Override
         public void hessianTimes(Vector v, Vector out) {
             super.hessianTimes(v, out);
-            addL2Times(v, out);
-        }
-
-        private void addL2Times(Vector v, Vector out) {
             for (int i = 0; i < l2.length; i++) {
-                penalties.get(i).of(out).add(l2[i], penalties.get(i).of(v));
+                penalties
+                        .get(i)
+                        .span()
+                        .of(out)
+                        .add(l2[i], penalties.get(i).span().of(v));
             }
         }
 
@@ -86,7 +83,7 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         public double curvatureAlong(Vector v) {
             double curvature = super.curvatureAlong(v);
             for (int i = 0; i < l2.length; i++) {
-                Vector part = penalties.get(i).of(v);
+                Vector part = penalties.get(i).span().of(v);
                 curvature += l2[i] * part.dot(part);
             }
             return curvature;
@@ -105,28 +102,18 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
 
         private double ridge(WeightLayer layer) {
             return IntStream.range(0, l2.length)
-                    .filter(i -> layer.offset() >= penalties.get(i).offset()
-                            && layer.offset()
-                                    < penalties.get(i).offset()
-                                            + penalties.get(i).length())
+                    .filter(i -> penalties.get(i).span().contains(layer.offset()))
                     .mapToDouble(i -> l2[i])
                     .sum();
         }
-    }
-
-    private double[] now(Function<Penalty, DoubleSupplier> coefficient) {
-        return penalties.stream()
-                .map(coefficient)
-                .mapToDouble(DoubleSupplier::getAsDouble)
-                .toArray();
     }
 
     private Vector signs(Penalty penalty, Vector x) {
         if (signs == null) {
             signs = x.zerosLike();
         }
-        Vector w = penalty.of(x);
-        Vector out = penalty.of(signs);
+        Vector w = penalty.span().of(x);
+        Vector out = penalty.span().of(signs);
         x.kernels().map(w.length(), at -> at.write(out, at.read(w).sign()));
         return out;
     }

@@ -3,6 +3,7 @@ package org.cubic4j.internal.derivative;
 import java.util.List;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
 
@@ -10,8 +11,14 @@ import org.cubic4j.internal.objective.WeightLayer;
  * A model's training loss on one engine, with what a driver must know of it.
  *
  * @param layers the trained parameters
+ * @param penalties those that the loss includes
  * @param separable whether examples may be regrouped without changing their losses
  * @param noisy whether the loss of the same examples may vary, as under dropout
  */
 public record Workload(
-        Engine engine, Objective<Batches> objective, List<WeightLayer> layers, boolean separable, boolean noisy) {}
+        Engine engine,
+        Objective<Batches> objective,
+        List<WeightLayer> layers,
+        List<Penalty> penalties,
+        boolean separable,
+        boolean noisy) {}

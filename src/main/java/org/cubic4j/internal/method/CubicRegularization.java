@@ -3,12 +3,12 @@ package org.cubic4j.internal.method;
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.state.Sections;
 import org.cubic4j.internal.subproblem.CubicModel;
 import org.cubic4j.internal.subproblem.GradientDescentSubsolver;
 import org.cubic4j.internal.subproblem.ModelSolver;
@@ -189,8 +189,13 @@ public record CubicRegularization(
         }
 
         @Override
-        public void keep(Archive archive) {
-            guard.keep(archive);
+        public void keep(Sections sections) {
+            sections.keep("guard", 1, guard::keep);
+        }
+
+        @Override
+        public void restart() {
+            guard.restart();
         }
 
         @Override

@@ -2,10 +2,10 @@ package org.cubic4j.internal.method;
 
 import java.util.Locale;
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.state.Archive;
 import org.cubic4j.internal.subproblem.Solution;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -119,6 +119,11 @@ final class DivergenceGuard<S extends Sample> implements Guard<S> {
         return new DivergenceException(
                 "The loss or gradient of this batch is not finite, and no step is to blame. Scale the"
                         + " features and labels, and check the starting weights. The weights are unchanged.");
+    }
+
+    @Override
+    public void restart() {
+        soundLoss = Double.NaN;
     }
 
     @Override

@@ -1,9 +1,9 @@
 package org.cubic4j.internal.method;
 
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.state.Archive;
 import org.cubic4j.internal.subproblem.Solution;
 
 /** Stands between a proposed cubic step and the iterate. */
@@ -13,6 +13,9 @@ interface Guard<S extends Sample> extends AutoCloseable {
 
     /** Tells whether to apply the step s; throws {@link DivergenceException} if there is no use in going on. */
     boolean admits(S sample, double loss, double gradientNorm, Solution solution, Vector s);
+
+    /** Forgets the points before this one. */
+    default void restart() {}
 
     default void keep(Archive archive) {}
 

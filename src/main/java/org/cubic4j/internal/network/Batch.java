@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.GaussianBlocks;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Seeds;
@@ -206,12 +205,5 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
             Arrays.setAll(hashes, i -> Seeds.derive(hashes[i], "array", ofArray[i]));
         }
         return hashes;
-    }
-
-    /** Keeps the first rows of a batch that {@link #allocate} made. */
-    public void keepRows(Archive archive, Kernels kernels, int count) {
-        for (INDArray array : count == 0 ? List.<INDArray>of() : arrays) {
-            archive.keep(kernels.wrapRows(array).view(0, array.columns(), count));
-        }
     }
 }

@@ -113,6 +113,11 @@ final class ChainNet extends Net {
     }
 
     @Override
+    void setInput(INDArray features) {
+        net.setInput(features);
+    }
+
+    @Override
     public void clearMasks() {
         net.clearLayerMaskArrays();
     }
@@ -153,7 +158,7 @@ final class ChainNet extends Net {
     @Override
     Net instantiate(INDArray parameters) {
         MultiLayerConfiguration configuration = net.getLayerWiseConfigurations().clone();
-        configuration.getConfs().forEach(Configurations::unshare);
+        configuration.getConfs().forEach(conf -> Configurations.unshare(conf).setMiniBatch(true));
         configuration.setDataType(parameters.dataType());
         configuration.setTrainingWorkspaceMode(WorkspaceMode.NONE);
         configuration.setInferenceWorkspaceMode(WorkspaceMode.NONE);

@@ -27,6 +27,10 @@ public final class Configurations {
         return layer instanceof BaseWrapperLayer wrapper ? unwrapped(wrapper.getUnderlying()) : layer;
     }
 
+    static boolean wraps(Layer layer) {
+        return layer instanceof FrozenLayer || layer instanceof BaseWrapperLayer || layer instanceof Bidirectional;
+    }
+
     /** Gives a configuration a layer that nothing else refers to. */
     static NeuralNetConfiguration unshare(NeuralNetConfiguration conf) {
         conf.setLayer(copy(conf.getLayer()));

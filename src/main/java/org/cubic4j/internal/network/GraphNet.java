@@ -117,6 +117,11 @@ final class GraphNet extends Net {
     }
 
     @Override
+    void setInput(INDArray features) {
+        graph.setInput(0, features);
+    }
+
+    @Override
     public void clearMasks() {
         graph.clearLayerMaskArrays();
     }
@@ -189,6 +194,11 @@ final class GraphNet extends Net {
     @Override
     Net instantiate(INDArray parameters) {
         ComputationGraphConfiguration configuration = copyOfConfiguration();
+        configuration.getVertices().values().forEach(vertex -> {
+            if (vertex instanceof LayerVertex layer) {
+                layer.getLayerConf().setMiniBatch(true);
+            }
+        });
         configuration.setDataType(parameters.dataType());
         configuration.setTrainingWorkspaceMode(WorkspaceMode.NONE);
         configuration.setInferenceWorkspaceMode(WorkspaceMode.NONE);

@@ -1,13 +1,23 @@
 package org.cubic4j.internal.network;
 
 import java.lang.reflect.Field;
+import java.util.List;
 import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.layers.variational.VariationalAutoencoder;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
 
 /** All of cubic4j's reflection: a few fields that have no accessor, and should have no public one. */
 public final class Internals {
+    // Users may have subclasses of these.
+    private static final List<Class<?>> DECLARING = List.of(
+            MultiLayerNetwork.class,
+            ComputationGraph.class,
+            SameDiff.class,
+            org.deeplearning4j.nn.layers.BaseLayer.class,
+            VariationalAutoencoder.class);
+
     private Internals() {}
 
     public static @Nullable Object get(Object owner, String name) {
@@ -27,11 +37,10 @@ public final class Internals {
     }
 
     private static Field field(Object owner, String name) throws NoSuchFieldException {
-        Class<?> type = owner instanceof MultiLayerNetwork
-                ? MultiLayerNetwork.class
-                : owner instanceof ComputationGraph
-                        ? ComputationGraph.class
-                        : owner instanceof SameDiff ? SameDiff.class : owner.getClass();
+        Class<?> type = DECLARING.stream()
+                .filter(known -> known.isInstance(owner))
+                .findFirst()
+                .orElse(owner.getClass());
         Field field = type.getDeclaredField(name);
         field.setAccessible(true);
         return field;

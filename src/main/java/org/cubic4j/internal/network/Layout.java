@@ -1,15 +1,10 @@
 package org.cubic4j.internal.network;
 
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import org.cubic4j.internal.linalg.Archive;
 
 /** The arrays that make up a batch, whatever its size. */
 public record Layout(List<Slot> slots) implements Serializable {
-    /** That of no batch. */
-    public static final Layout NONE = new Layout(List.of());
     /**
      * One of the arrays.
      *
@@ -64,21 +59,5 @@ public record Layout(List<Slot> slots) implements Serializable {
     /** The entries of one example. */
     public long width() {
         return slots.stream().mapToLong(Slot::width).sum();
-    }
-
-    /** Returns the layout that the archive has read, or this one. */
-    public Layout keep(Archive archive) {
-        List<Slot> kept = new ArrayList<>();
-        for (int i = 0, count = archive.keep(slots.size()); i < count; i++) {
-            Slot slot = archive.isReading() ? new Slot("", List.of(), false) : slots.get(i);
-            kept.add(new Slot(
-                    archive.keep(slot.name),
-                    Arrays.stream(archive.keep(
-                                    slot.shape.stream().mapToInt(size -> size).toArray()))
-                            .boxed()
-                            .toList(),
-                    archive.keep(slot.folded)));
-        }
-        return new Layout(kept);
     }
 }

@@ -17,6 +17,7 @@ import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** A MultiLayerNetwork or a ComputationGraph. DL4J gives the two the same abilities but hardly a common interface. */
 public abstract sealed class Net permits ChainNet, GraphNet {
@@ -33,6 +34,16 @@ public abstract sealed class Net permits ChainNet, GraphNet {
                         ? "The network has no weights yet. Call net.init() first."
                         : "cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a "
                                 + model.getClass().getSimpleName());
+    }
+
+    /** The same, but gives a network without weights its first ones, as {@code fit} would. */
+    public static Net initialised(Model model) {
+        if (model instanceof MultiLayerNetwork chain && !chain.isInitCalled()) {
+            chain.init();
+        } else if (model instanceof ComputationGraph graph && graph.getVertices() == null) {
+            graph.init();
+        }
+        return of(model);
     }
 
     public abstract Model model();
@@ -99,7 +110,7 @@ public abstract sealed class Net permits ChainNet, GraphNet {
     /** Gives the network a configuration of its own, since users build several networks from one. */
     public abstract void ownConfiguration();
 
-    /** Returns a network on these parameters, without workspaces and listeners. */
+    /** Returns a network on these parameters, without workspaces and listeners, whose score is a mean. */
     abstract Net instantiate(INDArray parameters);
 
     abstract void freeze(Unit unit);
@@ -116,6 +127,29 @@ public abstract sealed class Net permits ChainNet, GraphNet {
         return model().params();
     }
 
+    public final boolean isClosed() {
+        return params() != null && params().wasClosed();
+    }
+
+    /** Refuses a network whose weights have been freed, since touching them would crash the JVM. */
+    public final void requireOpen() {
+        if (isClosed()) {
+            throw new IllegalStateException("The network has been closed. Build or restore another.");
+        }
+    }
+
+    /** Tells whether it has {@code miniBatch(false)}, under which DL4J sums over a batch where it would average. */
+    public final boolean sumsLoss() {
+        return !model().conf().isMiniBatch();
+    }
+
+    /** Gives the network an input from which listeners can read the size of a batch that is elsewhere. */
+    public final void setBatchSize(int examples) {
+        setInput(Nd4j.create(params().dataType(), examples, 1));
+    }
+
+    abstract void setInput(INDArray features);
+
     public final int iteration() {
         return BaseOptimizer.getIterationCount(model());
     }
@@ -130,10 +164,10 @@ public abstract sealed class Net permits ChainNet, GraphNet {
     }
 
     /** Replaces each layer's configuration with a copy, which can be changed without touching any clone. */
-    public final void unshareLayers() {
+    public final void unshareLayers(boolean onlyWrapped) {
         for (Unit unit : units()) {
             NeuralNetConfiguration conf = unit.conf();
-            if (conf != null) {
+            if (conf != null && (!onlyWrapped || Configurations.wraps(conf.getLayer()))) {
                 Layer inner =
                         Configurations.unwrapped(Configurations.unshare(conf).getLayer());
                 NeuralNetConfiguration running = conf;

@@ -1,12 +1,15 @@
 package org.cubic4j.internal.network;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.stepfunctions.NegativeDefaultStepFunction;
+import org.deeplearning4j.nn.conf.stepfunctions.NegativeGradientStepFunction;
+import org.deeplearning4j.nn.conf.stepfunctions.StepFunction;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.learning.regularization.Regularization;
@@ -17,8 +20,15 @@ import org.nd4j.linalg.learning.regularization.Regularization;
  * @param first where in {@code net.params()} a method's vectors begin. They leave out a frozen base, which may be far
  *     larger than the rest.
  * @param penalties with offsets from {@code first}
+ * @param forTraining whether it was read by {@link #readTrainedPart}
  */
-public record Network(Net net, List<Unit> units, List<Parameter> parameters, int first, List<Penalty> penalties) {
+public record Network(
+        Net net,
+        List<Unit> units,
+        List<Parameter> parameters,
+        int first,
+        List<Penalty> penalties,
+        boolean forTraining) {
     /**
      * Reads a network, for vectors as long as its parameters.
      *
@@ -28,12 +38,13 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         return read(Net.of(model), false);
     }
 
-    /** The same, for vectors that leave out a frozen base. */
+    /** The same for training, whose vectors leave out a frozen base, and whose loss leaves out weight decay. */
     public static Network readTrainedPart(Net net) {
         return read(net, true);
     }
 
-    private static Network read(Net net, boolean skipsFrozenBase) {
+    private static Network read(Net net, boolean forTraining) {
+        net.requireOpen();
         List<Parameter> parameters = Parameter.list(net);
         if (parameters.stream().noneMatch(parameter -> parameter.role() == Parameter.Role.TRAINED)) {
             throw refusal("The network", "no weights to train", "Add a layer that is not frozen.");
@@ -42,31 +53,26 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
         List<Unit> units = net.units();
         units.forEach(unit -> checkSettings(unit, net.outputs().contains(unit.name())));
         int first = parameters.stream()
-                .filter(parameter -> !skipsFrozenBase
+                .filter(parameter -> !forTraining
                         || parameter.role() == Parameter.Role.TRAINED
-                        || !terms(parameter).isEmpty())
+                        || !parameter.regularization().isEmpty())
                 .findFirst()
                 .orElseThrow()
                 .offset();
-        List<Penalty> penalties = parameters.stream()
-                .filter(parameter -> !terms(parameter).isEmpty())
-                .map(parameter -> Penalty.read(
+        List<Penalty> penalties = new ArrayList<>();
+        for (Parameter parameter : parameters) {
+            List<Regularization> terms = parameter.regularization();
+            terms = forTraining ? Penalty.withoutDecay(terms) : terms;
+            if (!terms.isEmpty()) {
+                penalties.add(Penalty.read(
                         parameter.unit().title(),
-                        terms(parameter),
-                        parameter.offset() - first,
-                        parameter.length(),
-                        schedule -> schedule.valueAt(net.iteration(), net.epoch())))
-                .toList();
-        Penalty.logIfAnyDecays(parameters.stream().flatMap(parameter -> terms(parameter).stream()));
-        return new Network(net, units, parameters, first, penalties);
-    }
-
-    private static List<Regularization> terms(Parameter parameter) {
-        Unit unit = parameter.unit();
-        return unit.isFrozen() || unit.live().getConfig().isPretrainParam(parameter.name())
-                ? List.of()
-                : Objects.requireNonNullElse(
-                        unit.live().getConfig().getRegularizationByParam(parameter.name()), List.of());
+                        terms,
+                        new Span(parameter.offset() - first, parameter.length()),
+                        net.sumsLoss(),
+                        schedule -> schedule.valueAt(net.iteration(), net.epoch())));
+            }
+        }
+        return new Network(net, units, parameters, first, penalties, forTraining);
     }
 
     private static void checkWeights(INDArray weights) {
@@ -84,9 +90,13 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
 
     private static void checkSettings(Unit unit, boolean isOutput) {
         NeuralNetConfiguration conf = unit.conf();
-        if (conf != null && !(conf.isMiniBatch() && conf.isMinimize())) {
-            throw refusal(
-                    unit.title(), conf.isMinimize() ? "miniBatch(false)" : "minimize(false)", "Remove that setting.");
+        if (conf != null && !conf.isMinimize()) {
+            throw refusal(unit.title(), "minimize(false)", "Remove that setting.");
+        }
+        StepFunction step = conf == null ? null : conf.getStepFunction();
+        if (step != null
+                && !(step instanceof NegativeGradientStepFunction || step instanceof NegativeDefaultStepFunction)) {
+            throw refusal(unit.title(), "the stepFunction " + nameOf(step), "Remove that setting.");
         }
         if (isOutput && unit.core().filter(IOutputLayer.class::isInstance).isEmpty()) {
             throw refusal(
@@ -112,6 +122,11 @@ public record Network(Net net, List<Unit> units, List<Parameter> parameters, int
     /** Returns a method's view of all the parameters. */
     public Vector trainedPart(Vector all) {
         return all.view(first, length(), 1);
+    }
+
+    /** Returns where a parameter lies in a method's vectors. */
+    public Span spanOf(Parameter parameter) {
+        return new Span(parameter.offset() - first, parameter.length());
     }
 
     public boolean hasConstraints() {

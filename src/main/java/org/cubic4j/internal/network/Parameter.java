@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
@@ -16,6 +17,7 @@ import org.deeplearning4j.nn.params.CenterLossParamInitializer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.regularization.Regularization;
 
 /**
  * One of a network's parameter arrays.
@@ -35,6 +37,18 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
 
     public int length() {
         return (int) view.length();
+    }
+
+    /** The updater that the configuration gives it just now. */
+    public IUpdater updater() {
+        return unit.live().getConfig().getUpdaterByParam(name);
+    }
+
+    /** Its penalties and weight decay just now. */
+    public List<Regularization> regularization() {
+        return unit.isFrozen() || unit.live().getConfig().isPretrainParam(name)
+                ? List.of()
+                : Objects.requireNonNullElse(unit.live().getConfig().getRegularizationByParam(name), List.of());
     }
 
     /** Returns all of a network's, in order. */
@@ -89,6 +103,7 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
     /** A warm-up schedule also starts at 0. NoOp holds nothing: it passes the gradient on unchanged. */
     public static boolean holdsStill(@Nullable IUpdater updater) {
         return updater != null
+                && !(updater instanceof LiveRate)
                 && updater.hasLearningRate()
                 && Stream.of(0, 1, Integer.MAX_VALUE).allMatch(count -> updater.getLearningRate(count, count) == 0);
     }

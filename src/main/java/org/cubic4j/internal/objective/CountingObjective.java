@@ -1,7 +1,7 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.state.Archive;
 
 /**
  * Counts oracle calls: a sample of b examples costs b for every gradient, product, Gauss-Newton curvature and set of

@@ -8,6 +8,14 @@ public interface Expansion extends HessianOperator, AutoCloseable {
 
     void gradient(Vector out);
 
+    /** Tells whether training asks for its gradient to be clipped or rescaled. Products stay those of the raw loss. */
+    default boolean isNormalized() {
+        return false;
+    }
+
+    /** Does that to this sample's gradient. */
+    default void normalize(Vector gradient) {}
+
     /** out = T[u, v], the derivative of H v along u. Only some engines have it. */
     default void thirdDerivativeTimes(Vector u, Vector v, Vector out) {
         throw new UnsupportedOperationException("This engine has no third derivatives");

@@ -21,6 +21,16 @@ public class ForwardingExpansion implements Expansion, GaussNewton {
     }
 
     @Override
+    public boolean isNormalized() {
+        return inner.isNormalized();
+    }
+
+    @Override
+    public void normalize(Vector gradient) {
+        inner.normalize(gradient);
+    }
+
+    @Override
     public void hessianTimes(Vector v, Vector out) {
         inner.hessianTimes(v, out);
     }

@@ -27,10 +27,11 @@ public interface Objective<S extends Sample> extends AutoCloseable {
         }
     }
 
-    /** Writes the gradient to {@code out} and returns the loss. */
+    /** Writes the {@linkplain Expansion#normalize normalized} gradient to {@code out} and returns the loss. */
     default double gradient(Vector x, S sample, Vector out) {
         try (Expansion expansion = expand(x, sample)) {
             expansion.gradient(out);
+            expansion.normalize(out);
             return expansion.loss();
         }
     }

@@ -9,6 +9,7 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.Solver;
 import org.deeplearning4j.optimize.api.ConvexOptimizer;
 import org.deeplearning4j.optimize.solvers.StochasticGradientDescent;
+import org.deeplearning4j.optimize.solvers.accumulation.GradientsAccumulator;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.factory.Nd4j;
@@ -26,6 +27,8 @@ final class CubicSolver extends Solver {
         stateHolder = new StochasticGradientDescent(net.model().conf(), null, net.listeners(), net.model()) {
             @Override
             public @Nullable Updater getUpdater(boolean create) {
+                // The network's close() asks too, and it is the only word that we get of it.
+                attachment.freeIfClosed();
                 return create ? attachment.snapshot() : null;
             }
 
@@ -33,7 +36,30 @@ final class CubicSolver extends Solver {
             public @Nullable ComputationGraphUpdater getComputationGraphUpdater(boolean create) {
                 return (ComputationGraphUpdater) getUpdater(create);
             }
+
+            @Override
+            public void setUpdater(@Nullable Updater updater) {
+                refuseUnlessNull(updater, "setUpdater");
+            }
+
+            @Override
+            public void setUpdaterComputationGraph(@Nullable ComputationGraphUpdater updater) {
+                setUpdater(updater);
+            }
+
+            @Override
+            public void setGradientsAccumulator(@Nullable GradientsAccumulator accumulator) {
+                refuseUnlessNull(accumulator, "setGradientsAccumulator");
+            }
         };
+    }
+
+    // DL4J's setLearningRate passes null.
+    private static void refuseUnlessNull(@Nullable Object given, String method) {
+        if (given != null) {
+            throw new UnsupportedOperationException(method
+                    + " has no effect while cubic4j trains the network. Call Cubic.release(net, updater) first.");
+        }
     }
 
     static void install(Net net, Attachment attachment) {

@@ -7,10 +7,13 @@ import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.method.curvature.Smoothness;
+import org.cubic4j.internal.network.LiveRate;
+import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.subproblem.Subsolvers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.learning.GradientUpdater;
+import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.schedule.ISchedule;
 import org.nd4j.shade.jackson.annotation.JsonCreator;
@@ -19,15 +22,16 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
 /**
  * Stands in every layer's configuration while cubic4j trains. It carries the settings into DL4J's model zip and
  * makes room there for the state. It also makes DL4J's own solver fail, so that a restored or cloned network can never
- * train with something else unnoticed.
+ * train with something else unnoticed. Of the updater that it replaces it uses the learning rate, which pauses a layer
+ * when it is 0 and scales weight decay.
  */
-public final class CubicUpdater implements IUpdater {
+public final class CubicUpdater implements LiveRate {
     static final String NO_PARALLEL_WRAPPER =
             "cubic4j does not support ParallelWrapper, whose replicas cannot share its"
                     + " state. Call fit on the network itself, which already uses every core.";
 
     private static final long serialVersionUID = 1;
-    private static final int FORMAT = 1;
+    private static final int FORMAT = 2;
     private static final String PAPER = "paper";
     private static final String KRONECKER = "kronecker";
     private static final String DESCENT = "descent";
@@ -38,18 +42,33 @@ public final class CubicUpdater implements IUpdater {
     private final long stateVectors;
     // Plain JSON values, so that the model loads for inference whatever a later format puts here.
     private final TreeMap<String, Object> settings;
+    private final IUpdater replaced;
 
     @JsonCreator
     CubicUpdater(
             @JsonProperty("format") int format,
             @JsonProperty("stateVectors") long stateVectors,
-            @JsonProperty("settings") @Nullable Map<String, Object> settings) {
+            @JsonProperty("settings") @Nullable Map<String, Object> settings,
+            @JsonProperty("replaced") @Nullable IUpdater replaced) {
+        // Format 1 did not keep it.
+        this.replaced = replaced == null ? new Adam() : replaced;
         this.stateVectors = stateVectors;
         this.format = format;
         this.settings = new TreeMap<>(settings == null ? Map.of() : settings);
     }
 
-    static CubicUpdater of(Settings settings, long stateVectors) {
+    /** Returns one for messages. */
+    static CubicUpdater of(Settings settings) {
+        return inPlaceOf(new Adam(), settings, 0);
+    }
+
+    /** Returns the updater of DL4J's own that this one is, or stands in for. */
+    static IUpdater replacedBy(IUpdater updater) {
+        return updater instanceof CubicUpdater ours ? ours.replaced : updater;
+    }
+
+    /** A rate that is always 0, here, was a mere placeholder, and DL4J's default takes its place. */
+    static CubicUpdater inPlaceOf(IUpdater old, Settings settings, long stateVectors) {
         Map<String, Object> values = new TreeMap<>(Map.of(
                 "method",
                 KRONECKER,
@@ -79,7 +98,11 @@ public final class CubicUpdater implements IUpdater {
                     "tolerance", descent.constants().epsilon1(),
                     "hessianBatchSize", descent.hessianBatchSize()));
         }
-        return new CubicUpdater(FORMAT, stateVectors, values);
+        return new CubicUpdater(
+                FORMAT,
+                stateVectors,
+                values,
+                Parameter.holdsStill(old) ? null : replacedBy(old).clone());
     }
 
     /** Returns the stored settings; refuses those of a newer or damaged format. */
@@ -169,22 +192,22 @@ public final class CubicUpdater implements IUpdater {
 
     @Override
     public CubicUpdater clone() {
-        return new CubicUpdater(format, stateVectors, settings);
+        return new CubicUpdater(format, stateVectors, settings, replaced.clone());
     }
 
     @Override
     public double getLearningRate(int iteration, int epoch) {
-        return Double.NaN;
+        return replaced.getLearningRate(iteration, epoch);
     }
 
     @Override
     public boolean hasLearningRate() {
-        return false;
+        return replaced.hasLearningRate();
     }
 
     @Override
     public void setLrAndSchedule(double lr, ISchedule lrSchedule) {
-        throw new UnsupportedOperationException("cubic4j has no learning rate");
+        replaced.setLrAndSchedule(lr, lrSchedule);
     }
 
     @Override
@@ -192,7 +215,8 @@ public final class CubicUpdater implements IUpdater {
         return other instanceof CubicUpdater that
                 && format == that.format
                 && stateVectors == that.stateVectors
-                && settings.equals(that.settings);
+                && settings.equals(that.settings)
+                && replaced.equals(that.replaced);
     }
 
     @Override
@@ -234,7 +258,9 @@ public final class CubicUpdater implements IUpdater {
                                 + " Call Cubic.resume(net) before fit, or Cubic.release(net, updater) to go"
                                 + " back to DL4J's"
                                 + " updaters. A SameDiff graph that was loaded, or given other listeners, needs"
-                                + " attach again.");
+                                + " attach again. If this is TransferLearningHelper.fitFeaturized, attach a Cubic to"
+                                + " helper.unfrozenMLN() or helper.unfrozenGraph(). getUpdater().update(...) needs"
+                                + " release too, since cubic4j cannot step on a gradient alone.");
             }
         }
     }

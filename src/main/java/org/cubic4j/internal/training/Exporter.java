@@ -51,20 +51,11 @@ public final class Exporter {
         }
         Model model;
         try {
-            model = restore(in);
+            model = ModelZips.restore(in, false);
         } catch (IOException | RuntimeException e) {
             throw new IOException(in + " is not a DL4J model zip, or is damaged: " + e.getMessage(), e);
         }
         Attachment.release(model, updater);
         return Net.of(model).toJson();
-    }
-
-    private static Model restore(Path in) throws IOException {
-        try {
-            return ModelZips.restore(in, true);
-        } catch (RuntimeException e) {
-            // The state only supplies examples to try the weights on.
-            return ModelZips.restore(in, false);
-        }
     }
 }

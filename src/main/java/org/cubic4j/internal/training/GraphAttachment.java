@@ -1,6 +1,7 @@
 package org.cubic4j.internal.training;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -12,7 +13,12 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Internals;
+import org.cubic4j.internal.network.Penalty;
+import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.sampling.BatchScreen;
+import org.cubic4j.internal.sampling.HessianBatches;
+import org.cubic4j.internal.sampling.IteratorBatches;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.listeners.At;
 import org.nd4j.autodiff.listeners.BaseListener;
@@ -28,6 +34,7 @@ import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.regularization.Regularization;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,7 +42,7 @@ import org.slf4j.LoggerFactory;
  * cubic4j at work in {@code SameDiff.fit}. That has no solver to replace, so this listener blanks each update and then
  * takes its own steps.
  */
-public final class GraphAttachment extends BaseListener implements Steps {
+public final class GraphAttachment extends BaseListener implements Steps, Session.Host {
     private static final Logger LOG = LoggerFactory.getLogger(GraphAttachment.class);
 
     private final SameDiff graph;
@@ -46,6 +53,7 @@ public final class GraphAttachment extends BaseListener implements Steps {
     private final GraphEngines engines;
     private final MemoryBudget budget;
     private final BatchScreen screen;
+    private final List<Regularization> penalties;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
     private @Nullable Session session;
 
@@ -59,13 +67,14 @@ public final class GraphAttachment extends BaseListener implements Steps {
         engines = new GraphEngines(graph, settings.engine(), x);
         budget = settings.reserve(engines.layers(), x, kernels.bytes(GraphEngines.VECTORS * (long) x.length()));
         screen = new BatchScreen("training", kernels);
+        penalties = Penalty.withoutDecay(engines.regularization());
     }
 
     /** Makes the graph's {@code fit} take our steps. If it throws, the graph trains as before. */
     public static GraphAttachment attach(SameDiff graph, Settings settings, @Nullable DataSetIterator hessianSamples) {
         TrainingConfig config = configOf(graph);
         GraphAttachment attachment = new GraphAttachment(graph, settings, hessianSamples);
-        CubicUpdater updater = CubicUpdater.of(settings, 0);
+        CubicUpdater updater = CubicUpdater.inPlaceOf(config.getUpdater(), settings, 0);
         LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), Backend.loaded());
         release(graph, updater);
         graph.getListeners().add(0, attachment);
@@ -108,9 +117,11 @@ public final class GraphAttachment extends BaseListener implements Steps {
     @Override
     public void iterationStart(SameDiff running, At at, MultiDataSet data, long etlMs) {
         if (!(graph.getTrainingConfig().getUpdater() instanceof CubicUpdater)
-                || !GraphVariables.of(graph).equals(variables)) {
-            throw new IllegalStateException("The graph's updater or VARIABLEs have changed since cubic4j was attached."
-                    + " Attach it again, or call Cubic.release(graph, updater).");
+                || !GraphVariables.of(graph).equals(variables)
+                || !Penalty.withoutDecay(engines.regularization()).equals(penalties)) {
+            throw new IllegalStateException(
+                    "The graph's updater, L1, L2 or VARIABLEs have changed since cubic4j was attached."
+                            + " Attach it again, or call Cubic.release(graph, updater).");
         }
     }
 
@@ -125,7 +136,7 @@ public final class GraphAttachment extends BaseListener implements Steps {
             Batch batch = engines.batch(data);
             if (screen.admits(batch)) {
                 Session started = session == null ? start(batch) : session;
-                started.driver().fit(started.admit(batch), this::stepped);
+                started.fit(batch, false);
             }
         });
     }
@@ -137,7 +148,7 @@ public final class GraphAttachment extends BaseListener implements Steps {
                         hessianSamples,
                         data -> engines.batch(data.toMultiDataSet()),
                         new BatchScreen("Hessian", x.kernels()));
-        session = new Session(settings, engines.workload(first, budget), x, budget, hessianBatches, 0);
+        session = new Session(settings, engines.workload(first, budget), x, budget, hessianBatches, 0, this);
         return session;
     }
 
@@ -156,7 +167,18 @@ public final class GraphAttachment extends BaseListener implements Steps {
         }
     }
 
-    private void stepped(StepReport report) {
+    @Override
+    public UpdateRules rules() {
+        return engines.rules();
+    }
+
+    @Override
+    public Optional<Runnable> projection() {
+        return Optional.empty();
+    }
+
+    @Override
+    public void stepped(StepReport report) {
         variables.write(x);
         listeners.forEach(listener -> listener.accept(report));
     }
@@ -170,7 +192,7 @@ public final class GraphAttachment extends BaseListener implements Steps {
     public void flush() {
         Session running = session;
         if (running != null) {
-            work(() -> running.driver().flush(this::stepped));
+            work(running::flush);
         }
     }
 

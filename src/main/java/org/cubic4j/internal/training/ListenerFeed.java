@@ -64,6 +64,13 @@ final class ListenerFeed {
         }
     }
 
+    /** Lets the listeners read the size of a sample that is on other machines. */
+    void showBatchSize(int examples) {
+        if (!net.listeners().isEmpty()) {
+            net.setBatchSize(examples);
+        }
+    }
+
     /** Runs the work of one batch, shows the listeners its update, and counts the iteration. */
     void iterate(Runnable work) {
         if (net.listeners().isEmpty()) {

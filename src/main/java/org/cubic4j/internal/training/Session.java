@@ -2,44 +2,66 @@ package org.cubic4j.internal.training;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.RoutingObjective;
+import org.cubic4j.internal.derivative.RuledObjective;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
-import org.cubic4j.internal.method.KroneckerCubic;
 import org.cubic4j.internal.method.ResumableRun;
-import org.cubic4j.internal.method.SampleSizes;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.kronecker.KroneckerCubic;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.sampling.BatchDriver;
+import org.cubic4j.internal.sampling.Driver;
+import org.cubic4j.internal.sampling.GatheringDriver;
+import org.cubic4j.internal.sampling.HessianBatches;
+import org.cubic4j.internal.sampling.OwnRows;
+import org.cubic4j.internal.sampling.RemoteData;
+import org.cubic4j.internal.sampling.RemoteDriver;
+import org.cubic4j.internal.state.Sections;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One run of a method on a workload, with the driver that feeds it. It knows nothing of the model behind them. */
 final class Session implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(Session.class);
     private static final int BATCHES_FOR_STATISTICS = 4;
 
     final Workload workload;
     final MemoryBudget budget;
     final RemoteDriver remote;
-
     private final Settings settings;
     private final Vector x;
+    private final RuledObjective<Sample> ruled;
     private final CountingObjective<Sample> counted;
     private final ResumableRun<Sample> run;
     private final Driver driver;
+    private final WeightWatch watch;
+    private final Host host;
     private long batches;
+
+    /** The model's side of a session. */
+    interface Host {
+        /** Reads what the configuration asks just now. */
+        UpdateRules rules();
+
+        /** Returns what must be done to the weights after each step, if anything. */
+        Optional<Runnable> projection();
+
+        void stepped(StepReport report);
+    }
 
     /**
      * Starts afresh.
      *
-     * @param hessianBatches null to draw the paper's Hessian batches from recent examples
+     * @param hessianBatches null to draw the paper's Hessian batches from each step's own
      * @param stepsBefore where the paper's method goes on counting
      */
     Session(
@@ -48,44 +70,116 @@ final class Session implements AutoCloseable {
             Vector x,
             MemoryBudget budget,
             @Nullable HessianBatches hessianBatches,
-            long stepsBefore) {
+            long stepsBefore,
+            Host host) {
         this.settings = settings;
         this.workload = workload;
         this.x = x;
         this.budget = budget;
-        counted = new CountingObjective<>(new RoutingObjective(workload.objective()));
+        this.host = host;
+        ruled = new RuledObjective<>(new RoutingObjective(workload.objective()), workload.penalties());
+        counted = new CountingObjective<>(ruled);
+        watch = new WeightWatch(workload.layers(), x);
         long seed = settings.seed();
         if (settings instanceof Settings.PerBatch perBatch) {
-            if (hessianBatches == null && !workload.separable()) {
-                LOG.warn(
-                        "Examples cannot be regrouped here, so Hessian samples are whole batches, not {} examples",
-                        perBatch.hessianBatchSize());
-            }
             run = perBatch.start(counted, x);
-            BatchDriver batchDriver = new BatchDriver(
+            driver = new BatchDriver(
                     run,
                     Objects.requireNonNullElseGet(
                             hessianBatches,
-                            () -> new RecentBatches(
-                                    x.kernels(), perBatch.hessianBatchSize(), workload.separable(), budget, seed)),
+                            () -> new OwnRows(x.kernels(), perBatch.hessianBatchSize(), workload.separable(), seed)),
                     stepsBefore);
-            driver = batchDriver;
-            remote = new RemoteDriver(batchDriver, settings, workload.noisy());
         } else {
-            run = new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
-            Pace pace = new Pace(run, SampleSizes.of(workload.layers()), workload.noisy(), seed);
-            driver = new GatheringDriver(pace, workload.separable(), x.kernels(), budget);
-            remote = new RemoteDriver(pace, settings, workload.noisy());
+            KroneckerCubic<Sample> method =
+                    new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
+            run = method;
+            driver = new GatheringDriver(method, workload, x.kernels(), seed);
+        }
+        remote = new RemoteDriver(
+                driver,
+                seed,
+                settings instanceof Settings.PerBatch perBatch ? perBatch.hessianBatchSize() : 0,
+                workload.noisy());
+    }
+
+    /**
+     * Trains on a batch, and returns DL4J's score of it before any step.
+     *
+     * @param atWeights whether to take the score and running statistics at the weights themselves, by a pass of their
+     *     own. Otherwise the score may be taken where the gradient is.
+     */
+    double fit(Batch given, boolean atWeights) {
+        Batch batch = admit(given);
+        UpdateRules rules = begin();
+        boolean ownPass = atWeights || rules.pausesAll() || !driver.takesWhole(batch, rules);
+        double loss = ownPass ? score(batch) : 0;
+        double ofDecay = rules.decayScore(x);
+        if (!rules.pausesAll()) {
+            double taken = driver.fit(batch, rules, this::stepped);
+            loss = ownPass ? loss : taken;
+        }
+        decay(rules);
+        return (rules.sumsLoss() ? batch.size() : 1) * loss + ofDecay;
+    }
+
+    /** Takes one step on remote data, which counts as a batch. Returns its score, unless no step was taken. */
+    OptionalDouble step(RemoteData data, int sampleSize) {
+        UpdateRules rules = begin();
+        double ofDecay = rules.decayScore(x);
+        Optional<StepReport> report = remote.step(data, sampleSize, rules);
+        report.ifPresent(this::stepped);
+        decay(rules);
+        return report.stream()
+                .mapToDouble(step -> (rules.sumsLoss() ? remote.lastSampleSize() : 1) * step.loss() + ofDecay)
+                .findAny();
+    }
+
+    /** Takes one step on these batches, whatever their number. */
+    void stepOn(List<Batch> examples) {
+        if (!begin().pausesAll()) {
+            driver.step(Samples.of(new Batches(examples))).ifPresent(this::stepped);
         }
     }
 
-    /** Gives the batch its noise. */
-    Batch admit(Batch batch) {
+    void flush() {
+        if (!begin().pausesAll()) {
+            driver.flush(this::stepped);
+        }
+    }
+
+    private UpdateRules begin() {
+        UpdateRules rules = host.rules();
+        ruled.obey(rules);
+        if (watch.seesChange(rules.paused())) {
+            run.restart();
+            driver.restart();
+        }
+        return rules;
+    }
+
+    private void stepped(StepReport report) {
+        host.projection().ifPresent(run::constrain);
+        watch.look();
+        host.stepped(report);
+    }
+
+    private void decay(UpdateRules rules) {
+        if (rules.largestDecay() != 0) {
+            run.constrain(() -> {
+                rules.decay(x);
+                host.projection().ifPresent(Runnable::run);
+            });
+            watch.look();
+        }
+    }
+
+    // Gives the batch its noise.
+    private Batch admit(Batch batch) {
         return batch.withSeed(Seeds.derive(settings.seed(), "batch noise", ++batches));
     }
 
-    /** Returns the batch's loss at the iterate, and moves running statistics by it. It costs no oracle calls. */
-    double score(Batch batch) {
+    // Also moves running statistics. It costs no oracle calls.
+    private double score(Batch batch) {
         try (Expansion expansion = workload.objective().expand(x, Batches.of(batch))) {
             double loss = expansion.loss();
             if (Double.isFinite(loss)) {
@@ -97,25 +191,20 @@ final class Session implements AutoCloseable {
 
     /** Moves running statistics by a few of the batches, since a remote sample stands for several. */
     void advanceStatistics(List<Batch> some) {
-        Seeds.generator(settings.seed(), "running statistics", remote.nextStep())
+        Seeds.generator(settings.seed(), "running statistics", driver.nextStep())
                 .ints(BATCHES_FOR_STATISTICS, 0, some.size())
                 .forEach(index -> score(admit(some.get(index))));
     }
 
-    Driver driver() {
-        return driver;
-    }
-
-    void constrain(Runnable projection) {
-        run.constrain(projection);
-    }
-
-    void keep(Archive archive) {
-        batches = archive.keep(batches);
-        counted.keep(archive);
-        run.keep(archive);
-        driver.keep(archive);
-        remote.keep(archive);
+    void keep(Sections sections) {
+        sections.keep("counts", 1, archive -> {
+            batches = archive.keep(batches);
+            counted.keep(archive);
+        });
+        sections.keep("weights", 1, watch::keep);
+        run.keep(sections);
+        driver.keep(sections);
+        sections.keep("remote", 1, remote::keep);
     }
 
     @Override

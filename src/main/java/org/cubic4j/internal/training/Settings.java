@@ -5,10 +5,10 @@ import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.CubicRegularization;
-import org.cubic4j.internal.method.KroneckerCubic;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.curvature.CurvatureDescent;
 import org.cubic4j.internal.method.curvature.Smoothness;
+import org.cubic4j.internal.method.kronecker.KroneckerCubic;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
@@ -28,6 +28,11 @@ public sealed interface Settings {
     /** The entries that the method holds at once. */
     long entries(List<WeightLayer> layers, Vector x);
 
+    /** The most entries that it saves, but for scalars. */
+    default long savedEntries(List<WeightLayer> layers, Vector x) {
+        return x.length();
+    }
+
     /** Returns what is left of the budget beside the method's state and so many other bytes, or refuses. */
     default MemoryBudget reserve(List<WeightLayer> layers, Vector x, long otherBytes) {
         return MemoryBudget.asked(memoryBudget())
@@ -42,9 +47,14 @@ public sealed interface Settings {
         public long entries(List<WeightLayer> layers, Vector x) {
             return KroneckerCubic.entriesNeeded(layers, x.length(), x.kernels());
         }
+
+        @Override
+        public long savedEntries(List<WeightLayer> layers, Vector x) {
+            return KroneckerCubic.entriesSaved(layers, x.length(), x.kernels());
+        }
     }
 
-    /** A method that steps on each batch, with a Hessian from another. */
+    /** A method that steps on each batch, with a Hessian from a few examples. */
     sealed interface PerBatch extends Settings {
         /** 0 if the Hessian batches come from an iterator. */
         int hessianBatchSize();

@@ -8,7 +8,6 @@ import java.util.stream.Collectors;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Unit;
-import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
@@ -28,40 +27,28 @@ final class Updaters {
     static Set<IUpdater> of(Net net) {
         return Parameter.list(net).stream()
                 .filter(parameter -> !parameter.unit().isFrozen() && parameter.role() != Parameter.Role.RUNNING)
-                .map(Updaters::of)
+                .map(Parameter::updater)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
-    }
-
-    private static IUpdater of(Parameter parameter) {
-        return parameter.unit().live().getConfig().getUpdaterByParam(parameter.name());
-    }
-
-    static boolean clipGradients(Net net) {
-        return net.units().stream()
-                .filter(unit -> !unit.parameters().isEmpty())
-                .map(unit -> unit.live().getConfig().getGradientNormalization())
-                .anyMatch(clipping -> clipping != null && clipping != GradientNormalization.None);
     }
 
     /** The length of the state that DL4J saves and restores. */
     static long stateLength(Net net) {
         return Parameter.list(net).stream()
-                .mapToLong(parameter -> of(parameter).stateSize(parameter.length()))
+                .mapToLong(parameter -> parameter.updater().stateSize(parameter.length()))
                 .sum();
     }
 
     /** The number of parameters that have our updater. */
     static long carriers(Net net) {
         return Parameter.list(net).stream()
-                .filter(parameter -> of(parameter) instanceof CubicUpdater)
+                .filter(parameter -> parameter.updater() instanceof CubicUpdater)
                 .mapToLong(Parameter::length)
                 .sum();
     }
 
-    /** Gives all parameters this updater, but for those that are held, which a rate of 0 goes on holding. */
-    static void replace(Net net, IUpdater updater) {
+    /** Gives all parameters another updater, but for those that are held, which a rate of 0 goes on holding. */
+    static void replace(Net net, UnaryOperator<IUpdater> replacement) {
         boolean ratesHold = Parameter.ratesHold(net.units());
-        net.unshareLayers();
         for (Unit unit : net.units()) {
             boolean frozenForGood = unit.conf() != null
                     && (unit.conf().getLayer() instanceof FrozenLayer
@@ -70,7 +57,9 @@ final class Updaters {
                 if (frozenForGood) {
                     return new NoOp();
                 }
-                return unit.isFrozen() || (ratesHold && Parameter.holdsStill(old)) ? new Sgd(0) : updater.clone();
+                return unit.isFrozen() || (ratesHold && Parameter.holdsStill(old))
+                        ? new Sgd(0)
+                        : replacement.apply(old);
             };
             unit.leaves().forEach(layer -> replace(layer, change));
             if (unit.vertex() instanceof SameDiffVertex vertex) {

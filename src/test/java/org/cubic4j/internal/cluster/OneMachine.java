@@ -10,8 +10,8 @@ import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.sampling.RemoteData;
 import org.cubic4j.internal.training.Attachment;
-import org.cubic4j.internal.training.RemoteData;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 

@@ -23,7 +23,7 @@ import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.experiment.DenseNets;
-import org.cubic4j.internal.method.SampleSizes;
+import org.cubic4j.internal.method.kronecker.SampleSizes;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;

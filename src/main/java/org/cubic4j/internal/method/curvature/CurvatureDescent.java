@@ -2,7 +2,6 @@ package org.cubic4j.internal.method.curvature;
 
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Archive;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.Method;
@@ -13,6 +12,7 @@ import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.spectrum.Spectrum;
+import org.cubic4j.internal.state.Sections;
 
 /**
  * Negative curvature descent (Liu, Li, Wang, Yi and Yang, 2018): each step follows the gradient or the lowest curvature
@@ -81,9 +81,12 @@ public record CurvatureDescent(Form form, boolean adaptive, Smoothness constants
             }
 
             @Override
-            public void keep(Archive archive) {
+            public void keep(Sections sections) {
                 // Its randomness is keyed by the step, so it has no state.
             }
+
+            @Override
+            public void restart() {}
 
             @Override
             public void close() {

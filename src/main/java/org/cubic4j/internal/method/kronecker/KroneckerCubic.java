@@ -1,0 +1,420 @@
+package org.cubic4j.internal.method.kronecker;
+
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.core.DivergenceException;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.ResumableRun;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.state.Archive;
+import org.cubic4j.internal.state.Sections;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The default method. The exact cubic step solves (B + lambda I)s = -g; this one approximates that inverse by Kronecker
+ * factors, and minimises the cubic model along the result. A sample may come in parts, each of which is folded into
+ * sums and is not needed again. It holds six vectors and the factors. The objective must have Gauss-Newton forms, and
+ * the samples should follow {@link SampleSizes}.
+ */
+public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
+    private static final Logger LOG = LoggerFactory.getLogger(KroneckerCubic.class);
+    // The first steps are all checked.
+    private static final int EARLY_STEPS = 20;
+    private static final int STEPS_PER_CHECK = 5;
+    private static final int MOST_OVERFLOWS_IN_A_ROW = 10;
+    private static final int VECTORS = 6;
+    private static final int SAVED_VECTORS = 3;
+    // Weights that were moved by this share of their length have nothing to do with the run so far.
+    private static final double FAR = 0.1;
+
+    private final List<WeightLayer> layers;
+    private final CountingObjective<S> objective;
+    private final Vector x;
+    private final long seed;
+    private final GradientSum sum;
+    private final NormalizationGains gains;
+    private final Vector partGradient;
+    private final Vector direction;
+    private final Momentum momentum;
+    private final Metric metric;
+    private final Stride stride;
+    private final SaddleEscape<S> escape;
+    private StepControl control;
+    private StallWatch stalls = new StallWatch();
+    private CurvatureEstimate curvature = new CurvatureEstimate();
+    private DriftWatch drift = new DriftWatch();
+    private boolean lags;
+    private Vector ahead;
+    private Vector lastSound;
+    private long steps;
+    private double lastLoss = Double.POSITIVE_INFINITY;
+    private int overflows;
+    private double partLoss;
+    private double partWeight;
+    private double slope;
+
+    /** The model along the preconditioned gradient, per unit of the cubic term's norm. */
+    private record Line(double descent, double curvature, StepNorm.Lengths lengths) {}
+
+    /** A sample's last part, with its own loss, and its own slope and curvature along the direction. */
+    private record Witness<S>(S part, double loss, double slope, double curvature, boolean isWholeSample) {}
+
+    private record Move(double length, boolean accepted) {}
+
+    /** {@code searchBytes} is the memory that a search may use beyond {@link #entriesNeeded}. */
+    public KroneckerCubic(
+            List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
+        this.layers = layers;
+        this.objective = objective;
+        this.x = x;
+        this.seed = seed;
+        sum = new GradientSum(x);
+        gains = new NormalizationGains(layers);
+        partGradient = x.zerosLike();
+        direction = x.zerosLike();
+        ahead = x.zerosLike();
+        lastSound = x.copy();
+        momentum = new Momentum(x);
+        metric = new Metric(layers, objective, x);
+        control = freshControl();
+        stride = new Stride(layers);
+        escape = new SaddleEscape<>(layers, objective, x, metric::precondition, metric.norm, searchBytes);
+    }
+
+    private StepControl freshControl() {
+        return new StepControl(
+                layers.get(layers.size() - 1).outputs(), x.kernels().epsilon());
+    }
+
+    /** The entries that a run on this many parameters holds at once, with its shortest search. */
+    public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+            return unused.entries() + (long) (VECTORS + SaddleEscape.FEWEST_VECTORS) * length;
+        }
+    }
+
+    /** The most entries that such a run saves, but for a few scalars. */
+    public static long entriesSaved(List<WeightLayer> layers, int length, Kernels kernels) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+            return Archive.sizeOf(unused::keep) + (long) SAVED_VECTORS * length;
+        }
+    }
+
+    @Override
+    public StepReport step(long number, Samples<S> samples) {
+        return callsForSearch() ? search(number, samples) : descend(number, samples);
+    }
+
+    /** The examples whose gradients wait for a step. */
+    public int gathered() {
+        return sum.examples();
+    }
+
+    /** The loss of the latest part, where its gradient was taken. */
+    public double partLoss() {
+        return partLoss;
+    }
+
+    /** Folds in a part of a step's sample. If its loss is not finite, that ends the step, and this is its report. */
+    public Optional<StepReport> gather(long number, S part) {
+        try (Kernels.Burst burst = x.kernels().burst()) {
+            try (Expansion expansion = expandAhead(part)) {
+                if (fold(number, expansion, Samples.of(part))) {
+                    return Optional.empty();
+                }
+            }
+            return Optional.of(retreat(number, part));
+        }
+    }
+
+    /** Steps on what has been gathered together with these samples, the last part. */
+    public StepReport descend(long number, Samples<S> samples) {
+        try (Kernels.Burst burst = x.kernels().burst()) {
+            S part = samples.forGradient();
+            Witness<S> witness = null;
+            try (Expansion expansion = expandAhead(part)) {
+                if (fold(number, expansion, samples)) {
+                    if (stalls.hasConvergedAt(
+                            samples.areExact(), sum.unclippedLoss(), control.rounding(sum.unclippedLoss()))) {
+                        sum.clear();
+                        return report(number, sum.loss(), sum.gradient.norm(), 0, Optional.of(StopReason.CONVERGED));
+                    }
+                    findDirection();
+                    witness = measure(expansion, part);
+                }
+            }
+            return witness == null
+                    ? retreat(number, part)
+                    : conclude(number, samples.areExact(), samples.dataSize(), witness);
+        }
+    }
+
+    /** Steps on what has been gathered. No example is at hand, so the curvature is that of the steps before. */
+    public StepReport descendOnGathered(long number, int dataSize) {
+        try (Kernels.Burst burst = x.kernels().burst()) {
+            momentum.lookAhead(objective, ahead);
+            findDirection();
+            return conclude(number, false, dataSize, null);
+        }
+    }
+
+    private Expansion expandAhead(S part) {
+        momentum.lookAhead(objective, ahead);
+        return objective.expand(ahead, part);
+    }
+
+    // Tells whether the part's loss and gradient are finite.
+    @SuppressWarnings("ReferenceEquality") // The very same sample needs no second expansion.
+    private boolean fold(long number, Expansion expansion, Samples<S> samples) {
+        S part = samples.forGradient();
+        S forFactors = metric.isDue(steps) ? samples.forHessian() : null;
+        long noise = Seeds.derive(Seeds.derive(seed, "statistics", number), "part", sum.examples());
+        if (forFactors != null && forFactors != part) {
+            forFactors.announceStatistics(noise);
+        } else if (forFactors != null && Double.isFinite(expansion.loss())) {
+            // Before the gradient, whose backward pass the statistics would overwrite.
+            metric.learn(expansion, part.size(), noise);
+        }
+        expansion.gradient(partGradient);
+        partLoss = expansion.loss();
+        if (!Double.isFinite(partLoss + partGradient.norm())) {
+            return false;
+        }
+        overflows = 0;
+        partWeight = gains.normalize(expansion, partGradient);
+        sum.add(partGradient, part.size(), expansion, partWeight);
+        if (forFactors != null) {
+            sum.addLabelSize(expansion.gaussNewton().labelSize(), part.size());
+        }
+        if (forFactors != null && forFactors != part) {
+            try (Expansion other = objective.expand(ahead, forFactors)) {
+                metric.learn(other, forFactors.size(), noise);
+            }
+        }
+        return true;
+    }
+
+    private void findDirection() {
+        double lossBefore = control.recentLoss();
+        control.observe(sum.typicalLoss());
+        metric.prepare(steps, control, sum);
+        Vector gradient = gains.undo(sum.gradient, partGradient);
+        objective.zeroHeldEntries(gradient);
+        direction.set(1, lastSound);
+        direction.add(-1, ahead);
+        lags = drift.detects(gradient.dot(direction), lossBefore, control.recentLoss());
+        if (lags) {
+            momentum.shortenMemory();
+        }
+        metric.precondition(gradient, direction);
+        slope = gradient.dot(direction);
+    }
+
+    private Witness<S> measure(Expansion expansion, S part) {
+        double own = slope > 0 ? expansion.gaussNewton().curvatureAlong(direction) : 0;
+        curvature.observe(own, slope, part.size(), sum.examples());
+        boolean whole = part.size() == sum.examples() && !gains.areInUse();
+        if (isChecked() && gains.areInUse()) {
+            expansion.gradient(partGradient);
+        }
+        double ownSlope = whole || !isChecked() ? slope : partGradient.dot(direction);
+        return new Witness<>(part, expansion.gaussNewton().unclippedLoss(), ownSlope, own, whole);
+    }
+
+    private boolean isChecked() {
+        return steps < EARLY_STEPS || steps % STEPS_PER_CHECK == 0 || control.isDoubtful();
+    }
+
+    private StepReport conclude(long number, boolean exact, int dataSize, @Nullable Witness<S> witness) {
+        StepNorm.Lengths lengths = metric.norm.of(direction);
+        double size = lengths.weighted();
+        Line line = size == 0
+                ? new Line(0, 0, lengths)
+                : new Line(slope / size, curvature.at(slope) / (size * size), lengths);
+        double loss = sum.unclippedLoss();
+        boolean atRest = momentum.isAtRest();
+        momentum.count(exact, control.overfitting());
+        boolean stationary = exact && control.isNegligible(line.descent, line.curvature, loss);
+        // Without noise, a rise can only mean that the momentum has overshot.
+        boolean overshot = exact && !atRest && loss > lastLoss;
+        lastLoss = loss;
+        stalls.observe(loss, stationary && atRest, steps == 0 && escape.hasBlindLayers());
+        double rho = control.rho();
+        Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, witness);
+        if (overshot || !move.accepted) {
+            momentum.restart();
+        }
+        steps++;
+        sum.clear();
+        return new Step(
+                number,
+                sum.loss(),
+                sum.gradient.norm(),
+                rho,
+                move.length,
+                move.accepted,
+                objective.oracleCalls(),
+                Optional.empty());
+    }
+
+    private Move move(Line line, boolean exact, int dataSize, @Nullable Witness<S> witness) {
+        if (!(line.descent > 0 && Double.isFinite(line.descent + line.curvature))) {
+            return new Move(0, false);
+        }
+        double best = control.solve(line.descent, line.curvature);
+        double factor = Math.min(
+                Stride.share(exact, control.explained()) * best / line.lengths.weighted(),
+                stride.limit(steps, momentum.lead(), dataSize) / line.lengths.scaled());
+        if (witness != null && isChecked() && !holds(line, factor, witness)) {
+            return new Move(factor * line.lengths.plain(), false);
+        }
+        momentum.advance(-factor, direction);
+        Vector spare = lastSound;
+        lastSound = ahead;
+        ahead = spare;
+        return new Move(factor * line.lengths.plain(), true);
+    }
+
+    // The part shows how far the loss strays from its own quadratic model, and the sample's is taken to stray as far.
+    private boolean holds(Line line, double factor, Witness<S> witness) {
+        double length = factor * line.lengths.weighted();
+        Vector trial = partGradient;
+        trial.set(1, ahead);
+        trial.add(-factor, direction);
+        double after = objective.unclippedLoss(trial, witness.part);
+        if (!witness.isWholeSample) {
+            double stray = after - witness.loss + factor * (witness.slope - factor * witness.curvature / 2);
+            after = witness.loss + partWeight * stray - length * (line.descent - length * line.curvature / 2);
+        }
+        return control.judge(witness.loss, after, control.promise(line.descent, line.curvature, length));
+    }
+
+    /** Tells whether the last step found that the run lags behind a problem that moves. */
+    public boolean lags() {
+        return lags;
+    }
+
+    /** Tells whether the loss has stalled, so that a {@link #search} should come next. */
+    public boolean callsForSearch() {
+        return stalls.callsForSearch() && sum.examples() == 0;
+    }
+
+    /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
+    public StepReport search(long number, Samples<S> samples) {
+        try (Kernels.Burst burst = x.kernels().burst()) {
+            SaddleEscape.Outcome outcome =
+                    escape.attempt(samples, Seeds.derive(seed, "search", number), partGradient, ahead, control);
+            boolean converged = stalls.searched(outcome);
+            if (outcome.length() > 0) {
+                metric.expire(steps);
+                lastLoss = Double.POSITIVE_INFINITY;
+            }
+            return report(
+                    number,
+                    outcome.loss(),
+                    outcome.gradientNorm(),
+                    outcome.length(),
+                    converged ? Optional.of(StopReason.CONVERGED) : Optional.empty());
+        }
+    }
+
+    // Not every step is checked, so the iterate itself may have left the region where the loss is finite.
+    private StepReport retreat(long number, S part) {
+        double gradientNorm = partGradient.norm();
+        double length = 0;
+        boolean stepsAreToBlame = isSound(x, part);
+        if (!stepsAreToBlame && isSound(lastSound, part)) {
+            direction.set(1, lastSound);
+            direction.add(-1, x);
+            objective.zeroHeldEntries(direction);
+            length = direction.norm();
+            x.add(1, direction);
+            stepsAreToBlame = true;
+        } else if (++overflows >= MOST_OVERFLOWS_IN_A_ROW) {
+            throw new DivergenceException("The loss or gradient of " + overflows
+                    + " samples in a row is not finite, and no step is to blame. Scale the features and"
+                    + " labels, and check the starting weights.");
+        } else if (overflows == 1) {
+            LOG.warn("Skipped a sample whose loss or gradient is not finite");
+        }
+        if (stepsAreToBlame) {
+            sum.clear();
+            momentum.restart();
+            control.refuse();
+        }
+        return report(number, partLoss, gradientNorm, length, Optional.empty());
+    }
+
+    private boolean isSound(Vector point, S sample) {
+        return Double.isFinite(objective.gradient(point, sample, partGradient) + partGradient.norm());
+    }
+
+    private StepReport report(long number, double loss, double gradientNorm, double length, Optional<StopReason> stop) {
+        return new Step(number, loss, gradientNorm, control.rho(), length, length > 0, objective.oracleCalls(), stop);
+    }
+
+    /** Drops the gathered gradient, the momentum and the average, which were of another problem. */
+    public void forget() {
+        sum.clear();
+        momentum.forget();
+        stalls = new StallWatch();
+        drift = new DriftWatch();
+        lastLoss = Double.POSITIVE_INFINITY;
+    }
+
+    @Override
+    public void restart() {
+        forget();
+        lastSound.add(-1, x);
+        objective.zeroHeldEntries(lastSound);
+        if (lastSound.norm() > FAR * x.norm()) {
+            steps = 0;
+            control = freshControl();
+            curvature = new CurvatureEstimate();
+            metric.restart();
+        }
+        lastSound.set(1, x);
+    }
+
+    @Override
+    public void constrain(Runnable projection) {
+        momentum.constrain(projection, ahead);
+    }
+
+    @Override
+    public void keep(Sections sections) {
+        sections.keep("kronecker", 1, archive -> {
+            archive.keep(lastSound);
+            steps = archive.keep(steps);
+            lastLoss = archive.keep(lastLoss);
+            overflows = archive.keep(overflows);
+        });
+        sections.keep("gradient sum", 1, sum::keep);
+        sections.keep("gains", 1, gains::keep);
+        sections.keep("drift", 1, drift::keep);
+        sections.keep("curvature", 1, curvature::keep);
+        sections.keep("momentum", 1, momentum::keep);
+        sections.keep("step control", 1, control::keep);
+        sections.keep("stalls", 1, stalls::keep);
+        metric.keep(sections);
+    }
+
+    @Override
+    public void close() {
+        List.of(partGradient, direction, ahead, lastSound).forEach(Vector::close);
+        sum.close();
+        momentum.close();
+        metric.close();
+    }
+}

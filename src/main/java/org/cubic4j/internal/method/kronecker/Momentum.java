@@ -1,0 +1,109 @@
+package org.cubic4j.internal.method.kronecker;
+
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.Objective;
+import org.cubic4j.internal.state.Archive;
+
+/**
+ * Nesterov's momentum, written as averaging, as in schedule-free SGD. Steps move a fast point,
+ * the iterate follows it, and gradients are taken between the two. On noisy samples the iterate follows ever more
+ * slowly, which does the work of a decaying learning rate without knowing how long the run will be.
+ */
+final class Momentum implements AutoCloseable {
+    private static final double WARM_UP = 5;
+    private static final double LEAST_LEAD = 0.1;
+    private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
+    // The iterate averages about the last 1 / following of the run: more of it, the noisier the steps are.
+    private static final double SLOWEST_FOLLOWING = 6;
+    private static final double FASTEST_FOLLOWING = 32;
+    private static final double FOLLOWING_WHEN_OVERFITTING = 2;
+
+    private final Vector x;
+    private final Vector gap; // The fast point less x.
+    private long steps;
+    private long sinceRestart;
+    private boolean exact;
+    private double lead = 1;
+    private double follow;
+
+    Momentum(Vector x) {
+        this.x = x;
+        gap = x.zerosLike();
+    }
+
+    /** Writes the point at which to take the next step's gradient. */
+    void lookAhead(Objective<?> objective, Vector ahead) {
+        lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : LEAST_LEAD, WARM_UP / (sinceRestart + WARM_UP));
+        objective.zeroHeldEntries(gap);
+        x.kernels()
+                .map(
+                        x.length(),
+                        at -> at.write(ahead, at.read(x).plus(at.read(gap).scaled(lead))));
+    }
+
+    /** Tells whether the point ahead is x itself. */
+    boolean isAtRest() {
+        return sinceRestart == 0;
+    }
+
+    /** Hears of a step whose sample is complete, before it is taken. */
+    void count(boolean isExact, double overfitting) {
+        exact = isExact;
+        double following =
+                Math.max(SLOWEST_FOLLOWING, Math.min(FASTEST_FOLLOWING, FOLLOWING_WHEN_OVERFITTING / overfitting));
+        follow = exact ? lead : Math.min(lead, following / (steps + 1));
+        steps++;
+        sinceRestart++;
+    }
+
+    /** One minus the momentum. Equal steps add up to a pace of 1 / lead times their length. */
+    double lead() {
+        return lead;
+    }
+
+    /** Takes a step from the point ahead. */
+    void advance(double factor, Vector direction) {
+        gap.add(factor / lead, direction);
+        x.add(follow, gap);
+        gap.scale(1 - follow);
+    }
+
+    void restart() {
+        gap.setZero();
+        sinceRestart = 0;
+    }
+
+    /** Lets the iterate follow as it did after a quarter of the steps. */
+    void shortenMemory() {
+        steps /= 4;
+    }
+
+    /** Restarts, and lets the iterate follow as quickly as at first. */
+    void forget() {
+        restart();
+        steps = 0;
+    }
+
+    /** Projects the fast point and x; otherwise the fast point would drift ever further outside the constraints. */
+    void constrain(Runnable projection, Vector scratch) {
+        scratch.set(1, x);
+        x.add(1, gap);
+        projection.run();
+        gap.set(1, x);
+        x.set(1, scratch);
+        projection.run();
+        gap.add(-1, x);
+    }
+
+    void keep(Archive archive) {
+        archive.keep(gap);
+        steps = archive.keep(steps);
+        sinceRestart = archive.keep(sinceRestart);
+        exact = archive.keep(exact);
+    }
+
+    @Override
+    public void close() {
+        gap.close();
+    }
+}

@@ -1,0 +1,97 @@
+package org.cubic4j.internal.method.kronecker;
+
+import java.util.List;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.state.Archive;
+
+/**
+ * A diagonal preconditioner for parameters of unknown structure: the norms of the Hessian's rows, which are the root
+ * mean square of its products with normal noise (equilibration; Dauphin, de Vries and Bengio, 2015).
+ */
+final class RowNorms implements LayerPreconditioner {
+    // A row may look empty on a small sample and not be, so each counts as at least this share of the typical one.
+    private static final double FLOOR = 0.1;
+
+    private final WeightLayer layer;
+    private final Kernels kernels;
+    private final Vector squares;
+    private final Vector inverses;
+    private double ridge;
+    private double size;
+
+    RowNorms(WeightLayer layer, Kernels kernels) {
+        this.layer = layer;
+        this.kernels = kernels;
+        squares = kernels.vector(layer.length());
+        inverses = kernels.vector(layer.length());
+    }
+
+    @Override
+    public double usableRows(LayerStatistics statistics) {
+        return Double.isFinite(statistics.slopes().dot(statistics.slopes())) ? 1 : 0;
+    }
+
+    @Override
+    public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
+        // The product is already a mean over the examples.
+        double weight = slopeWeight * statistics.examples();
+        kernels.map(squares.length(), at -> {
+            Term square = at.read(statistics.slopes()).squared();
+            at.write(squares, square.scaled(weight).plus(at.read(squares).scaled(keep)));
+        });
+    }
+
+    @Override
+    public void setRidge(double curvature) {
+        ridge = curvature;
+    }
+
+    @Override
+    public List<Vector> inputMoments() {
+        return List.of();
+    }
+
+    @Override
+    public List<Vector> slopeMoments() {
+        return List.of(squares);
+    }
+
+    @Override
+    public KroneckerPreconditioner.Sizes measure() {
+        kernels.map(squares.length(), at -> at.write(inverses, at.read(squares).sqrt()));
+        size = kernels.sum(inverses) / inverses.length();
+        return new KroneckerPreconditioner.Sizes(size, size);
+    }
+
+    @Override
+    public List<Matrix> stage(double damping, double caution) {
+        double floor = Math.max(LEAST_DAMPING, damping + ridge + FLOOR * size);
+        kernels.map(
+                squares.length(),
+                at -> at.write(inverses, at.read(squares).sqrt().shifted(floor).reciprocal()));
+        return List.of();
+    }
+
+    @Override
+    public void solve(Vector in, Vector out, Vector scratch) {
+        Vector source = layer.of(in);
+        Vector target = layer.of(out);
+        kernels.map(inverses.length(), at -> at.write(target, at.read(source).times(at.read(inverses))));
+    }
+
+    @Override
+    public List<Vector> vectors() {
+        return List.of(squares, inverses);
+    }
+
+    @Override
+    public void keep(Archive archive) {
+        archive.keep(squares);
+        ridge = archive.keep(ridge);
+    }
+}

@@ -1,5 +1,0 @@
-/**
- * Cheap approximate inverses of the curvature. Start with {@link
- * org.cubic4j.internal.precondition.KroneckerPreconditioner}.
- */
-package org.cubic4j.internal.precondition;

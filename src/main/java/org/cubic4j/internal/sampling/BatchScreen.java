@@ -1,0 +1,36 @@
+package org.cubic4j.internal.sampling;
+
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.network.Batch;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps NaN and infinity in the data away from the weights. */
+public final class BatchScreen {
+    private static final Logger LOG = LoggerFactory.getLogger(BatchScreen.class);
+    private static final int MAX_IN_A_ROW = 10;
+
+    private final String kind;
+    private final Kernels kernels;
+    private int inARow;
+
+    public BatchScreen(String kind, Kernels kernels) {
+        this.kind = kind;
+        this.kernels = kernels;
+    }
+
+    /** Tells whether to use the batch, and throws once so many are bad that skipping them hides a fault. */
+    public boolean admits(Batch batch) {
+        if (batch.isFinite(kernels)) {
+            inARow = 0;
+            return true;
+        }
+        if (++inARow >= MAX_IN_A_ROW) {
+            throw new IllegalArgumentException(inARow + " " + kind
+                    + " batches in a row hold NaN or infinity in their features or labels. Clean the data; the"
+                    + " weights are untouched by them.");
+        }
+        LOG.warn("Skipped a {} batch with NaN or infinity in its features or labels", kind);
+        return false;
+    }
+}

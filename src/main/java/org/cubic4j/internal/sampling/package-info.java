@@ -1,0 +1,5 @@
+/**
+ * From the batches that a training loop gives to the samples that a method steps on. No example outlives its batch.
+ * Start with {@link org.cubic4j.internal.sampling.GatheringDriver}.
+ */
+package org.cubic4j.internal.sampling;

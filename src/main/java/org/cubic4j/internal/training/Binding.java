@@ -1,0 +1,219 @@
+package org.cubic4j.internal.training;
+
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.cubic4j.core.Engine;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.UpdateRules;
+import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.sampling.BatchScreen;
+import org.cubic4j.internal.sampling.HessianBatches;
+import org.cubic4j.internal.sampling.IteratorBatches;
+import org.cubic4j.internal.state.Archive;
+import org.cubic4j.internal.state.Sections;
+import org.cubic4j.internal.state.StateArray;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A method bound to a network as it is configured at one time: the choice of engine, and the session on it. */
+final class Binding implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Binding.class);
+    // For the scalars of the saved state, and the names of its sections.
+    private static final int SAVED_BESIDE_VECTORS = 2048;
+    private static final int SAVED_FOR_A_LAYER = 32;
+
+    final Network network;
+    final Kernels kernels;
+    final BatchReader reader;
+    final ListenerFeed feed;
+    final BatchScreen screen;
+    private final Settings settings;
+    private final @Nullable DataSetIterator hessianSamples;
+    private final Session.Host host;
+    private final Vector x;
+    private final Engines engines;
+    // Masks and recurrent state change what a layer computes, so the engine is checked for each set of arrays.
+    private final Set<List<String>> checked = new HashSet<>();
+    private @Nullable Session session;
+    private long stepsBefore;
+
+    /** Reads the network, or refuses it by name. */
+    Binding(Net net, Settings settings, @Nullable DataSetIterator hessianSamples, Consumer<StepReport> reports) {
+        this.settings = settings;
+        this.hessianSamples = hessianSamples;
+        network = Network.readTrainedPart(net);
+        kernels = Kernels.forBackend(net.params().dataType());
+        Vector all = kernels.wrap(net.params());
+        x = network.trainedPart(all);
+        engines = new Engines(network, settings.engine(), all);
+        reader = new BatchReader(network);
+        screen = new BatchScreen("training", kernels);
+        feed = new ListenerFeed(network, all);
+        host = new Session.Host() {
+            @Override
+            public UpdateRules rules() {
+                return UpdateRules.of(network);
+            }
+
+            @Override
+            public Optional<Runnable> projection() {
+                return network.hasConstraints()
+                        ? Optional.of(() -> BaseOptimizer.applyConstraints(net.model()))
+                        : Optional.empty();
+            }
+
+            @Override
+            public void stepped(StepReport report) {
+                reports.accept(report);
+            }
+        };
+    }
+
+    /** Refuses unless the state fits in the memory budget. */
+    void requireMemory() {
+        budgetFor(engines.expected());
+    }
+
+    /** The most entries that the saved state can take on the present engine. */
+    long savedEntries() {
+        List<WeightLayer> layers = engines.layers(session == null ? engines.expected() : session.workload.engine());
+        return settings.savedEntries(layers, x) + SAVED_BESIDE_VECTORS + (long) SAVED_FOR_A_LAYER * layers.size();
+    }
+
+    Optional<Session> session() {
+        return Optional.ofNullable(session);
+    }
+
+    /** Makes the paper's method go on counting from here, when there is no state to say where. */
+    void countFrom(long steps) {
+        stepsBefore = steps;
+    }
+
+    /** Returns the session on an engine that agrees with DL4J on this batch. */
+    Session sessionFor(Batch batch) {
+        Session running = session;
+        List<String> arrays = batch.layout().names();
+        if (running != null && (running.workload.engine() == Engine.DIFFERENCES || checked.contains(arrays))) {
+            return running;
+        }
+        Engine engine = engines.choose(batch);
+        if (running == null || engine.compareTo(running.workload.engine()) > 0) {
+            running = switchTo(engine);
+        }
+        // Not before, or a retry after a refused switch would train on the engine that failed.
+        checked.add(arrays);
+        return running;
+    }
+
+    private Session switchTo(Engine engine) {
+        Session running = session;
+        MemoryBudget budget = budgetFor(engine);
+        engines.logChoice(engine);
+        if (running != null) {
+            LOG.warn("This batch needs another engine, so the optimizer's state starts afresh");
+            running.flush();
+            running.close();
+        }
+        return start(engine, budget);
+    }
+
+    private MemoryBudget budgetFor(Engine engine) {
+        return settings.reserve(engines.layers(engine), x, engines.standingBytes(engine));
+    }
+
+    private Session start(Engine engine, MemoryBudget budget) {
+        HessianBatches hessianBatches = hessianSamples == null
+                ? null
+                : new IteratorBatches(
+                        hessianSamples,
+                        data -> engines.checkedForShape(reader.read(data)),
+                        new BatchScreen("Hessian", kernels));
+        session = new Session(settings, engines.workload(engine, budget), x, budget, hessianBatches, stepsBefore, host);
+        return session;
+    }
+
+    /** Takes over another binding's state, and tells whether that was for the same layers and engine. */
+    boolean takeOver(Binding earlier) {
+        Session running = earlier.session;
+        if (running == null) {
+            return true;
+        }
+        Engine engine = running.workload.engine();
+        if (engine.compareTo(engines.expected()) < 0
+                || earlier.network.first() != network.first()
+                || !engines.layers(engine).equals(running.workload.layers())) {
+            return false;
+        }
+        try (INDArray state = StateArray.write(earlier::keep, kernels, StateArray.sizeOf(earlier::keep))) {
+            return restore(state);
+        }
+    }
+
+    /** Reads a saved state, and tells whether there was any. Examples that format 1 held unused get their step. */
+    boolean restore(@Nullable INDArray state) {
+        try (FormatOne migration = new FormatOne(settings, engines, x)) {
+            boolean found = StateArray.read(this::keep, migration::migrate, kernels, state);
+            if (session != null && !migration.unusedExamples().isEmpty()) {
+                session.stepOn(migration.unusedExamples());
+            }
+            return found;
+        }
+    }
+
+    void keep(Sections sections) {
+        sections.keep("engine", 1, this::keepEngine);
+        session().ifPresent(running -> running.keep(sections));
+    }
+
+    private void keepEngine(Archive archive) {
+        Session running = session;
+        if (!archive.keep(running != null)) {
+            return;
+        }
+        Engine engine = Engine.valueOf(
+                archive.keep(running == null ? "" : running.workload.engine().name()));
+        // Chunk sizes follow the budget, so a resumed run keeps the one it began with.
+        MemoryBudget budget = new MemoryBudget(
+                archive.keep(running == null ? 0 : running.budget.total()),
+                archive.keep(running == null ? 0 : running.budget.reserved()));
+        int[] lengths = running == null && !engines.serves(engine)
+                ? new int[0]
+                : engines.layers(engine).stream().mapToInt(WeightLayer::length).toArray();
+        if (!Arrays.equals(archive.keep(lengths), lengths) || archive.keep(x.length()) != x.length()) {
+            throw otherLayers();
+        }
+        if (running == null) {
+            start(engine, budget);
+        }
+    }
+
+    static IllegalArgumentException otherLayers() {
+        return new IllegalArgumentException(
+                "The saved cubic4j state is for other layers than this network trains. Attach a Cubic to it instead.");
+    }
+
+    @Override
+    public void close() {
+        if (session != null) {
+            session.close();
+            session = null;
+        }
+        kernels.close();
+    }
+}

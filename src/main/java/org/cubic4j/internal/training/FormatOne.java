@@ -1,0 +1,248 @@
+package org.cubic4j.internal.training;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.util.MathArrays;
+import org.cubic4j.core.Engine;
+import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.method.kronecker.BlockSizes;
+import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.state.Archive;
+import org.cubic4j.internal.state.StoredSections;
+
+/**
+ * Migrates a state of format 1, which was one archive in a fixed order, to version 1 of each section. It also held
+ * examples. Those that no step had used are set aside for one, and the others are dropped.
+ */
+final class FormatOne implements AutoCloseable {
+    // Format 1 counted the factors' updates, each of which took this many examples.
+    private static final int EXAMPLES_IN_AN_UPDATE = 128;
+
+    private final Settings settings;
+    private final Engines engines;
+    private final Kernels kernels;
+    private final int length;
+    private final List<Batch> unused = new ArrayList<>();
+
+    FormatOne(Settings settings, Engines engines, Vector x) {
+        this.settings = settings;
+        this.engines = engines;
+        kernels = x.kernels();
+        length = x.length();
+    }
+
+    List<Batch> unusedExamples() {
+        return unused;
+    }
+
+    void migrate(Archive old, StoredSections sections) {
+        if (!old.keep(false)) {
+            return;
+        }
+        BiConsumer<String, Content> add = (name, content) -> sections.add(name, 1, kernels, content::write);
+        String engine = old.keep("");
+        Content head =
+                new Content().value(1).values(engine.codePoints().toArray()).copy(old, 2);
+        int[] lengths = old.keep(new int[0]);
+        if (!engines.serves(Engine.valueOf(engine)) || old.keep(0) != length) {
+            throw Binding.otherLayers();
+        }
+        List<WeightLayer> layers = engines.layers(Engine.valueOf(engine));
+        // Format 1 took the arrays of a depthwise convolution in another order.
+        if (!Arrays.equals(
+                lengths, layers.stream().mapToInt(WeightLayer::length).toArray())) {
+            if (Arrays.stream(lengths).sum()
+                    != layers.stream().mapToInt(WeightLayer::length).sum()) {
+                throw Binding.otherLayers();
+            }
+            return;
+        }
+        add.accept("engine", head.values(lengths).value(length));
+        add.accept("counts", new Content().copy(old, 2));
+        if (settings instanceof Settings.Kronecker) {
+            migrateKronecker(old, layers, add);
+            migrateGathering(old, add);
+        } else {
+            migratePerBatch(old, add);
+        }
+        if (old.hasMore()) {
+            add.accept("remote", new Content().copy(old, 2));
+        }
+    }
+
+    private void migrateKronecker(Archive old, List<WeightLayer> layers, BiConsumer<String, Content> add) {
+        Content run = new Content().vector(next(old, length));
+        long steps = old.keep(0L);
+        old.keep(0L); // The next inversion, which now comes at once.
+        add.accept("kronecker", run.value(steps).copy(old, 2));
+        add.accept(
+                "momentum", new Content().vector(next(old, length)).copy(old, 2).value(0));
+        migrateFactors(old, layers, add);
+        // The step norm, which the next step measures anew.
+        old.keep(new double[0]);
+        old.keep(new double[0]);
+        add.accept("step control", new Content().copy(old, 6));
+        // What had been found of a stall or of convergence was on the held examples.
+        skip(old, 7);
+    }
+
+    private void migrateFactors(Archive old, List<WeightLayer> layers, BiConsumer<String, Content> add) {
+        Content factors = new Content().value(Double.doubleToLongBits(EXAMPLES_IN_AN_UPDATE * old.keep(0.0)));
+        IntUnaryOperator then = BlockSizes.forSpeed(layers);
+        IntUnaryOperator now = BlockSizes.of(layers);
+        boolean sameBlocks = true;
+        for (WeightLayer layer : layers) {
+            for (int size : BlockSizes.factors(layer).toArray()) {
+                int[] widths = BlockSizes.widths(size, then.applyAsInt(size));
+                sameBlocks &= Arrays.equals(widths, BlockSizes.widths(size, now.applyAsInt(size)));
+                for (int width : widths) {
+                    factors.triangle(next(old, width * width).view(0, width, width));
+                    next(old, width * width);
+                }
+            }
+            // A vector of the estimate, and as long a one that followed from it.
+            int entries = layer.kind() == WeightLayer.Kind.OPAQUE ? layer.length() : layer.inputs();
+            factors.vector(next(old, entries)).copy(old, 1);
+            next(old, entries);
+            if (layer.kind() != WeightLayer.Kind.OPAQUE && layer.kind() != WeightLayer.Kind.TABLE) {
+                next(old, layer.outputs());
+                old.keep(0.0);
+            }
+        }
+        // Factors that are now cut otherwise are estimated anew.
+        if (sameBlocks) {
+            add.accept("factors", factors);
+        }
+    }
+
+    private void migrateGathering(Archive old, BiConsumer<String, Content> add) {
+        add.accept("pace", new Content().copy(old, 2).value(0));
+        if (!old.keep(false)) {
+            return;
+        }
+        Layout pooled = layout(old);
+        // The examples since the last step; for a queue, also their bytes.
+        skip(old, pooled.slots().isEmpty() ? 2 : 1);
+        // The search for repeats, which held a hash of each example.
+        old.keep(new long[0]);
+        skip(old, 3);
+        if (pooled.slots().isEmpty()) {
+            for (boolean waiting : new boolean[] {true, false}) {
+                for (int left = old.keep(0); left > 0; left--) {
+                    Layout layout = layout(old);
+                    int rows = old.keep(0);
+                    setAside(old, layout, rows, waiting ? MathArrays.natural(rows) : new int[0]);
+                }
+            }
+            return;
+        }
+        int stored = old.keep(0);
+        // The pool's own bookkeeping.
+        skip(old, 2);
+        old.keep(new int[0]);
+        old.keep(0);
+        setAside(
+                old,
+                pooled,
+                stored,
+                BitSet.valueOf(old.keep(new long[0])).stream().toArray());
+    }
+
+    private void migratePerBatch(Archive old, BiConsumer<String, Content> add) {
+        if (settings instanceof Settings.Paper) {
+            add.accept("guard", new Content().vector(next(old, length)).copy(old, 4));
+        }
+        add.accept("steps", new Content().copy(old, 2));
+        // The recent examples, all of which had had their step.
+        Layout layout = layout(old);
+        old.keep(0);
+        int stored = old.keep(0);
+        old.keep(0);
+        setAside(old, layout, stored, new int[0]);
+    }
+
+    private void setAside(Archive old, Layout layout, int rows, int[] wanted) {
+        List<Vector> arrays = layout.slots().stream()
+                .map(slot -> next(old, rows * slot.width()))
+                .toList();
+        if (wanted.length == 0) {
+            return;
+        }
+        Batch batch = Batch.allocate(layout, wanted.length, kernels.dataType());
+        unused.add(batch);
+        for (int i = 0; i < arrays.size(); i++) {
+            int width = layout.slots().get(i).width();
+            Vector target = kernels.wrapRows(batch.arrays().get(i));
+            for (int row = 0; row < wanted.length; row++) {
+                target.view(row * width, width, 1).set(1, arrays.get(i).view(wanted[row] * width, width, 1));
+            }
+        }
+    }
+
+    private static Layout layout(Archive old) {
+        List<Layout.Slot> slots = new ArrayList<>();
+        for (int left = old.keep(0); left > 0; left--) {
+            slots.add(new Layout.Slot(
+                    old.keep(""), Arrays.stream(old.keep(new int[0])).boxed().toList(), old.keep(false)));
+        }
+        return new Layout(slots);
+    }
+
+    private static void skip(Archive old, int values) {
+        IntStream.range(0, values).forEach(i -> old.keep(0L));
+    }
+
+    private static Vector next(Archive old, int entries) {
+        return old.next(entries).orElseThrow();
+    }
+
+    @Override
+    public void close() {
+        unused.forEach(Batch::free);
+    }
+
+    /** A new section's vectors and values, each in their order. */
+    private static final class Content {
+        private final List<Consumer<Archive>> entries = new ArrayList<>();
+
+        Content value(long value) {
+            entries.add(archive -> archive.keep(value));
+            return this;
+        }
+
+        Content values(int[] values) {
+            entries.add(archive -> archive.keep(values));
+            return this;
+        }
+
+        /** Takes over so many values, of whatever type. */
+        Content copy(Archive old, int count) {
+            IntStream.range(0, count).forEach(i -> value(old.keep(0L)));
+            return this;
+        }
+
+        Content vector(Vector vector) {
+            entries.add(archive -> archive.keep(vector));
+            return this;
+        }
+
+        void triangle(Matrix square) {
+            entries.add(archive -> archive.keepLowerTriangle(square));
+        }
+
+        void write(Archive archive) {
+            entries.forEach(entry -> entry.accept(archive));
+        }
+    }
+}

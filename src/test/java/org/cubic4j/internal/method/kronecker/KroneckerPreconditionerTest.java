@@ -1,0 +1,171 @@
+package org.cubic4j.internal.method.kronecker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.commons.math3.linear.MatrixUtils;
+import org.apache.commons.math3.linear.RealMatrix;
+import org.cubic4j.Nets;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+
+class KroneckerPreconditionerTest {
+    private static Matrix load(Kernels kernels, INDArray rows) {
+        Matrix matrix = kernels.matrix(rows.rows(), rows.columns());
+        kernels.load(rows, matrix);
+        return matrix;
+    }
+
+    private static List<LayerStatistics> statistics(Kernels kernels, WeightLayer layer, INDArray a, INDArray d) {
+        return List.of(new LayerStatistics(
+                layer, load(kernels, a), load(kernels, Nd4j.ones(a.rows(), 1)), load(kernels, d), a.rows(), 0));
+    }
+
+    private static RealMatrix meanOuterProduct(INDArray rows) {
+        return MatrixUtils.createRealMatrix(
+                rows.transpose().mmul(rows).div(rows.rows()).toDoubleMatrix());
+    }
+
+    private static RealMatrix damped(RealMatrix matrix, double damping) {
+        return matrix.add(
+                MatrixUtils.createRealIdentityMatrix(matrix.getRowDimension()).scalarMultiply(damping));
+    }
+
+    private static RealMatrix withBiasRow(WeightLayer layer, Vector parameters) {
+        INDArray stored = layer.weights(parameters).array2d();
+        INDArray weights = layer.isTransposed() ? stored.transpose() : stored;
+        return MatrixUtils.createRealMatrix(
+                (layer.hasBias() ? Nd4j.vstack(weights, layer.bias(parameters).array2d()) : weights).toDoubleMatrix());
+    }
+
+    // Each half of the columns is zero wherever the other is not, so blocks lose nothing.
+    private static INDArray uncoupled(long seed, int rows, int columns) {
+        INDArray array = Nets.normal(seed, rows, columns);
+        array.get(NDArrayIndex.interval(0, rows / 2), NDArrayIndex.interval(0, columns / 2))
+                .assign(0);
+        array.get(NDArrayIndex.interval(rows / 2, rows), NDArrayIndex.interval(columns / 2, columns))
+                .assign(0);
+        return array;
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "5, 4, true, true, MATRIX",
+        "5, 4, true, false, MATRIX",
+        "402, 404, false, true, MATRIX",
+        "5, 4, true, true, TRANSPOSED",
+        "402, 404, false, false, TRANSPOSED"
+    })
+    void itMultipliesByBothDampedInverses(
+            int inputs, int outputs, boolean bias, boolean direct, WeightLayer.Kind kind) {
+        Kernels kernels = direct ? Kernels.direct(DataType.DOUBLE) : Kernels.portable(DataType.DOUBLE);
+        WeightLayer layer = new WeightLayer(kind, inputs, outputs, 0, bias ? inputs * outputs : WeightLayer.NO_BIAS);
+        INDArray a = uncoupled(1, 60, inputs).add(bias ? 2 : 0);
+        INDArray d = uncoupled(2, 60, outputs).mul(0.1);
+        Vector gradient = kernels.wrap(Nets.normal(3, layer.length()));
+        Vector direction = gradient.zerosLike();
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+            preconditioner.update(60, sink -> sink.accept(statistics(kernels, layer, a, d), 1));
+            preconditioner.update(60, sink -> sink.accept(statistics(kernels, layer, a.mul(1e200), d), 1));
+            preconditioner.update(
+                    60,
+                    sink -> sink.accept(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
+            preconditioner.measure();
+            preconditioner.invert(new double[] {0.003});
+            preconditioner.solve(gradient, direction);
+        }
+        RealMatrix left = meanOuterProduct(bias ? Nd4j.hstack(a, Nd4j.ones(DataType.DOUBLE, 60, 1)) : a);
+        RealMatrix right = meanOuterProduct(d);
+        double balance = Math.sqrt(left.getTrace() / left.getRowDimension() / (right.getTrace() / outputs));
+        RealMatrix restored = damped(left, Math.sqrt(0.003) * balance)
+                .multiply(withBiasRow(layer, direction))
+                .multiply(damped(right, Math.sqrt(0.003) / balance));
+        assertThat(restored.subtract(withBiasRow(layer, gradient)).getFrobeniusNorm())
+                .isLessThan(1e-9 * gradient.norm());
+    }
+
+    @Test
+    void anOpaqueLayerIsScaledByTheNormsOfItsRows() {
+        Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+        WeightLayer layer = new WeightLayer(WeightLayer.Kind.OPAQUE, 1, 2, 0, WeightLayer.NO_BIAS);
+        Vector direction = kernels.vector(2);
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+            preconditioner.update(
+                    60,
+                    sink -> sink.accept(
+                            statistics(
+                                    kernels, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})),
+                            1));
+            preconditioner.measure();
+            preconditioner.invert(new double[] {1});
+            preconditioner.solve(kernels.wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
+        }
+        // Each row's norm, the damping, and a tenth of the mean norm.
+        assertThat(direction.toArray()).containsExactly(new double[] {1 / 33.0, 1 / 13.0}, within(1e-12));
+    }
+
+    @Test
+    void singularFloatFactorsWithoutDampingStillGiveADescentDirection() {
+        Kernels kernels = Kernels.forBackend(DataType.FLOAT);
+        WeightLayer layer = new WeightLayer(300, 20, 0, true);
+        Vector gradient = kernels.wrap(Nets.normal(3, layer.length()).castTo(DataType.FLOAT));
+        Vector direction = gradient.zerosLike();
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+            preconditioner.update(
+                    60,
+                    sink -> sink.accept(
+                            statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
+            preconditioner.measure();
+            preconditioner.invert(new double[] {1e-20});
+            preconditioner.solve(gradient, direction);
+        }
+        assertThat(gradient.dot(direction)).isFinite().isPositive();
+    }
+
+    private static double stateInParameterVectors(int... widths) {
+        AtomicLong entries = new AtomicLong();
+        Kernels real = Kernels.forBackend(DataType.FLOAT);
+        Kernels counting = (Kernels) Proxy.newProxyInstance(
+                Kernels.class.getClassLoader(), new Class<?>[] {Kernels.class}, (proxy, method, arguments) -> {
+                    Object result = method.isDefault()
+                            ? InvocationHandler.invokeDefault(proxy, method, arguments)
+                            : method.invoke(real, arguments);
+                    entries.addAndGet(result instanceof Vector vector ? vector.length() : 0);
+                    return result;
+                });
+        List<WeightLayer> layers = new ArrayList<>();
+        int length = 0;
+        for (int i = 1; i < widths.length; i++) {
+            layers.add(new WeightLayer(widths[i - 1], widths[i], length, true));
+            length += layers.get(i - 1).length();
+        }
+        try (Vector x = counting.vector(length)) {
+            new KroneckerCubic<>(layers, new CountingObjective<>(null), x, 0, 0).close();
+        }
+        return (double) entries.get() / length - 1;
+    }
+
+    @Test
+    void theStateStaysInProportionToTheNetwork() {
+        assertThat(stateInParameterVectors(784, 512, 256, 128, 32, 128, 256, 512, 784))
+                .isBetween(5.0, 12.0);
+        assertThat(stateInParameterVectors(784, 4096, 10)).isBetween(5.0, 12.0);
+        assertThat(stateInParameterVectors(50_000, 32, 2)).isBetween(5.0, 12.0);
+    }
+}
