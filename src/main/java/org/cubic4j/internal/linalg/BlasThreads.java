@@ -13,19 +13,34 @@ import org.jspecify.annotations.Nullable;
  */
 final class BlasThreads {
     private static final int VENDOR_OPENBLAS = 2;
+    // What bytedeco builds OpenBLAS for.
+    private static final int USUAL_LIMIT = 64;
     private static final @Nullable Setter SETTER = Setter.find();
 
     /** As large as OpenBLAS's own pool, which ND4J sizes by OMP_NUM_THREADS or else by the cores. */
     static final Team TEAM = new Team(
-            SETTER == null
-                    ? 1
-                    : Math.min(
-                            openblas_nolapack.blas_get_num_threads(),
-                            Runtime.getRuntime().availableProcessors()));
+            SETTER == null ? 1 : Math.min(poolSize(SETTER), Runtime.getRuntime().availableProcessors()));
 
     private static int borrowers;
 
     private BlasThreads() {}
+
+    /**
+     * Returns the threads that OpenBLAS grants of those that it was asked for. That is at most the number that it was
+     * built for, which also sizes its table of work space: more callers at once can overrun that.
+     */
+    private static int poolSize(Setter setter) {
+        int asked = Math.max(1, openblas_nolapack.blas_get_num_threads());
+        Pointer function = Loader.addressof("openblas_get_num_threads");
+        if (function == null) {
+            return Math.min(asked, USUAL_LIMIT);
+        }
+        // The binding declares no such function, but this one's type fits: C ignores a surplus argument.
+        openblas_nolapack.MklSetNumThreadsLocal getter = new openblas_nolapack.MklSetNumThreadsLocal() {};
+        getter.put(function);
+        setter.call(asked);
+        return getter.call(0);
+    }
 
     static synchronized void borrow() {
         if (borrowers++ == 0 && SETTER != null) {
