@@ -29,7 +29,7 @@ final class ChunkedObjective implements Objective<Batches> {
     /**
      * What an engine's expansion holds.
      *
-     * @param isDivisible whether a batch may be cut, and its memory then shrinks in proportion
+     * @param isDivisible whether a batch may be cut, and its memory then shrinks
      */
     record Footprint(ToLongFunction<Batch> size, boolean isDivisible) {
         long bytes(Batch batch) {
@@ -52,22 +52,29 @@ final class ChunkedObjective implements Objective<Batches> {
 
     private List<Batch> cut(Batch batch) {
         long bytes = footprint.bytes(batch);
-        // Even with room to spare, no slab may outgrow an array.
-        long room = Math.min(budget.forOneExpansion(), footprint.isDivisible() ? Integer.MAX_VALUE : Long.MAX_VALUE);
+        if (!footprint.isDivisible()) {
+            budget.require(
+                    "The passes of a batch of " + batch.size() + ", which this network cannot split,",
+                    bytes,
+                    budget.forIndivisiblePasses(),
+                    " Or use smaller batches.");
+            return List.of(batch);
+        }
+        // Even with room to spare, no tensor may outgrow an array.
+        long room = Math.min(budget.forOneExpansion(), Integer.MAX_VALUE);
         if (bytes <= room) {
             return List.of(batch);
         }
-        long least = footprint.isDivisible() ? bytes / batch.size() : bytes;
-        budget.require(
-                footprint.isDivisible()
-                        ? "The passes of one example"
-                        : "The passes of a batch of " + batch.size() + ", which this network cannot split,",
-                least,
-                budget.forOneExpansion(),
-                footprint.isDivisible() ? "" : " Or use smaller batches.");
-        // Half of the room is for the chunk at work, and half for those kept.
-        long count = Math.min(batch.size(), (2 * bytes + room - 1) / room);
-        return batch.split((int) ((batch.size() + count - 1) / count));
+        // Half of the room is for the chunk at work, and half for those kept. A smaller chunk may take more for each
+        // example, since an engine saves memory only on large ones.
+        int size = batch.size();
+        while (size > 1 && 2 * bytes > room) {
+            size = (int) Math.max(1, size * room / (2 * bytes));
+            bytes = footprint.bytes(batch.rows(0, size));
+        }
+        budget.require("The passes of one example", bytes, budget.forIndivisiblePasses(), "");
+        int count = (batch.size() + size - 1) / size;
+        return batch.split((batch.size() + count - 1) / count);
     }
 
     private final class Chunks implements Expansion, GaussNewton {

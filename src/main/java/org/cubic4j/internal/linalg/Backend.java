@@ -1,5 +1,7 @@
 package org.cubic4j.internal.linalg;
 
+import com.sun.management.OperatingSystemMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,9 +32,29 @@ public record Backend(boolean isCuda, String device, long deviceBytes) {
     public long allocatableBytes() {
         return Math.min(
                 deviceBytes,
-                Pointer.maxBytes() > 0
-                        ? Pointer.maxBytes()
-                        : Runtime.getRuntime().maxMemory());
+                hostBytes(
+                        Runtime.getRuntime().maxMemory(),
+                        Pointer.maxBytes(),
+                        Pointer.maxPhysicalBytes(),
+                        machineBytes()));
+    }
+
+    /**
+     * ND4J's arrays lie outside the heap, and JavaCPP's maxBytes does not count them. What stops them is its limit on
+     * the whole process, so that is the measure unless the user has chosen a maxBytes. A limit of 0 is none.
+     */
+    static long hostBytes(long heap, long maxBytes, long maxPhysicalBytes, long machine) {
+        if (maxBytes > 0 && maxBytes != heap) {
+            return maxBytes;
+        }
+        return Math.max(heap, Math.min(maxPhysicalBytes, machine - heap));
+    }
+
+    // Unlike JavaCPP's own figure, this one knows a container's limit.
+    private static long machineBytes() {
+        return ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system
+                ? system.getTotalMemorySize()
+                : Pointer.totalPhysicalBytes();
     }
 
     /** Throws {@link IllegalStateException} unless this is CUDA. */

@@ -4,15 +4,13 @@ import java.util.Locale;
 import org.cubic4j.internal.linalg.Backend;
 
 /**
- * Divides the bytes that a run may hold. The method's own vectors come first; half of the rest is for passes, and a
- * quarter each for gathered examples and for a Lanczos search.
+ * Divides the bytes that a run may hold. The method's own vectors come first. Of the rest, a quarter is for a Lanczos
+ * search and three quarters for passes, which take half of that at most where their batch can be cut.
  */
 public record MemoryBudget(long total, long reserved) {
     private static final double MEBIBYTE = 1 << 20;
 
-    /**
-     * Half of what ND4J may allocate: the heap's limit unless JavaCPP's maxBytes is set, and at most a GPU's memory.
-     */
+    /** Half of what ND4J may allocate. */
     public static MemoryBudget byDefault() {
         return new MemoryBudget(Backend.loaded().allocatableBytes() / 2, 0);
     }
@@ -36,16 +34,17 @@ public record MemoryBudget(long total, long reserved) {
         return total - reserved;
     }
 
-    /** For the passes of one expansion. Two may be open, and as much again lies idle. */
+    /** For the passes of one expansion on a batch that can be cut to fit. */
     public long forOneExpansion() {
         return rest() / 8;
     }
 
-    public long forIdlePasses() {
-        return rest() / 4;
+    /** For passes that cannot be cut. Idle ones give way to them. */
+    public long forIndivisiblePasses() {
+        return rest() / 4 * 3;
     }
 
-    public long forExamples() {
+    public long forIdlePasses() {
         return rest() / 4;
     }
 
@@ -56,7 +55,11 @@ public record MemoryBudget(long total, long reserved) {
     /** Refuses unless the bytes fit in a share, as one of the methods above gives it. */
     public void require(String purpose, long bytes, long share, String otherWayOut) {
         if (bytes > share) {
-            throw refusal(purpose, bytes, reserved + bytes * (share == 0 ? 8 : rest() / share), otherWayOut);
+            throw refusal(
+                    purpose,
+                    bytes,
+                    reserved + (long) Math.ceil(bytes * (share == 0 ? 8 : (double) rest() / share)),
+                    otherWayOut);
         }
     }
 
@@ -64,8 +67,8 @@ public record MemoryBudget(long total, long reserved) {
         return new IllegalArgumentException(String.format(
                 Locale.ROOT,
                 "%s would take %.1f MiB, which needs a memory budget of at least %.1f MiB, but the budget is %.1f MiB."
-                        + " Raise it with Cubic.builder().memoryBudget(bytes), or raise"
-                        + " -Dorg.bytedeco.javacpp.maxBytes, half of which is the default.%s",
+                        + " Raise it with Cubic.builder().memoryBudget(bytes), or raise the limit that its default"
+                        + " follows: -Dorg.bytedeco.javacpp.maxBytes if that is set, and else -Xmx.%s",
                 purpose,
                 bytes / MEBIBYTE,
                 Math.ceil(10 * neededTotal / MEBIBYTE) / 10,

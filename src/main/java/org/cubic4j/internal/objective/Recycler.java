@@ -41,6 +41,13 @@ public final class Recycler<K, T> implements AutoCloseable {
         return otherwise.get();
     }
 
+    /** Frees idle buffers until new ones of this size fit in the limit beside the rest. */
+    public void makeRoom(long size) {
+        while (!idle.isEmpty() && held + size > limit) {
+            free.accept(remove(0));
+        }
+    }
+
     public void keep(K shape, T buffers, long size) {
         idle.add(new Idle<>(shape, buffers, size, takes));
         held += size;

@@ -27,6 +27,15 @@ class BackendTest {
     }
 
     @Test
+    void theHostsMemoryIsJavaCppsLimitOnTheProcessUnlessMaxBytesIsChosen() {
+        assertThat(Backend.hostBytes(100, 100, 400, 9000)).isEqualTo(400);
+        assertThat(Backend.hostBytes(100, 100, 400, 350)).as("a small machine").isEqualTo(250);
+        assertThat(Backend.hostBytes(100, 100, 400, 120)).as("mostly heap").isEqualTo(100);
+        assertThat(Backend.hostBytes(100, 30, 330, 9000)).as("chosen").isEqualTo(30);
+        assertThat(Backend.hostBytes(100, 0, 0, 9000)).as("no limits").isEqualTo(100);
+    }
+
+    @Test
     void attachingNamesTheBackendAndRequiringCudaRefusesACpu() {
         assertThat(Logs.during(() -> new Cubic().attach(Nets.regression())))
                 .anyMatch(line -> line.contains(", on CPU ("));
