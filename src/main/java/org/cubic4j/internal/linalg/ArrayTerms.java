@@ -73,6 +73,11 @@ final class ArrayTerms implements Formula.Operands {
         }
     }
 
+    /** Returns a term's entries. */
+    INDArray array(Term term) {
+        return ((ArrayTerm) term).array();
+    }
+
     private void runLatest() {
         if (latest != null) {
             latest.array();

@@ -146,12 +146,15 @@ final class Blas {
                         && openblas.LAPACKE_dpotri_work(CblasColMajor, LOWER, n, doubleA, n) == 0;
     }
 
-    private void aim(int operand, Matrix matrix, int row, int column) {
+    /** Sets where operand 0, 1 or 2 of the next gemm begins. */
+    Blas aim(int operand, Matrix matrix, int row, int column) {
         corners[operand] = address(matrix, column * matrix.rows() + row);
         strides[operand] = matrix.rows();
+        return this;
     }
 
-    private void gemm(Kernels.Form form, int m, int n, int k, double weight, double keep) {
+    /** Multiplies the operands aimed at into m x n entries, each a sum of k terms. */
+    void gemm(Kernels.Form form, int m, int n, int k, double weight, double keep) {
         int opA = form == Kernels.Form.AT_B ? CblasTrans : CblasNoTrans;
         int opB = form == Kernels.Form.A_BT ? CblasTrans : CblasNoTrans;
         if (single) {

@@ -29,6 +29,8 @@ final class DirectKernels implements Kernels {
     private final Kernels unusualArrays;
     private final Blas[] blas;
     private final Lanes<?>[] lanes;
+    private final ColumnLanes[] columnLanes;
+    private final TiledConvolver convolver;
     private final double[] partials;
     private final Burst burst = this::endBurst;
     private final Team.Job dotJob = this::dotPart;
@@ -58,6 +60,8 @@ final class DirectKernels implements Kernels {
         Arrays.setAll(blas, part -> new Blas(type));
         Arrays.setAll(
                 lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
+        columnLanes = Arrays.stream(lanes).map(ColumnLanes::new).toArray(ColumnLanes[]::new);
+        convolver = new TiledConvolver(this, blas, this::run);
     }
 
     @Override
@@ -222,6 +226,35 @@ final class DirectKernels implements Kernels {
     }
 
     @Override
+    public void mapColumns(int rows, int columns, ColumnFormula next) {
+        team.run(
+                (part, parts) -> columnLanes[part].evaluate(
+                        next,
+                        rows,
+                        columns,
+                        Team.boundary(columns, part, parts, 1),
+                        Team.boundary(columns, part + 1, parts, 1)),
+                parts(Math.min(columns, rows * columns / ENTRIES_PER_FORMULA_PART)));
+    }
+
+    @Override
+    public Convolver convolver() {
+        return convolver;
+    }
+
+    @Override
+    public void takeRows(Matrix all, int first, Matrix some) {
+        all.requireRows(first, some);
+        HostLoops.copyRows(all, first, some, 0, some.rows());
+    }
+
+    @Override
+    public void putRows(Matrix some, Matrix all, int first) {
+        all.requireRows(first, some);
+        HostLoops.copyRows(some, 0, all, first, some.rows());
+    }
+
+    @Override
     public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
         route.requireFit(in, out);
         nextRoute = route;
@@ -352,5 +385,6 @@ final class DirectKernels implements Kernels {
     @Override
     public void close() {
         unusualArrays.close();
+        convolver.close();
     }
 }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.linalg;
 
+import java.util.Arrays;
+
 /** A piece of a term in double precision. */
 final class DoubleLane implements Lanes.Lane {
     private final Lanes<DoubleLane> lanes;
@@ -17,6 +19,30 @@ final class DoubleLane implements Lanes.Lane {
     @Override
     public void store(HostMemory target, int index) {
         target.doubles().put(index, x, 0, lanes.count());
+    }
+
+    @Override
+    public void fill(double value) {
+        Arrays.fill(x, 0, lanes.count(), value);
+    }
+
+    @Override
+    public double entry(int index) {
+        return x[index];
+    }
+
+    @Override
+    public double sum() {
+        // In fours, so that few additions wait for the one before.
+        double sum = 0;
+        int i = 0;
+        for (int n = lanes.count() - 3; i < n; i += 4) {
+            sum += (x[i] + x[i + 1]) + (x[i + 2] + x[i + 3]);
+        }
+        for (; i < lanes.count(); i++) {
+            sum += x[i];
+        }
+        return sum;
     }
 
     @Override

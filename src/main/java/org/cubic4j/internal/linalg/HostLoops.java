@@ -59,6 +59,18 @@ final class HostLoops {
         }
     }
 
+    /** Copies so many adjacent rows of one matrix to another. */
+    static void copyRows(Matrix source, int first, Matrix target, int targetFirst, int count) {
+        HostMemory memory = target.storage.host();
+        for (int column = 0; column < source.columns(); column++) {
+            memory.copy(
+                    target.offset + column * target.rows() + targetFirst,
+                    source.storage.host(),
+                    source.offset + column * source.rows() + first,
+                    count);
+        }
+    }
+
     static double[] diagonal(Matrix square) {
         square.requireShape(square.rows(), square.rows());
         double[] diagonal = new double[square.rows()];

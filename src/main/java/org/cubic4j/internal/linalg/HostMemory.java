@@ -8,6 +8,9 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A contiguous CPU array as BLAS and Java loops see it. */
 final class HostMemory {
+    private static final int SHORTEST_BULK_COPY = 12;
+    private static final float[] ZEROS = new float[1024];
+
     private final long address;
     private final int width;
     private final FloatBuffer floats;
@@ -57,10 +60,22 @@ final class HostMemory {
     }
 
     void copy(int first, HostMemory source, int sourceFirst, int count) {
-        if (width == Float.BYTES) {
+        if (count < SHORTEST_BULK_COPY) {
+            for (int i = 0; i < count; i++) {
+                set(first + i, source.get(sourceFirst + i));
+            }
+        } else if (width == Float.BYTES) {
             floats.put(first, source.floats, sourceFirst, count);
         } else {
             doubles.put(first, source.doubles, sourceFirst, count);
+        }
+    }
+
+    void clear(int first, int count) {
+        // Zero has the same bits in both types.
+        int perEntry = width / Float.BYTES;
+        for (int at = first * perEntry, end = (first + count) * perEntry; at < end; at += ZEROS.length) {
+            floats.put(at, ZEROS, 0, Math.min(ZEROS.length, end - at));
         }
     }
 

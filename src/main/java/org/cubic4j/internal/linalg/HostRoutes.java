@@ -21,15 +21,22 @@ final class HostRoutes {
             int count = Math.min(end, start + route.lengths[i] * route.grain) - from;
             int read = in.offset + route.sources[i] * route.grain + from - start;
             int write = out.offset + from;
-            if (count < SHORTEST_BLAS_RUN) {
-                for (int k = 0; k < count; k++) {
-                    target.set(write + k, weight * source.get(read + k) + (copies ? 0 : target.get(write + k)));
-                }
-            } else if (copies) {
+            if (copies) {
                 target.copy(write, source, read, count);
             } else {
-                blas.axpy(count, weight, source.address(read), target.address(write));
+                add(weight, source, read, target, write, count, blas);
             }
+        }
+    }
+
+    /** Adds a multiple of one run of entries to another. */
+    static void add(double weight, HostMemory source, int read, HostMemory target, int write, int count, Blas blas) {
+        if (count < SHORTEST_BLAS_RUN) {
+            for (int k = 0; k < count; k++) {
+                target.set(write + k, weight * source.get(read + k) + target.get(write + k));
+            }
+        } else {
+            blas.axpy(count, weight, source.address(read), target.address(write));
         }
     }
 }

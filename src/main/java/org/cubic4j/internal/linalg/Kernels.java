@@ -113,6 +113,18 @@ public interface Kernels extends AutoCloseable {
     /** Evaluates an element-wise formula whose operands all have this length. */
     void map(int length, Formula formula);
 
+    /** The same for matrices of this shape. */
+    void mapColumns(int rows, int columns, ColumnFormula formula);
+
+    /** Returns the convolutions, whose scratch space is these kernels' own. */
+    Convolver convolver();
+
+    /** Fills {@code some} with the rows of {@code all} from {@code first} on. */
+    void takeRows(Matrix all, int first, Matrix some);
+
+    /** Overwrites the rows of {@code all} from {@code first} on. */
+    void putRows(Matrix some, Matrix all, int first);
+
     /** Sets {@code out} to weight times the route applied to {@code in}, or adds that. The two must not overlap. */
     void route(Route route, double weight, Vector in, boolean adds, Vector out);
 

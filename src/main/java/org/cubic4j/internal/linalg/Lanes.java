@@ -23,6 +23,12 @@ final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
         void load(HostMemory source, int index);
 
         void store(HostMemory target, int index);
+
+        void fill(double value);
+
+        double entry(int index);
+
+        double sum();
     }
 
     Lanes(Function<Lanes<L>, L> factory) {
@@ -36,6 +42,11 @@ final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
             used = 0;
             formula.evaluate(this);
         }
+    }
+
+    /** Where the current piece begins. */
+    int first() {
+        return first;
     }
 
     /** The number of entries in the current piece. */

@@ -46,6 +46,12 @@ public final class Matrix extends Vector {
         }
     }
 
+    /** Checks that some rows of this, from {@code first} on, have the other's shape. */
+    void requireRows(int first, Matrix some) {
+        some.requireShape(some.rows, columns);
+        Objects.checkFromIndexSize(first, some.rows, rows);
+    }
+
     /** Checks that this can hold a square matrix times some rows of b. */
     void requireRowProductOf(Matrix square, Matrix b, int first) {
         square.requireShape(square.rows, square.rows);

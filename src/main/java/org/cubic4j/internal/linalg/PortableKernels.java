@@ -17,10 +17,12 @@ import org.nd4j.linalg.factory.Nd4j;
 final class PortableKernels implements Kernels {
     // Batches of ever-changing sizes must not pile up scratch arrays.
     private static final int MAX_SCRATCH_LENGTHS = 64;
+    private static final int PATCH_ENTRIES = 1 << 22;
 
     private final DataType type;
     private final Map<Integer, ArrayTerms> scratch = new HashMap<>();
     private final Map<Route, INDArray> sourceEntries = new WeakHashMap<>();
+    private final RoutedConvolver convolver = new RoutedConvolver(this, PATCH_ENTRIES);
 
     PortableKernels(DataType type) {
         this.type = type;
@@ -147,6 +149,28 @@ final class PortableKernels implements Kernels {
     }
 
     @Override
+    public void mapColumns(int rows, int columns, ColumnFormula formula) {
+        formula.evaluate(new ColumnArrays(terms(rows * columns), rows, columns));
+    }
+
+    @Override
+    public Convolver convolver() {
+        return convolver;
+    }
+
+    @Override
+    public void takeRows(Matrix all, int first, Matrix some) {
+        all.requireRows(first, some);
+        some.array2d().assign(rowsOf(all, first, some.rows()));
+    }
+
+    @Override
+    public void putRows(Matrix some, Matrix all, int first) {
+        all.requireRows(first, some);
+        rowsOf(all, first, some.rows()).assign(some.array2d());
+    }
+
+    @Override
     public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
         route.requireFit(in, out);
         if (!adds && weight == 1 && route.isCover && indices(route).length() == out.length() && route.isInOrder()) {
@@ -246,16 +270,21 @@ final class PortableKernels implements Kernels {
 
     private ArrayTerms terms(int length) {
         if (!scratch.containsKey(length) && scratch.size() == MAX_SCRATCH_LENGTHS) {
-            close();
+            freeTerms();
         }
         ArrayTerms terms = scratch.computeIfAbsent(length, n -> new ArrayTerms(this, n));
         terms.reset();
         return terms;
     }
 
-    @Override
-    public void close() {
+    private void freeTerms() {
         scratch.values().forEach(ArrayTerms::close);
         scratch.clear();
+    }
+
+    @Override
+    public void close() {
+        freeTerms();
+        convolver.close();
     }
 }

@@ -11,7 +11,7 @@ import org.nd4j.linalg.factory.Nd4j;
 /** The ND4J array behind a vector and its windows. */
 final class Storage {
     // NIO, which the direct kernels read through, counts a buffer's bytes in an int.
-    private static final long MAX_BYTES = Integer.MAX_VALUE;
+    static final long MAX_BYTES = Integer.MAX_VALUE;
 
     private final DataType type;
     private final boolean owned;
@@ -39,14 +39,13 @@ final class Storage {
         return new Storage(array.dataType(), array.length(), array);
     }
 
-    /** Adds entries to an array that has not been allocated yet, and returns the index of the first. */
-    int extend(long entries) {
+    /** Makes an array that has not been allocated yet at least this long. */
+    void extendTo(long entries) {
         if (array != null) {
             throw new IllegalStateException("The array is already in use");
         }
-        checkSize(type, length + entries);
-        length += entries;
-        return (int) (length - entries);
+        checkSize(type, entries);
+        length = Math.max(length, entries);
     }
 
     static boolean isContiguousVector(INDArray array) {
