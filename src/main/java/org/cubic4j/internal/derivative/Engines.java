@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.passes.FastObjective;
+import org.cubic4j.internal.derivative.passes.MemoryPolicy;
 import org.cubic4j.internal.derivative.samediff.NetworkMirror;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
@@ -16,6 +17,7 @@ import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.network.layers.NoRuleException;
+import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.MemoryBudget;
@@ -197,8 +199,13 @@ public final class Engines {
         if (engine == Engine.DIFFERENCES) {
             return (long) Double.BYTES * network.length();
         }
-        long entries = FastObjective.entries(blueprint().plan(batch.layout(), 1)) * batch.size();
-        return allParameters.kernels().bytes(engine == Engine.FAST ? entries : SAMEDIFF_BULK * entries);
+        Plan ofOne = blueprint().plan(batch.layout(), 1);
+        return allParameters
+                .kernels()
+                .bytes(
+                        engine == Engine.FAST
+                                ? MemoryPolicy.DEFAULT.entries(ofOne, batch.size())
+                                : SAMEDIFF_BULK * NetworkMirror.entries(ofOne) * batch.size());
     }
 
     private Blueprint blueprint() {

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Kernels.Form;
 import org.cubic4j.internal.linalg.Matrix;
@@ -9,9 +10,8 @@ import org.cubic4j.internal.objective.WeightLayer;
 
 /** z = a W + b. A product costs six matrix multiplications, or two where the input has no tangent. */
 final class AffinePasses implements Passes {
-    final Signal in;
-    final Signal out;
-
+    private final Signal in;
+    private final Signal out;
     private final Kernels kernels;
     private final WeightLayer layer;
     private final boolean trained;
@@ -36,6 +36,11 @@ final class AffinePasses implements Passes {
 
     private Vector parameters(Vector x) {
         return trained ? x : allParameters;
+    }
+
+    @Override
+    public List<LayerUse> uses() {
+        return trained ? List.of(new LayerUse(layer, new LayerUse.Stored(in.value()), out.adjoint())) : List.of();
     }
 
     @Override

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -11,13 +12,15 @@ import org.cubic4j.internal.linalg.Formula;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**
  * Owns an expansion's memory, in one slab for each pass, so that a pass that never runs costs none. Operations are
- * bound to it from the last to the first, the order in which they write adjoints.
+ * bound to it from the last to the first, the order in which they write adjoints. In a lean expansion the slots of
+ * {@link Lifetimes} come twice: for adjoints and passing values, and for the tangents of both.
  */
 final class Buffers {
     final Kernels kernels;
@@ -27,20 +30,58 @@ final class Buffers {
     final Slab product;
     final Slab statistics;
 
+    private final Plan plan;
+    private final boolean lean;
     private final List<Signal> signals = new ArrayList<>();
     private final BitSet claimed = new BitSet();
     private final Set<WeightLayer> claimedLayers = new HashSet<>();
-    private final List<Signal> clearedFirst = new ArrayList<>();
+    private final BitSet overwritten = new BitSet();
     private final Map<Integer, Matrix> ones = new HashMap<>();
 
-    Buffers(Kernels kernels, Plan plan) {
+    Buffers(Kernels kernels, Plan plan, boolean lean) {
         this.kernels = kernels;
+        this.plan = plan;
+        this.lean = lean;
         forward = new Slab(kernels);
         backward = new Slab(kernels);
         tangent = new Slab(kernels);
         product = new Slab(kernels);
-        statistics = new Slab(kernels);
-        plan.ops().forEach(op -> signals.add(signal(op.out().length(), 1, plan.varies(op.out()))));
+        statistics = tangent.overlay();
+        if (lean) {
+            shareSlots(new Lifetimes(plan));
+        } else {
+            plan.ops().forEach(op -> signals.add(signal(op.out().length(), 1, plan.varies(op.out()))));
+        }
+    }
+
+    private void shareSlots(Lifetimes lifetimes) {
+        List<Matrix> slots = slots(lifetimes, backward);
+        List<Matrix> tangentSlots = slots(lifetimes, tangent);
+        for (Op op : plan.ops()) {
+            int buffer = op.out().buffer();
+            int length = op.out().length();
+            int slot = lifetimes.slot(buffer);
+            Matrix value = lifetimes.keepsValue(buffer)
+                    ? forward.matrix(length, 1)
+                    : slots.get(slot).view(0, length, 1);
+            if (plan.varies(op.out())) {
+                Matrix passing = tangentSlots.get(slot).view(0, length, 1);
+                Matrix valueTangent = lifetimes.keepsTangent(buffer) ? tangent.matrix(length, 1) : passing;
+                signals.add(new Signal(value, slots.get(slot).view(0, length, 1), valueTangent, passing, true, false));
+            } else {
+                signals.add(new Signal(value, value, value, value, false, false));
+            }
+        }
+    }
+
+    private static List<Matrix> slots(Lifetimes lifetimes, Slab slab) {
+        return Arrays.stream(lifetimes.slotLengths())
+                .mapToObj(length -> slab.matrix(length, 1))
+                .toList();
+    }
+
+    boolean isLean() {
+        return lean;
     }
 
     Signal signal(int rows, int columns, boolean varies) {
@@ -67,8 +108,8 @@ final class Buffers {
         boolean first = !claimed.get(tensor.buffer());
         boolean partial = tensor.length() < whole.length();
         claimed.set(tensor.buffer());
-        if (first && partial && whole.varies()) {
-            clearedFirst.add(whole);
+        if (first && !partial) {
+            overwritten.set(tensor.buffer());
         }
         return part(tensor, partial || !first);
     }
@@ -83,9 +124,22 @@ final class Buffers {
         return claimedLayers.add(layer) ? 0 : 1;
     }
 
-    /** The signals whose adjoints no operation overwrites whole. */
-    List<Signal> clearedFirst() {
-        return clearedFirst;
+    /**
+     * Lists, for each operation and last for the heads, the signals whose adjoints must be cleared before its backward
+     * pass: those that it is the last to read, and that none overwrites whole.
+     */
+    List<List<Signal>> clearedBefore() {
+        List<List<Signal>> cleared = new ArrayList<>();
+        for (int i = 0; i <= signals.size(); i++) {
+            cleared.add(new ArrayList<>());
+        }
+        int[] lastReaders = plan.lastReaders();
+        for (int buffer = 0; buffer < signals.size(); buffer++) {
+            if (signals.get(buffer).varies() && !overwritten.get(buffer)) {
+                cleared.get(lastReaders[buffer]).add(signals.get(buffer));
+            }
+        }
+        return cleared;
     }
 
     Matrix ones(int rows) {
@@ -103,6 +157,6 @@ final class Buffers {
     }
 
     void free() {
-        List.of(forward, backward, tangent, product, statistics).forEach(Slab::close);
+        List.of(forward, backward, tangent, product).forEach(Slab::close);
     }
 }

@@ -7,6 +7,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Term;
@@ -14,14 +16,13 @@ import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
-/** The passes of a whole plan. Each pass runs when first needed, and is then kept. */
+/** The passes of a whole plan. Each pass runs when first needed, and is then kept unless the expansion is lean. */
 final class FastExpansion implements Expansion, GaussNewton {
     private final Plan plan;
     private final Buffers buffers;
@@ -33,8 +34,11 @@ final class FastExpansion implements Expansion, GaussNewton {
     private final Map<Op.Source, Matrix> sources = new LinkedHashMap<>();
     // Both from the last operation to the first.
     private final List<Passes> all = new ArrayList<>();
-    private final List<Passes> varying = new ArrayList<>();
-    private final List<StatisticsReader> readers;
+    private final List<Stage> varying = new ArrayList<>();
+    private final List<Signal> clearedForHeads;
+    private final Map<Integer, BatchNormPasses> normalizations = new HashMap<>();
+    private final List<StatisticsReader> readers = new ArrayList<>();
+    private final int statisticsParts;
     private @Nullable Vector point;
     private @Nullable Batch examples;
     private boolean backwardDone;
@@ -42,18 +46,32 @@ final class FastExpansion implements Expansion, GaussNewton {
     private boolean constantsFilled;
     private double loss = Double.NaN;
 
-    FastExpansion(Plan plan, List<WeightLayer> layers, Vector allParameters, Consumer<FastExpansion> onClose) {
+    /**
+     * An operation in the backward passes.
+     *
+     * @param cleared the signals whose adjoints start from zero here
+     * @param collectors take its slopes for the statistics
+     */
+    private record Stage(Passes passes, List<Signal> cleared, List<Runnable> collectors) {}
+
+    FastExpansion(
+            Plan plan,
+            MemoryPolicy policy,
+            List<WeightLayer> layers,
+            Vector allParameters,
+            Consumer<FastExpansion> onClose) {
         this.plan = plan;
         this.allParameters = allParameters;
         this.onClose = onClose;
         kernels = allParameters.kernels();
-        Buffers memory = new Buffers(kernels, plan);
+        statisticsParts = policy.statisticsParts(plan, plan.examples());
+        Buffers memory = new Buffers(kernels, plan, policy.isLean(plan, plan.examples()));
         buffers = memory;
         heads = plan.heads().stream()
                 .map(head -> HeadPasses.of(head, plan.examples(), memory))
                 .toList();
         varyingHeads = heads.stream().filter(head -> head.in.varies()).toList();
-        Map<WeightLayer, List<Passes>> uses = new HashMap<>();
+        Map<Integer, Passes> varyingByBuffer = new LinkedHashMap<>();
         for (int i = plan.ops().size() - 1; i >= 0; i--) {
             Op op = plan.ops().get(i);
             if (op instanceof Op.Source source) {
@@ -66,24 +84,39 @@ final class FastExpansion implements Expansion, GaussNewton {
             Passes passes = bind(op, memory, allParameters);
             all.add(passes);
             if (plan.varies(op.out())) {
-                varying.add(passes);
+                varyingByBuffer.put(i, passes);
             }
-            Weights weights = op instanceof Op.Affine affine
-                    ? affine.weights()
-                    : op instanceof Op.Lookup lookup ? lookup.weights() : null;
-            if (weights != null && weights.trained()) {
-                uses.computeIfAbsent(weights.layer(), layer -> new ArrayList<>())
-                        .add(passes);
+            if (passes instanceof BatchNormPasses normalization) {
+                normalizations.put(i, normalization);
             }
         }
-        readers = layers.stream()
-                .map(layer -> new StatisticsReader(layer, Objects.requireNonNull(uses.get(layer)), plan, memory))
-                .toList();
+        List<List<Signal>> cleared = memory.clearedBefore();
+        clearedForHeads = cleared.get(plan.ops().size());
+        varyingByBuffer.forEach((i, passes) -> varying.add(new Stage(passes, cleared.get(i), new ArrayList<>())));
+        bindReaders(layers);
+    }
+
+    private void bindReaders(List<WeightLayer> layers) {
+        Map<WeightLayer, List<Map.Entry<Stage, LayerUse>>> byLayer = varying.stream()
+                .flatMap(stage -> stage.passes.uses().stream().map(use -> Map.entry(stage, use)))
+                .collect(Collectors.groupingBy(entry -> entry.getValue().layer()));
+        for (WeightLayer layer : layers) {
+            List<Map.Entry<Stage, LayerUse>> uses = Objects.requireNonNull(byLayer.get(layer));
+            StatisticsReader reader = new StatisticsReader(
+                    uses.stream().map(Map.Entry::getValue).toList(), plan, statisticsParts, buffers);
+            readers.add(reader);
+            IntStream.range(0, uses.size())
+                    .forEach(i -> uses.get(i).getKey().collectors.add(() -> reader.collect(i)));
+        }
     }
 
     private static Passes bind(Op op, Buffers buffers, Vector allParameters) {
         if (op instanceof Op.Affine affine) {
             return new AffinePasses(affine, buffers, allParameters);
+        } else if (op instanceof Op.Convolution convolution) {
+            return new ConvolutionPasses(convolution, buffers, allParameters);
+        } else if (op instanceof Op.BatchNorm normalization) {
+            return new BatchNormPasses(normalization, buffers, allParameters);
         } else if (op instanceof Op.Lookup lookup) {
             return new LookupPasses(lookup, buffers, allParameters);
         } else if (op instanceof Op.Move move) {
@@ -97,8 +130,12 @@ final class FastExpansion implements Expansion, GaussNewton {
         Signal out = buffers.of(op.out());
         if (op instanceof Op.Apply apply) {
             return new PointwisePasses(apply.function(), in, out, buffers);
+        } else if (op instanceof Op.Softmax) {
+            return new SoftmaxPasses(in, out, buffers);
+        } else if (op instanceof Op.Maximum) {
+            return new MaximumPasses(in, out, buffers);
         }
-        return op instanceof Op.Softmax ? new SoftmaxPasses(in, out, buffers) : new MaximumPasses(in, out, buffers);
+        throw new IllegalStateException("No passes for " + op.getClass().getSimpleName());
     }
 
     void forward(Vector x, Batch batch) {
@@ -135,9 +172,14 @@ final class FastExpansion implements Expansion, GaussNewton {
 
     @Override
     public void gradient(Vector out) {
+        Vector x = point();
         try (Kernels.Burst burst = kernels.burst()) {
-            backward(point());
-            varying.forEach(passes -> passes.gradient(out));
+            if (backwardDone) {
+                varying.forEach(stage -> stage.passes.gradient(out));
+            } else {
+                propagateAdjoint(x, HeadPasses::backward, stage -> stage.passes.gradient(out));
+                backwardDone = !buffers.isLean();
+            }
         }
     }
 
@@ -145,24 +187,40 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public void hessianTimes(Vector v, Vector out) {
         Vector x = point();
+        boolean lean = buffers.isLean();
         try (Kernels.Burst burst = kernels.burst()) {
             prepareProducts(x);
             forwardTangent(x, v);
-            for (int i = 0; i < buffers.clearedFirst().size(); i++) {
-                buffers.clearedFirst().get(i).adjointTangent().setZero();
-            }
+            clearForProduct(clearedForHeads);
             for (int i = 0; i < varyingHeads.size(); i++) {
+                if (lean) {
+                    varyingHeads.get(i).backward();
+                }
                 varyingHeads.get(i).backwardTangent(x, v);
             }
             for (int i = 0; i < varying.size(); i++) {
-                varying.get(i).backwardTangent(x, v, out);
+                Stage stage = varying.get(i);
+                clearForProduct(stage.cleared);
+                if (lean) {
+                    stage.passes.backward(x);
+                }
+                stage.passes.backwardTangent(x, v, out);
+            }
+        }
+    }
+
+    private void clearForProduct(List<Signal> signals) {
+        for (int i = 0; i < signals.size(); i++) {
+            signals.get(i).adjointTangent().setZero();
+            if (buffers.isLean()) {
+                signals.get(i).adjoint().setZero();
             }
         }
     }
 
     private void forwardTangent(Vector x, Vector v) {
         for (int i = varying.size() - 1; i >= 0; i--) {
-            varying.get(i).forwardTangent(x, v);
+            varying.get(i).passes.forwardTangent(x, v);
         }
     }
 
@@ -188,7 +246,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     public double curvatureAlong(Vector v) {
         Vector x = point();
         try (Kernels.Burst burst = kernels.burst()) {
-            backward(x); // It finds the activations' slopes.
+            keepBackward(x); // It finds the activations' slopes.
             forwardTangent(x, v);
             return varyingHeads.stream()
                     .mapToDouble(head -> head.curvatureOfTangent(x, v))
@@ -203,32 +261,45 @@ final class FastExpansion implements Expansion, GaussNewton {
         productsPrepared = false;
         try (Kernels.Burst burst = kernels.burst()) {
             Batch batch = Objects.requireNonNull(examples);
-            propagateAdjoint(x, head -> {
-                batch.fillNoise(seed + heads.indexOf(head), head.terms);
-                head.passNoise();
-            });
-            sink.accept(readers.stream().map(StatisticsReader::read).toList(), 1);
+            propagateAdjoint(
+                    x,
+                    head -> {
+                        batch.fillNoise(seed + heads.indexOf(head), head.terms);
+                        head.passNoise();
+                    },
+                    stage -> stage.collectors.forEach(Runnable::run));
+            readers.forEach(StatisticsReader::join);
+            IntStream.range(0, statisticsParts)
+                    .forEach(part -> sink.accept(
+                            readers.stream().map(reader -> reader.read(part)).toList(),
+                            (double) StatisticsReader.examples(plan, part, statisticsParts) / plan.examples()));
         }
     }
 
-    private void propagateAdjoint(Vector x, Consumer<HeadPasses> start) {
-        buffers.clearedFirst().forEach(signal -> signal.adjoint().setZero());
+    private void propagateAdjoint(Vector x, Consumer<HeadPasses> start, Consumer<Stage> readAdjoint) {
+        clearedForHeads.forEach(signal -> signal.adjoint().setZero());
         varyingHeads.forEach(start);
-        varying.forEach(passes -> passes.backward(x));
+        for (Stage stage : varying) {
+            stage.cleared.forEach(signal -> signal.adjoint().setZero());
+            stage.passes.backward(x);
+            readAdjoint.accept(stage);
+        }
     }
 
-    private void backward(Vector x) {
-        if (!backwardDone) {
-            propagateAdjoint(x, HeadPasses::backward);
+    private void keepBackward(Vector x) {
+        if (!backwardDone && !buffers.isLean()) {
+            propagateAdjoint(x, HeadPasses::backward, stage -> {});
             backwardDone = true;
         }
     }
 
     private void prepareProducts(Vector x) {
         if (!productsPrepared) {
-            backward(x);
+            keepBackward(x);
             varyingHeads.forEach(HeadPasses::prepareProducts);
-            varying.forEach(Passes::prepareProducts);
+            if (!buffers.isLean()) {
+                varying.forEach(stage -> stage.passes.prepareProducts());
+            }
             productsPrepared = true;
         }
     }
@@ -236,7 +307,9 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public void advanceStatistics() {
         for (Plan.Running running : plan.statistics()) {
-            Matrix latest = buffers.of(running.batchValue()).value();
+            BatchNormPasses source = Objects.requireNonNull(
+                    normalizations.get(running.normalized().buffer()));
+            Matrix latest = running.ofVariance() ? source.variance() : source.mean();
             Vector stored = allParameters.window(running.offset(), latest.length(), 1);
             double rate = 2 * Math.log(10);
             kernels.map(stored.length(), at -> {

@@ -14,23 +14,21 @@ import org.cubic4j.internal.objective.Recycler;
 
 /** A network's mean loss on a batch. Gradients and products leave the entries of untrained layers as they were. */
 public final class FastObjective implements Objective<Batch> {
-    // A value, its adjoint, their tangents, and what the passes keep beside them.
-    private static final int COPIES = 5;
-
     private final Blueprint blueprint;
     private final Vector allParameters;
+    private final MemoryPolicy policy;
     private final Recycler<Map.Entry<Layout, Integer>, FastExpansion> idle;
 
     /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
     public FastObjective(Blueprint blueprint, Vector allParameters, long idleBytes) {
+        this(blueprint, allParameters, idleBytes, MemoryPolicy.DEFAULT);
+    }
+
+    public FastObjective(Blueprint blueprint, Vector allParameters, long idleBytes, MemoryPolicy policy) {
+        this.policy = policy;
         this.blueprint = blueprint;
         this.allParameters = allParameters;
         idle = new Recycler<>(FastExpansion::free, idleBytes);
-    }
-
-    /** About the most entries that an expansion holds. */
-    public static long entries(Plan plan) {
-        return COPIES * plan.entries();
     }
 
     /** Returns the mean loss, and shows the first output's predictions; a softmax is left out of them. */
@@ -50,9 +48,10 @@ public final class FastObjective implements Objective<Batch> {
         Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
         FastExpansion expansion = idle.take(shape, () -> {
             Plan plan = blueprint.plan(batch.layout(), batch.size());
-            long bytes = x.kernels().bytes(entries(plan));
+            long bytes = x.kernels().bytes(policy.entries(plan, batch.size()));
+            idle.makeRoom(bytes);
             return new FastExpansion(
-                    plan, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
+                    plan, policy, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
         });
         try {
             expansion.forward(x, batch);

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Route;
@@ -9,8 +10,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 
 /** Rows of a table. It is linear in the table, and its input has no tangent. */
 final class LookupPasses implements Passes {
-    final Signal out;
-
+    private final Signal out;
     private final Kernels kernels;
     private final Op.Lookup op;
     private final WeightLayer table;
@@ -26,6 +26,13 @@ final class LookupPasses implements Passes {
         table = op.weights().layer();
         indices = buffers.of(op.indices()).value();
         out = buffers.of(op.out());
+    }
+
+    @Override
+    public List<LayerUse> uses() {
+        return op.weights().trained()
+                ? List.of(new LayerUse(table, new LayerUse.LookedUp(this), out.adjoint()))
+                : List.of();
     }
 
     @Override
@@ -53,8 +60,8 @@ final class LookupPasses implements Passes {
         kernels.route(route.reversed(), 1, out.adjointTangent(), false, table.weights(product));
     }
 
-    /** Adds up, for each of the table's rows, the entries of {@code uses} at which it was looked up. */
-    void count(Vector uses, Vector counts) {
-        kernels.route(Route.gathering(1, rows.length, i -> rows[i]).reversed(), 1, uses, false, counts);
+    /** Adds up, for each of the table's rows, the weights of those look-ups from {@code first} on that read it. */
+    void count(int first, Vector weights, Vector counts) {
+        kernels.route(Route.gathering(1, weights.length(), i -> rows[first + i]).reversed(), 1, weights, false, counts);
     }
 }

@@ -1,12 +1,19 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import org.cubic4j.internal.linalg.Vector;
 
 /**
- * One operation's part in each pass, bound to its signals. The methods stand in calling order, and only the first is
- * called if its result does not vary.
+ * One operation's part in each pass, bound to its signals. The methods stand in calling order, and only the forward
+ * pass is run if its result does not vary. In a lean expansion the forward tangent does not wait for the backward pass,
+ * no product is prepared, and whatever reads an adjoint comes right after {@link #backward}.
  */
 interface Passes {
+    /** The trained layers that the operation applies. */
+    default List<LayerUse> uses() {
+        return List.of();
+    }
+
     /** Sets the output's value. */
     void forward(Vector x);
 

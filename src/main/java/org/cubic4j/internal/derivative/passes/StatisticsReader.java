@@ -1,7 +1,6 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import java.util.function.Function;
 import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Route;
@@ -10,75 +9,121 @@ import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 
-/** Lines up the inputs and slopes of every use of one layer, once noise has been passed back. */
+/**
+ * Lines up the inputs and slopes of every use of one layer as noise is passed back, and hands them out in parts. A sink
+ * only adds up rows, so a part may take any of them: each takes an even share, and stands for some examples.
+ */
 final class StatisticsReader {
     private final Kernels kernels;
     private final WeightLayer layer;
     private final Plan plan;
-    private final List<Passes> uses;
-    // Copies are needed to join several uses or to blank masked rows.
-    private final boolean copies;
-    private final Matrix inputs;
+    private final List<LayerUse> uses;
+    private final int parts;
+    // Joining several uses, or blanking masked rows, takes copies.
+    private final boolean joins;
+    private final boolean copiesSlopes;
+    private final LayerUse.Inputs inputs;
     private final Matrix ones;
     private final Matrix slopes;
-    private final Matrix squares;
+    private final Matrix magnitudes;
+    private final Matrix partInputs;
+    private final Matrix partSlopes;
 
-    StatisticsReader(WeightLayer layer, List<Passes> uses, Plan plan, Buffers buffers) {
-        this.layer = layer;
+    StatisticsReader(List<LayerUse> uses, Plan plan, int parts, Buffers buffers) {
         this.uses = uses;
         this.plan = plan;
+        this.parts = parts;
+        LayerUse first = uses.get(0);
+        layer = first.layer();
         kernels = buffers.kernels;
-        copies = plan.masked() || uses.size() > 1;
-        int rows = uses.stream().mapToInt(use -> slopesOf(use).rows()).sum();
+        joins = plan.masked() || uses.size() > 1;
+        copiesSlopes = joins || buffers.isLean();
+        int rows = uses.stream().mapToInt(use -> use.slopes().rows()).sum();
         Slab slab = buffers.statistics;
-        if (uses.get(0) instanceof AffinePasses affine) {
-            inputs = copies ? slab.matrix(rows, layer.inputs()) : affine.in.value();
-        } else {
-            inputs = slab.matrix(layer.inputs(), 1);
-        }
-        slopes = copies ? slab.matrix(rows, layer.outputs()) : slopesOf(uses.get(0));
+        boolean table = first.inputs() instanceof LayerUse.LookedUp;
+        inputs = joins && !table ? new LayerUse.Stored(slab.matrix(rows, layer.inputs())) : first.inputs();
+        slopes = copiesSlopes ? slab.matrix(rows, layer.outputs()) : first.slopes();
         ones = plan.masked() ? slab.matrix(rows, 1) : buffers.ones(rows);
-        squares = slab.matrix(plan.masked() ? rows : 0, layer.outputs());
+        magnitudes = slab.matrix(plan.masked() ? rows : 0, layer.outputs());
+        int partRows = (rows + parts - 1) / parts;
+        boolean inPlace = parts == 1 && inputs instanceof LayerUse.Stored;
+        partInputs = slab.matrix(table ? 1 : inPlace ? 0 : partRows, layer.inputs());
+        partSlopes = slab.matrix(parts == 1 ? 0 : partRows, layer.outputs());
     }
 
-    private static Matrix slopesOf(Passes use) {
-        return (use instanceof AffinePasses affine ? affine.out : ((LookupPasses) use).out).adjoint();
-    }
-
-    LayerStatistics read() {
-        if (copies) {
-            stack(StatisticsReader::slopesOf, slopes);
+    /** Takes one use's slopes, right after its operation's backward pass. */
+    void collect(int index) {
+        LayerUse use = uses.get(index);
+        use.findSlopes().run();
+        if (copiesSlopes) {
+            // All uses have the same number of rows.
+            kernels.putRows(use.slopes(), slopes, index * use.slopes().rows());
         }
+    }
+
+    /** Ends the collecting. */
+    void join() {
         if (plan.masked()) {
             // Padding has no effect on the loss, so it shows as rows of zero slopes.
-            kernels.map(slopes.length(), at -> at.write(squares, at.read(slopes).abs()));
-            kernels.route(repeating(slopes).reversed(), 1, squares, false, ones);
+            kernels.map(
+                    slopes.length(), at -> at.write(magnitudes, at.read(slopes).abs()));
+            Route repeating = Route.gathering(slopes.rows(), slopes.columns(), column -> 0);
+            kernels.route(repeating.reversed(), 1, magnitudes, false, ones);
             kernels.map(ones.length(), at -> at.write(ones, at.read(ones).above(0)));
         }
-        if (uses.get(0) instanceof LookupPasses lookup) {
-            lookup.count(ones, inputs);
-        } else if (copies) {
-            stack(use -> ((AffinePasses) use).in.value(), inputs);
+        if (joins && inputs instanceof LayerUse.Stored all) {
+            for (int i = 0; i < uses.size(); i++) {
+                if (uses.get(i).inputs() instanceof LayerUse.Stored some) {
+                    kernels.putRows(some.rows(), all.rows(), i * some.rows().rows());
+                } else {
+                    copy(uses.get(i).inputs(), 0, all.rows());
+                }
+            }
             if (plan.masked()) {
-                kernels.scaleRows(ones, inputs);
+                kernels.scaleRows(ones, all.rows());
             }
         }
-        return new LayerStatistics(layer, inputs, ones, slopes, plan.examples(), 0);
     }
 
-    private static Route repeating(Matrix columns) {
-        return Route.gathering(columns.rows(), columns.columns(), column -> 0);
+    /** The examples that a part stands for. */
+    static int examples(Plan plan, int part, int parts) {
+        return boundary(plan.examples(), part + 1, parts) - boundary(plan.examples(), part, parts);
     }
 
-    // All uses have the same number of rows.
-    private void stack(Function<Passes, Matrix> part, Matrix all) {
-        int count = uses.size();
-        Route toFirst = Route.gathering(all.rows() / count, all.columns(), column -> column * count)
-                .reversed();
-        all.setZero();
-        for (int i = 0; i < count; i++) {
-            int start = i * (all.rows() / count);
-            kernels.route(toFirst, 1, part.apply(uses.get(i)), true, all.view(start, all.length() - start, 1));
+    private static int boundary(int length, int part, int parts) {
+        return (int) ((long) length * part / parts);
+    }
+
+    LayerStatistics read(int part) {
+        int first = boundary(slopes.rows(), part, parts);
+        int rows = boundary(slopes.rows(), part + 1, parts) - first;
+        Matrix someSlopes = slopes;
+        if (parts > 1) {
+            someSlopes = partSlopes.window(0, rows, layer.outputs());
+            kernels.takeRows(slopes, first, someSlopes);
+        }
+        return new LayerStatistics(
+                layer, inputs(first, rows), ones.window(first, rows, 1), someSlopes, examples(plan, part, parts), 0);
+    }
+
+    private Matrix inputs(int first, int rows) {
+        if (inputs instanceof LayerUse.LookedUp table) {
+            Matrix counts = partInputs.window(0, layer.inputs(), 1);
+            table.lookup().count(first, ones.window(first, rows, 1), counts);
+            return counts;
+        } else if (parts == 1 && inputs instanceof LayerUse.Stored stored) {
+            return stored.rows();
+        }
+        Matrix some = partInputs.window(0, rows, layer.inputs());
+        copy(inputs, first, some);
+        return some;
+    }
+
+    private void copy(LayerUse.Inputs source, int first, Matrix target) {
+        if (source instanceof LayerUse.Unfolded unfolded) {
+            kernels.convolver().unfold(unfolded.patches(), unfolded.image(), first, target);
+        } else {
+            kernels.takeRows(((LayerUse.Stored) source).rows(), first, target);
         }
     }
 }

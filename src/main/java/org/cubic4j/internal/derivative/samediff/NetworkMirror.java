@@ -17,6 +17,10 @@ import org.cubic4j.internal.objective.Recycler;
 
 /** A DL4J network's mean loss, rebuilt as a SameDiff graph for each shape of batch and each set of table rows. */
 public final class NetworkMirror implements Objective<Batch> {
+    // A value, its adjoint, their tangents, and a slope.
+    private static final int COPIES = 5;
+    private static final int TENSORS_OF_A_BATCH_NORM = 8;
+
     private final Blueprint blueprint;
     private final Vector allParameters;
     private final Recycler<List<Object>, GraphExpansion> idle = GraphExpansion.recycler();
@@ -25,6 +29,18 @@ public final class NetworkMirror implements Objective<Batch> {
     public NetworkMirror(Blueprint blueprint, Vector allParameters) {
         this.blueprint = blueprint;
         this.allParameters = allParameters;
+    }
+
+    /** About the entries in the passes of a plan's graph, which spells out convolutions and batch norms. */
+    public static long entries(Plan plan) {
+        long spelledOut = plan.ops().stream()
+                .mapToLong(op -> op instanceof Op.Convolution convolution
+                        ? convolution.patches().entries()
+                        : op instanceof Op.BatchNorm
+                                ? (long) TENSORS_OF_A_BATCH_NORM * op.out().length()
+                                : 0)
+                .sum();
+        return COPIES * (plan.entries() + spelledOut);
     }
 
     @Override

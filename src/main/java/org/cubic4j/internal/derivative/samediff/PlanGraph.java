@@ -7,10 +7,12 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Patches;
 import org.cubic4j.internal.linalg.Route;
 import org.cubic4j.internal.linalg.Term;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
@@ -107,18 +109,23 @@ final class PlanGraph {
             int[] rows = Objects.requireNonNull(rowsLookedUp.get(lookup)).stream()
                     .mapToInt(row -> row)
                     .toArray();
-            return route(weights(lookup.weights()), lookup.route(rows), op.out());
+            return route(weights(lookup.weights()), lookup.route(rows), op.out().length());
         } else if (op instanceof Op.Move move) {
             return move.parts().stream()
-                    .map(part -> route(of(part.in()), part.route(), op.out()).scaled(part.weight()))
+                    .map(part -> route(of(part.in()), part.route(), op.out().length())
+                            .scaled(part.weight()))
                     .reduce(Node::plus)
                     .orElseThrow();
         }
         Node in = of(op.inputs().get(0));
         if (op instanceof Op.Affine affine) {
-            WeightLayer layer = affine.weights().layer();
-            Node z = weights(affine.weights()).matmul(layer.isTransposed(), in, false);
-            return layer.hasBias() ? z.plus(piece(affine.weights(), layer.biasOffset(), layer.outputs(), 1)) : z;
+            return affine(affine.weights(), in);
+        } else if (op instanceof Op.Convolution convolution) {
+            Patches patches = convolution.patches();
+            Node unfolded = route(in, patches.route(), Math.toIntExact(patches.entries()));
+            return affine(convolution.weights(), Shapes.reshape(unfolded, patches.columns(), patches.rows()));
+        } else if (op instanceof Op.BatchNorm normalization) {
+            return batchNorm(normalization, in);
         } else if (op instanceof Op.Apply apply) {
             return (Node) apply.function().value(in);
         } else if (op instanceof Op.Product product) {
@@ -131,6 +138,23 @@ final class PlanGraph {
                     2);
         }
         return op instanceof Op.Softmax ? in.softmax(0) : firstMaximum(in);
+    }
+
+    private Node affine(Weights weights, Node in) {
+        WeightLayer layer = weights.layer();
+        Node z = weights(weights).matmul(layer.isTransposed(), in, false);
+        return layer.hasBias() ? z.plus(piece(weights, layer.biasOffset(), layer.outputs(), 1)) : z;
+    }
+
+    private Node batchNorm(Op.BatchNorm op, Node in) {
+        double mean = 1.0 / in.shape[1];
+        Node centred = in.minus(Shapes.sum(in, 1).scaled(mean));
+        Term variance = Shapes.sum(centred.times(centred), 1).affine(mean, op.epsilon());
+        Node standardised = centred.times(new Power(-0.5).value(variance));
+        Weights gain = op.gain();
+        Weights shift = op.shift();
+        Node scaled = gain == null ? standardised : standardised.times(weights(gain));
+        return shift == null ? scaled : scaled.plus(weights(shift));
     }
 
     private static Node firstMaximum(Node in) {
@@ -156,11 +180,11 @@ final class PlanGraph {
                         shape);
     }
 
-    private static Node route(Node in, Route route, Tensor out) {
+    private static Node route(Node in, Route route, int length) {
         int[] targets = route.reversed().sourceEntries();
         Node picked = Shapes.take(in, route.sourceEntries());
-        boolean inOrder = targets.length == out.length()
-                && IntStream.range(0, targets.length).allMatch(i -> targets[i] == i);
-        return inOrder ? picked : Shapes.scatter(picked, targets, out.length());
+        boolean inOrder =
+                targets.length == length && IntStream.range(0, targets.length).allMatch(i -> targets[i] == i);
+        return inOrder ? picked : Shapes.scatter(picked, targets, length);
     }
 }

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.function.IntUnaryOperator;
+import org.cubic4j.internal.linalg.Patches;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -61,9 +62,10 @@ final class ConvolutionRules {
         Weights weights = site.matrix(kind, "W", inputs, layer.getNOut(), layer.hasBias() ? "b" : null);
         Site.Activator activation = site.activation(layer.getActivationFn());
         return (tracer, in) -> {
-            Tensor patches =
-                    new Window(settings, in, site).patches(tracer, in, kind == WeightLayer.Kind.TRANSPOSED, false);
-            return activation.apply(tracer, tracer.affine(patches, weights));
+            Window window = new Window(settings, in, site);
+            Patches patches = window.patches(in, kind == WeightLayer.Kind.TRANSPOSED, false);
+            return activation.apply(
+                    tracer, tracer.convolve(in, patches, weights, window.shape(in.size(0), (int) layer.getNOut())));
         };
     }
 

@@ -8,11 +8,11 @@ import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
+import org.jspecify.annotations.Nullable;
 
 /** Batch and layer normalization. */
 final class NormalizationRules {
@@ -32,27 +32,23 @@ final class NormalizationRules {
     }
 
     static Wiring batch(BatchNormalization layer, Site site) {
-        Site.Activator standardise = site.unit.isFrozen() ? byRunningStatistics(layer, site) : byBatch(layer, site);
-        Site.Activator rescale = rescale(layer, site);
+        boolean locked = layer.isLockGammaBeta();
+        Weights gamma = locked ? null : site.vector(BatchNormalizationParamInitializer.GAMMA, 0, layer.getNOut());
+        Weights beta = locked ? null : site.vector(BatchNormalizationParamInitializer.BETA, 0, layer.getNOut());
+        Site.Activator normalize = site.unit.isFrozen()
+                ? byRunningStatistics(layer, gamma, beta, site)
+                : byBatch(layer, gamma, beta, site);
+        // DL4J applies neither locked value unless both differ from their defaults.
+        Site.Activator rescale = locked && layer.getGamma() != 1 && layer.getBeta() != 0
+                ? (tracer, in) -> tracer.apply(new Linear(layer.getGamma(), layer.getBeta()), in)
+                : (tracer, in) -> in;
         return (tracer, in, mask) -> {
             site.require(
                     in.rank() == 2 || in.rank() == 4, "batch normalization of an array with " + in.rank() + " axes");
             boolean last = in.rank() == 4 && layer.getCnn2DFormat() == CNN2DFormat.NHWC;
             site.expect(in, in.rank(), last ? 3 : 1, layer.getNOut());
-            return Axes.withChannelsFirst(tracer, last, in, x -> rescale.apply(tracer, standardise.apply(tracer, x)));
+            return Axes.withChannelsFirst(tracer, last, in, x -> rescale.apply(tracer, normalize.apply(tracer, x)));
         };
-    }
-
-    private static Site.Activator rescale(BatchNormalization layer, Site site) {
-        if (layer.isLockGammaBeta()) {
-            // DL4J applies neither unless both differ from their defaults.
-            boolean applies = layer.getGamma() != 1 && layer.getBeta() != 0;
-            return (tracer, in) -> applies ? tracer.apply(new Linear(layer.getGamma(), layer.getBeta()), in) : in;
-        }
-        Weights gamma = site.vector(BatchNormalizationParamInitializer.GAMMA, 0, layer.getNOut());
-        Weights beta = site.vector(BatchNormalizationParamInitializer.BETA, 0, layer.getNOut());
-        return (tracer, in) ->
-                tracer.plus(tracer.times(in, Site.spread(tracer, gamma, in)), Site.spread(tracer, beta, in));
     }
 
     private static String spreadName(BatchNormalization layer) {
@@ -61,41 +57,34 @@ final class NormalizationRules {
                 : BatchNormalizationParamInitializer.GLOBAL_VAR;
     }
 
-    private static Site.Activator byBatch(BatchNormalization layer, Site site) {
+    private static Site.Activator byBatch(
+            BatchNormalization layer, @Nullable Weights gamma, @Nullable Weights beta, Site site) {
         site.couplesExamples();
         Parameter runningMean = site.parameter(BatchNormalizationParamInitializer.GLOBAL_MEAN);
         Parameter runningSpread = site.parameter(spreadName(layer));
         return (tracer, in) -> {
-            int rows = in.length() / in.size(1);
-            Tensor ones = tracer.filled(1, rows, 1);
-            Tensor averaging = tracer.filled(1.0 / rows, rows, 1);
-            Tensor mean = tracer.multiply(averaging, in, 1, rows);
-            Tensor centred = tracer.minus(in, tracer.multiply(ones, mean, 1, 1).reshaped(in.sizes()));
-            Tensor variance = tracer.multiply(averaging, tracer.times(centred, centred), 1, rows);
+            Tensor out = tracer.batchNorm(in, layer.getEps(), gamma, beta);
             if (runningMean.role() == Parameter.Role.RUNNING) {
-                tracer.add(new Plan.Running(mean, runningMean.offset(), layer.getDecay(), false));
-                tracer.add(new Plan.Running(variance, runningSpread.offset(), layer.getDecay(), layer.isUseLogStd()));
+                tracer.add(new Plan.Running(out, false, runningMean.offset(), layer.getDecay(), false));
+                tracer.add(new Plan.Running(out, true, runningSpread.offset(), layer.getDecay(), layer.isUseLogStd()));
             }
-            return tracer.times(
-                    centred,
-                    tracer.multiply(ones, inverseDeviation(tracer, layer, variance), 1, 1)
-                            .reshaped(in.sizes()));
+            return out;
         };
     }
 
-    private static Site.Activator byRunningStatistics(BatchNormalization layer, Site site) {
+    private static Site.Activator byRunningStatistics(
+            BatchNormalization layer, @Nullable Weights gamma, @Nullable Weights beta, Site site) {
         Weights mean = site.vector(BatchNormalizationParamInitializer.GLOBAL_MEAN, 0, layer.getNOut());
         Weights spread = site.vector(spreadName(layer), 0, layer.getNOut());
         return (tracer, in) -> {
             Tensor stored = Site.spread(tracer, spread, in);
             Tensor variance = layer.isUseLogStd() ? tracer.apply(new Exponential(2 * Math.log(10)), stored) : stored;
-            return tracer.times(
-                    tracer.minus(in, Site.spread(tracer, mean, in)), inverseDeviation(tracer, layer, variance));
+            Tensor factor = tracer.apply(INVERSE_ROOT, tracer.apply(new Linear(1, layer.getEps()), variance));
+            Tensor scaled = tracer.times(
+                    tracer.minus(in, Site.spread(tracer, mean, in)),
+                    gamma == null ? factor : tracer.times(factor, Site.spread(tracer, gamma, in)));
+            return beta == null ? scaled : tracer.plus(scaled, Site.spread(tracer, beta, in));
         };
-    }
-
-    private static Tensor inverseDeviation(Tracer tracer, BatchNormalization layer, Tensor variance) {
-        return tracer.apply(INVERSE_ROOT, tracer.apply(new Linear(1, layer.getEps()), variance));
     }
 
     private record Exponential(double rate) implements Pointwise {

@@ -1,11 +1,13 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
@@ -92,8 +94,8 @@ final class PoolingRules {
     }
 
     private static Tensor taps(Tracer tracer, Tensor in, Window window, boolean repeatsEdge) {
-        return window.patches(tracer, in, true, repeatsEdge)
-                .reshaped(in.size(0), window.taps(), in.size(1) * window.positions());
+        Op.Part patches = new Op.Part(in, window.patches(in, true, repeatsEdge).route(), 1);
+        return tracer.move(List.of(patches), in.size(0), window.taps(), in.size(1) * window.positions());
     }
 
     private static Tensor norm(Tracer tracer, Tensor in, int axis, int order) {

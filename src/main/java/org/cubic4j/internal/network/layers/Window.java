@@ -2,9 +2,8 @@ package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.linalg.Patches;
 import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 
 /** A kernel that slides over [examples, channels, height, width]. A sequence is an image of width 1. */
@@ -81,13 +80,12 @@ final class Window {
     }
 
     /**
-     * Returns a channel for each tap of each of the input's.
+     * Describes the entries under the kernel.
      *
      * @param tapsFirst whether all channels of one tap lie together, rather than all taps of one channel
      * @param repeatsEdge whether the padding repeats a pixel under the kernel, rather than being 0
      */
-    Tensor patches(Tracer tracer, Tensor in, boolean tapsFirst, boolean repeatsEdge) {
-        int channels = in.size(1);
+    Patches patches(Tensor in, boolean tapsFirst, boolean repeatsEdge) {
         int[] pixels = new int[taps() * positions()];
         Arrays.setAll(pixels, i -> {
             int pixel = pixel(i % positions(), i / positions());
@@ -95,18 +93,6 @@ final class Window {
                     ? pixels(i % positions()).findFirst().orElse(-1)
                     : pixel;
         });
-        int taps = taps();
-        int positions = positions();
-        return Axes.gather(
-                tracer,
-                in,
-                cell -> {
-                    int column = cell / positions;
-                    int pixel = pixels[(tapsFirst ? column / channels : column % taps) * positions + cell % positions];
-                    return pixel < 0
-                            ? -1
-                            : (tapsFirst ? column % channels : column / taps) * down.size * across.size + pixel;
-                },
-                shape(in.size(0), channels * taps));
+        return new Patches(in.size(0), in.size(1), down.size * across.size, taps(), pixels, tapsFirst);
     }
 }

@@ -2,16 +2,33 @@ package org.cubic4j.internal.network.plan;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Patches;
 import org.cubic4j.internal.linalg.Route;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.jspecify.annotations.Nullable;
 
 /** A primitive operation, which fills one whole buffer. */
 public sealed interface Op {
     Tensor out();
 
     List<Tensor> inputs();
+
+    /** The parameters that it reads. */
+    default List<Weights> parameters() {
+        return List.of();
+    }
+
+    default List<WeightLayer> trainedLayers() {
+        return parameters().stream()
+                .filter(Weights::trained)
+                .map(Weights::layer)
+                .toList();
+    }
 
     /** Writes a source's entries. */
     interface Filler {
@@ -36,6 +53,42 @@ public sealed interface Op {
         public List<Tensor> inputs() {
             return List.of(in);
         }
+
+        @Override
+        public List<Weights> parameters() {
+            return List.of(weights);
+        }
+    }
+
+    /** An {@link Affine} on the input's patches. */
+    record Convolution(Tensor out, Tensor in, Patches patches, Weights weights) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+
+        @Override
+        public List<Weights> parameters() {
+            return List.of(weights);
+        }
+    }
+
+    /** Standardises each column by its own mean and variance, then multiplies it by a gain and adds a shift. */
+    record BatchNorm(
+            Tensor out,
+            Tensor in,
+            double epsilon,
+            @Nullable Weights gain,
+            @Nullable Weights shift) implements Op {
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+
+        @Override
+        public List<Weights> parameters() {
+            return Stream.of(gain, shift).filter(Objects::nonNull).toList();
+        }
     }
 
     /** Each row of {@code out}, read as a matrix, is the row of W that the same entry of {@code indices} names. */
@@ -43,6 +96,11 @@ public sealed interface Op {
         @Override
         public List<Tensor> inputs() {
             return List.of(indices);
+        }
+
+        @Override
+        public List<Weights> parameters() {
+            return List.of(weights);
         }
 
         /** Returns the route from the table to the result. */

@@ -27,13 +27,29 @@ public record Plan(
     /**
      * A running mean among the parameters.
      *
+     * @param normalized the result of the {@link Op.BatchNorm} whose means or variances it follows
      * @param offset in all the network's parameters
      * @param logarithmic whether half the decimal logarithm of the mean is stored
      */
-    public record Running(Tensor batchValue, int offset, double decay, boolean logarithmic) {}
+    public record Running(Tensor normalized, boolean ofVariance, int offset, double decay, boolean logarithmic) {}
 
     public boolean varies(Tensor tensor) {
         return varying.get(tensor.buffer());
+    }
+
+    /**
+     * Returns for each buffer the last operation that reads it, or else fills it. The heads come after all operations.
+     */
+    public int[] lastReaders() {
+        int[] last = new int[ops.size()];
+        for (int i = 0; i < last.length; i++) {
+            last[i] = i;
+            for (Tensor in : ops.get(i).inputs()) {
+                last[in.buffer()] = i;
+            }
+        }
+        heads.forEach(head -> last[head.in().buffer()] = last.length);
+        return last;
     }
 
     /** The entries of all buffers. */

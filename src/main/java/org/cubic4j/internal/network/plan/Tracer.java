@@ -10,9 +10,11 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.linalg.Patches;
 import org.cubic4j.internal.linalg.Route;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Pointwise;
+import org.jspecify.annotations.Nullable;
 
 /** Records a plan. Each operation returns its result. */
 public final class Tracer {
@@ -97,6 +99,17 @@ public final class Tracer {
     public Tensor affine(Tensor in, Weights weights) {
         return record(
                 in.sizesWith(1, weights.layer().outputs()), weights.trained(), out -> new Op.Affine(out, in, weights));
+    }
+
+    /** {@code shape} has the layer's outputs along axis 1. */
+    public Tensor convolve(Tensor in, Patches patches, Weights weights, int... shape) {
+        return record(shape, weights.trained(), out -> new Op.Convolution(out, in, patches, weights));
+    }
+
+    /** See {@link Op.BatchNorm}. The columns lie along axis 1. */
+    public Tensor batchNorm(Tensor in, double epsilon, @Nullable Weights gain, @Nullable Weights shift) {
+        boolean trained = (gain != null && gain.trained()) || (shift != null && shift.trained());
+        return record(in.sizes(), trained, out -> new Op.BatchNorm(out, in, epsilon, gain, shift));
     }
 
     /** {@code shape} has the table's columns along axis 1. */

@@ -1,0 +1,244 @@
+package org.cubic4j.internal.derivative.passes;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.cubic4j.internal.linalg.ColumnFormula;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.network.Power;
+import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Weights;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * y = gain u + shift, where u = r (z - mean z) and r = 1 / sqrt(variance + epsilon) in each column. The Jacobian of u
+ * is r J, with the symmetric J t = t - mean(t) - u mean(u t). So each pass takes two means in one sweep and applies
+ * them in another, and nothing is kept but a few numbers for each column.
+ */
+final class BatchNormPasses implements Passes {
+    private static final Power INVERSE_ROOT = new Power(-0.5);
+
+    private final Kernels kernels;
+    private final Signal in;
+    private final Signal out;
+    private final @Nullable Weights gain;
+    private final @Nullable Weights shift;
+    private final double epsilon;
+    private final Vector allParameters;
+    private final int rows;
+    private final int columns;
+    private final Matrix ones;
+    private final Matrix zeros;
+    private final Matrix mean;
+    private final Matrix variance;
+    private final Matrix inverseDeviation;
+    // gain r, and its tangent.
+    private final Matrix factor;
+    private final Matrix factorTangent;
+    private final Means ofAdjoint;
+    private final Means ofTangent;
+    // The tangents of ofAdjoint.
+    private final Means ofAdjointTangent;
+    private final List<LayerUse> uses = new ArrayList<>();
+
+    /** mean(t) and mean(u t) for some t. */
+    private record Means(Matrix plain, Matrix weighted) {
+        /** Returns J t. */
+        Term project(ColumnFormula.Operands at, Term t, Term u) {
+            return t.minus(at.readPerColumn(plain)).minus(u.times(at.readPerColumn(weighted)));
+        }
+    }
+
+    BatchNormPasses(Op.BatchNorm op, Buffers buffers, Vector allParameters) {
+        this.allParameters = allParameters;
+        kernels = buffers.kernels;
+        in = buffers.input(op.in());
+        out = buffers.of(op.out());
+        gain = op.gain();
+        shift = op.shift();
+        epsilon = op.epsilon();
+        rows = in.value().rows();
+        columns = in.value().columns();
+        ones = buffers.ones(columns);
+        zeros = perColumn(buffers);
+        mean = perColumn(buffers);
+        variance = perColumn(buffers);
+        inverseDeviation = perColumn(buffers);
+        factor = perColumn(buffers);
+        factorTangent = perColumn(buffers);
+        ofAdjoint = new Means(perColumn(buffers), perColumn(buffers));
+        ofTangent = new Means(perColumn(buffers), perColumn(buffers));
+        ofAdjointTangent = new Means(perColumn(buffers), perColumn(buffers));
+        addUse(gain, true, op.in().size(0), buffers);
+        addUse(shift, false, op.in().size(0), buffers);
+    }
+
+    private Matrix perColumn(Buffers buffers) {
+        return buffers.forward.matrix(1, columns);
+    }
+
+    // Each example has one slope for each column: the sum over its positions.
+    private void addUse(@Nullable Weights weights, boolean multiplies, int examples, Buffers buffers) {
+        if (weights != null && weights.trained()) {
+            Matrix slopes = buffers.statistics.matrix(examples, columns);
+            uses.add(new LayerUse(
+                    weights.layer(),
+                    new LayerUse.Stored(buffers.ones(examples)),
+                    slopes,
+                    () -> sweep(at -> {
+                        Term adjoint = at.read(out.adjoint());
+                        at.writeSums(slopes, multiplies ? adjoint.times(standardised(at)) : adjoint);
+                    })));
+        }
+    }
+
+    @Override
+    public List<LayerUse> uses() {
+        return uses;
+    }
+
+    Matrix mean() {
+        return mean;
+    }
+
+    Matrix variance() {
+        return variance;
+    }
+
+    @Override
+    public void forward(Vector x) {
+        sweep(at -> at.writeSums(mean, at.read(in.value())));
+        mean.scale(1.0 / rows);
+        sweep(at -> at.writeSums(variance, centred(at).squared()));
+        variance.scale(1.0 / rows);
+        kernels.map(
+                columns,
+                at -> at.write(
+                        inverseDeviation, INVERSE_ROOT.value(at.read(variance).shifted(epsilon))));
+        factor.setProduct(inverseDeviation, value(gain, x, ones));
+        Vector shifts = value(shift, x, zeros);
+        sweep(at -> at.write(
+                out.value(), centred(at).times(at.readPerColumn(factor)).plus(at.readPerColumn(shifts))));
+    }
+
+    @Override
+    public void backward(Vector x) {
+        average(out.adjoint(), ofAdjoint);
+        if (in.varies()) {
+            sweep(at -> in.passAdjoint(
+                    at,
+                    ofAdjoint
+                            .project(at, at.read(out.adjoint()), standardised(at))
+                            .times(at.readPerColumn(factor))));
+        }
+    }
+
+    @Override
+    public void gradient(Vector gradient) {
+        writeShares(ofAdjoint, gradient);
+    }
+
+    @Override
+    public void forwardTangent(Vector x, Vector v) {
+        if (in.varies()) {
+            average(in.valueTangent(), ofTangent);
+        }
+        Vector gains = tangent(gain, v);
+        Vector shifts = tangent(shift, v);
+        sweep(at -> {
+            Term u = standardised(at);
+            Term direct = u.times(at.readPerColumn(gains)).plus(at.readPerColumn(shifts));
+            at.write(
+                    out.valueTangent(),
+                    in.varies() ? direct.plus(projectedTangent(at, u).times(at.readPerColumn(factor))) : direct);
+        });
+    }
+
+    @Override
+    public void backwardTangent(Vector x, Vector v, Vector product) {
+        sweep(at -> {
+            Term u = standardised(at);
+            Term tangent = at.read(out.adjointTangent());
+            Term weighted = tangent.times(u);
+            at.writeSums(ofAdjointTangent.plain, tangent);
+            at.writeSums(
+                    ofAdjointTangent.weighted,
+                    in.varies() ? weighted.plus(at.read(out.adjoint()).times(standardisedTangent(at, u))) : weighted);
+        });
+        divide(ofAdjointTangent);
+        writeShares(ofAdjointTangent, product);
+        if (in.varies()) {
+            passAdjointTangent(tangent(gain, v));
+        }
+    }
+
+    // The product rule on (gain r) J adjoint. The tangent of r is -r r mean(u t).
+    private void passAdjointTangent(Vector gains) {
+        kernels.map(columns, at -> {
+            Term shrinking = at.read(factor).times(at.read(ofTangent.weighted));
+            at.write(factorTangent, at.read(gains).minus(shrinking).times(at.read(inverseDeviation)));
+        });
+        sweep(at -> {
+            Term u = standardised(at);
+            Term projected = ofAdjoint.project(at, at.read(out.adjoint()), u);
+            Term moved = ofAdjointTangent
+                    .project(at, at.read(out.adjointTangent()), u)
+                    .minus(standardisedTangent(at, u).times(at.readPerColumn(ofAdjoint.weighted)));
+            in.passAdjointTangent(
+                    at, projected.times(at.readPerColumn(factorTangent)).plus(moved.times(at.readPerColumn(factor))));
+        });
+    }
+
+    private Term centred(ColumnFormula.Operands at) {
+        return at.read(in.value()).minus(at.readPerColumn(mean));
+    }
+
+    private Term standardised(ColumnFormula.Operands at) {
+        return centred(at).times(at.readPerColumn(inverseDeviation));
+    }
+
+    private Term projectedTangent(ColumnFormula.Operands at, Term u) {
+        return ofTangent.project(at, at.read(in.valueTangent()), u);
+    }
+
+    private Term standardisedTangent(ColumnFormula.Operands at, Term u) {
+        return projectedTangent(at, u).times(at.readPerColumn(inverseDeviation));
+    }
+
+    private void average(Matrix source, Means means) {
+        sweep(at -> {
+            Term t = at.read(source);
+            at.writeSums(means.plain, t);
+            at.writeSums(means.weighted, t.times(standardised(at)));
+        });
+        divide(means);
+    }
+
+    private void divide(Means sums) {
+        sums.plain.scale(1.0 / rows);
+        sums.weighted.scale(1.0 / rows);
+    }
+
+    private void writeShares(Means means, Vector target) {
+        if (gain != null && gain.trained()) {
+            gain.layer().weights(target).set(rows, means.weighted);
+        }
+        if (shift != null && shift.trained()) {
+            shift.layer().weights(target).set(rows, means.plain);
+        }
+    }
+
+    private Vector value(@Nullable Weights weights, Vector x, Vector otherwise) {
+        return weights == null ? otherwise : weights.layer().weights(weights.trained() ? x : allParameters);
+    }
+
+    private Vector tangent(@Nullable Weights weights, Vector v) {
+        return weights != null && weights.trained() ? weights.layer().weights(v) : zeros;
+    }
+
+    private void sweep(ColumnFormula formula) {
+        kernels.mapColumns(rows, columns, formula);
+    }
+}
