@@ -65,6 +65,13 @@
       <version>1.10.0</version>
       <optional>true</optional>
     </dependency>
+    <!-- It chooses among UTF-8, UTF-16 and one 8-bit default. Statistical detectors take a table of "£12" for Chinese. -->
+    <dependency>
+      <groupId>org.codehaus.guessencoding</groupId>
+      <artifactId>guessencoding</artifactId>
+      <version>1.4</version>
+      <optional>true</optional>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>

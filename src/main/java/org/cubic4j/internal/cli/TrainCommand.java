@@ -52,7 +52,7 @@ final class TrainCommand extends JobCommand {
 
     @Parameters(
             paramLabel = "DATA",
-            description = "A CSV, TSV, LIBSVM or IDX file, or a folder of images with a subfolder for each class.")
+            description = "A table, a LIBSVM or IDX file, or a folder of images with a subfolder for each class.")
     private Path data = Path.of("");
 
     @Mixin
@@ -106,7 +106,7 @@ final class TrainCommand extends JobCommand {
         @Option(
                 names = "--spark",
                 paramLabel = "MASTER",
-                description = "Train on Spark 3.5, such as local[*] or spark://HOST:7077.")
+                description = "Train on Spark, such as local[*] or spark://HOST:7077.")
         @Nullable
         String master;
 
@@ -202,7 +202,7 @@ final class TrainCommand extends JobCommand {
             optimizer.requireFitForSpark();
             if (TrainCommand.class.getResource("/org/apache/spark/SparkContext.class") == null) {
                 throw new BadInputException(
-                        "--spark needs Spark. Set SPARK_HOME to an installation of Spark 3.5 for Scala 2.12.");
+                        "--spark needs Spark. Set SPARK_HOME to an installation of Spark 3.5 or 4.");
             }
         }
     }

@@ -1,8 +1,6 @@
 package org.cubic4j.internal.data;
 
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.URI;
 import java.net.URLConnection;
 import java.nio.file.Files;
@@ -10,15 +8,16 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.commons.io.FileUtils;
+import org.apache.commons.io.input.BoundedInputStream;
 import org.cubic4j.internal.io.AtomicFile;
 
 /**
  * Fetches published files from the first mirror that delivers them intact.
  *
  * @param silence how long a mirror may take to connect, or to send its next bytes
- * @param deadline how long one file may take from one mirror
  */
-record Downloader(List<URI> mirrors, Duration silence, Duration deadline) {
+record Downloader(List<URI> mirrors, Duration silence) {
     // A gzip file is hardly ever larger than its content.
     private static final int PACKING_SLACK = 1 << 12;
 
@@ -47,21 +46,6 @@ record Downloader(List<URI> mirrors, Duration silence, Duration deadline) {
         URLConnection connection = source.toURL().openConnection();
         connection.setConnectTimeout((int) silence.toMillis());
         connection.setReadTimeout((int) silence.toMillis());
-        long start = System.nanoTime();
-        try (InputStream in = connection.getInputStream();
-                OutputStream out = Files.newOutputStream(target)) {
-            byte[] buffer = new byte[1 << 16];
-            long total = 0;
-            for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
-                total += read;
-                if (total > maxBytes) {
-                    throw new IOException("it is larger than the published file");
-                }
-                if (System.nanoTime() - start > deadline.toNanos()) {
-                    throw new IOException("the mirror is too slow");
-                }
-                out.write(buffer, 0, read);
-            }
-        }
+        FileUtils.copyInputStreamToFile(new BoundedInputStream(connection.getInputStream(), maxBytes), target.toFile());
     }
 }

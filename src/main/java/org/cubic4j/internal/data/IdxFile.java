@@ -5,6 +5,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.FileSystemException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** An open IDX file of unsigned bytes, gzipped or not, read from front to back. Every error names the file. */
 final class IdxFile implements AutoCloseable {
@@ -15,7 +17,7 @@ final class IdxFile implements AutoCloseable {
     private final DataInputStream in;
     private final int count;
     private final int recordBytes;
-    private final boolean scalar;
+    private final List<Integer> shape = new ArrayList<>();
     private int position;
 
     /** Reads the header, and closes the stream if that fails. */
@@ -32,14 +34,16 @@ final class IdxFile implements AutoCloseable {
             count = in.readInt();
             long bytes = 1;
             for (int axis = 1; axis < axes && bytes <= MAX_RECORD_BYTES; axis++) {
-                bytes *= Integer.toUnsignedLong(in.readInt());
+                int size = in.readInt();
+                shape.add(size);
+                bytes *= Integer.toUnsignedLong(size);
             }
             if (count < 0 || bytes == 0 || bytes > MAX_RECORD_BYTES) {
                 throw new IOException(
                         "its header is damaged, or its records are past the limit of " + MAX_RECORD_BYTES + " bytes");
             }
             recordBytes = (int) bytes;
-            scalar = axes == 1;
+
         } catch (IOException e) {
             raw.close();
             throw failure(name, e);
@@ -60,7 +64,11 @@ final class IdxFile implements AutoCloseable {
 
     /** Tells whether each record is a single number, as in a file of labels. */
     boolean isScalar() {
-        return scalar;
+        return shape.isEmpty();
+    }
+
+    List<Integer> recordShape() {
+        return List.copyOf(shape);
     }
 
     byte[] read(int records) {

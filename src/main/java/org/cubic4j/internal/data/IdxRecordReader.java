@@ -60,6 +60,10 @@ public final class IdxRecordReader extends BaseRecordReader {
         }
     }
 
+    public List<Integer> recordShape() {
+        return file().recordShape();
+    }
+
     public int recordBytes() {
         return file().recordBytes();
     }

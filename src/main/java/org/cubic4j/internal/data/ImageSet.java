@@ -58,7 +58,6 @@ record ImageSet(
     }
 
     private static Downloader mirrors(String... addresses) {
-        return new Downloader(
-                Stream.of(addresses).map(URI::create).toList(), Duration.ofSeconds(5), Duration.ofMinutes(3));
+        return new Downloader(Stream.of(addresses).map(URI::create).toList(), Duration.ofSeconds(5));
     }
 }

@@ -2,6 +2,7 @@ package org.cubic4j.internal.data;
 
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -22,13 +23,13 @@ public final class LibSvmFile implements AutoCloseable {
     @SuppressWarnings("ArrayRecordComponent") // Made for one caller, who owns the arrays.
     public record Row(double label, int[] indices, double[] values) {}
 
-    public LibSvmFile(Path path) {
-        file = new TextFile(path);
+    public LibSvmFile(EncodedFile text) {
+        file = text.open();
     }
 
     public static List<Row> readAll(Path path) {
         Gzip.requireWithinLimit(path);
-        try (LibSvmFile file = new LibSvmFile(path)) {
+        try (LibSvmFile file = new LibSvmFile(EncodedFile.detect(path))) {
             List<Row> rows = new ArrayList<>();
             for (Row row = file.next(); row != null; row = file.next()) {
                 rows.add(row);
@@ -67,6 +68,12 @@ public final class LibSvmFile implements AutoCloseable {
                         + ", but is " + Numbers.quoted(field));
             }
             indices[i] = (int) index;
+        }
+        int[] sorted = Arrays.stream(indices).sorted().toArray();
+        for (int i = 1; i < sorted.length; i++) {
+            if (sorted[i] == sorted[i - 1]) {
+                throw file.error("the index " + sorted[i] + " occurs twice");
+            }
         }
         double label = Numbers.parse(fields.get(0), false);
         if (Double.isNaN(label)) {

@@ -1,54 +1,39 @@
 package org.cubic4j.internal.data;
 
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.Reader;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The lines of a text file as people save it: gzipped or not, in UTF-8, UTF-16 or Windows-1252, with or without a
- * byte-order mark, and with any line ending.
- */
+/** The lines of a text file, with or without a byte-order mark, and with any line ending. */
 public final class TextFile implements AutoCloseable {
     /** In characters. */
     public static final int LONGEST_LINE = 1 << 22;
 
     // A spreadsheet may be saved with all of its million rows.
     private static final int MOST_BLANK_LINES = 2_000_000;
-    private static final Charset WINDOWS = Charset.forName("windows-1252");
 
     private final Path path;
-    private final BufferedReader in;
+    private final Charset charset;
+    private final Reader in;
     private final char[] buffer = new char[1 << 14];
-    private final boolean wide;
     private int filled;
     private int position;
     private boolean afterReturn;
     private long number;
     private long lastFilled;
 
-    public TextFile(Path path) {
+    TextFile(Path path, Charset charset) {
         this.path = path;
+        this.charset = charset;
         try {
-            InputStream bytes = Gzip.unpackIfNeeded(Files.newInputStream(path));
-            bytes.mark(2);
-            int first = bytes.read();
-            int second = bytes.read();
-            bytes.reset();
-            boolean big = (first == 0xFE && second == 0xFF) || (first == 0 && second > 0);
-            wide = big || (first == 0xFF && second == 0xFE) || (first > 0 && second == 0);
-            // Other files are read byte by byte, and each line is decoded by itself.
-            in = new BufferedReader(new InputStreamReader(
-                    bytes,
-                    big ? StandardCharsets.UTF_16BE : wide ? StandardCharsets.UTF_16LE : StandardCharsets.ISO_8859_1));
+            // A decoder reports the bytes that a charset alone would replace in silence.
+            in = new InputStreamReader(Gzip.unpackIfNeeded(Files.newInputStream(path)), charset.newDecoder());
         } catch (IOException e) {
             throw IdxFile.failure(path.toString(), e);
         }
@@ -66,19 +51,19 @@ public final class TextFile implements AutoCloseable {
                 continue;
             }
             if (next == '\n' || next == '\r') {
-                String text = decoded(line.toString());
+                String text = withoutMark(line.toString());
                 lastFilled = text.isBlank() ? lastFilled : number;
                 if (number - lastFilled > MOST_BLANK_LINES) {
                     throw error("it is past the limit of " + MOST_BLANK_LINES + " blank lines in a row");
                 }
                 return text;
             } else if (next == 0) {
-                throw error("it is not a text file. Save a spreadsheet as CSV");
+                throw notText();
             } else if (line.append(next).length() > LONGEST_LINE) {
                 throw error("the line is past the limit of " + LONGEST_LINE + " characters");
             }
         }
-        return line.isEmpty() ? null : decoded(line.toString());
+        return line.isEmpty() ? null : withoutMark(line.toString());
     }
 
     private boolean refill() {
@@ -86,24 +71,20 @@ public final class TextFile implements AutoCloseable {
             filled = in.read(buffer);
             position = 0;
             return filled > 0;
+        } catch (CharacterCodingException e) {
+            throw notText();
         } catch (IOException e) {
             throw IdxFile.failure(path.toString(), e);
         }
     }
 
-    private String decoded(String raw) {
-        String line = raw;
-        if (!wide && raw.chars().anyMatch(c -> c > Byte.MAX_VALUE)) {
-            byte[] bytes = raw.getBytes(StandardCharsets.ISO_8859_1);
-            try {
-                line = StandardCharsets.UTF_8
-                        .newDecoder()
-                        .decode(ByteBuffer.wrap(bytes))
-                        .toString();
-            } catch (CharacterCodingException e) {
-                line = new String(bytes, WINDOWS);
-            }
-        }
+    private BadInputException notText() {
+        return new BadInputException(path + " is not a text file in " + charset + ". Name its character set, as in"
+                + " --encoding UTF-8 or --encoding UTF-16LE, or save a spreadsheet as CSV.");
+    }
+
+    // Files that were joined have a mark each.
+    private static String withoutMark(String line) {
         return line.startsWith("\uFEFF") ? line.substring(1) : line;
     }
 

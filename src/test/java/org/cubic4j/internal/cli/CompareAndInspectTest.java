@@ -134,10 +134,11 @@ class CompareAndInspectTest extends CommandFixture {
                 List.of(number, number),
                 outputs == 1 ? null : new Encoding.Pixels(1, 28, 28, 255),
                 new Column("y", 0, 1, Collections.nCopies(outputs, "")),
+                null,
                 null);
         Source unused = Source.open(
                 write("unused.csv", "x\n1\n"),
-                new ReadOptions(null, null, List.of(), null, List.of(), line -> {}, () -> false));
+                new ReadOptions(null, null, List.of(), List.of(), null, null, List.of(), line -> {}, () -> false));
         assertThat(Learner.of(
                                 new SavedModel(saved.model(), Optional.of(encoding), Optional.empty(), true),
                                 unused,

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.awt.image.BufferedImage;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -66,6 +67,37 @@ class PredictTest extends CommandFixture {
     }
 
     @Test
+    void predictionsLineUpWithTheFilesRows() throws IOException {
+        write("train.csv", "a,b,y\n" + rows(30, i -> i % 7 + "," + i % 5 + "," + i));
+        run("train ~train.csv --label y --layers 2 --method sgd --epochs 1 --out ~two");
+        run("train ~train.csv --label y --ignore b --layers 2 --method sgd --epochs 1 --out ~one");
+        write("two.csv", "a,b\n,\n1,2\n\n,\na,b\n1,2\n,\n");
+        write("one.csv", "a\n1\n\n1\n\n");
+
+        run("predict ~two/model.zip ~two.csv --out ~two");
+        assertThat(read("two/predictions.csv")).matches("row,prediction\n1,\n2,(.+)\n3,\n4,\n5,\\1\n6,\n");
+        run("predict ~one/model.zip ~one.csv --out ~one");
+        assertThat(read("one/predictions.csv")).matches("row,prediction\n1,(.+)\n2,\n3,\\1\n");
+    }
+
+    @Test
+    void withoutAHeaderNewRowsMayLackTheLabelOrAllButTheInputs() throws IOException {
+        IntFunction<String> inputs = i -> i % 7 + "," + i % 5;
+        write("all.csv", rows(30, i -> i + ".5," + inputs.apply(i) + "," + i));
+        run("train ~all.csv --label 1 --layers 4 --method sgd --epochs 1 --out ~run");
+        run("predict ~run/model.zip ~all.csv --out ~run");
+        List<String> expected = answers();
+
+        for (String rows : List.of(rows(30, i -> inputs.apply(i) + "," + i), rows(30, inputs))) {
+            write("new.csv", rows);
+            run("predict ~run/model.zip ~new.csv --out ~run");
+            assertThat(answers()).isEqualTo(expected);
+        }
+        write("new.csv", "1\n2\n");
+        assertRefused("predict ~run/model.zip ~new.csv --out ~run", "trained on 4");
+    }
+
+    @Test
     void codesKeepTheirLeadingZerosAndTwoSpellingsOfOneAreNoted() throws IOException {
         List<String> codes = List.of("007", "1.1", "1.10");
         write("codes.csv", "x,code\n" + rows(90, i -> i % 3 + "," + codes.get(i % 3)));
@@ -112,5 +144,20 @@ class PredictTest extends CommandFixture {
         assertThat(printed).contains("interrupted");
         assertThat(answers()).hasSize(50);
         assertThat(home.resolve("run")).isDirectoryNotContaining("glob:**.part");
+    }
+
+    @Test
+    void aModelFindsItsCategoriesInAnyCharacterSet() throws IOException {
+        String table = "city,y\n" + rows(40, i -> i % 2 == 0 ? "Łódź,a" : "Kraków,b");
+        write("utf8.csv", table);
+        Files.writeString(home.resolve("polish.csv"), table, Charset.forName("windows-1250"));
+        run("train ~utf8.csv --label y --layers 4 --method sgd --step 1 --epochs 20 --out ~run");
+
+        run("predict ~run/model.zip ~polish.csv --out ~run");
+        assertThat(printed).contains("read as Windows-1252", "Categories not seen in training");
+        run("predict ~run/model.zip ~polish.csv --encoding windows-1250 --out ~run");
+        assertThat(printed).doesNotContain("not seen");
+        assertThat(answers()).startsWith("a", "b");
+        assertRefused("predict ~run/model.zip ~polish.csv --encoding polish --out ~run", "is no character set");
     }
 }

@@ -2,9 +2,12 @@ package org.cubic4j.internal.data.input;
 
 import java.math.BigDecimal;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.cubic4j.internal.data.Numbers;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One value of a row.
@@ -17,29 +20,40 @@ public record Cell(String text, double number) {
     private static final Set<String> MISSING_WORDS =
             Set.of("", "na", "n/a", "#n/a", "nan", "null", "?", "-", "\u2013", "\u2014");
     private static final Pattern UNIT = Pattern.compile("\\h?[\\p{Sc}%]\\h?");
+    private static final Pattern DASH = Pattern.compile("[\\p{Pd}\\u2212]");
+    // Right-to-left locales keep a minus in its place with these marks.
+    private static final Pattern DIRECTION = Pattern.compile("[\\u200E\\u200F\\u061C]");
+    // The apostrophe is how an export keeps a spreadsheet from taking the minus for a formula.
+    private static final Pattern NEGATIVE =
+            Pattern.compile("'?-\\h?([^-].*)|(.*[^-\\h])\\h?-|\\(\\h?-?(.*?)\\h?\\)|<(.*)>");
     private static final Pattern EDGES = Pattern.compile("^[\\h\\v\\u200B]++|(?<![\\h\\v\\u200B])[\\h\\v\\u200B]++$");
 
     static String trimmed(String text) {
         return EDGES.matcher(text).replaceAll("");
     }
 
-    /** A currency sign or per cent sign is dropped, and brackets mean a minus. */
+    /** A currency sign or per cent sign is dropped. A minus may be any dash, may come last, or may be brackets. */
     static Cell read(String text, boolean decimalComma) {
         if (text.length() <= "#n/a".length() && MISSING_WORDS.contains(text.toLowerCase(Locale.ROOT))) {
             return MISSING;
         }
         double number = Numbers.parse(text, decimalComma);
         if (Double.isNaN(number)) {
-            String bare = UNIT.matcher(text).replaceFirst("");
-            number = Numbers.parse(
-                    bare.startsWith("(") && bare.endsWith(")") ? "-" + bare.substring(1, bare.length() - 1) : bare,
-                    decimalComma);
+            String bare = DASH.matcher(
+                            UNIT.matcher(DIRECTION.matcher(text).replaceAll("")).replaceFirst(""))
+                    .replaceAll("-");
+            Matcher negative = NEGATIVE.matcher(bare);
+            number = Numbers.parse(negative.matches() ? negative.replaceFirst("-$1$2$3$4") : bare, decimalComma);
         }
         return new Cell(text, number);
     }
 
+    static boolean isNumberWithEitherMark(String text) {
+        return read(text, false).isNumber() || read(text, true).isNumber();
+    }
+
     static Cell of(double number) {
-        return new Cell("number", number);
+        return new Cell(plain(number), number);
     }
 
     /** Writes a number in its one shortest form. */
@@ -53,6 +67,13 @@ public record Cell(String text, double number) {
 
     boolean isNumber() {
         return !Double.isNaN(number);
+    }
+
+    /** Returns its place among a column's categories, by its very text or else by its value. */
+    @Nullable
+    Integer placeIn(Map<String, Integer> positions) {
+        Integer spelled = positions.get(Column.key(text));
+        return spelled != null || !isNumber() ? spelled : positions.get(key());
     }
 
     /** What it matches among a column's categories. */

@@ -24,6 +24,14 @@ final class ColumnSurvey {
     private static final Pattern DATE = Pattern.compile(
             "(?i)(\\d{1,4}[-/.]\\d{1,2}[-/.]\\d{1,4}|\\d{1,2}[-. ]+\\p{L}{3,9}[-., ]+\\d{2,4}|\\p{L}{3,9}\\.?"
                     + " \\d{1,2},? \\d{4}|\\d{1,2}:\\d\\d)([T ,:].*)?");
+    private static final String YEAR = "(19|20)\\d\\d";
+    private static final Pattern PERIOD =
+            Pattern.compile("(?i)" + YEAR + "[-/ ]?(q[1-4]|[mw]\\d\\d?)|" + YEAR + "[-/]\\d\\d?|(\\d\\d?|q[1-4])[-/ ]"
+                    + YEAR + "|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\p{L}{0,6}[-/., ]+(19|20)?\\d\\d");
+    // Fewer rows are numbered by chance too often.
+    private static final int FEWEST_COUNTED = 8;
+    private static final int FIRST_YEAR = 1800;
+    private static final int LAST_YEAR = 2100;
     private static final Pattern IDENTIFIER =
             Pattern.compile("(?i:(.*[ _.-])?(id|uuid)|index|row|unnamed: ?0)|.*\\p{Ll}I[Dd]");
 
@@ -40,6 +48,10 @@ final class ColumnSurvey {
     private double squares;
     private boolean whole = true;
     private boolean prose;
+    private boolean repeats;
+    private double lowest = Double.POSITIVE_INFINITY;
+    private double highest = Double.NEGATIVE_INFINITY;
+    private String firstWord = "";
     private @Nullable BadInputException firstText;
 
     ColumnSurvey(String name) {
@@ -55,8 +67,10 @@ final class ColumnSurvey {
             mean += gap * copies / numbers;
             squares += copies * gap * (value - mean);
             whole &= value == Math.rint(value);
+            lowest = Math.min(lowest, value);
+            highest = Math.max(highest, value);
             if (values.size() <= MOST_CATEGORIES) {
-                values.add(value + 0.0);
+                repeats |= !values.add(value + 0.0);
             }
         }
     }
@@ -75,9 +89,14 @@ final class ColumnSurvey {
             return;
         }
         present++;
+        firstWord = firstText == null ? cell.text() : firstWord;
         firstText = firstText == null ? fault.get() : firstText;
         prose |= cell.text().length() > LONGEST_CATEGORY;
-        dates += !prose && DATE.matcher(cell.text()).matches() ? 1 : 0;
+        dates += !prose
+                        && (DATE.matcher(cell.text()).matches()
+                                || PERIOD.matcher(cell.text()).matches())
+                ? 1
+                : 0;
         if (spellings.size() <= MOST_CATEGORIES && !prose) {
             spellings.putIfAbsent(Column.key(cell.text()), cell.text());
         }
@@ -104,6 +123,18 @@ final class ColumnSurvey {
         return firstText == null;
     }
 
+    /** Tells whether it numbers the rows: in any order, from any start, and with few gaps. Years do not count. */
+    boolean countsRows() {
+        double span = highest - lowest + 1;
+        return whole
+                && !repeats
+                && numbers == present
+                && present >= FEWEST_COUNTED
+                && span >= present
+                && MOSTLY * span <= present
+                && !(lowest >= FIRST_YEAR && highest <= LAST_YEAR);
+    }
+
     /** Returns why the column is no use as a feature, if it is none. */
     Optional<String> objection() {
         boolean unique = distinct() > MOST_CATEGORIES || (distinct() > FEW && 2L * distinct() > present);
@@ -117,12 +148,20 @@ final class ColumnSurvey {
                 && (name.isEmpty() || IDENTIFIER.matcher(name).matches())) {
             return Optional.of("it is an identifier");
         }
-        return !isNumeric() && (unique || prose)
-                ? Optional.of("its text is an identifier, free text, or has over " + MOST_CATEGORIES + " categories")
-                : Optional.empty();
+        if (isNumeric() || !(unique || prose)) {
+            return Optional.empty();
+        }
+        return Optional.of(
+                numbers > 0
+                        ? "it mixes numbers with text, such as " + Numbers.quoted(firstWord)
+                        : "its text is an identifier, free text, or has over " + MOST_CATEGORIES + " categories");
     }
 
     Column asFeature() {
+        if (present == 0 || prose || (firstText != null && distinct() > MOST_CATEGORIES)) {
+            throw new BadInputException("Cannot keep the column " + Numbers.quoted(name)
+                    + ": it is empty, free text, or has over " + MOST_CATEGORIES + " categories");
+        }
         return isNumeric() ? asNumbers() : asCategories();
     }
 
@@ -145,10 +184,10 @@ final class ColumnSurvey {
                         .toList());
     }
 
-    // Leading zeros belong to a code, such as a postcode.
+    // Leading zeros belong to a code, such as a postcode, and a last minus to a grade.
     private String asCode(double value) {
         String text = written.getOrDefault(value, "");
-        return text.matches("0\\d+") ? text : Cell.plain(value);
+        return text.matches("0\\d+|\\d+-") ? text : Cell.plain(value);
     }
 
     /** Returns the label's encoding for a task, or for the one that its values suggest. */

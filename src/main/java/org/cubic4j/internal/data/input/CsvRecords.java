@@ -7,10 +7,10 @@ import java.nio.CharBuffer;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
-import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.EncodedFile;
 import org.cubic4j.internal.data.TextFile;
 
 /**
@@ -19,22 +19,21 @@ import org.cubic4j.internal.data.TextFile;
  */
 final class CsvRecords implements AutoCloseable {
     private final Path path;
+    private final Syntax syntax;
     private final TextFile file;
     private final CSVParser parser;
     private final Iterator<CSVRecord> records;
     private long firstLine;
     private long sinceRecord;
+    private long emptyRows;
+    private long blankLines;
 
-    CsvRecords(Path path, char delimiter) {
-        this.path = path;
-        file = new TextFile(path);
+    CsvRecords(EncodedFile text, Syntax syntax) {
+        path = text.path();
+        this.syntax = syntax;
+        file = text.open();
         try {
-            parser = CSVFormat.RFC4180
-                    .builder()
-                    .setDelimiter(delimiter)
-                    .setIgnoreSurroundingSpaces(true)
-                    .build()
-                    .parse(new Lines());
+            parser = syntax.format().parse(new Lines());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -52,7 +51,7 @@ final class CsvRecords implements AutoCloseable {
                 if (line == null) {
                     return -1;
                 }
-                rest = CharBuffer.wrap(line + "\n");
+                rest = CharBuffer.wrap(syntax.prepared(line) + "\n");
                 sinceRecord += rest.length();
                 if (sinceRecord > 2L * TextFile.LONGEST_LINE) {
                     throw badQuote();
@@ -73,6 +72,8 @@ final class CsvRecords implements AutoCloseable {
 
     /** Returns the next record, or an empty list at the end. */
     List<String> next() {
+        emptyRows = 0;
+        blankLines = 0;
         while (true) {
             firstLine = parser.getCurrentLineNumber() + 1;
             sinceRecord = 0;
@@ -83,10 +84,22 @@ final class CsvRecords implements AutoCloseable {
                 if (cells == null || cells.stream().anyMatch(cell -> !cell.isEmpty())) {
                     return cells == null ? List.of() : cells;
                 }
+                emptyRows += cells.size() > 1 ? 1 : 0;
+                blankLines += cells.size() > 1 ? 0 : 1;
             } catch (UncheckedIOException | IllegalStateException e) {
                 throw badQuote();
             }
         }
+    }
+
+    /** The rows of nothing but delimiters that the latest {@link #next} passed over. */
+    long emptyRows() {
+        return emptyRows;
+    }
+
+    /** The blank lines that it passed over. */
+    long blankLines() {
+        return blankLines;
     }
 
     /** Where the latest record began. */

@@ -1,157 +1,163 @@
 package org.cubic4j.internal.data.input;
 
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.data.BadInputException;
-import org.cubic4j.internal.data.Numbers;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a table was saved, as far as its first rows show.
+ * How a table was saved.
  *
- * @param skipped the records before the data: titles and the header
+ * @param skipped the records before the data: titles, the header and a row of units
  * @param names numbers from 1 if there is no header
+ * @param unnamedWidth the columns in use if there is no header, or else null
  */
-record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> names) {
+record Dialect(
+        Syntax syntax,
+        boolean decimalComma,
+        int skipped,
+        List<String> names,
+        @Nullable Integer unnamedWidth) {
     static final int MOST_COLUMNS = 100_000;
 
-    private static final int ROWS_SEEN = 1000;
-    private static final int CELLS_SEEN = 200_000;
-    // On a tie the earlier wins, since commas also occur in numbers and in text.
-    private static final String DELIMITERS = "\t;|,";
-
-    private record Sample(
-            char delimiter,
-            List<List<String>> rows,
-            List<Long> lines,
-            int width,
-            @Nullable BadInputException fault) {
-        static Sample read(Path path, char delimiter) {
-            List<List<String>> rows = new ArrayList<>();
-            List<Long> lines = new ArrayList<>();
-            BadInputException fault = null;
-            try (CsvRecords records = new CsvRecords(path, delimiter)) {
-                long size = 0;
-                for (List<String> row = records.next();
-                        !row.isEmpty() && rows.size() < ROWS_SEEN && size < CELLS_SEEN;
-                        row = records.next()) {
-                    if (row.size() > MOST_COLUMNS) {
-                        throw records.error("the row is past the limit of " + MOST_COLUMNS + " columns");
-                    }
-                    rows.add(row);
-                    lines.add(records.line());
-                    size += row.size() + row.stream().mapToInt(String::length).sum() / 100;
-                }
-            } catch (BadInputException e) {
-                fault = e;
-            }
-            int width =
-                    rows.stream().collect(Collectors.groupingBy(List::size, Collectors.counting())).entrySet().stream()
-                            .max(Map.Entry.<Integer, Long>comparingByValue().thenComparing(Map.Entry.comparingByKey()))
-                            .map(Map.Entry::getKey)
-                            .orElse(1);
-            return new Sample(delimiter, rows, lines, width, fault);
-        }
-
-        double evenness() {
-            return width == 1
-                    ? 0
-                    : (double) rows.stream().filter(row -> row.size() == width).count()
-                            / rows.size()
-                            / (fault == null ? 1 : 2);
-        }
-
-        /** The width without an empty last column, which a delimiter at the end of each line makes. */
-        int usedWidth() {
-            return rows.stream()
-                            .allMatch(row ->
-                                    row.size() < width || row.get(width - 1).isEmpty())
-                    ? width - 1
-                    : width;
-        }
-    }
-
     /**
-     * Reads the first rows.
+     * Reads as much of the table as it takes.
      *
      * @param known names that the header may hold
      * @param trainedOnComma the decimal mark of a model's training table, if there was one
      */
-    static Dialect detect(Path path, List<String> known, @Nullable Boolean trainedOnComma, ReadOptions options) {
-        List<Sample> samples = DELIMITERS
-                .chars()
-                .mapToObj(delimiter -> Sample.read(path, (char) delimiter))
-                .toList();
-        Sample best = samples.get(samples.size() - 1);
-        for (int i = samples.size() - 2; i >= 0; i--) {
-            best = samples.get(i).width > 1 && samples.get(i).evenness() >= best.evenness() ? samples.get(i) : best;
+    static Dialect detect(TableSource source, List<String> known, @Nullable Boolean trainedOnComma) {
+        Boolean told = source.options.decimalComma();
+        Optional<List<String>> attributes = Arff.names(source.text);
+        if (attributes.isPresent()) {
+            return new Dialect(Syntax.ARFF, Boolean.TRUE.equals(told), 0, attributes.get(), null);
         }
-        if (best.fault != null) {
-            throw best.fault;
-        } else if (best.rows.isEmpty()) {
-            throw new BadInputException(path + " has no rows");
-        }
-        return of(path, best, known, trainedOnComma, options);
-    }
-
-    private static boolean isNumber(String cell) {
-        return Cell.read(cell, false).isNumber() || Cell.read(cell, true).isNumber();
-    }
-
-    private static Dialect of(
-            Path path, Sample sample, List<String> known, @Nullable Boolean trainedOnComma, ReadOptions options) {
-        List<List<String>> rows = sample.rows;
-        int width = sample.usedWidth();
-        Set<String> keys =
-                known.stream().filter(name -> !isNumber(name)).map(Column::key).collect(Collectors.toSet());
-        OptionalInt named = IntStream.range(0, rows.size())
-                .filter(i -> 2 * rows.get(i).size() > sample.width
-                        && rows.get(i).stream().anyMatch(cell -> keys.contains(Column.key(cell))))
-                .filter(i -> sample.width == 1
-                        || rows.get(i).stream().filter(cell -> !cell.isEmpty()).count() > 1)
-                .findFirst();
+        Set<String> keys = known.stream()
+                .filter(name -> !Cell.isNumberWithEitherMark(name))
+                .map(Column::key)
+                .collect(Collectors.toSet());
+        FirstRows sample = FirstRows.of(source.text, keys);
+        List<List<String>> rows = sample.rows();
+        OptionalInt named = rowThatNames(sample, keys);
         int first = named.orElseGet(() -> IntStream.range(0, rows.size())
-                .filter(i -> !isTitle(rows.get(i), width))
+                .filter(i -> !isTitle(rows.get(i), sample))
                 .findFirst()
                 .orElse(0));
-        List<String> top = rows.get(first);
-        List<List<String>> below = rows.subList(first + 1, rows.size());
-        List<Integer> numeric = IntStream.range(0, top.size())
-                .filter(j -> 2
-                                * below.stream()
-                                        .filter(row -> j < row.size() && isNumber(row.get(j)))
-                                        .count()
-                        > below.size())
-                .boxed()
-                .toList();
-        boolean header = named.isPresent()
-                || (top.stream().noneMatch(Dialect::isNumber) && !isNumbered(known, top, below))
-                || numeric.stream()
-                        .anyMatch(j -> !isNumber(top.get(j))
-                                && !Cell.read(top.get(j), false).isMissing());
-        if (first > 0) {
-            options.say().accept("Lines skipped as a title: " + first);
+        boolean header = named.isPresent() || isHeader(rows, first, known);
+        if (!header && first > 0 && (lacksRowNames(sample, first - 1) || isCommentedHeader(sample, first - 1))) {
+            header = true;
+            first--;
         }
+        Consumer<String> say = source.options.say();
+        if (first > 0) {
+            say.accept("Lines skipped as a title: " + first);
+        }
+        List<String> names = rows.get(first);
         if (!header) {
-            options.say().accept("The table has no header, so its columns are named 1 to " + top.size());
+            say.accept("The table has no header, so its columns are named 1 to " + names.size());
+            names = IntStream.rangeClosed(1, names.size())
+                    .mapToObj(Integer::toString)
+                    .toList();
+        } else if (lacksRowNames(sample, first)) {
+            say.accept("The header is one name short, so the first column is taken as the rows' names");
+            names = Stream.concat(Stream.of(""), names.stream()).toList();
+        } else if (isCommentedHeader(sample, first)) {
+            names = names.subList(1, names.size());
         }
         int skipped = header ? first + 1 : first;
-        Boolean told = options.decimalComma();
+        if (header && givesUnits(rows, skipped)) {
+            say.accept("The row below the header is skipped, as it gives units");
+            skipped++;
+        }
         return new Dialect(
-                sample.delimiter,
-                told == null ? hasDecimalComma(path, sample, skipped, trainedOnComma) : told,
+                sample.syntax(),
+                told == null ? DecimalMark.isComma(source, sample.syntax(), skipped, trainedOnComma) : told,
                 skipped,
-                header
-                        ? top
-                        : IntStream.rangeClosed(1, top.size())
-                                .mapToObj(Integer::toString)
-                                .toList());
+                names,
+                header ? null : Integer.valueOf(sample.usedWidth()));
+    }
+
+    private static OptionalInt rowThatNames(FirstRows sample, Set<String> keys) {
+        List<List<String>> rows = sample.rows();
+        return IntStream.range(0, rows.size())
+                .filter(i -> rows.get(i).stream().anyMatch(cell -> keys.contains(Column.key(cell))))
+                .filter(i ->
+                        lacksRowNames(sample, i) || isCommentedHeader(sample, i) || canBeAHeader(rows.get(i), sample))
+                .findFirst();
+    }
+
+    private static boolean canBeAHeader(List<String> row, FirstRows sample) {
+        return sample.syntax() == Syntax.SPACES
+                ? !isTitle(row, sample)
+                : 2 * row.size() > sample.width()
+                        && (sample.width() == 1
+                                || row.stream().filter(cell -> !cell.isEmpty()).count() > 1);
+    }
+
+    private static boolean isHeader(List<List<String>> rows, int index, List<String> known) {
+        List<String> top = rows.get(index);
+        List<List<String>> below = rows.subList(index + 1, rows.size());
+        return (top.stream().noneMatch(Cell::isNumberWithEitherMark) && !isNumbered(known, top, below))
+                || IntStream.range(0, top.size()).anyMatch(j -> isText(top.get(j)) && holdsNumbers(below, j));
+    }
+
+    // One word above a column of numbers may be a mistyped value, unless it is in brackets.
+    private static boolean givesUnits(List<List<String>> rows, int index) {
+        if (index >= rows.size() || rows.get(index).stream().anyMatch(Cell::isNumberWithEitherMark)) {
+            return false;
+        }
+        List<String> row = rows.get(index);
+        List<String> units = IntStream.range(0, row.size())
+                .filter(j -> isText(row.get(j)) && holdsNumbers(rows.subList(index + 1, rows.size()), j))
+                .mapToObj(row::get)
+                .filter(cell -> !cell.matches("(?i)#.+|[+-]?inf.*|.*\\d\\d.*"))
+                .distinct()
+                .toList();
+        return units.size() > 1 || units.stream().anyMatch(cell -> cell.matches("[(\\[].+[)\\]]"));
+    }
+
+    private static boolean isText(String cell) {
+        return !Cell.isNumberWithEitherMark(cell) && !Cell.read(cell, false).isMissing();
+    }
+
+    private static boolean holdsNumbers(List<List<String>> rows, int column) {
+        return 2
+                        * rows.stream()
+                                .filter(row -> column < row.size() && Cell.isNumberWithEitherMark(row.get(column)))
+                                .count()
+                > rows.size();
+    }
+
+    // R's write.table gives the column of row names no name. Those are whole numbers or text, and all differ.
+    private static boolean lacksRowNames(FirstRows sample, int index) {
+        List<String> top = sample.rows().get(index);
+        List<List<String>> below =
+                sample.rows().subList(index + 1, sample.rows().size());
+        return top.size() == sample.usedWidth() - 1
+                && top.stream().allMatch(Dialect::isText)
+                && !top.get(0).matches("(?s)[#%].*")
+                && !below.isEmpty()
+                && below.stream()
+                        .allMatch(row ->
+                                row.size() == sample.width() && (row.get(0).matches("\\d+") || isText(row.get(0))))
+                && below.stream().map(row -> row.get(0)).distinct().count() == below.size()
+                && !isHeader(sample.rows(), index + 1, List.of());
+    }
+
+    // As NumPy's savetxt and gnuplot's files have it.
+    private static boolean isCommentedHeader(FirstRows sample, int index) {
+        List<String> top = sample.rows().get(index);
+        return sample.syntax() == Syntax.SPACES
+                && top.size() == sample.width() + 1
+                && top.get(0).matches("[#%]")
+                && index + 1 < sample.rows().size()
+                && !isTitle(sample.rows().get(index + 1), sample)
+                && !isHeader(sample.rows(), index + 1, List.of());
     }
 
     // A table of only text shows no header by its types. It has none if its columns go by number: in a model, or as a
@@ -166,37 +172,13 @@ record Dialect(char delimiter, boolean decimalComma, int skipped, List<String> n
                 && (known.size() > 1 || 2 * recurring >= top.size());
     }
 
-    private static boolean isTitle(List<String> row, int width) {
+    private static boolean isTitle(List<String> row, FirstRows sample) {
+        int width = sample.usedWidth();
         long filled = row.stream().filter(cell -> !cell.isEmpty()).count();
         return row.size() < width
                 || row.get(0).startsWith("sep=")
-                || (2 * filled <= width && row.stream().noneMatch(Dialect::isNumber));
-    }
-
-    private static boolean hasDecimalComma(Path path, Sample sample, int skipped, @Nullable Boolean trainedOnComma) {
-        boolean usual = sample.delimiter == ';';
-        boolean contradicted = trainedOnComma != null && trainedOnComma != usual;
-        long votes = 0;
-        String doubt = "";
-        for (int i = skipped; i < sample.rows.size(); i++) {
-            for (int j = 0; j < sample.rows.get(i).size(); j++) {
-                String text = sample.rows.get(i).get(j);
-                Cell point = Cell.read(text, false);
-                Cell comma = Cell.read(text, true);
-                votes += (comma.isNumber() ? 1 : 0) - (point.isNumber() ? 1 : 0);
-                // Between commas, 1,234 is a thousand and more; between semicolons it is not, but 1.234 may be.
-                boolean unclear = (usual ? text.contains(".") : sample.delimiter != ',' && text.contains(","))
-                        || (contradicted && point.number() != comma.number());
-                if (doubt.isEmpty() && unclear && point.isNumber() && comma.isNumber()) {
-                    doubt = path + ", line " + sample.lines.get(i) + ", column " + (j + 1) + ": "
-                            + Numbers.quoted(text);
-                }
-            }
-        }
-        if (votes == 0 && !doubt.isEmpty()) {
-            throw new BadInputException(doubt
-                    + " could have a decimal mark or grouped thousands. Give --decimal point or --decimal comma.");
-        }
-        return votes == 0 ? usual : votes > 0;
+                || (sample.syntax() == Syntax.SPACES
+                        && (row.size() > width || row.get(0).matches("[#%]++")))
+                || (2 * filled <= width && row.stream().noneMatch(Cell::isNumberWithEitherMark));
     }
 }

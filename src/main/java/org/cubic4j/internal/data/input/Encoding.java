@@ -3,6 +3,7 @@ package org.cubic4j.internal.data.input;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonIgnore;
+import org.nd4j.shade.jackson.annotation.JsonInclude;
 
 /**
  * How rows become a network's inputs and labels. As JSON it is a stored format.
@@ -11,6 +12,7 @@ import org.nd4j.shade.jackson.annotation.JsonIgnore;
  * @param pixels null for columns
  * @param label null for an autoencoder
  * @param decimalComma how the training table wrote its numbers; null for other data
+ * @param unnamedWidth the columns of a training table without a header; null for other data, or if unknown
  */
 public record Encoding(
         int format,
@@ -18,7 +20,8 @@ public record Encoding(
         List<Column> columns,
         @Nullable Pixels pixels,
         @Nullable Column label,
-        @Nullable Boolean decimalComma) {
+        @Nullable Boolean decimalComma,
+        @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Integer unnamedWidth) {
     public static final int FORMAT = 1;
     /** The most inputs, once categories are spread out. */
     public static final int MOST_FEATURES = 200_000;
@@ -55,6 +58,7 @@ public record Encoding(
                 columns.stream().map(Column::unscaled).toList(),
                 pixels == null || !rawPixels ? pixels : new Pixels(pixels.channels, pixels.height, pixels.width, 1),
                 label == null ? null : label.unscaled(),
-                decimalComma);
+                decimalComma,
+                unnamedWidth);
     }
 }

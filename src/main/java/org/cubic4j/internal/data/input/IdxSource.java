@@ -2,7 +2,7 @@ package org.cubic4j.internal.data.input;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -16,6 +16,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 /** An IDX file of images, with the file of labels that lies beside it or that the user names. */
 final class IdxSource extends Source {
     private static final int BYTE = 255;
+    private static final int MOST_CHANNELS = 4;
     private static final int IMAGES_AT_ONCE = 256;
 
     IdxSource(Path path, ReadOptions options) {
@@ -66,17 +67,48 @@ final class IdxSource extends Source {
                     return survey;
                 })
                 .orElse(null);
-        int[] size = {0};
-        IdxRecordReader.read(path, reader -> size[0] = (int) nextImages(reader).size(1));
-        int side = (int) Math.sqrt(size[0]);
-        int height = side * side == size[0] ? side : 1;
-        return encoding(List.of(), new Encoding.Pixels(1, height, size[0] / height, BYTE), labels);
+        List<Integer> shape = new ArrayList<>();
+        IdxRecordReader.read(path, reader -> {
+            requireImages(reader);
+            shape.addAll(reader.recordShape());
+        });
+        return encoding(List.of(), pixels(shape), labels);
     }
 
-    private INDArray nextImages(IdxRecordReader reader) {
+    private static Encoding.Pixels pixels(List<Integer> shape) {
+        if (shape.size() == 2) {
+            return new Encoding.Pixels(1, shape.get(0), shape.get(1), BYTE);
+        } else if (shape.size() == 3) {
+            return hasChannelsLast(shape)
+                    ? new Encoding.Pixels(shape.get(2), shape.get(0), shape.get(1), BYTE)
+                    : new Encoding.Pixels(shape.get(0), shape.get(1), shape.get(2), BYTE);
+        }
+        return shapeless(shape.stream().reduce(1, Math::multiplyExact));
+    }
+
+    private static boolean hasChannelsLast(List<Integer> shape) {
+        return shape.size() == 3 && shape.get(2) <= MOST_CHANNELS && shape.get(2) < shape.get(0);
+    }
+
+    // Images that come as flat rows are square if they can be.
+    private static Encoding.Pixels shapeless(int count) {
+        int side = (int) Math.sqrt(count);
+        int height = side * side == count ? side : 1;
+        return new Encoding.Pixels(1, height, count / height, BYTE);
+    }
+
+    private static String sizeOf(Encoding.Pixels pixels) {
+        return pixels.width() + " x " + pixels.height() + " x " + pixels.channels();
+    }
+
+    private void requireImages(IdxRecordReader reader) {
         if (!reader.batchesSupported() || !reader.hasNext()) {
             throw new BadInputException(path + " holds no images. Give the file of images, not that of the labels.");
         }
+    }
+
+    private INDArray nextImages(IdxRecordReader reader) {
+        requireImages(reader);
         return ((NDArrayRecordBatch)
                         reader.next(Math.max(1, Math.min(IMAGES_AT_ONCE, (1 << 22) / reader.recordBytes()))))
                 .getArrays()
@@ -102,12 +134,26 @@ final class IdxSource extends Source {
                 throw new BadInputException("The model takes " + pixels.count() + " pixels, but the images of " + path
                         + " have " + reader.recordBytes());
             }
+            List<Integer> shape = reader.recordShape();
+            String own = sizeOf(pixels(shape));
+            if (shape.size() > 1
+                    && !own.equals(sizeOf(pixels))
+                    && !sizeOf(pixels).equals(sizeOf(shapeless(pixels.count())))) {
+                throw new BadInputException(
+                        "The model takes images of " + sizeOf(pixels) + ", but those of " + path + " are " + own);
+            }
+            int interleaved = hasChannelsLast(shape) ? pixels.channels() : 1;
             while (reader.hasNext()) {
                 stopIfCancelled();
                 try (INDArray images = nextImages(reader)) {
                     float[] all = images.divi(pixels.scale()).data().asFloat();
                     for (int first = 0; first < all.length; first += pixels.count()) {
-                        sink.accept(Arrays.copyOfRange(all, first, first + pixels.count()), labels.get());
+                        float[] image = new float[pixels.count()];
+                        int area = image.length / interleaved;
+                        for (int i = 0; i < image.length; i++) {
+                            image[i % interleaved * area + i / interleaved] = all[first + i];
+                        }
+                        sink.accept(image, labels.get());
                     }
                 }
             }

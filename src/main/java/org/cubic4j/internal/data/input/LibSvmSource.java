@@ -1,6 +1,5 @@
 package org.cubic4j.internal.data.input;
 
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -9,6 +8,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.EncodedFile;
 import org.cubic4j.internal.data.LibSvmFile;
 import org.cubic4j.internal.data.TextFile;
 
@@ -19,12 +19,15 @@ final class LibSvmSource extends Source {
             Pattern.compile("\\h*+[^\\h,;:\"]++\\h++(qid:\\d++\\h++)?\\d++:[^\\h,;:]++(\\h++\\d++:.*+|\\h*+(#.*+)?)");
     private static final Pattern NO_FEATURES = Pattern.compile("\\h*+([+-]?[\\d.]++)?\\h*+(#.*+)?");
 
-    LibSvmSource(Path path, ReadOptions options) {
-        super(path, options);
+    private final EncodedFile text;
+
+    LibSvmSource(EncodedFile text, ReadOptions options) {
+        super(text.path(), options);
+        this.text = text;
     }
 
-    static boolean recognises(Path path) {
-        try (TextFile file = new TextFile(path)) {
+    static boolean recognises(EncodedFile text) {
+        try (TextFile file = text.open()) {
             String line = file.next();
             while (line != null
                     && file.lineNumber() < LINES_SEEN
@@ -36,7 +39,7 @@ final class LibSvmSource extends Source {
     }
 
     private void forEachRow(Consumer<LibSvmFile.Row> visitor) {
-        try (LibSvmFile file = new LibSvmFile(path)) {
+        try (LibSvmFile file = new LibSvmFile(text)) {
             for (LibSvmFile.Row row = file.next(); row != null; row = file.next()) {
                 stopIfCancelled();
                 visitor.accept(row);

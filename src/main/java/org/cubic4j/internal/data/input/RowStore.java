@@ -9,6 +9,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.zip.CRC32;
 import org.cubic4j.internal.data.BadInputException;
@@ -70,7 +71,9 @@ public final class RowStore implements AutoCloseable {
             }
             float value = label == null
                     ? 0
-                    : label.hasCategories() ? classes.getOrDefault(cell.key(), -1) : label.standardised(cell.number());
+                    : label.hasCategories()
+                            ? Objects.requireNonNullElse(cell.placeIn(classes), -1)
+                            : label.standardised(cell.number());
             if (label != null && (label.hasCategories() ? value < 0 : !Float.isFinite(value))) {
                 throw new BadInputException(source.path + ", row " + (size + unlabelled + 1)
                         + ": the model knows no label " + Numbers.quoted(cell.key()));

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.data.input;
 
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -7,6 +8,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.EncodedFile;
 import org.cubic4j.internal.data.Gzip;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,9 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
     /** Takes each row's features, which it must not keep, and its label. */
     public interface Sink {
         void accept(float[] features, Cell label);
+
+        /** Stands for a row of the file that holds no data, such as an empty one. */
+        default void skip() {}
     }
 
     Source(Path path, ReadOptions options) {
@@ -37,20 +42,31 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
         idx.or(() -> Optional.of(path).filter(Files::isRegularFile)).ifPresent(Gzip::requireWithinLimit);
         Source source = idx.isPresent()
                 ? new IdxSource(idx.get(), options)
-                : Files.isDirectory(path)
-                        ? new ImageSource(path, options)
-                        : LibSvmSource.recognises(path)
-                                ? new LibSvmSource(path, options)
-                                : new TableSource(path, options);
+                : Files.isDirectory(path) ? new ImageSource(path, options) : ofText(path, options);
+        if (options.charset() != null && (source instanceof IdxSource || source instanceof ImageSource)) {
+            throw new BadInputException(path + " holds images, not text. Leave out --encoding.");
+        }
         if (!(source instanceof TableSource)
                 && (!options.ignored().isEmpty()
+                        || !options.kept().isEmpty()
                         || options.decimalComma() != null
                         || (options.label() != null && idx.isEmpty()))) {
-            throw new BadInputException(
-                    path + " is not a table, and carries its own labels. Leave out --label, --ignore and --decimal.");
+            throw new BadInputException(path + " is not a table, and carries its own labels."
+                    + " Leave out --label, --ignore, --keep and --decimal.");
         }
         if (!options.imageSize().isEmpty() && !(source instanceof ImageSource)) {
             throw new BadInputException(path + " is not a folder of images. Leave out --image-size.");
+        }
+        return source;
+    }
+
+    private static Source ofText(Path path, ReadOptions options) {
+        Charset told = options.charset();
+        EncodedFile text = told == null ? EncodedFile.detect(path) : new EncodedFile(path, told);
+        Source source =
+                LibSvmSource.recognises(text) ? new LibSvmSource(text, options) : new TableSource(text, options);
+        if (told == null && text.charset().equals(EncodedFile.WINDOWS)) {
+            options.say().accept("The file is not UTF-8, so it is read as Windows-1252 (--encoding overrides)");
         }
         return source;
     }
@@ -75,6 +91,12 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
     /** Null for data without a choice of decimal mark. */
     @Nullable
     Boolean hasDecimalComma() {
+        return null;
+    }
+
+    /** Null but for a table without a header. */
+    @Nullable
+    Integer unnamedWidth() {
         return null;
     }
 
@@ -103,7 +125,8 @@ public abstract sealed class Source permits TableSource, LibSvmSource, IdxSource
                 columns,
                 pixels,
                 label,
-                hasDecimalComma());
+                hasDecimalComma(),
+                unnamedWidth());
         if (!encoding.isWithinLimits()) {
             throw new BadInputException(path + " gives " + encoding.features() + " features, but a network needs 1 to "
                     + Encoding.MOST_FEATURES);

@@ -5,6 +5,7 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -14,6 +15,7 @@ import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVPrinter;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
+import org.cubic4j.internal.data.input.Cell;
 import org.cubic4j.internal.data.input.Column;
 import org.cubic4j.internal.data.input.RowStore;
 import org.cubic4j.internal.data.input.Source;
@@ -21,8 +23,8 @@ import org.cubic4j.internal.data.input.Task;
 import org.cubic4j.internal.io.AtomicFile;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a model's answers for some rows as CSV. */
-public final class Predictions {
+/** Writes a model's answers for some rows as CSV. A row that holds no data gets an empty answer, so all line up. */
+public final class Predictions implements Source.Sink {
     public static final String FILE = "predictions.csv";
 
     private static final int ENTRIES_AT_ONCE = 1 << 18;
@@ -32,8 +34,13 @@ public final class Predictions {
     private final CSVPrinter out;
     private final Iterator<String> names;
     private final float[] pending;
+    // The place in the file of each row that waits.
+    private final long[] places;
     private int waiting;
+    private long seen;
     private long rows;
+    private long answered;
+    private int fieldCount;
 
     private Predictions(Learner learner, boolean reconstructs, CSVPrinter out, Iterator<String> names) {
         this.reconstructs = reconstructs;
@@ -41,11 +48,12 @@ public final class Predictions {
         this.out = out;
         this.names = names;
         int width = learner.encoding.features();
-        pending = new float[Math.max(1, Math.min(1000, ENTRIES_AT_ONCE / width)) * width];
+        places = new long[Math.max(1, Math.min(1000, ENTRIES_AT_ONCE / width))];
+        pending = new float[places.length * width];
     }
 
     /**
-     * Replaces the file atomically, and returns the number of rows.
+     * Replaces the file atomically, and returns the number of rows with data.
      *
      * @param asked the task that the user named; rows without labels do not make a foreign model an autoencoder
      */
@@ -63,12 +71,13 @@ public final class Predictions {
                         .print(temporary, StandardCharsets.UTF_8)) {
                     Predictions predictions = new Predictions(
                             learner, reconstructs, out, source.rowNames().iterator());
-                    source.read(learner.encoding, (features, label) -> predictions.add(features));
+                    source.read(learner.encoding, predictions);
                     predictions.flush();
-                    rows[0] = predictions.rows;
+                    rows[0] = predictions.answered;
                     if (rows[0] == 0) {
                         throw new BadInputException("The data has a header but no rows");
                     }
+                    predictions.fillUpTo(predictions.seen);
                 }
             });
         } catch (IOException e) {
@@ -82,7 +91,14 @@ public final class Predictions {
         return text.matches("(?s)[=+\\-@\\t\\r].*") && Double.isNaN(Numbers.parse(text, false)) ? "'" + text : text;
     }
 
-    private void add(float[] features) {
+    @Override
+    public void skip() {
+        seen++;
+    }
+
+    @Override
+    public void accept(float[] features, Cell label) {
+        places[waiting] = ++seen;
         System.arraycopy(features, 0, pending, waiting++ * features.length, features.length);
         if (waiting * features.length == pending.length) {
             flush();
@@ -101,21 +117,30 @@ public final class Predictions {
         try {
             for (int i = 0; i < waiting; i++) {
                 Map<String, Object> fields = new LinkedHashMap<>();
-                rows++;
-                fields.put(names.hasNext() ? "file" : "row", names.hasNext() ? inert(names.next()) : rows);
+                fields.put(names.hasNext() ? "file" : "row", names.hasNext() ? inert(names.next()) : places[i]);
                 describe(
                         Arrays.copyOfRange(pending, i * width, (i + 1) * width),
                         Arrays.copyOfRange(outputs, i * count, (i + 1) * count),
                         fields);
-                if (rows == 1) {
+                if (++answered == 1) {
                     out.printRecord(fields.keySet());
+                    fieldCount = fields.size();
                 }
+                fillUpTo(places[i] - 1);
                 out.printRecord(fields.values());
+                rows++;
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
         waiting = 0;
+    }
+
+    private void fillUpTo(long last) throws IOException {
+        while (rows < last) {
+            out.print(++rows);
+            out.printRecord(Collections.nCopies(fieldCount - 1, ""));
+        }
     }
 
     private void describe(float[] input, float[] output, Map<String, Object> fields) {

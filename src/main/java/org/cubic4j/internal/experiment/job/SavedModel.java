@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.zip.ZipFile;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.EncodedFile;
 import org.cubic4j.internal.data.TextFile;
 import org.cubic4j.internal.data.input.Encoding;
 import org.cubic4j.internal.experiment.DenseNets;
@@ -87,7 +88,7 @@ public record SavedModel(
 
     private static SavedModel fromJson(Path file, long seed) throws IOException {
         StringBuilder text = new StringBuilder();
-        try (TextFile lines = new TextFile(file)) {
+        try (TextFile lines = EncodedFile.detect(file).open()) {
             for (String line = lines.next(); line != null; line = lines.next()) {
                 if (text.append(line).append('\n').length() > CheckedConfiguration.LARGEST) {
                     throw new IOException("it is past the limit of " + (CheckedConfiguration.LARGEST >> 20) + " MiB");

@@ -1,0 +1,43 @@
+package org.cubic4j.internal.data.input;
+
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.commons.csv.CSVFormat;
+
+/** How the fields of a table's line are set apart. */
+enum Syntax {
+    TABS('\t'),
+    SEMICOLONS(';'),
+    BARS('|'),
+    COMMAS(','),
+    /** Any run of spaces and tabs, as in aligned columns and R's {@code write.table}. */
+    SPACES('\t'),
+    /** Weka's: commas and single quotes, below declarations and among comments. */
+    ARFF(',');
+
+    // A no-break space sets fields apart in text from a web page, unless it groups thousands.
+    private static final Pattern WORD =
+            Pattern.compile("(?:\"[^\"]*+\"?+|[^\\h\"]++|(?<=\\d)[\\u00A0\\u202F](?=\\d{3}\\b))++");
+
+    private final char delimiter;
+
+    Syntax(char delimiter) {
+        this.delimiter = delimiter;
+    }
+
+    CSVFormat format() {
+        CSVFormat.Builder format =
+                CSVFormat.RFC4180.builder().setDelimiter(delimiter).setIgnoreSurroundingSpaces(true);
+        return (this == ARFF ? format.setQuote('\'').setEscape('\\') : format).build();
+    }
+
+    /** Returns a line as {@link #format} can parse it. */
+    String prepared(String line) {
+        return switch (this) {
+            case SPACES ->
+                WORD.matcher(line).results().map(word -> word.group()).collect(Collectors.joining("\t"));
+            case ARFF -> Arff.dataOf(line);
+            default -> line;
+        };
+    }
+}
