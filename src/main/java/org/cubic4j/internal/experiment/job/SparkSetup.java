@@ -62,8 +62,7 @@ final class SparkSetup {
             return new JavaSparkContext(configuration(master));
         } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw new BadInputException(
-                    "Cannot start Spark 3.5, which needs JDK 17, on " + Numbers.quoted(master) + ": "
-                            + SavedModel.reason(e),
+                    "Cannot start Spark (3.5 needs JDK 17) on " + Numbers.quoted(master) + ": " + SavedModel.reason(e),
                     e);
         }
     }
