@@ -6,19 +6,25 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Matcher;
+import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
+import org.cubic4j.Cubic;
+import org.cubic4j.Nets;
+import org.cubic4j.internal.experiment.job.SavedModel;
 import org.cubic4j.internal.experiment.job.load.ModelArchive;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.constraint.MaxNormConstraint;
@@ -30,6 +36,7 @@ import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
@@ -38,10 +45,29 @@ import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
 import org.nd4j.linalg.dataset.api.preprocessor.NormalizerMinMaxScaler;
 import org.nd4j.linalg.dataset.api.preprocessor.NormalizerStandardize;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.AMSGrad;
+import org.nd4j.linalg.learning.config.AdaBelief;
+import org.nd4j.linalg.learning.config.AdaDelta;
+import org.nd4j.linalg.learning.config.AdaGrad;
+import org.nd4j.linalg.learning.config.AdaMax;
 import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.Nadam;
+import org.nd4j.linalg.learning.config.Nesterovs;
+import org.nd4j.linalg.learning.config.NoOp;
+import org.nd4j.linalg.learning.config.RmsProp;
+import org.nd4j.linalg.learning.config.Sgd;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossMSE;
+import org.nd4j.linalg.schedule.CycleSchedule;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
+import org.nd4j.linalg.schedule.FixedSchedule;
+import org.nd4j.linalg.schedule.InverseSchedule;
+import org.nd4j.linalg.schedule.MapSchedule;
+import org.nd4j.linalg.schedule.PolySchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
+import org.nd4j.linalg.schedule.SigmoidSchedule;
+import org.nd4j.linalg.schedule.StepSchedule;
 
 /** A model file is data: it can neither name a class of its choice nor claim much memory. */
 class ModelFilesTest extends CommandFixture {
@@ -107,6 +133,59 @@ class ModelFilesTest extends CommandFixture {
         put("model.zip", "preprocessor.bin", serialized(new NormalizerStandardize()));
         run(PREDICT);
         assertThat(read("run/predictions.csv")).endsWith("1,7.0\n");
+    }
+
+    static Stream<IUpdater> updaters() {
+        ScheduleType type = ScheduleType.ITERATION;
+        return Stream.of(
+                new Adam(new ExponentialSchedule(type, 0.1, 0.9)),
+                new AdaMax(new CycleSchedule(type, 0.1, 100)),
+                new AdaBelief(new FixedSchedule(0.1)),
+                new AdaGrad(new InverseSchedule(type, 0.1, 0.9, 2)),
+                new AMSGrad(new MapSchedule(type, Map.of(0, 0.1, 5, 0.01))),
+                new Nadam(new PolySchedule(type, 0.1, 2, 100)),
+                new Nesterovs(new SigmoidSchedule(type, 0.1, 0.9, 10), new FixedSchedule(0.9)),
+                new RmsProp(new StepSchedule(type, 0.1, 0.5, 10)),
+                new Sgd(0.1),
+                new AdaDelta(),
+                new NoOp());
+    }
+
+    @ParameterizedTest
+    @MethodSource("updaters")
+    void aZipLoadsWhateverUpdaterCubic4jReplaced(IUpdater updater) throws IOException {
+        MultiLayerNetwork line = Nets.of(
+                Nets.base().updater(updater),
+                Nets.output(1, Activation.IDENTITY, LossFunction.MSE).nOut(1).build());
+        line.setParams(Nd4j.createFromArray(3.0, 1).reshape(1, 2));
+        new Cubic().attach(line);
+        ModelSerializer.writeModel(line, home.resolve("model.zip").toFile(), true);
+        run(PREDICT);
+        assertThat(read("run/predictions.csv")).endsWith("1,7.0\n");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "batch-norm",
+                "default-float",
+                "default",
+                "descent",
+                "differences",
+                "embedding",
+                "paper",
+                "queue",
+                "spark",
+                "wide"
+            })
+    void aZipOfFormat1OpensAsInDl4j(String name) throws IOException {
+        Path zip = home.resolve("old.zip");
+        try (InputStream in = Cubic.class.getResourceAsStream(name + "-format-1.zip")) {
+            Files.copy(in, zip);
+        }
+        assertThat(SavedModel.read(zip, 0, true).model().params())
+                .isEqualTo(
+                        ModelSerializer.restoreMultiLayerNetwork(zip.toFile()).params());
     }
 
     @ParameterizedTest
