@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.cubic4j.core.Engine;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Unit;
 import org.deeplearning4j.nn.api.Model;
@@ -53,6 +54,15 @@ public record Specimen(String name, Supplier<Model> maker, MultiDataSet data) {
     public double[] train(Model net, int times) {
         IntStream.range(0, times).forEach(i -> fit(net, data));
         return net.params().toDoubleVector();
+    }
+
+    /** The score that cubic4j's {@code fit} reports at a point. */
+    public double cubicScore(INDArray parameters, Engine engine) {
+        Model net = maker.get();
+        net.params().assign(parameters);
+        Cubic.builder().engine(engine).build().attach(net);
+        fit(net, data);
+        return net.score();
     }
 
     /** DL4J's own score at a point, and what one of its steps takes off the parameters. */

@@ -25,8 +25,8 @@ final class DifferenceObjective implements Objective<Batch> {
         /** Writes the mean gradient, in the point's type, and returns the mean loss. */
         double evaluate(Batch batch, Vector gradient);
 
-        /** Moves the running statistics by the latest evaluation, which had so many examples. */
-        default void advanceStatistics(int examples) {}
+        /** Moves the running statistics by the latest evaluation, which was of this batch. */
+        default void advanceStatistics(Batch batch) {}
 
         @Override
         void close();
@@ -78,7 +78,7 @@ final class DifferenceObjective implements Objective<Batch> {
 
             @Override
             public void advanceStatistics() {
-                oracle.advanceStatistics(batch.size());
+                oracle.advanceStatistics(batch);
             }
 
             @Override

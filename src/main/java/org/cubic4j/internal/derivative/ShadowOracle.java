@@ -6,6 +6,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Shadow;
+import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -50,19 +51,28 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     }
 
     @Override
-    public void advanceStatistics(int examples) {
-        for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
-
-            INDArray change = kernels.wrap(shadow.summedGradient())
-                    .view(running.offset(), running.length(), 1)
-                    .array();
-            boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
-            Vector stored = allParameters.view(running.offset(), running.length(), 1);
-            stored.array()
-                    .subi(change.div(averaged ? examples : 1)
-                            .castTo(stored.kernels().dataType()));
-            DifferenceObjective.convert(stored, shadowParameters.view(running.offset(), running.length(), 1));
+    public void advanceStatistics(Batch batch) {
+        if (shadow.setsParameters()) {
+            shadow.evaluateAndSetParameters(batch);
         }
+        for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
+            Vector stored = allParameters.view(running.offset(), running.length(), 1);
+            Vector shadowed = shadowParameters.view(running.offset(), running.length(), 1);
+            if (running.unit().core().filter(OCNNOutputLayer.class::isInstance).isPresent()) {
+                DifferenceObjective.convert(shadowed, stored);
+            } else {
+                subtractChange(running, batch.size(), stored);
+            }
+            DifferenceObjective.convert(stored, shadowed);
+        }
+    }
+
+    private void subtractChange(Parameter running, int examples, Vector stored) {
+        INDArray change = kernels.wrap(shadow.summedGradient())
+                .view(running.offset(), running.length(), 1)
+                .array();
+        boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
+        stored.array().subi(change.div(averaged ? examples : 1).castTo(stored.kernels().dataType()));
     }
 
     @Override

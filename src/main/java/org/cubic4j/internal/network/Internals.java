@@ -1,8 +1,10 @@
 package org.cubic4j.internal.network;
 
 import java.lang.reflect.Field;
+import java.util.Arrays;
 import java.util.List;
 import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.layers.variational.VariationalAutoencoder;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,8 @@ public final class Internals {
             ComputationGraph.class,
             SameDiff.class,
             org.deeplearning4j.nn.layers.BaseLayer.class,
-            VariationalAutoencoder.class);
+            VariationalAutoencoder.class,
+            OCNNOutputLayer.class);
 
     private Internals() {}
 
@@ -38,12 +41,17 @@ public final class Internals {
 
     private static Field field(Object owner, String name) throws NoSuchFieldException {
         Class<?> type = DECLARING.stream()
-                .filter(known -> known.isInstance(owner))
+                .filter(known -> known.isInstance(owner) && declares(known, name))
                 .findFirst()
                 .orElse(owner.getClass());
         Field field = type.getDeclaredField(name);
         field.setAccessible(true);
         return field;
+    }
+
+    private static boolean declares(Class<?> type, String name) {
+        return Arrays.stream(type.getDeclaredFields())
+                .anyMatch(field -> field.getName().equals(name));
     }
 
     private static IllegalStateException unsupportedVersion(String name, Exception cause) {

@@ -1,12 +1,16 @@
 package org.cubic4j.internal.network;
 
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import org.cubic4j.internal.linalg.Kernels;
+import org.deeplearning4j.nn.conf.dropout.IDropout;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.jspecify.annotations.Nullable;
@@ -18,23 +22,54 @@ public final class Shadow {
     private final Net original;
     private final Net copy;
     private final List<Unit> units;
+    private final IdentityHashMap<Layer, IDropout> unreportedDropouts = new IdentityHashMap<>();
+    private final List<OneClassThreshold> thresholds = new ArrayList<>();
 
     /** The copy takes the number type of {@code parameters}, and follows their changes. */
     public Shadow(Net original, INDArray parameters) {
         this.original = original;
-        copy = original.copyOn(parameters);
+        copy = OneClassThreshold.copyKeepingIt(original, parameters);
         units = copy.units();
-        units.stream().filter(Unit::doublesGradient).forEach(copy::halveGradient);
+        BackwardRepairs.apply(copy);
+        List<Unit> originals = original.units();
+        for (int i = 0; i < units.size(); i++) {
+            Unit unit = units.get(i);
+            if (LayerNoise.isLeftOutOfScore(unit)) {
+                unit.leaves().forEach(layer -> unreportedDropouts.put(layer, layer.getIDropout()));
+            }
+            if (unit.core().orElse(null) instanceof OCNNOutputLayer layer) {
+                thresholds.add(new OneClassThreshold(
+                        (OCNNOutputLayer) originals.get(i).core().orElseThrow(), layer));
+            }
+        }
     }
 
     public Shadow withoutDropout() {
         units.stream().flatMap(unit -> unit.leaves().stream()).forEach(layer -> layer.setIDropout(null));
+        unreportedDropouts.clear();
         return this;
     }
 
     /** Returns DL4J's mean loss without penalties, with the batch's own noise. It leaves {@link #summedGradient}. */
     public double evaluate(Batch batch) {
         load(batch);
+        return passes(batch);
+    }
+
+    /** Tells whether a layer sets some of its own parameters in DL4J's backward pass. */
+    public boolean setsParameters() {
+        return !thresholds.isEmpty();
+    }
+
+    /** As {@link #evaluate}, and lets such layers do so, in the copy's parameters. Call it once for each batch. */
+    public void evaluateAndSetParameters(Batch batch) {
+        load(batch);
+        thresholds.forEach(OneClassThreshold::borrowWindow);
+        passes(batch);
+        thresholds.forEach(OneClassThreshold::returnWindow);
+    }
+
+    private double passes(Batch batch) {
         return Replay.with(batch.seed(), () -> {
             copy.model().computeGradientAndScore(LayerWorkspaceMgr.noWorkspaces());
             return copy.model().score() - copy.penalty();
@@ -55,6 +90,9 @@ public final class Shadow {
     private void load(Batch batch) {
         DataType type = copy.params().dataType();
         copy.setCounts(original.iteration(), original.epoch());
+        thresholds.forEach(threshold -> threshold.hold(original.epoch()));
+        boolean reported = batch.layout().indexOf(ReportedScore.MARK) >= 0;
+        unreportedDropouts.forEach((layer, dropout) -> layer.setIDropout(reported ? null : dropout));
         units.forEach(unit -> unit.core().ifPresent(layer -> {
             layer.clear();
             layer.clearNoiseWeightParams();

@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.Workload;
@@ -194,9 +195,10 @@ public final class Attachment implements Steps {
         if (net.truncates()) {
             net.advanceState();
         }
+        DoubleUnaryOperator reported = binding.reportedScore.conversionFor(batch, running::preview);
         try {
-            net.setScore(running.fit(
-                    batch, hasRunningStatistics() || !net.listeners().isEmpty()));
+            net.setScore(reported.applyAsDouble(running.fit(
+                    batch, hasRunningStatistics() || !net.listeners().isEmpty())));
         } finally {
             saved.changed();
         }

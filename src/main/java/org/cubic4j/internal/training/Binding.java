@@ -15,6 +15,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.ReportedScore;
 import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -41,6 +42,7 @@ final class Binding implements AutoCloseable {
     final Network network;
     final Kernels kernels;
     final BatchReader reader;
+    final ReportedScore reportedScore;
     final ListenerFeed feed;
     final BatchScreen screen;
     private final Settings settings;
@@ -63,6 +65,7 @@ final class Binding implements AutoCloseable {
         x = network.trainedPart(all);
         engines = new Engines(network, settings.engine(), all);
         reader = new BatchReader(network);
+        reportedScore = new ReportedScore(network);
         screen = new BatchScreen("training", kernels);
         feed = new ListenerFeed(network, all);
         host = new Session.Host() {

@@ -122,6 +122,14 @@ final class Session implements AutoCloseable {
         return (rules.sumsLoss() ? batch.size() : 1) * loss + ofDecay;
     }
 
+    /** Returns what {@link #fit} would for this batch if it came next, and changes nothing. */
+    double preview(Batch batch) {
+        UpdateRules rules = host.rules();
+        try (Expansion expansion = workload.objective().expand(x, Batches.of(withNoise(batch, batches + 1)))) {
+            return (rules.sumsLoss() ? batch.size() : 1) * expansion.loss() + rules.decayScore(x);
+        }
+    }
+
     /** Takes one step on remote data, which counts as a batch. Returns its score, unless no step was taken. */
     OptionalDouble step(RemoteData data, int sampleSize) {
         UpdateRules rules = begin();
@@ -173,9 +181,12 @@ final class Session implements AutoCloseable {
         }
     }
 
-    // Gives the batch its noise.
     private Batch admit(Batch batch) {
-        return batch.withSeed(Seeds.derive(settings.seed(), "batch noise", ++batches));
+        return withNoise(batch, ++batches);
+    }
+
+    private Batch withNoise(Batch batch, long number) {
+        return batch.withSeed(Seeds.derive(settings.seed(), "batch noise", number));
     }
 
     // Also moves running statistics. It costs no oracle calls.

@@ -50,6 +50,9 @@ final class FeedForwardRules {
     }
 
     static Wiring activation(ActivationLayer layer, Site site) {
+        site.require(
+                !(site.unit.isFrozen() && site.sharesInput()),
+                "a frozen activation, which DL4J applies in place to an input that others read");
         Site.Activator activation = site.activation(layer.getActivationFn());
         return (tracer, in, mask) -> activation.apply(tracer, in);
     }

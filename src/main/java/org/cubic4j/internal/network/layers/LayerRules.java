@@ -84,7 +84,7 @@ final class LayerRules {
     }
 
     static void refuseWeightNoise(Layer layer, Site site) {
-        if (layer instanceof BaseLayer base && base.getWeightNoise() != null && !site.unit.isFrozen()) {
+        if (layer instanceof BaseLayer base && base.getWeightNoise() != null && site.drawsNoise()) {
             throw site.noRule("the weight noise " + Network.nameOf(base.getWeightNoise()));
         }
     }

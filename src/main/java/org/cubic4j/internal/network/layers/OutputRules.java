@@ -89,12 +89,8 @@ final class OutputRules {
         Layer layer = site.unit.isFrozen() ? Configurations.unwrapped(wrapped) : wrapped;
         site.require(TYPES.contains(layer.getClass()), "the type " + Network.nameOf(layer));
         LayerRules.refuseWeightNoise(layer, site);
-        site.require(
-                !(layer instanceof RnnLossLayer loss && loss.getRnnDataFormat() == RNNFormat.NWC), "its channels last");
-        site.require(
-                !(layer instanceof CnnLossLayer loss && loss.getFormat() == CNN2DFormat.NHWC), "its channels last");
         OutputRules rules = new OutputRules((BaseLayer) layer, site);
-        boolean last = layer instanceof RnnOutputLayer sequence && sequence.getRnnDataFormat() == RNNFormat.NWC;
+        boolean last = hasChannelsLast(layer);
         int rank = layer instanceof CnnLossLayer
                 ? 4
                 : layer instanceof RnnOutputLayer || layer instanceof RnnLossLayer ? 3 : 2;
@@ -103,25 +99,37 @@ final class OutputRules {
             if (layer instanceof BaseOutputLayer dense) {
                 site.expect(in, rank, last ? 2 : 1, dense.getNIn());
             }
-            site.require(
-                    in.rank() == rank && (rank < 4 || mask == null), "a mask on images, or an input of another rank");
+            site.require(in.rank() == rank, "an input of another rank");
+            int channels = last ? rank - 1 : 1;
             Tensor x = last ? Axes.channelsFirst(tracer, in) : in;
             int rows = x.length() / x.size(1);
-            Tensor rowMask =
-                    mask == null || mask.length() % rows != 0 ? mask : mask.reshaped(rows, mask.length() / rows);
+            Tensor rowMask = mask == null ? null : byRow(tracer, mask, x);
             Tensor z = linear.trace(tracer, x.reshaped(rows, x.size(1)), rowMask);
             Tensor labels = tracer.data(Layout.labels(output)).orElseThrow();
-            if (!Arrays.equals(labels.sizes(), in.sizesWith(last ? 2 : 1, z.size(1)))
+            if (!Arrays.equals(labels.sizes(), in.sizesWith(channels, z.size(1)))
                     && !labels.shape().equals(z.shape())) {
-                throw site.misfit("labels", labels, rank, last ? 2 : 1, z.size(1));
+                throw site.misfit("labels", labels, rank, channels, z.size(1));
             }
             rules.judge(
                     tracer,
                     z,
-                    (last && labels.rank() == 3 ? Axes.channelsFirst(tracer, labels) : labels).reshaped(z.sizes()),
+                    (last && labels.rank() == rank ? Axes.channelsFirst(tracer, labels) : labels).reshaped(z.sizes()),
                     rowMask);
             return z;
         };
+    }
+
+    private static boolean hasChannelsLast(Layer layer) {
+        return (layer instanceof RnnOutputLayer output && output.getRnnDataFormat() == RNNFormat.NWC)
+                || (layer instanceof RnnLossLayer steps && steps.getRnnDataFormat() == RNNFormat.NWC)
+                || (layer instanceof CnnLossLayer pixels && pixels.getFormat() == CNN2DFormat.NHWC);
+    }
+
+    /** Gives a mask a row for each step or pixel, as the input gets. */
+    private static Tensor byRow(Tracer tracer, Tensor mask, Tensor in) {
+        int rows = in.length() / in.size(1);
+        Tensor full = in.rank() == 4 && mask.cells() == 1 ? Axes.broadcast(tracer, mask, in.sizesWith(1, 1)) : mask;
+        return full.length() % rows == 0 ? full.reshaped(rows, full.length() / rows) : full;
     }
 
     private static Wiring linear(BaseOutputLayer layer, Site site) {

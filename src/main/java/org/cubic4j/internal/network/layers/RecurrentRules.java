@@ -80,7 +80,10 @@ final class RecurrentRules {
         int width = (int) layer.getNOut();
         return (tracer, in, mask) -> {
             site.expect(in, 3, last ? 2 : 1, layer.getNIn());
-            Tensor x = dropout.apply(tracer, last ? Axes.channelsFirst(tracer, in) : in);
+            // Only a SimpleRnn drops before it moves the channels, which tells what a spatial dropout drops.
+            Tensor given = layer instanceof SimpleRnn ? dropout.apply(tracer, in) : in;
+            Tensor moved = last ? Axes.channelsFirst(tracer, given) : given;
+            Tensor x = layer instanceof SimpleRnn ? moved : dropout.apply(tracer, moved);
             int examples = x.size(0);
             int steps = x.size(2);
             Tensor byStep = Axes.permute(tracer, tracer.affine(x, weights), 2, 1);

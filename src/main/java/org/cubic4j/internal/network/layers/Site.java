@@ -3,10 +3,13 @@ package org.cubic4j.internal.network.layers;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Activations;
+import org.cubic4j.internal.network.BackwardRepairs;
+import org.cubic4j.internal.network.LayerNoise;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.network.ReportedScore;
 import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -71,6 +74,11 @@ final class Site {
         inventory.couplesExamples = true;
     }
 
+    /** Tells whether another layer or vertex reads this one's input too. */
+    boolean sharesInput() {
+        return BackwardRepairs.sharesInput(unit, inventory.network.units());
+    }
+
     Parameter parameter(String name) {
         return inventory.network.parameters().stream()
                 .filter(parameter -> parameter.unit().name().equals(unit.name())
@@ -128,17 +136,25 @@ final class Site {
         return (tracer, in) -> tracer.apply(function, in);
     }
 
-    /** Returns the layer's dropout, which DL4J applies to its input unless it is frozen. */
+    boolean drawsNoise() {
+        return LayerNoise.acts(unit, inventory.network.net());
+    }
+
+    /** Returns the layer's dropout, which DL4J applies to its input. */
     Activator dropout(Layer layer) {
         IDropout dropout = layer.getIDropout();
-        if (dropout == null || unit.isFrozen()) {
+        if (dropout == null || !drawsNoise()) {
             return (tracer, in) -> in;
         }
         Net net = inventory.network.net();
         Activator noise = DropoutRules.read(
                 dropout, this, unit.name() + prefix, schedule -> schedule.valueAt(net.iteration(), net.epoch()));
         inventory.noisy |= inventory.withDropout;
-        return inventory.withDropout ? noise : (tracer, in) -> in;
+        boolean unreported = LayerNoise.isLeftOutOfScore(unit);
+        return (tracer, in) -> !inventory.withDropout
+                        || (unreported && tracer.data(ReportedScore.MARK).isPresent())
+                ? in
+                : noise.apply(tracer, in);
     }
 
     /** Multiplies by a mask, if there is one. */

@@ -1,0 +1,51 @@
+package org.cubic4j.internal.network;
+
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
+
+/**
+ * A loss whose score is that of the predictions that it last differentiated. DL4J scores after its backward pass, by
+ * when a LossLayer's activation may have overwritten its input, an RnnOutputLayer has lost its dropout, and a graph's
+ * output the mask that came from the features. The loss layers with their channels last score other entries altogether.
+ */
+final class ScoreOfGradient implements ILossFunction {
+    private static final long serialVersionUID = 1L;
+
+    private final ILossFunction loss;
+    private double sum = Double.NaN;
+
+    ScoreOfGradient(ILossFunction loss) {
+        this.loss = loss;
+    }
+
+    @Override
+    public INDArray computeGradient(INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask) {
+        sum = loss.computeScore(labels, z.dup(), activation, mask, false);
+        return loss.computeGradient(labels, z.dup(), activation, mask);
+    }
+
+    @Override
+    public double computeScore(
+            INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask, boolean average) {
+        return average ? sum / labels.size(0) : sum;
+    }
+
+    @Override
+    public INDArray computeScoreArray(INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask) {
+        return loss.computeScoreArray(labels, z, activation, mask);
+    }
+
+    @Override
+    public Pair<Double, INDArray> computeGradientAndScore(
+            INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask, boolean average) {
+        return loss.computeGradientAndScore(labels, z, activation, mask, average);
+    }
+
+    @Override
+    public String name() {
+        return loss.name();
+    }
+}
