@@ -13,10 +13,12 @@ import org.nd4j.linalg.dataset.api.MultiDataSet;
 /** Makes batches of what DL4J's caller supplied, with the masks as DL4J passes them on to each layer. */
 public final class BatchReader {
     private final Network network;
+    private final EmptyExamples emptyExamples;
     private @Nullable Net maskCarrier;
 
     public BatchReader(Network network) {
         this.network = network;
+        emptyExamples = new EmptyExamples(network.units());
     }
 
     /** Reads the batch that {@code fit} is at, with the recurrent state if it is a segment. */
@@ -30,7 +32,7 @@ public final class BatchReader {
                             .ifPresent(layer -> new TreeMap<>(layer.rnnGetTBPTTState())
                                     .forEach((key, state) -> named.put(Layout.state(unit, key), state))));
         }
-        return Batch.of(named);
+        return emptyExamples.checked(Batch.of(named));
     }
 
     public Batch read(org.nd4j.linalg.dataset.api.DataSet data) {
@@ -54,13 +56,14 @@ public final class BatchReader {
         if (named.size() > feed.features().size() + feed.labels().size()) {
             // On a copy, since the network itself may be in the middle of another batch.
             if (maskCarrier == null) {
-                maskCarrier = network.net().copyOn(network.net().params());
+                maskCarrier = OneClassThreshold.copyKeepingIt(
+                        network.net(), network.net().params());
             }
             maskCarrier.setFeed(feed);
             named = named(maskCarrier.feed());
             addLayerMasks(maskCarrier.units(), named);
         }
-        return Batch.of(named);
+        return emptyExamples.checked(Batch.of(named));
     }
 
     private Map<String, INDArray> named(Net.Feed feed) {

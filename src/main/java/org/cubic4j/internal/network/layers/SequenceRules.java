@@ -2,6 +2,7 @@ package org.cubic4j.internal.network.layers;
 
 import java.util.List;
 import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.network.EmptyExamples;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.plan.Axes;
@@ -15,9 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The wrappers around recurrent layers. */
 final class SequenceRules {
-    // DL4J's test for a masked step.
-    private static final double MASKED = 1e-5;
-
     private SequenceRules() {}
 
     static Wiring bidirectional(Bidirectional layer, Site site) {
@@ -47,7 +45,7 @@ final class SequenceRules {
         };
     }
 
-    /** Picks each example's last step that is not masked. */
+    /** Picks each example's last step that is not masked, or like DL4J's vertex the first if all are. */
     static Tensor lastStep(Tracer tracer, Tensor in, @Nullable Tensor mask, Site site) {
         site.require(in.rank() == 3, "an input without three axes");
         int examples = in.size(0);
@@ -56,8 +54,11 @@ final class SequenceRules {
             return Axes.gather(tracer, in, channel -> channel * steps + steps - 1, examples, in.size(1));
         }
         // Present steps get their number, from 1; only the last has none above it.
-        Tensor present =
-                tracer.apply(new Present(), site.stepMask(mask, examples, steps).reshaped(examples, steps));
+        Tensor present = tracer.apply(
+                new Present(),
+                tracer.plus(
+                        site.stepMask(mask, examples, steps).reshaped(examples, steps),
+                        tracer.constant(step -> step == 0 ? 1 : 0, examples, steps)));
         Tensor numbers = tracer.times(present, tracer.constant(step -> step + 1, examples, steps));
         Tensor isLast = tracer.times(
                 present,
@@ -72,7 +73,7 @@ final class SequenceRules {
     private record Present() implements Pointwise {
         @Override
         public Term value(Term z) {
-            return z.above(MASKED);
+            return z.above(EmptyExamples.MASKED);
         }
 
         @Override
