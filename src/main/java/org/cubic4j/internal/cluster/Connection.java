@@ -6,8 +6,10 @@ import java.util.UUID;
 import org.apache.spark.broadcast.Broadcast;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.HeldWeights;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
@@ -24,6 +26,7 @@ public final class Connection implements RemoteData, AutoCloseable {
     private final Network network;
     private final Workload workload;
     private final Request.Setup setup;
+    private final HeldWeights held;
 
     // Statistics that the next gradient's round will bring along, and then the answer to them.
     private Request.@Nullable Statistics announced;
@@ -46,11 +49,19 @@ public final class Connection implements RemoteData, AutoCloseable {
                 network.forTraining(),
                 mixes,
                 memoryBudget);
+        held = heldWeights(network);
     }
 
-    @SuppressWarnings("ReferenceEquality") // A new attachment may have other frozen weights.
+    /** Tells whether the executors have this workload's network, with its present frozen weights. */
+    @SuppressWarnings("ReferenceEquality") // A new attachment may have another configuration.
     public boolean serves(Workload other) {
-        return workload == other;
+        return workload == other && held.equals(heldWeights(network));
+    }
+
+    private static HeldWeights heldWeights(Network network) {
+        try (Kernels kernels = Kernels.forBackend(network.net().params().dataType())) {
+            return HeldWeights.of(network, kernels.wrap(network.net().params()));
+        }
     }
 
     @Override

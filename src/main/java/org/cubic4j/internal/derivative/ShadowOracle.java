@@ -45,9 +45,23 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
 
     @Override
     public double evaluate(Batch batch, Vector gradient) {
+        followUntrainedWeights();
         double loss = shadow.evaluate(batch);
         gradient.set(1.0 / batch.size(), network.trainedPart(kernels.wrap(shadow.summedGradient())));
         return loss;
+    }
+
+    // The user may have set them since the last pass, and a point leaves out a frozen base.
+    private void followUntrainedWeights() {
+        for (Parameter parameter : network.parameters()) {
+            if (parameter.role() != Parameter.Role.TRAINED && parameter.length() > 0) {
+                DifferenceObjective.convert(part(allParameters, parameter), part(shadowParameters, parameter));
+            }
+        }
+    }
+
+    private static Vector part(Vector all, Parameter parameter) {
+        return all.view(parameter.offset(), parameter.length(), 1);
     }
 
     @Override
@@ -56,23 +70,21 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
             shadow.evaluateAndSetParameters(batch);
         }
         for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
-            Vector stored = allParameters.view(running.offset(), running.length(), 1);
-            Vector shadowed = shadowParameters.view(running.offset(), running.length(), 1);
+            Vector stored = part(allParameters, running);
             if (running.unit().core().filter(OCNNOutputLayer.class::isInstance).isPresent()) {
-                DifferenceObjective.convert(shadowed, stored);
+                DifferenceObjective.convert(part(shadowParameters, running), stored);
             } else {
                 subtractChange(running, batch.size(), stored);
             }
-            DifferenceObjective.convert(stored, shadowed);
         }
     }
 
     private void subtractChange(Parameter running, int examples, Vector stored) {
-        INDArray change = kernels.wrap(shadow.summedGradient())
-                .view(running.offset(), running.length(), 1)
-                .array();
+        INDArray change = part(kernels.wrap(shadow.summedGradient()), running).array();
         boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
-        stored.array().subi(change.div(averaged ? examples : 1).castTo(stored.kernels().dataType()));
+        stored.array()
+                .subi(change.div(averaged ? examples : 1)
+                        .castTo(stored.kernels().dataType()));
     }
 
     @Override

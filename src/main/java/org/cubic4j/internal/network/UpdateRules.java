@@ -58,7 +58,7 @@ public record UpdateRules(
                 paused.add(network.spanOf(parameter));
             }
             Decay.of(network.spanOf(parameter), parameter.regularization(), parameter.updater(), iteration, epoch)
-                    .filter(decay -> !parameter.unit().cutOff())
+                    .map(decay -> parameter.unit().cutOff() ? new Decay(decay.span, 0, decay.coefficient) : decay)
                     .ifPresent(decays::add);
         }
         trained.stream()

@@ -3,6 +3,7 @@ package org.cubic4j.internal.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.within;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -31,6 +32,7 @@ import org.cubic4j.internal.problem.Problem;
 import org.cubic4j.spark.SparkTrainer;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.Test;
@@ -55,6 +57,24 @@ class SparkTrainerTest extends LocalSpark {
                 trainer.fit(1);
             }
             assertThat(net.getIterationCount() - before).isEqualTo(4);
+        }
+    }
+
+    @Test
+    void theExecutorsSeeFrozenWeightsThatWereSetBetweenSteps() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                new FrozenLayer(Nets.dense(Nets.INPUTS, 5, Activation.TANH).build()),
+                Nets.output(5, Activation.IDENTITY, LossFunction.MSE).build());
+        DataSet data = Nets.data(1, 40);
+        new Cubic().attach(net);
+        try (SparkTrainer trainer = new SparkTrainer(net, spark.parallelize(List.of(data), 1))) {
+            trainer.setSampleSize(data.numExamples());
+            trainer.step();
+            net.setParams(net.params().mul(-2));
+            double present = net.score(data);
+            trainer.step();
+            assertThat(net.score()).isCloseTo(present, within(1e-9));
         }
     }
 

@@ -8,6 +8,7 @@ import org.cubic4j.internal.linalg.Matrix;
 import org.cubic4j.internal.linalg.Slab;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.HeldWeights;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
@@ -56,7 +57,9 @@ public final class NetworkMirror implements Objective<Batch> {
             sources.forEach((buffer, target) ->
                     ((Op.Source) plan.ops().get(buffer)).filler().fill(batch, target));
             Map<Op.Lookup, List<Integer>> rows = rowsLookedUp(plan, sources);
-            List<Object> key = List.of(batch.layout(), batch.size(), List.copyOf(rows.values()));
+            // A graph holds the weights that are not trained as constants.
+            HeldWeights held = HeldWeights.of(blueprint.network(), allParameters);
+            List<Object> key = List.of(batch.layout(), batch.size(), List.copyOf(rows.values()), held);
             GraphExpansion expansion = idle.take(
                     key,
                     () -> new GraphExpansion(

@@ -107,6 +107,10 @@ public final class Blueprint {
         });
     }
 
+    public Network network() {
+        return inventory.network;
+    }
+
     /** The trained parameters, in order. */
     public List<WeightLayer> layers() {
         return inventory.layers;
