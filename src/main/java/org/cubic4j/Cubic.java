@@ -35,10 +35,10 @@ import org.nd4j.linalg.learning.config.IUpdater;
  * net.fit(iterator, epochs);
  * }</pre>
  *
- * <p>The default method has nothing to tune. It gathers the examples given to {@code fit} into samples of its own
- * sizes, and steps along a Kronecker-factored direction. {@link #paper} is the method of Tripuraneni, Stern, Jin,
- * Regier and Jordan, "Stochastic Cubic Regularization for Fast Nonconvex Optimization", whose theorem does not cover
- * the default.
+ * <p>The default method has nothing to tune. It folds each batch given to {@code fit} into sums, and steps along a
+ * Kronecker-factored direction whenever a sample's worth has come. No method keeps an example after its batch. {@link
+ * #paper} is the method of Tripuraneni, Stern, Jin, Regier and Jordan, "Stochastic Cubic Regularization for Fast
+ * Nonconvex Optimization", whose theorem does not cover the default.
  */
 public final class Cubic {
     private final Settings settings;
@@ -55,8 +55,8 @@ public final class Cubic {
     }
 
     /**
-     * Returns Algorithms 1 and 2 in the form of the paper's experiments. Both numbers refer to DL4J's score: for a loss
-     * k times as large, divide the step size by k and multiply rho by k.
+     * Returns Algorithms 1 and 2 in the form of the paper's experiments. Both numbers refer to the mean loss: for a
+     * loss k times as large, divide the step size by k and multiply rho by k.
      *
      * @param innerStepSize the step size of the gradient descent on each model; a good learning rate for SGD is a good
      *     start
@@ -81,8 +81,10 @@ public final class Cubic {
     }
 
     /**
-     * Replaces the updater of an initialised MultiLayerNetwork or ComputationGraph, so that {@code fit} takes cubic
-     * steps. Other networks built from the same configuration object are not affected.
+     * Replaces the updater of a MultiLayerNetwork or ComputationGraph, so that {@code fit} takes cubic steps. The rest
+     * of the configuration keeps its meaning, also when it is changed later through the network. Of the replaced
+     * updater only the learning rate counts: 0 holds a layer still, and it scales weight decay. A network without
+     * weights is initialised. Other networks built from the same configuration object are not affected.
      *
      * @throws IllegalArgumentException naming a setting that is not supported, or the memory that is lacking; the
      *     network then trains as before
@@ -114,7 +116,9 @@ public final class Cubic {
     }
 
     /**
-     * Goes on training a network that was restored or cloned, with the settings and state that it carries.
+     * Goes on training a network that was restored or cloned, with the settings and state that it carries. The
+     * state starts afresh, with a warning, if there is none for the layers that are trained now. A state of format 1
+     * holds examples: those that no step had used get one here, and then all are dropped.
      *
      * @throws IllegalArgumentException if they are damaged, or of a newer format
      */
@@ -123,8 +127,9 @@ public final class Cubic {
     }
 
     /**
-     * Frees cubic4j's buffers, with any examples that were not {@linkplain Training#flush flushed}, and gives every
-     * trained layer this updater. A zip saved afterwards loads without cubic4j. The network may be restored or cloned.
+     * Frees cubic4j's buffers, with any gradient that was not {@linkplain Training#flush flushed}, and gives this
+     * updater to every layer that is neither frozen nor held by a rate of 0. A zip saved afterwards loads without
+     * cubic4j. The network may be restored or cloned.
      */
     public static void release(Model net, IUpdater updater) {
         Attachment.release(net, Objects.requireNonNull(updater, "updater"));
@@ -212,9 +217,9 @@ public final class Cubic {
 
         /**
          * Turns on the paper's stopping test and final solver (Algorithm 3), which aim at a gradient norm below epsilon
-         * and no curvature below -sqrt(rho epsilon). After the stop, {@code fit} leaves the weights alone. The test is
-         * only as good as the samples, and with few {@link #innerSteps} it also fires at a saddle. For an {@link
-         * #algorithm} it is the gradient norm to reach, by default 1e-4.
+         * and no curvature below -sqrt(rho epsilon). After the stop, {@code fit} leaves the weights alone until they or
+         * the loss's settings are changed. The test is only as good as the samples, and with few {@link #innerSteps} it
+         * also fires at a saddle. For an {@link #algorithm} it is the gradient norm to reach, by default 1e-4.
          */
         public Builder tolerance(double epsilon) {
             tolerance = Checks.positive("tolerance", epsilon);
@@ -222,8 +227,8 @@ public final class Cubic {
         }
 
         /**
-         * Sets how many examples of recent earlier batches make up each Hessian batch. The default is 10. Where
-         * examples cannot be regrouped, as under batch norm, the whole batch before serves instead, with a warning.
+         * Sets how many examples of each step's batch are drawn for its Hessian. The default is 10. Where the batch is
+         * smaller, or its examples cannot be regrouped, as under batch norm, all of it serves, with a warning.
          */
         public Builder hessianBatchSize(int examples) {
             hessianBatchSize = Checks.atLeastOne("hessianBatchSize", examples);
@@ -251,7 +256,7 @@ public final class Cubic {
         }
 
         /**
-         * Bounds the bytes of the optimizer's state, its passes and the examples that it gathers. The default is half
+         * Bounds the bytes of the optimizer's state and its passes. The default is half
          * of what ND4J may allocate.
          */
         public Builder memoryBudget(long bytes) {

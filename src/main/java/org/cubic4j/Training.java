@@ -19,8 +19,8 @@ public final class Training {
     }
 
     /**
-     * Steps on the examples that have been given to {@code fit} but that no step has used yet. The paper's method steps
-     * on every batch, so it never has any.
+     * Steps on the gradient of the batches that have been given to {@code fit} since the last step, if any. Only the
+     * default method gathers batches; the others step on each.
      */
     public void flush() {
         attachment.flush();

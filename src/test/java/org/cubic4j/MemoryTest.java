@@ -12,14 +12,19 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.cpu.nativecpu.bindings.Nd4jCpu;
@@ -31,6 +36,17 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 /** The memory budget, threads and leaks. */
 @Tag("threads")
 class MemoryTest {
+    /** Otherwise earlier garbage would be freed in the middle of a count. */
+    @BeforeEach
+    void collect() {
+        long before;
+        do {
+            before = nativeBytes();
+            System.gc();
+            LockSupport.parkNanos(100_000_000);
+        } while (nativeBytes() < before);
+    }
+
     @Test
     void anEngineThatABatchNeedsAndTheBudgetDeniesIsDeniedAgainOnARetry() {
         MultiLayerNetwork net = Nets.init(Nets.base()
@@ -161,12 +177,69 @@ class MemoryTest {
             release.run();
         }
         // DL4J's own temporaries wait for the garbage collector.
+        assertThat(oneCycle).isGreaterThan(10 * Double.BYTES * net.numParams());
+        assertCollectedDownTo(before + oneCycle);
+    }
+
+    private static void assertCollectedDownTo(long bytes) {
         long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(60);
-        while (nativeBytes() > before + oneCycle && System.nanoTime() < deadline) {
+        while (nativeBytes() > bytes && System.nanoTime() < deadline) {
             System.gc();
-            java.util.concurrent.locks.LockSupport.parkNanos(100_000_000);
+            LockSupport.parkNanos(100_000_000);
         }
-        assertThat(oneCycle).isGreaterThan(100_000);
-        assertThat(nativeBytes()).isLessThanOrEqualTo(before + oneCycle);
+        assertThat(nativeBytes()).isLessThanOrEqualTo(bytes);
+    }
+
+    private static Model trainedWide(DropIn dropIn) {
+        Model net = dropIn.attached(dropIn.of(
+                Nets.base(),
+                Nets.dense(4, 300, Activation.TANH).build(),
+                Nets.output(300, Activation.IDENTITY, LossFunction.MSE).build()));
+        DropIn.fit(net, List.of(Nets.data(1, 12)));
+        return net;
+    }
+
+    @Test
+    void theMemoryOfAHundredAndTwentyDroppedNetworksReturnsWhenTheyAreCollected() {
+        List<DropIn> kinds = DropIn.all().toList();
+        long before = nativeBytes();
+        List<Model> nets = new ArrayList<>();
+        IntStream.range(0, 120).forEach(i -> nets.add(trainedWide(kinds.get(i % kinds.size()))));
+        collect();
+        long each = (nativeBytes() - before) / nets.size();
+        assertThat(each).isGreaterThan(5 * Double.BYTES * nets.get(0).numParams());
+        nets.clear();
+        assertCollectedDownTo(before + each);
+    }
+
+    @Test
+    void droppedNetworksDoNotPileUpWhileTheHeapHasRoom() {
+        DataSet data = new DataSet(Nets.normal(1, 10, 100_000), Nets.normal(2, 10, Nets.OUTPUTS));
+        MultiLayerNetwork start = Nets.of(
+                Nets.base(),
+                Nets.output(100_000, Activation.IDENTITY, LossFunction.MSE).build());
+        long before = nativeBytes();
+        List<Long> held = new ArrayList<>();
+        for (int i = 0; i < 45; i++) {
+            MultiLayerNetwork net = start.clone();
+            DropIn.likeSgd(1e-6).attach(net);
+            net.fit(data);
+            held.add(nativeBytes() - before);
+        }
+        assertThat(held.get(0) * held.size()).isGreaterThan(800 << 20);
+        assertThat(held).allMatch(bytes -> bytes < 600 << 20);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"default, false", "paper, true"})
+    void closingANetworkThatIsStillHeldFreesItsState(String method, boolean isGraph) {
+        DropIn dropIn = new DropIn(method, isGraph);
+        Model released = trainedWide(dropIn);
+        long state = freedBy(() -> Cubic.release(released, new Adam()));
+        Model closed = trainedWide(dropIn);
+        collect();
+        assertThat(freedBy(closed::close)).isGreaterThan(state / 2);
+        collect();
+        assertThat(freedBy(() -> Cubic.release(closed, new Adam()))).isLessThan(state / 2);
     }
 }

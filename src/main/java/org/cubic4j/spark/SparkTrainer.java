@@ -48,7 +48,7 @@ public final class SparkTrainer implements AutoCloseable {
      * Reads and caches the data. Each partition is a task in every round, so give it one for each task slot. If Spark
      * computes a partition again, it must come out the same.
      *
-     * @param net an initialised MultiLayerNetwork, or a ComputationGraph with one input and one output
+     * @param net a MultiLayerNetwork, or a ComputationGraph with one input and one output
      * @throws IllegalArgumentException naming a setting that is not supported, or the DataSet that is wrong
      */
     public SparkTrainer(Model net, JavaRDD<DataSet> data) {

@@ -113,8 +113,9 @@ final class ChainNet extends Net {
     }
 
     @Override
-    void setInput(INDArray features) {
-        net.setInput(features);
+    void setInputAndLabels(INDArray both) {
+        net.setInput(both);
+        net.setLabels(both);
     }
 
     @Override

@@ -117,8 +117,9 @@ final class GraphNet extends Net {
     }
 
     @Override
-    void setInput(INDArray features) {
-        graph.setInput(0, features);
+    void setInputAndLabels(INDArray both) {
+        graph.setInputs(both);
+        graph.setLabels(both);
     }
 
     @Override

@@ -8,6 +8,8 @@ import java.util.Objects;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.NeuralNetwork;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.BaseOutputLayer;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.FrozenLayer;
@@ -21,29 +23,22 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /** A MultiLayerNetwork or a ComputationGraph. DL4J gives the two the same abilities but hardly a common interface. */
 public abstract sealed class Net permits ChainNet, GraphNet {
-    /** Refuses other models, and networks without weights. */
+    /** Refuses other models, and gives a network without weights its first ones, as {@code fit} would. */
     public static Net of(Model model) {
         Objects.requireNonNull(model, "net");
-        if (model instanceof MultiLayerNetwork chain && chain.isInitCalled()) {
+        if (model instanceof MultiLayerNetwork chain) {
+            if (!chain.isInitCalled()) {
+                chain.init();
+            }
             return new ChainNet(chain);
-        } else if (model instanceof ComputationGraph graph && graph.getVertices() != null) {
+        } else if (model instanceof ComputationGraph graph) {
+            if (graph.getVertices() == null) {
+                graph.init();
+            }
             return new GraphNet(graph);
         }
-        throw new IllegalArgumentException(
-                model instanceof NeuralNetwork
-                        ? "The network has no weights yet. Call net.init() first."
-                        : "cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a "
-                                + model.getClass().getSimpleName());
-    }
-
-    /** The same, but gives a network without weights its first ones, as {@code fit} would. */
-    public static Net initialised(Model model) {
-        if (model instanceof MultiLayerNetwork chain && !chain.isInitCalled()) {
-            chain.init();
-        } else if (model instanceof ComputationGraph graph && graph.getVertices() == null) {
-            graph.init();
-        }
-        return of(model);
+        throw new IllegalArgumentException("cubic4j trains a MultiLayerNetwork or a ComputationGraph, not a "
+                + model.getClass().getSimpleName());
     }
 
     public abstract Model model();
@@ -143,12 +138,22 @@ public abstract sealed class Net permits ChainNet, GraphNet {
         return !model().conf().isMiniBatch();
     }
 
-    /** Gives the network an input from which listeners can read the size of a batch that is elsewhere. */
-    public final void setBatchSize(int examples) {
-        setInput(Nd4j.create(params().dataType(), examples, 1));
+    /** Tells whether DL4J's score is a mean even so, as it is for a loss layer without weights. */
+    final boolean sumsOnlyGradient() {
+        return sumsLoss()
+                && units().stream()
+                        .filter(unit -> outputs().contains(unit.name()))
+                        .flatMap(unit -> unit.leaves().stream())
+                        .noneMatch(
+                                layer -> layer instanceof BaseOutputLayer && !(layer instanceof CenterLossOutputLayer));
     }
 
-    abstract void setInput(INDArray features);
+    /** Gives the network an input and labels from which listeners can read the size of a batch that is elsewhere. */
+    public final void setBatchSize(int examples) {
+        setInputAndLabels(Nd4j.create(params().dataType(), examples, 1));
+    }
+
+    abstract void setInputAndLabels(INDArray both);
 
     public final int iteration() {
         return BaseOptimizer.getIterationCount(model());

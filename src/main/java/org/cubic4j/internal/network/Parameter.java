@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
@@ -42,6 +42,14 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
     /** The updater that the configuration gives it just now. */
     public IUpdater updater() {
         return unit.live().getConfig().getUpdaterByParam(name);
+    }
+
+    /** The updater that it will have once the network is saved and restored, which undoes a freeze in memory. */
+    public IUpdater savedUpdater() {
+        return unit.core()
+                .map(Trainable::getConfig)
+                .orElseGet(unit.live()::getConfig)
+                .getUpdaterByParam(name);
     }
 
     /** Its penalties and weight decay just now. */
@@ -100,11 +108,16 @@ public record Parameter(Unit unit, String name, int offset, INDArray view, Role 
                 || (layer instanceof OCNNOutputLayer && name.equals(OCNNParamInitializer.R_KEY));
     }
 
-    /** A warm-up schedule also starts at 0. NoOp holds nothing: it passes the gradient on unchanged. */
+    /** Tells whether the rate is 0 with no schedule. NoOp holds nothing: it passes the gradient on unchanged. */
     public static boolean holdsStill(@Nullable IUpdater updater) {
-        return updater != null
-                && !(updater instanceof LiveRate)
-                && updater.hasLearningRate()
-                && Stream.of(0, 1, Integer.MAX_VALUE).allMatch(count -> updater.getLearningRate(count, count) == 0);
+        if (updater == null
+                || updater instanceof LiveRate
+                || !updater.hasLearningRate()
+                || updater.getLearningRate(0, 0) != 0) {
+            return false;
+        }
+        IUpdater unscheduled = updater.clone();
+        unscheduled.setLrAndSchedule(0, null);
+        return unscheduled.equals(updater);
     }
 }

@@ -18,7 +18,8 @@ import org.nd4j.linalg.factory.Nd4j;
  *   <li>it lacks the dropout of an RnnOutputLayer;
  *   <li>in a graph, it lacks the mask that an output without a labels mask inherits from the features;
  *   <li>it lacks the penalties of SameDiff layers and vertices, such as attention;
- *   <li>a SameDiffOutputLayer divides all other penalties by the batch's size.
+ *   <li>a SameDiffOutputLayer divides all other penalties by the batch's size;
+ *   <li>under {@code miniBatch(false)} a loss layer's stays a mean.
  * </ul>
  *
  * <p>Where DL4J's score is no loss at all, this one stays the loss. A LossLayer's may be that of its own gradient, and
@@ -59,6 +60,15 @@ public final class ReportedScore {
      * @param lossOf gives that loss for another batch. Only that dropout and that mask need it.
      */
     public DoubleUnaryOperator conversionFor(Batch batch, ToDoubleFunction<Batch> lossOf) {
+        DoubleUnaryOperator summed = beforeAveraging(batch, lossOf);
+        if (!net.sumsOnlyGradient()) {
+            return summed;
+        }
+        double penalty = net.penalty();
+        return summed.andThen(score -> penalty + (score - penalty) / batch.size());
+    }
+
+    private DoubleUnaryOperator beforeAveraging(Batch batch, ToDoubleFunction<Batch> lossOf) {
         double unreported = ofSameDiff.stream().mapToDouble(this::penalty).sum()
                 + (dividesPenalties ? net.penalty() * (1 - 1.0 / batch.size()) : 0);
         List<Unit> unmasked = outputsThatInheritAMask(batch.layout());

@@ -52,6 +52,14 @@ public record Unit(
         return inner instanceof org.deeplearning4j.nn.api.Layer layer ? Optional.of(layer) : Optional.empty();
     }
 
+    /** Tells whether the running layer has the settings that the network's configuration lists for it. */
+    @SuppressWarnings("ReferenceEquality") // A change to either must reach both.
+    public boolean runsOnItsSettings() {
+        return conf == null
+                || Configurations.wraps(conf.getLayer())
+                || core().orElseThrow().conf().getLayer() == conf.getLayer();
+    }
+
     public Optional<RecurrentLayer> recurrent() {
         return core().filter(RecurrentLayer.class::isInstance).map(RecurrentLayer.class::cast);
     }

@@ -14,6 +14,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.sampling.RemoteData;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Updater;
@@ -41,13 +42,14 @@ public final class Attachment implements Steps {
         this.net = net;
         this.settings = settings;
         this.hessianSamples = hessianSamples;
+        UnclosedMemory.collectIfMuch();
         saved = new SavedState(net, settings);
         binding = new Binding(net, settings, hessianSamples, this::stepped);
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
     public static Attachment attach(Model model, Settings settings, @Nullable DataSetIterator hessianSamples) {
-        Net net = Net.initialised(model);
+        Net net = Net.of(model);
         Attachment attachment = new Attachment(net, settings, hessianSamples);
         attachment.binding.requireMemory();
         LOG.info(
@@ -55,15 +57,25 @@ public final class Attachment implements Steps {
                 CubicUpdater.of(settings),
                 Updaters.of(net),
                 Backend.loaded());
+        if (Updaters.of(net).stream().allMatch(Parameter::holdsStill)) {
+            LOG.info("A learning rate of 0 for the whole network is taken for a placeholder. setLearningRate(0) after"
+                    + " attach pauses it.");
+        }
         return attachment.install();
     }
 
     private Attachment install() {
         CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
+        boolean wasReadAsConfigured = layersRunOnTheirSettings();
         net.ownConfiguration();
         configure();
+        digest = wasReadAsConfigured ? digest : null;
         CubicSolver.install(net, this);
         return this;
+    }
+
+    private boolean layersRunOnTheirSettings() {
+        return net.units().stream().allMatch(Unit::runsOnItsSettings);
     }
 
     private void configure() {
@@ -88,8 +100,8 @@ public final class Attachment implements Steps {
                 LOG.info("Resuming {} with its saved state, on {}", CubicUpdater.of(settings), Backend.loaded());
             } else {
                 attachment.binding.countFrom(net.iteration());
-                LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, or has"
-                        + " been converted or cleared");
+                LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, has been"
+                        + " converted or cleared, or trains other layers now");
             }
             return attachment.install();
         });
@@ -125,7 +137,9 @@ public final class Attachment implements Steps {
             CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
             net.ownConfiguration();
             net.unshareLayers(false);
-            Updaters.replace(net, old -> updater.clone());
+            // First back, so that a rate that was set to 0 meanwhile goes on holding its layer.
+            Updaters.replace(net, CubicUpdater::replacedBy);
+            Updaters.replace(net, old -> Updaters.copy(updater));
             Pretraining.disable(net);
             FeaturizedFit.unguard(net);
             CubicSolver.remove(net);
@@ -169,6 +183,11 @@ public final class Attachment implements Steps {
     private Binding current() {
         net.requireOpen();
         if (!ConfigurationDigest.of(net).equals(digest)) {
+            if (!layersRunOnTheirSettings()) {
+                throw new IllegalStateException("setLayerWiseConfigurations, setLayers or setConf has left the layers"
+                        + " with other settings than the network's configuration. Attach a Cubic again, which follows"
+                        + " the configuration.");
+            }
             Binding next = new Binding(net, settings, hessianSamples, this::stepped);
             next.requireMemory();
             if (!next.takeOver(binding)) {
@@ -252,6 +271,7 @@ public final class Attachment implements Steps {
     private void stepped(StepReport report) {
         saved.changed();
         listeners.forEach(listener -> listener.accept(report));
+        net.requireOpen();
     }
 
     /** Frees the buffers, if the network has been closed. */

@@ -54,6 +54,7 @@ final class Binding implements AutoCloseable {
     private final Set<List<String>> checked = new HashSet<>();
     private @Nullable Session session;
     private long stepsBefore;
+    private boolean stateIsForOthers;
 
     /** Reads the network, or refuses it by name. */
     Binding(Net net, Settings settings, @Nullable DataSetIterator hessianSamples, Consumer<StepReport> reports) {
@@ -153,29 +154,25 @@ final class Binding implements AutoCloseable {
 
     /** Takes over another binding's state, and tells whether that was for the same layers and engine. */
     boolean takeOver(Binding earlier) {
-        Session running = earlier.session;
-        if (running == null) {
-            return true;
-        }
-        Engine engine = running.workload.engine();
-        if (engine.compareTo(engines.expected()) < 0
-                || earlier.network.first() != network.first()
-                || !engines.layers(engine).equals(running.workload.layers())) {
-            return false;
-        }
+        stepsBefore = earlier.stepsBefore;
         try (INDArray state = StateArray.write(earlier::keep, kernels, StateArray.sizeOf(earlier::keep))) {
-            return restore(state);
+            boolean fits = restore(state);
+            session().ifPresent(Session::revokeStop);
+            return fits;
         }
     }
 
-    /** Reads a saved state, and tells whether there was any. Examples that format 1 held unused get their step. */
+    /**
+     * Reads a saved state, and tells whether there was any for these layers. Examples that format 1 held unused get
+     * their step.
+     */
     boolean restore(@Nullable INDArray state) {
         try (FormatOne migration = new FormatOne(settings, engines, x)) {
             boolean found = StateArray.read(this::keep, migration::migrate, kernels, state);
             if (session != null && !migration.unusedExamples().isEmpty()) {
                 session.stepOn(migration.unusedExamples());
             }
-            return found;
+            return found && !stateIsForOthers;
         }
     }
 
@@ -198,17 +195,11 @@ final class Binding implements AutoCloseable {
         int[] lengths = running == null && !engines.serves(engine)
                 ? new int[0]
                 : engines.layers(engine).stream().mapToInt(WeightLayer::length).toArray();
-        if (!Arrays.equals(archive.keep(lengths), lengths) || archive.keep(x.length()) != x.length()) {
-            throw otherLayers();
-        }
-        if (running == null) {
+        boolean sameLayers = Arrays.equals(archive.keep(lengths), lengths);
+        stateIsForOthers = archive.keep(x.length()) != x.length() || !sameLayers;
+        if (running == null && !stateIsForOthers) {
             start(engine, budget);
         }
-    }
-
-    static IllegalArgumentException otherLayers() {
-        return new IllegalArgumentException(
-                "The saved cubic4j state is for other layers than this network trains. Attach a Cubic to it instead.");
     }
 
     @Override

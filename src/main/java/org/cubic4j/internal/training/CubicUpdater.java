@@ -67,7 +67,11 @@ public final class CubicUpdater implements LiveRate {
         return updater instanceof CubicUpdater ours ? ours.replaced : updater;
     }
 
-    /** A rate that is always 0, here, was a mere placeholder, and DL4J's default takes its place. */
+    /** A rate of 0 for a whole model at {@code attach} is a placeholder, for which DL4J's default stands in. */
+    static IUpdater unlessPlaceholder(IUpdater updater) {
+        return Parameter.holdsStill(updater) ? new Adam() : updater;
+    }
+
     static CubicUpdater inPlaceOf(IUpdater old, Settings settings, long stateVectors) {
         Map<String, Object> values = new TreeMap<>(Map.of(
                 "method",
@@ -98,11 +102,7 @@ public final class CubicUpdater implements LiveRate {
                     "tolerance", descent.constants().epsilon1(),
                     "hessianBatchSize", descent.hessianBatchSize()));
         }
-        return new CubicUpdater(
-                FORMAT,
-                stateVectors,
-                values,
-                Parameter.holdsStill(old) ? null : replacedBy(old).clone());
+        return new CubicUpdater(FORMAT, stateVectors, values, Updaters.copy(replacedBy(old)));
     }
 
     /** Returns the stored settings; refuses those of a newer or damaged format. */
@@ -192,7 +192,7 @@ public final class CubicUpdater implements LiveRate {
 
     @Override
     public CubicUpdater clone() {
-        return new CubicUpdater(format, stateVectors, settings, replaced.clone());
+        return new CubicUpdater(format, stateVectors, settings, Updaters.copy(replaced));
     }
 
     @Override
@@ -210,13 +210,13 @@ public final class CubicUpdater implements LiveRate {
         replaced.setLrAndSchedule(lr, lrSchedule);
     }
 
+    // Without the rate. Where setLearningRate makes two layers' updaters differ, DL4J reorders the saved state.
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof CubicUpdater that
                 && format == that.format
                 && stateVectors == that.stateVectors
-                && settings.equals(that.settings)
-                && replaced.equals(that.replaced);
+                && settings.equals(that.settings);
     }
 
     @Override

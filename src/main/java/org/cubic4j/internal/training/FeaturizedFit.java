@@ -1,10 +1,11 @@
 package org.cubic4j.internal.training;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Unit;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -16,14 +17,18 @@ import org.deeplearning4j.nn.transferlearning.TransferLearningHelper;
  * ours that this copy touches is a layer's list of variables, so that list stands guard.
  */
 final class FeaturizedFit {
-    private static final int FRAMES_TO_THE_HELPER = 12;
-    // The layers of the network that cubic4j last trained on this thread, if it had no frozen ones.
-    private static final ThreadLocal<Set<String>> LAST_TRAINED = ThreadLocal.withInitial(Set::of);
+    private static final int FRAMES_TO_THE_HELPER = 16;
+    // The layers that cubic4j has trained for a helper on this thread, and that the helper has yet to copy.
+    private static final ThreadLocal<Set<String>> TRAINED = ThreadLocal.withInitial(HashSet::new);
+    // Until then no batch needs to look at its caller.
+    private static final AtomicBoolean EVER_GUARDED = new AtomicBoolean();
 
     private FeaturizedFit() {}
 
     static void guard(Net net) {
-        if (hasFrozenLayers(net)) {
+        if (net.units().stream().anyMatch(Unit::isFrozen)) {
+            EVER_GUARDED.set(true);
+            TRAINED.remove();
             setVariables(
                     net,
                     conf -> new Guard(conf.variables(false), conf.getLayer().getLayerName()));
@@ -43,17 +48,18 @@ final class FeaturizedFit {
 
     /** Hears that cubic4j trains this network, which may be a helper's own. */
     static void noteFit(List<Unit> units) {
-        LAST_TRAINED.set(
-                units.stream().anyMatch(Unit::isFrozen)
-                        ? Set.of()
-                        : units.stream()
-                                .flatMap(unit -> unit.core().stream())
-                                .map(layer -> layer.conf().getLayer().getLayerName())
-                                .collect(Collectors.toSet()));
+        if (EVER_GUARDED.get() && isInHelper("fitFeaturized")) {
+            units.stream()
+                    .flatMap(unit -> unit.core().stream())
+                    .forEach(layer -> TRAINED.get().add(layer.conf().getLayer().getLayerName()));
+        }
     }
 
-    private static boolean hasFrozenLayers(Net net) {
-        return net.units().stream().anyMatch(Unit::isFrozen);
+    private static boolean isInHelper(String method) {
+        return StackWalker.getInstance()
+                .walk(frames -> frames.limit(FRAMES_TO_THE_HELPER)
+                        .anyMatch(frame -> frame.getClassName().equals(TransferLearningHelper.class.getName())
+                                && frame.getMethodName().startsWith(method)));
     }
 
     private static final class Guard extends ArrayList<String> {
@@ -68,19 +74,12 @@ final class FeaturizedFit {
 
         @Override
         public Object[] toArray() {
-            if (isHelperCopying() && !LAST_TRAINED.get().contains(layerName)) {
+            if (isInHelper("copyParamsFromSubset") && !TRAINED.get().remove(layerName)) {
                 throw new IllegalStateException("TransferLearningHelper.fitFeaturized trains a network of the helper's"
                         + " own, which cubic4j is not attached to. Attach a Cubic to helper.unfrozenMLN() or"
                         + " helper.unfrozenGraph(). This network's weights are unchanged.");
             }
             return super.toArray();
-        }
-
-        private static boolean isHelperCopying() {
-            return StackWalker.getInstance()
-                    .walk(frames -> frames.limit(FRAMES_TO_THE_HELPER)
-                            .anyMatch(frame -> frame.getClassName().equals(TransferLearningHelper.class.getName())
-                                    && frame.getMethodName().startsWith("copyParamsFromSubset")));
         }
     }
 }

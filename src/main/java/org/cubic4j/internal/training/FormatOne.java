@@ -55,20 +55,27 @@ final class FormatOne implements AutoCloseable {
         Content head =
                 new Content().value(1).values(engine.codePoints().toArray()).copy(old, 2);
         int[] lengths = old.keep(new int[0]);
-        if (!engines.serves(Engine.valueOf(engine)) || old.keep(0) != length) {
-            throw Binding.otherLayers();
+        int storedLength = old.keep(0);
+        List<WeightLayer> layers =
+                engines.serves(Engine.valueOf(engine)) ? engines.layers(Engine.valueOf(engine)) : List.of();
+        int[] present = layers.stream().mapToInt(WeightLayer::length).toArray();
+        boolean same = Arrays.equals(lengths, present) && storedLength == length;
+        // Format 1 took a depthwise convolution's arrays in another order, and trained OCNN's r. Its sums for such a
+        // network are of no use, but its examples are.
+        boolean forExamples = !same
+                && storedLength == length
+                && settings instanceof Settings.Kronecker
+                && Engine.valueOf(engine) == Engine.DIFFERENCES;
+        add.accept("engine", head.values(forExamples ? present : lengths).value(storedLength));
+        if (forExamples) {
+            BiConsumer<String, Content> drop = (name, content) -> {};
+            skip(old, 2);
+            migrateKronecker(old, opaque(lengths), drop);
+            migrateGathering(old, drop);
         }
-        List<WeightLayer> layers = engines.layers(Engine.valueOf(engine));
-        // Format 1 took the arrays of a depthwise convolution in another order.
-        if (!Arrays.equals(
-                lengths, layers.stream().mapToInt(WeightLayer::length).toArray())) {
-            if (Arrays.stream(lengths).sum()
-                    != layers.stream().mapToInt(WeightLayer::length).sum()) {
-                throw Binding.otherLayers();
-            }
+        if (!same) {
             return;
         }
-        add.accept("engine", head.values(lengths).value(length));
         add.accept("counts", new Content().copy(old, 2));
         if (settings instanceof Settings.Kronecker) {
             migrateKronecker(old, layers, add);
@@ -79,6 +86,12 @@ final class FormatOne implements AutoCloseable {
         if (old.hasMore()) {
             add.accept("remote", new Content().copy(old, 2));
         }
+    }
+
+    private static List<WeightLayer> opaque(int[] lengths) {
+        return Arrays.stream(lengths)
+                .mapToObj(entries -> new WeightLayer(WeightLayer.Kind.OPAQUE, 1, entries, 0, WeightLayer.NO_BIAS))
+                .toList();
     }
 
     private void migrateKronecker(Archive old, List<WeightLayer> layers, BiConsumer<String, Content> add) {

@@ -61,6 +61,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
         this.graph = graph;
         this.settings = settings;
         this.hessianSamples = hessianSamples;
+        UnclosedMemory.collectIfMuch();
         variables = GraphVariables.of(graph);
         Kernels kernels = Kernels.forBackend(variables.dataType());
         x = kernels.vector(variables.length());
@@ -74,7 +75,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
     public static GraphAttachment attach(SameDiff graph, Settings settings, @Nullable DataSetIterator hessianSamples) {
         TrainingConfig config = configOf(graph);
         GraphAttachment attachment = new GraphAttachment(graph, settings, hessianSamples);
-        CubicUpdater updater = CubicUpdater.inPlaceOf(config.getUpdater(), settings, 0);
+        CubicUpdater updater = CubicUpdater.inPlaceOf(CubicUpdater.unlessPlaceholder(config.getUpdater()), settings, 0);
         LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), Backend.loaded());
         release(graph, updater);
         graph.getListeners().add(0, attachment);

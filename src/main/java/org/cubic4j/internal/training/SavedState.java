@@ -34,6 +34,9 @@ final class SavedState {
     void configure(long entries) {
         // Later only where DL4J's own clone has come to share a layer, since users hold on to the layers' settings.
         net.unshareLayers(layersAreOwn);
+        if (!layersAreOwn) {
+            Updaters.replace(net, CubicUpdater::unlessPlaceholder);
+        }
         layersAreOwn = true;
         Updaters.replace(net, old -> CubicUpdater.inPlaceOf(old, settings, 0));
         long carriers = Math.max(1, Updaters.carriers(net));
@@ -56,8 +59,10 @@ final class SavedState {
     Updater snapshot(Consumer<Sections> state, Kernels kernels) {
         if (snapshot == null) {
             long length = Updaters.stateLength(net);
-            INDArray array =
-                    length < room ? Nd4j.create(kernels.dataType(), length) : StateArray.write(state, kernels, length);
+            // There is too little room only if the user has just given layers other updaters.
+            INDArray array = length < StateArray.sizeOf(state)
+                    ? Nd4j.create(kernels.dataType(), length)
+                    : StateArray.write(state, kernels, length);
             snapshot = net.model() instanceof MultiLayerNetwork chain
                     ? new MultiLayerUpdater(chain, array) {
                         @Override

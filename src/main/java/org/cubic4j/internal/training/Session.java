@@ -77,6 +77,7 @@ final class Session implements AutoCloseable {
         this.x = x;
         this.budget = budget;
         this.host = host;
+        UnclosedMemory.opened(budget.reserved());
         ruled = new RuledObjective<>(new RoutingObjective(workload.objective()), workload.penalties());
         counted = new CountingObjective<>(ruled);
         watch = new WeightWatch(workload.layers(), x);
@@ -155,10 +156,17 @@ final class Session implements AutoCloseable {
         }
     }
 
+    /** Lets a method that has stopped for good go on, since its loss is another now. */
+    void revokeStop() {
+        if (settings instanceof Settings.PerBatch) {
+            driver.restart();
+        }
+    }
+
     private UpdateRules begin() {
         UpdateRules rules = host.rules();
         ruled.obey(rules);
-        if (watch.seesChange(rules.paused())) {
+        if (watch.seesChange(rules)) {
             run.restart();
             driver.restart();
         }
@@ -223,5 +231,6 @@ final class Session implements AutoCloseable {
         driver.close();
         run.close();
         counted.close();
+        UnclosedMemory.closed(budget.reserved());
     }
 }

@@ -7,6 +7,6 @@ import org.cubic4j.core.StepReport;
 public interface Steps {
     void addListener(Consumer<? super StepReport> listener);
 
-    /** Steps on the examples that are still being gathered. */
+    /** Steps on the gradient that is still being gathered. */
     void flush();
 }

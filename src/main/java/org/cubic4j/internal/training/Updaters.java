@@ -15,6 +15,7 @@ import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
 import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
 import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.learning.config.AdaGrad;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.learning.config.NoOp;
 import org.nd4j.linalg.learning.config.Sgd;
@@ -34,7 +35,7 @@ final class Updaters {
     /** The length of the state that DL4J saves and restores. */
     static long stateLength(Net net) {
         return Parameter.list(net).stream()
-                .mapToLong(parameter -> parameter.updater().stateSize(parameter.length()))
+                .mapToLong(parameter -> parameter.savedUpdater().stateSize(parameter.length()))
                 .sum();
     }
 
@@ -44,6 +45,15 @@ final class Updaters {
                 .filter(parameter -> parameter.updater() instanceof CubicUpdater)
                 .mapToLong(Parameter::length)
                 .sum();
+    }
+
+    /** Returns a copy. AdaGrad's own {@code clone} forgets its schedule. */
+    static IUpdater copy(IUpdater updater) {
+        IUpdater copy = updater.clone();
+        if (updater instanceof AdaGrad adaGrad) {
+            copy.setLrAndSchedule(adaGrad.getLearningRate(), adaGrad.getLearningRateSchedule());
+        }
+        return copy;
     }
 
     /** Gives all parameters another updater, but for those that are held, which a rate of 0 goes on holding. */

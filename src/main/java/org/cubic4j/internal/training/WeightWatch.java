@@ -1,15 +1,18 @@
 package org.cubic4j.internal.training;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apache.commons.lang3.ArrayUtils;
 import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Span;
+import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 
 /**
  * Notices that someone else has moved the weights, as {@code setParams} does. DL4J tells nobody, so it goes by each
- * layer's norm. A change that leaves those as they were is too slight to upset a run.
+ * layer's norm. It also notices that other layers are paused, for which the gathered gradient was not meant.
  */
 final class WeightWatch {
     // Another machine may round a norm otherwise.
@@ -18,6 +21,7 @@ final class WeightWatch {
     private final List<WeightLayer> layers;
     private final Vector x;
     private double[] norms = {};
+    private int[] paused = {};
 
     WeightWatch(List<WeightLayer> layers, Vector x) {
         this.layers = layers;
@@ -30,18 +34,27 @@ final class WeightWatch {
         norms = layers.stream().mapToDouble(layer -> layer.of(x).norm()).toArray();
     }
 
-    /** Looks, and tells whether a layer that is not paused has changed since the last look. */
-    boolean seesChange(List<Span> paused) {
+    /** Looks, and tells whether other entries are paused than before, or a layer that is not paused has changed. */
+    boolean seesChange(UpdateRules rules) {
+        // A pause of everything only interrupts the run, so the look can wait, unless we move the weights meanwhile.
+        if (rules.pausesAll() && rules.largestDecay() == 0) {
+            return false;
+        }
         double[] before = norms;
+        int[] pausedBefore = paused;
         look();
-        return IntStream.range(0, norms.length)
-                .filter(i -> paused.stream()
-                        .noneMatch(span -> span.contains(layers.get(i).offset())))
-                .anyMatch(i ->
-                        Math.abs(norms[i] - before[i]) > ROUNDINGS * x.kernels().epsilon() * before[i]);
+        if (!rules.pausesAll()) {
+            paused = rules.paused().stream().mapToInt(Span::offset).toArray();
+        }
+        return !Arrays.equals(paused, pausedBefore)
+                || IntStream.range(0, norms.length)
+                        .filter(i -> !ArrayUtils.contains(paused, layers.get(i).offset()))
+                        .anyMatch(i -> Math.abs(norms[i] - before[i])
+                                > ROUNDINGS * x.kernels().epsilon() * before[i]);
     }
 
     void keep(Archive archive) {
         norms = archive.keep(norms);
+        paused = archive.keep(paused);
     }
 }

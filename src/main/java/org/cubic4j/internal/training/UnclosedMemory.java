@@ -1,0 +1,29 @@
+package org.cubic4j.internal.training;
+
+/**
+ * Counts the native memory of runs that nobody has closed. That of a dropped network returns when it is collected, but
+ * the collector sees only the heap, on which a network is small. So this calls it, as the JDK does for direct buffers.
+ */
+final class UnclosedMemory {
+    private static final long BYTES_BETWEEN_COLLECTIONS = 256L << 20;
+
+    private static long bytes;
+
+    private UnclosedMemory() {}
+
+    static synchronized void opened(long more) {
+        bytes += more;
+    }
+
+    static synchronized void closed(long fewer) {
+        bytes = Math.max(0, bytes - fewer);
+    }
+
+    /** Call it before another network is attached. */
+    static synchronized void collectIfMuch() {
+        if (bytes > BYTES_BETWEEN_COLLECTIONS) {
+            bytes = 0;
+            System.gc();
+        }
+    }
+}
