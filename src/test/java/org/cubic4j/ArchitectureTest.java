@@ -17,14 +17,15 @@ class ArchitectureTest {
             ".core",
             ".internal.io",
             ".internal.linalg",
+            ".internal.state",
             ".internal.objective",
             ".internal.spectrum",
             ".internal.subproblem",
-            ".internal.precondition",
             ".internal.method",
             ".internal.network",
             ".internal.derivative",
             ".internal.problem",
+            ".internal.sampling",
             ".internal.training",
             "",
             ".internal.cluster",
@@ -125,7 +126,7 @@ class ArchitectureTest {
     void stepsReachArraysOnlyThroughTheKernels() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..method..", "..precondition", "..passes", "..objective")
+                .resideInAnyPackage("..method..", "..passes", "..objective")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.nd4j.linalg.api.ndarray", "org.nd4j.linalg.factory")

@@ -13,7 +13,6 @@ import java.util.stream.LongStream;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.constraint.MaxNormConstraint;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -84,16 +83,16 @@ class CubicTest {
     }
 
     @Test
-    void withoutAnIteratorTheHessianComesFromEarlierBatches() {
-        DataSet first = Nets.data(2, 6);
+    void withoutAnIteratorTheHessianComesFromTheStepsOwnBatch() {
+        List<DataSet> batches = List.of(Nets.data(2, 6), Nets.data(3, 6));
         MultiLayerNetwork told = Nets.regression();
         Cubic.builder()
                 .paper(0.01, 1)
-                .hessianSamples(Nets.batches(first, 6))
+                .hessianSamples(Nets.batches(DataSet.merge(batches), 6))
                 .build()
                 .attach(told);
         Cubic.builder().paper(0.01, 1).build().attach(net);
-        for (DataSet batch : List.of(first, data)) {
+        for (DataSet batch : batches) {
             told.fit(batch);
             net.fit(batch);
         }
@@ -101,7 +100,7 @@ class CubicTest {
     }
 
     @Test
-    void batchesOfEverySizeTrainAlsoPastTheHistorysLength() {
+    void batchesOfEverySizeTrain() {
         double before = net.score(data);
         paper().build().attach(net);
         for (int size : new int[] {1, 2, 700, 700, 1500, 3, 65, 1}) {
@@ -202,20 +201,13 @@ class CubicTest {
     }
 
     @Test
-    void attachingSaysWhatItReplacesAndIgnores() {
-        MultiLayerNetwork clipped = Nets.regression(Nets.base()
-                .gradientNormalization(GradientNormalization.ClipL2PerLayer)
-                .gradientNormalizationThreshold(0.01));
+    void attachingSaysWhatItReplacesAndWithWhichEngine() {
         List<String> logs = Logs.during(() -> {
-            paper().build().attach(clipped);
-            clipped.fit(Nets.batches(data, 16));
+            paper().build().attach(net);
+            net.fit(Nets.batches(data, 16));
         });
-        assertThat(logs).hasSize(3);
-        assertThat(String.join("\n", logs))
-                .contains("in place of [Adam", "WARN Ignoring the network's gradient normalization", "FAST engine");
-        paper().build().attach(net);
-        net.fit(Nets.batches(data, 16));
-        assertThat(weights(clipped)).containsExactly(weights(net));
+        assertThat(logs).hasSize(2);
+        assertThat(String.join("\n", logs)).contains("in place of [Adam", "FAST engine");
     }
 
     @Test

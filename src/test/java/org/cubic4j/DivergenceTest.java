@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.Collections;
 import org.cubic4j.core.DivergenceException;
+import org.deeplearning4j.nn.conf.constraint.MinMaxNormConstraint;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,11 +76,11 @@ class DivergenceTest {
 
     @Test
     void anExplodedLossRollsBackToWeightsThatDidWell() {
-        MultiLayerNetwork net = reluNet(DataType.DOUBLE);
+        // A constraint blows the weights up as part of each step. A change from outside would begin a new run.
+        MultiLayerNetwork net = Nets.regression(Nets.base().constrainWeights(new MinMaxNormConstraint(500, 600, 0)));
         Cubic.paper(0.01, 1).attach(net);
         double[] sound = Nets.weights(net);
         net.fit(data);
-        net.params().muli(50);
         assertThatThrownBy(() -> net.fit(data))
                 .isInstanceOf(DivergenceException.class)
                 .hasMessageContaining("back where they last did well");

@@ -12,7 +12,6 @@ import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
-import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.constraint.NonNegativeConstraint;
 import org.deeplearning4j.nn.conf.inputs.InputType;
@@ -56,27 +55,11 @@ class LoopTest {
 
     @ParameterizedTest
     @MethodSource("methods")
-    void workspacesAsyncIteratorsAndClippingChangeNothing(Cubic cubic) {
+    void workspacesAndAsyncIteratorsChangeNothing(Cubic cubic) {
         double[] plain = trained(
                 Nets.regression(Nets.base().trainingWorkspaceMode(WorkspaceMode.NONE)), cubic, Nets.batches(data, 8));
         assertThat(trained(Nets.regression(), cubic, new AsyncDataSetIterator(Nets.batches(data, 8), 2)))
                 .containsExactly(plain);
-        MultiLayerNetwork clipped = Nets.regression(Nets.base()
-                .gradientNormalization(GradientNormalization.ClipL2PerLayer)
-                .gradientNormalizationThreshold(0.01));
-        assertThat(Logs.during(() -> assertThat(trained(clipped, cubic, Nets.batches(data, 8)))
-                        .containsExactly(plain)))
-                .filteredOn(line -> line.startsWith("WARN"))
-                .singleElement()
-                .asString()
-                .contains("gradient normalization");
-    }
-
-    @ParameterizedTest
-    @MethodSource("methods")
-    void weightDecayCountsOnceAsL2(Cubic cubic) {
-        assertThat(trained(Nets.regression(Nets.base().weightDecay(0.05)), cubic, Nets.batches(data, 8)))
-                .containsExactly(trained(Nets.regression(Nets.base().l2(0.05)), cubic, Nets.batches(data, 8)));
     }
 
     @ParameterizedTest

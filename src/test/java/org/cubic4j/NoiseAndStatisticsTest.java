@@ -61,7 +61,7 @@ class NoiseAndStatisticsTest {
         cubic.attach(plain);
 
         assertThat(Logs.during(() -> net.fit(coupled.data())))
-                .anyMatch(line -> line.matches("WARN .*whole batches, not 3 examples"));
+                .anyMatch(line -> line.matches("WARN .*whole batches, not 3 examples.*"));
         assertThat(Logs.during(() -> plain.fit(Nets.data(1, 9)))).noneMatch(line -> line.startsWith("WARN"));
     }
 

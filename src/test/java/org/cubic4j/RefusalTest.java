@@ -10,9 +10,11 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
+import org.deeplearning4j.nn.conf.stepfunctions.GradientStepFunction;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,8 +33,13 @@ class RefusalTest {
         return dense(INPUTS, INPUTS, Activation.TANH);
     }
 
-    static Stream<Arguments> unsupported() {
+    private static NeuralNetConfiguration.Builder stepping() {
+        NeuralNetConfiguration.Builder base = base();
+        base.setStepFunction(new GradientStepFunction());
+        return base;
+    }
 
+    static Stream<Arguments> unsupported() {
         MultiLayerNetwork broken = Nets.regression();
         broken.params().putScalar(3, Double.NaN);
         return Stream.of(
@@ -43,12 +50,10 @@ class RefusalTest {
                                 new FrozenLayer(hidden().build()),
                                 new LossLayer.Builder(LossFunction.MSE).build())),
                 Arguments.of("no loss though it is an output", Nets.of(base(), hidden().build())),
-                Arguments.of("miniBatch(false)", Nets.regression(base().miniBatch(false))),
+                Arguments.of("stepFunction", Nets.regression(stepping())),
                 Arguments.of("minimize(false)", Nets.regression(base().minimize(false))),
                 Arguments.of("convertDataType(DataType.FLOAT)", Nets.regression(base().dataType(DataType.HALF))),
-                Arguments.of("weights hold NaN", broken),
-                Arguments.of(
-                        "net.init()", new MultiLayerNetwork(Nets.regression().getLayerWiseConfigurations())));
+                Arguments.of("weights hold NaN", broken));
     }
 
     @ParameterizedTest(name = "{0}")

@@ -11,9 +11,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
@@ -23,12 +25,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.preprocessor.NormalizerStandardize;
 import org.nd4j.linalg.learning.config.Adam;
-import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** The optimizer's state in DL4J's model zip. */
 class ResumingTest {
@@ -99,8 +99,34 @@ class ResumingTest {
         assertThat(resumedCalls).hasSizeGreaterThan(8).isEqualTo(calls);
     }
 
+    @ParameterizedTest
+    @MethodSource("org.cubic4j.DropIn#all")
+    void soIsARunWithClippingDecayAPauseNewLabelsAndNewWeights(DropIn dropIn) throws IOException {
+        Supplier<Model> maker = () -> dropIn.attached(dropIn.regression(Nets.base()
+                .dataType(DataType.FLOAT)
+                .weightDecay(0.01)
+                .gradientNormalization(GradientNormalization.ClipL2PerLayer)
+                .gradientNormalizationThreshold(0.3)));
+        Model unbroken = maker.get();
+        Model broken = maker.get();
+        for (int i = 0; i < 45; i++) {
+            DataSet batch = Nets.data(i, 3);
+            batch.getLabels().addi(i < 25 ? 0 : 2);
+            for (Model each : List.of(unbroken, broken)) {
+                DropIn.fit(each, List.of(batch));
+                DropIn.setRate(each, 0, i >= 33 && i < 37 ? 0 : 0.01);
+                if (i == 40) {
+                    each.setParams(each.params().mul(0.5));
+                }
+            }
+            broken = throughZip(broken);
+            Cubic.resume(broken);
+            assertThat(DropIn.weights(broken)).as("batch %d", i).containsExactly(DropIn.weights(unbroken));
+        }
+    }
+
     @Test
-    void aStreamLargerThanTheShuffleBufferResumesToo() throws IOException {
+    void batchesThatAreCutIntoSeveralSamplesResumeToo() throws IOException {
         List<DataSet> batches = Nets.data(1, 14_000).batchBy(1000);
         new Cubic().attach(net);
         batches.subList(0, 11).forEach(net::fit);
@@ -130,7 +156,7 @@ class ResumingTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"4, 2, Upgrade cubic4j", "0, 1, damaged", "13, 900, damaged", "60, 0.5, damaged"})
+    @CsvSource({"4, 3, Upgrade cubic4j", "0, 1, damaged", "13, 900, damaged", "60, 0.5, damaged"})
     void aNewerOrDamagedStateIsRefusedAndCanBeReleased(int entry, double value, String message) throws IOException {
         new Cubic().attach(net);
         net.fit(data);
@@ -202,22 +228,5 @@ class ResumingTest {
                 .isInstanceOf(IOException.class)
                 .hasMessageContaining("cut.zip is not a DL4J model zip");
         assertThat(target).hasContent("earlier");
-    }
-
-    @Test
-    void weightsOnWhichDl4jOverflowsAreHandedBackWithAWarning() throws IOException {
-        MultiLayerNetwork steep = Nets.of(
-                Nets.base().dataType(DataType.FLOAT),
-                Nets.dense(4, 8, Activation.SOFTPLUS).biasInit(200).build(),
-                Nets.output(8, Activation.IDENTITY, LossFunction.MSE).build());
-        for (MultiLayerNetwork each : List.of(steep, net)) {
-            new Cubic().attach(each);
-            each.fit(Nets.data(1, 4));
-            for (Model handedBack : List.of(throughZip(each), each)) {
-                assertThat(Logs.during(() -> Cubic.release(handedBack, new Adam())))
-                        .filteredOn(line -> line.contains("not finite"))
-                        .hasSize(each == steep ? 1 : 0);
-            }
-        }
     }
 }

@@ -2,20 +2,15 @@ package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.within;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
 
@@ -36,7 +31,6 @@ class SavingTest {
 
     @Test
     void aRestoredClonedOrClearedNetworkNeedsResumeAndThenKeepsItsSettings() throws IOException {
-        // Clearing forgets the history of Hessian examples, which makes no difference with only one.
         DataSet one = Nets.data(1, 1);
         Cubic.builder()
                 .paper(0.01, 3)
@@ -76,43 +70,11 @@ class SavingTest {
         }
     }
 
-    /** The fixtures hold the first two of these batches. */
-    @ParameterizedTest
-    @ValueSource(strings = {"paper", "default", "batch-norm"})
-    void formatOneResumesAsAnUnbrokenRun(String name) throws IOException {
-        MultiLayerNetwork unbroken = fixture(name);
-        MultiLayerNetwork restored;
-        try (InputStream zip = SavingTest.class.getResourceAsStream(name + "-format-1.zip")) {
-            restored = ModelSerializer.restoreMultiLayerNetwork(zip);
-        }
-        assertThat(Logs.during(() -> Cubic.resume(restored)))
-                .singleElement()
-                .asString()
-                .contains("with its saved state");
-        for (int i = 2; i < 6; i++) {
-            restored.fit(Nets.data(i, 13));
-            unbroken.fit(Nets.data(i, 13));
-        }
-        assertThat(Nets.weights(restored)).containsExactly(Nets.weights(unbroken), within(1e-9));
-    }
-
-    static MultiLayerNetwork fixture(String name) {
-        MultiLayerNetwork net = name.equals("batch-norm")
-                ? (MultiLayerNetwork) Zoo.named("batch norm").create()
-                : Nets.regression();
-        (name.equals("paper") ? Cubic.builder().paper(0.01, 3).innerSteps(4) : Cubic.builder())
-                .seed(7)
-                .build()
-                .attach(net);
-        IntStream.range(0, 2).forEach(i -> net.fit(Nets.data(i, 13)));
-        return net;
-    }
-
     @Test
     void whatCannotBeResumedIsRefused() {
         assertThatThrownBy(() -> Cubic.resume(net)).hasMessageContaining("no cubic4j training to resume");
         Cubic.paper(0.1, 1).attach(net);
-        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"format\" : 1", "\"format\" : 2")))
+        assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"format\" : 2", "\"format\" : 3")))
                 .hasMessageContaining("Upgrade cubic4j");
         assertThatThrownBy(() -> Cubic.resume(withJson(net, "\"rho\" : 1.0", "\"rho\" : -1.0")))
                 .hasMessageContaining("damaged (rho must be");

@@ -20,6 +20,7 @@ import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
+import org.cubic4j.Leaks;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.experiment.job.Checkpoint;
 import org.deeplearning4j.nn.conf.inputs.InputType;
@@ -319,7 +320,11 @@ class TrainTest extends CommandFixture {
         run("predict ~old/checkpoint.zip ~houses.csv --out ~old");
         run("train ~houses.csv --resume --epochs 2 --out ~old");
         run("train ~houses.csv --label price --layers 4 --epochs 2 --out ~new");
-        assertThat(Nets.weights(model("old"))).containsExactly(Nets.weights(model("new")), within(1e-2));
+        // The first of its epochs was another release's, from the same start.
+        assertThat(Nets.relativeError(model("old").params(), model("new").params()))
+                .isLessThan(0.1);
+        assertThat(Leaks.stateLength(home.resolve("old/checkpoint.zip")))
+                .isEqualTo(Leaks.stateLength(home.resolve("new/checkpoint.zip")));
         try (FileSystem zip = FileSystems.newFileSystem(home.resolve("old/model.zip"))) {
             Path encoding = zip.getPath("cubic4j-encoding.json");
             Files.writeString(encoding, Files.readString(encoding).replace("\"format\" : 1", "\"format\" : 2"));

@@ -17,17 +17,17 @@ import org.nd4j.linalg.dataset.DataSet;
 
 /** The samples that Spark would draw, as batches at hand. */
 record OneMachine(Network network, List<DataSet> batches, boolean mixes) implements RemoteData {
-    /** Takes the attached method's steps on them. */
-    static void train(org.deeplearning4j.nn.api.Model net, List<DataSet> batches, int sampleSize, int steps) {
+    /** Takes the attached method's steps on them, and tells of each whether it ended an epoch. */
+    static List<Boolean> train(org.deeplearning4j.nn.api.Model net, List<DataSet> batches, int sampleSize, int steps) {
         List<Batch> specimens = List.of(new BatchReader(Network.read(net)).read(batches.get(0)));
-        for (int step = 0; step < steps; step++) {
-            Attachment.of(net)
-                    .step(
-                            specimens,
-                            (network, workload) -> new OneMachine(
-                                    network, batches, workload.separable() && workload.engine() == Engine.FAST),
-                            sampleSize);
-        }
+        return IntStream.range(0, steps)
+                .mapToObj(step -> Attachment.of(net)
+                        .step(
+                                specimens,
+                                (network, workload) -> new OneMachine(
+                                        network, batches, workload.separable() && workload.engine() == Engine.FAST),
+                                sampleSize))
+                .toList();
     }
 
     @Override

@@ -8,14 +8,19 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.cubic4j.Cubic;
+import org.cubic4j.DropIn;
+import org.cubic4j.Leaks;
 import org.cubic4j.Logs;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Nets;
@@ -30,18 +35,25 @@ import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.Problem;
 import org.cubic4j.spark.SparkTrainer;
+import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.deeplearning4j.optimize.listeners.PerformanceListener;
 import org.deeplearning4j.util.ModelSerializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.Sgd;
+import org.nd4j.linalg.learning.regularization.L2Regularization;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Epochs, rounds, memory, resuming and refusals. */
@@ -219,6 +231,62 @@ class SparkTrainerTest extends LocalSpark {
         assertThat(onSpark(restored, data, 100, 5)).containsExactly(onSpark(net, data, 100, 5));
         assertThat(List.of(restored.getIterationCount(), restored.getEpochCount()))
                 .containsExactly(9, 2);
+    }
+
+    @ParameterizedTest
+    @MethodSource("org.cubic4j.DropIn#all")
+    void listenersLearnTheSamplesSizeAPausedLayerStaysAndNoZipHoldsAnExample(DropIn dropIn) {
+        Model net = dropIn.attached(dropIn.regression(Nets.base()));
+        List<Integer> sizes = new ArrayList<>();
+        net.setListeners(new PerformanceListener(1, true), new BaseTrainingListener() {
+            @Override
+            public void iterationDone(Model model, int iteration, int epoch) {
+                sizes.add(model.batchSize());
+            }
+        });
+        try (SparkTrainer trainer = new SparkTrainer(net, spark.parallelize(batches, 1))) {
+            trainer.setSampleSize(50);
+            trainer.step();
+            DropIn.setRate(net, 0, 0);
+            List<double[]> before = List.of(DropIn.weights(net, 0), DropIn.weights(net, 1));
+            trainer.step();
+            assertThat(DropIn.weights(net, 0)).containsExactly(before.get(0));
+            assertThat(DropIn.weights(net, 1)).isNotEqualTo(before.get(1));
+        }
+        assertThat(sizes).containsExactly(50, 50);
+        assertThat(Leaks.rowsIn(DropIn.zip(net), DataSet.merge(batches).getFeatures()))
+                .isZero();
+    }
+
+    @Test
+    void theExecutorsFollowTheConfigurationAndAFrozenBaseAsDl4jsSgdDoes() {
+        DataSet all = DataSet.merge(batches);
+        List<MultiLayerNetwork> nets = Stream.generate(() -> Nets.of(
+                        Nets.base()
+                                .updater(new Sgd(0.05))
+                                .gradientNormalization(GradientNormalization.ClipL2PerLayer)
+                                .gradientNormalizationThreshold(0.1),
+                        new FrozenLayer(DropIn.hidden()),
+                        DropIn.output()))
+                .limit(2)
+                .toList();
+        DropIn.likeSgd(0.05).attach(nets.get(0));
+        List<Consumer<MultiLayerNetwork>> changes = List.of(
+                net -> {},
+                net -> DropIn.settings(net, 1).setRegularization(List.of(new L2Regularization(1))),
+                net -> net.getParam("0_W").muli(2));
+        try (SparkTrainer trainer = new SparkTrainer(nets.get(0), spark.parallelize(batches, 1))) {
+            trainer.setSampleSize(all.numExamples());
+            for (Consumer<MultiLayerNetwork> change : changes) {
+                nets.forEach(change);
+                trainer.step();
+                nets.get(1).fit(all);
+                assertThat(nets.get(0).score()).isCloseTo(nets.get(1).score(), within(1e-5));
+                assertThat(Nets.weights(nets.get(0))).containsExactly(Nets.weights(nets.get(1)), within(1e-6));
+            }
+            nets.get(0).close();
+            assertThatIllegalStateException().isThrownBy(trainer::step).withMessageContaining("has been closed");
+        }
     }
 
     @Test

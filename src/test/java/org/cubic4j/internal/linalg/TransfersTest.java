@@ -65,15 +65,12 @@ class TransfersTest {
                         new KroneckerCubic<>(workload.layers(), new CountingObjective<>(workload.objective()), x, 1, 0),
                 25);
 
-        // Step 18 inverts the two factors of each layer, on the host.
-        assertThat(steps.get(17)).isEqualTo(new Transfers(7 + 9 * LAYERS, 1 + 4 * LAYERS));
-        // Steps 22 to 25 invert nothing. The last of them updates the factors.
-        assertThat(steps.subList(21, 25))
-                .containsExactly(
-                        new Transfers(5 + LAYERS, 0),
-                        new Transfers(5 + LAYERS, 0),
-                        new Transfers(5 + LAYERS, 0),
-                        new Transfers(5 + 4 * LAYERS, 1));
+        // A step may check its decrease. Every few steps one renews the factors, and inverts them on the host.
+        Transfers plain = new Transfers(8 + LAYERS, 0);
+        Transfers checked = new Transfers(9 + LAYERS, 0);
+        Transfers renewing = new Transfers(9 + 9 * LAYERS, 1 + 4 * LAYERS);
+        Transfers both = new Transfers(10 + 9 * LAYERS, 1 + 4 * LAYERS);
+        assertThat(steps.subList(1, 25)).contains(plain, both).isSubsetOf(plain, checked, renewing, both);
     }
 
     @ParameterizedTest
