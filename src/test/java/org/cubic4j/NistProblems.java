@@ -13,8 +13,39 @@ import org.apache.commons.math3.analysis.differentiation.DerivativeStructure;
 final class NistProblems {
     private NistProblems() {}
 
+    /**
+     * One data set from one start.
+     *
+     * @param rows each y and then x
+     */
+    record Regression(
+            String model,
+            int startNumber,
+            List<double[]> rows,
+            double[] start,
+            double[] certified,
+            double[] deviations,
+            double sumOfSquares) {
+        DerivativeStructure residual(DerivativeStructure[] b, int row) {
+            return NistProblems.model(model, b, rows.get(row)[1]).subtract(rows.get(row)[0]);
+        }
+
+        TestProblem problem() {
+            return TestProblem.squares(toString(), sumOfSquares, rows.size(), (b, i) -> residual(b, i - 1), start);
+        }
+
+        @Override
+        public String toString() {
+            return model + " " + startNumber;
+        }
+    }
+
     static List<TestProblem> read(Path folder) throws IOException {
-        List<TestProblem> problems = new ArrayList<>();
+        return regressions(folder).stream().map(Regression::problem).toList();
+    }
+
+    static List<Regression> regressions(Path folder) throws IOException {
+        List<Regression> regressions = new ArrayList<>();
         try (Stream<Path> files = Files.list(folder)) {
             for (Path file : files.sorted().toList()) {
                 String name = file.getFileName().toString().replace(".dat", "");
@@ -33,19 +64,19 @@ final class NistProblems {
                                 .toArray())
                         .toList();
                 for (int start : new int[] {1, 2}) {
-                    problems.add(TestProblem.squares(
-                            name + " " + start,
-                            optimum,
-                            rows.size(),
-                            (b, i) -> model(name, b, rows.get(i - 1)[1]).subtract(rows.get(i - 1)[0]),
-                            lines.stream()
-                                    .filter(line -> line.length == 6 && line[0].matches("b\\d"))
-                                    .mapToDouble(line -> Double.parseDouble(line[start + 1]))
-                                    .toArray()));
+                    regressions.add(new Regression(
+                            name, start, rows, column(lines, start + 1), column(lines, 4), column(lines, 5), optimum));
                 }
             }
         }
-        return problems;
+        return regressions;
+    }
+
+    private static double[] column(List<String[]> lines, int index) {
+        return lines.stream()
+                .filter(line -> line.length == 6 && line[0].matches("b\\d"))
+                .mapToDouble(line -> Double.parseDouble(line[index]))
+                .toArray();
     }
 
     private static DerivativeStructure model(String name, DerivativeStructure[] b, double x) {

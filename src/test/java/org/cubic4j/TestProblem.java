@@ -5,6 +5,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.analysis.differentiation.DerivativeStructure;
+import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.SmoothFunction;
 
 /** A published test problem, with exact derivatives by automatic differentiation. */
@@ -56,13 +57,14 @@ final class TestProblem implements SmoothFunction {
                 .toArray(DerivativeStructure[]::new));
     }
 
-    private double partial(double[] x, int... variables) {
+    private double secondPartial(double[] x, int i, int j) {
         if (!Arrays.equals(x, lastPoint)) {
             last = at(x, 2);
             lastPoint = x.clone();
         }
         int[] orders = new int[x.length];
-        Arrays.stream(variables).forEach(i -> orders[i]++);
+        orders[i]++;
+        orders[j]++;
         return last.getPartialDerivative(orders);
     }
 
@@ -73,16 +75,28 @@ final class TestProblem implements SmoothFunction {
 
     @Override
     public double[] gradient(double[] x) {
-        return IntStream.range(0, x.length).mapToDouble(i -> partial(x, i)).toArray();
+        return Arrays.copyOfRange(at(x, 1).getAllDerivatives(), 1, x.length + 1);
     }
 
     @Override
     public double[] hessianTimes(double[] x, double[] v) {
         return IntStream.range(0, x.length)
                 .mapToDouble(i -> IntStream.range(0, x.length)
-                        .mapToDouble(j -> partial(x, i, j) * v[j])
+                        .mapToDouble(j -> secondPartial(x, i, j) * v[j])
                         .sum())
                 .toArray();
+    }
+
+    /** The same problem with each variable and the function multiplied by a factor. */
+    TestProblem rescaled(double[] factors, double height) {
+        return new TestProblem(
+                name + " in " + Arrays.toString(factors) + " times " + height,
+                optimum * height,
+                x -> formula.apply(IntStream.range(0, x.length)
+                                .mapToObj(i -> x[i].divide(factors[i]))
+                                .toArray(DerivativeStructure[]::new))
+                        .multiply(height),
+                MathArrays.ebeMultiply(start, factors));
     }
 
     /** The same function without its products. */

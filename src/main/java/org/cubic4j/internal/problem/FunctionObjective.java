@@ -21,7 +21,23 @@ public record FunctionObjective(SmoothFunction function) implements Objective<Sa
         }
         Vector x = Kernels.forBackend(DataType.DOUBLE).vector(start.length);
         x.setEntries(start);
-        return Problem.<Sample>exact(x, new ThirdOrder<>(new FunctionObjective(function), null), () -> 1, () -> {});
+        Objective<Sample> own = new FunctionObjective(function);
+        return Problem.<Sample>exact(
+                x,
+                new ThirdOrder<>(hasProducts(function) ? own : new FittedDifferences<>(own), null),
+                () -> 1,
+                () -> {});
+    }
+
+    private static boolean hasProducts(SmoothFunction function) {
+        try {
+            return function.getClass()
+                            .getMethod("hessianTimes", double[].class, double[].class)
+                            .getDeclaringClass()
+                    != SmoothFunction.class;
+        } catch (NoSuchMethodException e) {
+            throw new LinkageError("Every SmoothFunction has hessianTimes", e);
+        }
     }
 
     @Override

@@ -14,6 +14,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.ThirdOrder;
 import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.slf4j.Logger;
@@ -73,7 +74,11 @@ public final class GraphProblems {
         copy.createGradFunction();
         INDArray value = copy.outputSingle(placeholders, loss);
         GraphLoss.requireScalar(loss, value);
-        return onGraph(graph, x -> new ThirdOrder<>(GraphEngines.byDifferences(copy, x, batch -> placeholders), null));
+        return onGraph(graph, x -> {
+            Objective<Batch> own = GraphEngines.byDifferences(copy, x, batch -> placeholders);
+            return new ThirdOrder<>(
+                    x.kernels().dataType() == DataType.DOUBLE ? new FittedDifferences<>(own) : own, null);
+        });
     }
 
     private static Problem<Batch> onGraph(SameDiff graph, Function<Vector, Objective<Batch>> objective) {

@@ -2,6 +2,7 @@ package org.cubic4j.internal.method.scaled;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -108,6 +109,24 @@ final class LocalShape {
     /** The decrease that this step promises. */
     double decrement() {
         return Math.abs(MathArrays.linearCombination(newton, gradient.toArray())) / 2;
+    }
+
+    /** Tells whether the Hessian is written out, and has a direction of marked positive curvature. */
+    boolean hasWalls() {
+        return eigen != null && eigen.value(balance.length - 1) >= flat;
+    }
+
+    /** Newton's step for another point's gradient, along those directions only. It leads to a valley's floor. */
+    double[] downTheWalls(double[] otherGradient) {
+        SymmetricEigen all = Objects.requireNonNull(eigen);
+        double[] slopes = MathArrays.ebeMultiply(balance, otherGradient);
+        return MathArrays.ebeMultiply(
+                balance,
+                IntStream.range(0, balance.length)
+                        .filter(i -> all.value(i) >= flat)
+                        .mapToObj(i -> MathArrays.scale(
+                                -MathArrays.linearCombination(all.vector(i), slopes) / all.value(i), all.vector(i)))
+                        .reduce(new double[balance.length], MathArrays::ebeAdd));
     }
 
     /**

@@ -123,9 +123,12 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
         private @Nullable Model expand(S whole, long modelSeed) {
             Expansion expansion = objective.expand(x, whole);
             value = expansion.loss();
-            firstValue = Double.isNaN(firstValue) ? value : firstValue;
             expansion.gradient(gradient);
             HessianOperator hessian = x.length() <= FEW_VARIABLES ? new DenseHessian(expansion, x) : expansion;
+            if (Double.isNaN(firstValue)) {
+                firstValue = value;
+                calibrate(hessian, whole);
+            }
             double lastLength = scales.length(s.toArray());
             scales.adapt(hessian, Math.max(Math.abs(value), lastGain), modelSeed);
             // Units that shrink must not make the last step any dearer than it was.
@@ -146,6 +149,16 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
             return model;
         }
 
+        private void calibrate(HessianOperator hessian, S whole) {
+            if (hessian instanceof DenseHessian dense) {
+                scales.calibrate(dense, Math.abs(value), step -> {
+                    s.setEntries(step);
+                    return valueAfter(whole) - value;
+                });
+                s.setZero();
+            }
+        }
+
         private double smallStep() {
             return Math.pow(epsilon, 0.25);
         }
@@ -163,11 +176,18 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
         private boolean isSmall(double gain, double relative) {
             double root = Math.sqrt(epsilon);
             if (refusedHere || idleSteps > 1) {
-                return gain <= Math.max(rounding(), root / 100 * Math.abs(value)) || relative <= root;
+                return gain <= Math.max(rounding(), root / 100 * Math.abs(value))
+                        || (relative <= root && gain <= roundingOfVariables());
             }
             return gain <= rounding()
                     || relative <= ROUNDINGS * epsilon
                     || (relative <= root && gain <= epsilon * epsilon * (firstValue - value));
+        }
+
+        // What rounding the variables does to a sum of squares: it shifts the residuals, and their squares with them.
+        private double roundingOfVariables() {
+            double shift = ROUNDINGS * epsilon * Math.sqrt(scales.stiffness());
+            return shift * (shift + Math.sqrt(Math.abs(value)));
         }
 
         private double valueAfter(S whole) {
@@ -202,23 +222,18 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
         private StepReport conclude(long number, S whole, Model here, boolean settled) {
             LocalShape.Doubts doubts = here.shape().doubts();
             double noise = rounding() + (settled ? 2 * Math.min(here.shape().decrement(), Math.abs(value)) : 0);
-            for (int k = 0; k < 2 * PROBE_LENGTHS; k++) {
-                for (double[] direction : doubts.directions()) {
-                    s.setEntries(MathArrays.scale(
-                            Math.scalb(k % 2 == 0 ? 0.9 : -0.9, -2 * (k / 2)), scales.stretched(direction)));
-                    double after = valueAfter(whole);
-                    if (after
-                            < value
-                                    - Math.max(
-                                            ROUNDINGS * (Double.isNaN(noise) ? rounding() : noise),
-                                            epsilon * epsilon * (firstValue - value))) {
-                        StepReport report = report(number, true, Optional.empty());
-                        idleSteps = 0;
-                        rho = Double.NaN;
-                        move(after);
-                        return report;
-                    }
-                }
+            double lower = value
+                    - Math.max(
+                            ROUNDINGS * (Double.isNaN(noise) ? rounding() : noise),
+                            epsilon * epsilon * (firstValue - value));
+            double found = searchNearby(whole, here, doubts, lower);
+            found = found < lower ? found : searchAfar(whole, here, doubts, lower);
+            if (found < lower) {
+                StepReport report = report(number, true, Optional.empty());
+                idleSteps = 0;
+                rho = Double.NaN;
+                move(found);
+                return report;
             }
             s.setEntries(here.shape().newton());
             boolean converged = settled && !doubts.curvesDown();
@@ -229,6 +244,55 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
                 move(after);
             }
             return report;
+        }
+
+        // Each search returns a value below the bound, with the trial at its point, or else infinity.
+        private double searchNearby(S whole, Model here, LocalShape.Doubts doubts, double lower) {
+            int lengths = PROBE_LENGTHS * (scales.isGuessed() && here.hessian instanceof DenseHessian ? 3 : 1);
+            for (int k = 0; k < 2 * lengths; k++) {
+                for (double[] direction : doubts.directions()) {
+                    double after = probe(whole, here, direction, Math.scalb(k % 2 == 0 ? 0.9 : -0.9, -2 * (k / 2)));
+                    if (after < lower) {
+                        return after;
+                    }
+                }
+            }
+            return Double.POSITIVE_INFINITY;
+        }
+
+        // The units may be far too short. It goes on while the function is level, and takes only a marked fall.
+        private double searchAfar(S whole, Model here, LocalShape.Doubts doubts, double lower) {
+            double marked = Math.min(lower, value - ROUNDINGS * Math.sqrt(epsilon) * Math.abs(value));
+            for (int k = 0;
+                    here.hessian instanceof DenseHessian
+                            && k < 2 * doubts.directions().size();
+                    k++) {
+                double after = value;
+                for (int i = 0; i < 3 * PROBE_LENGTHS && after <= value + rounding(); i++) {
+                    after = probe(
+                            whole, here, doubts.directions().get(k / 2), Math.scalb(k % 2 == 0 ? 0.9 : -0.9, 2 * i));
+                    if (after < marked) {
+                        return after;
+                    }
+                }
+            }
+            return Double.POSITIVE_INFINITY;
+        }
+
+        private double probe(S whole, Model here, double[] direction, double length) {
+            s.setEntries(MathArrays.scale(length, scales.stretched(direction)));
+            double after = valueAfter(whole);
+            if (after <= value + rounding()
+                    || Double.isInfinite(after)
+                    || !here.shape().hasWalls()) {
+                return after;
+            }
+            // A straight probe climbs the wall of a valley that is narrow or bent, however its floor falls.
+            try (Vector slope = x.zerosLike()) {
+                objective.gradient(trial, whole, slope);
+                s.setEntries(MathArrays.ebeAdd(s.toArray(), here.shape().downTheWalls(slope.toArray())));
+            }
+            return valueAfter(whole);
         }
 
         private StepReport report(long number, boolean accepted, Optional<StopReason> stop) {
