@@ -142,13 +142,24 @@ class LearningRateTest {
             cubic.attach(net)
                     .addListener(report -> stops.add(report.stopReason().isPresent()));
             setRate(net, 0, 0);
+            double[] held = weights(net, 0);
             for (int i = 0; i < 1000 && !stops.contains(true); i++) {
                 fit(net, batches.subList(0, 1));
             }
             assertThat(stops).endsWith(true);
+            assertThat(weights(net, 0)).containsExactly(held);
             setRate(net, 0, 0.01);
             assertThat(moved(net, Collections.nCopies(5, batches.get(0)))).contains(0);
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource(ALL)
+    void noEscapeFromASaddleMovesAPausedLayer(DropIn dropIn) {
+        Model net = dropIn.regression(Nets.base());
+        net.params().assign(0);
+        setRate(dropIn.attached(net), 0, 0);
+        assertThat(moved(net, Collections.nCopies(40, batches.get(0)))).containsExactly(1);
     }
 
     @Test

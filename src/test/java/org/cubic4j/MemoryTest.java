@@ -25,6 +25,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.cpu.nativecpu.bindings.Nd4jCpu;
@@ -210,6 +211,14 @@ class MemoryTest {
         assertThat(each).isGreaterThan(5 * Double.BYTES * nets.get(0).numParams());
         nets.clear();
         assertCollectedDownTo(before + each);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void settingARateCopiesNoState(boolean isGraph) {
+        Model net = trainedWide(new DropIn("default", isGraph));
+        // DL4J's own gradient, at most.
+        assertThat(-freedBy(() -> DropIn.setRate(net, 0, 0.1))).isLessThan(2 * Double.BYTES * net.numParams());
     }
 
     @Test

@@ -9,6 +9,7 @@ import static org.cubic4j.DropIn.weights;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -17,6 +18,7 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.network.Net;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.OptimizationAlgorithm;
 import org.deeplearning4j.nn.conf.CacheMode;
@@ -25,15 +27,19 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.constraint.MaxNormConstraint;
 import org.deeplearning4j.nn.conf.constraint.NonNegativeConstraint;
 import org.deeplearning4j.nn.conf.dropout.Dropout;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.weightnoise.DropConnect;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.activations.impl.ActivationSigmoid;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -123,6 +129,94 @@ class SettingsTest {
                     .as("%s", dropIn)
                     .isCloseTo(start.distance2(plain.params()) / RATE, within(1e-9));
         });
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"LSTM", "convolution", "embedding", "bidirectional, channels last", "frozen"})
+    void gradientNormalizationGroupsEveryKindOfLayersArraysAsDl4jDoes(String name) {
+        Specimen specimen = Zoo.named(name);
+        for (GradientNormalization kind :
+                List.of(GradientNormalization.RenormalizeL2PerLayer, GradientNormalization.RenormalizeL2PerParamType)) {
+            List<Model> nets = List.of(specimen.create(), specimen.create());
+            nets.stream()
+                    .flatMap(net -> Net.of(net).units().stream())
+                    .flatMap(unit -> unit.leaves().stream())
+                    .filter(BaseLayer.class::isInstance)
+                    .forEach(layer -> ((BaseLayer) layer).setGradientNormalization(kind));
+            INDArray start = nets.get(0).params().dup();
+            DropIn.likeSgd(RATE).attach(nets.get(1));
+            nets.forEach(net -> specimen.train(net, 1));
+            assertThat(Nets.relativeError(
+                            nets.get(1).params().sub(start).div(RATE),
+                            nets.get(0).params().sub(start)))
+                    .isLessThan(1e-5);
+        }
+    }
+
+    @Test
+    void aRunThatHasStoppedDecaysNoFurtherAndGoesOnUnderAnotherPenalty() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base().weightDecay(1e-3),
+                Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+        List<StepReport> reports = new ArrayList<>();
+        Cubic.builder()
+                .paper(Cubic.denseSubsolver(), 1)
+                .hessianBatchSize(BATCH)
+                .tolerance(1e-3)
+                .build()
+                .attach(net)
+                .addListener(reports::add);
+        List<DataSet> again = Collections.nCopies(20, batches.get(0));
+        fit(net, again);
+        assertThat(reports.get(reports.size() - 1).stopReason()).isPresent();
+        double[] stopped = weights(net);
+        double norm = net.params().norm2Number().doubleValue();
+        fit(net, again);
+        assertThat(weights(net)).containsExactly(stopped);
+
+        settings(net, 0).setRegularization(List.of(new L2Regularization(10)));
+        fit(net, again);
+        assertThat(net.params().norm2Number().doubleValue()).isLessThan(0.95 * norm);
+    }
+
+    @Test
+    void aSameDiffGraphDecaysAsUnderItsOwnUpdater() {
+        batches.forEach(batch -> batch.getFeatures().getColumn(0).assign(0));
+        List<SameDiff> graphs = List.of(Nets.graph(true), Nets.graph(true));
+        for (SameDiff graph : graphs) {
+            graph.getTrainingConfig().setUpdater(new Sgd(0.1));
+            graph.getTrainingConfig().setRegularization(List.of(new WeightDecay(0.3, true)));
+        }
+        INDArray start = graphs.get(0).getArrForVarName("a").getRow(0).dup();
+        new Cubic().attach(graphs.get(1));
+        for (SameDiff graph : graphs) {
+            batches.forEach(graph::fit);
+            assertThat(Nets.relativeError(graph.getArrForVarName("a").getRow(0), start.mul(Math.pow(0.97, 4))))
+                    .isLessThan(1e-9);
+        }
+    }
+
+    @Test
+    void aChangeInsideAWrapperLayerTakesEffectToo() {
+        Specimen specimen = Zoo.named("bidirectional, channels last");
+        MultiLayerNetwork net = (MultiLayerNetwork) specimen.create();
+        DataSet data = new DataSet(
+                specimen.data().getFeatures(0),
+                specimen.data().getLabels(0),
+                specimen.data().getFeaturesMaskArray(0),
+                specimen.data().getLabelsMaskArray(0));
+        Cubic.paper(0.01, 5).attach(net);
+        for (double l2 : new double[] {0.5, 2, 0}) {
+            net.fit(data);
+            Net.of(net)
+                    .units()
+                    .get(0)
+                    .leaves()
+                    .forEach(layer -> ((BaseLayer) layer).setRegularization(List.of(new L2Regularization(l2))));
+            double expected = DropIn.score(DropIn.throughZip(net), data);
+            net.fit(data);
+            assertThat(net.score()).isCloseTo(expected, within(1e-12));
+        }
     }
 
     @Test

@@ -66,6 +66,11 @@ public final class BatchDriver implements Driver {
     }
 
     @Override
+    public boolean hasStopped() {
+        return stopped;
+    }
+
+    @Override
     public void restart() {
         stopped = false;
     }

@@ -21,6 +21,11 @@ public interface Driver extends Stepper, AutoCloseable {
     /** Steps on the gradients that are still being gathered. */
     default void flush(Consumer<StepReport> reports) {}
 
+    /** Tells whether the method has stopped, and takes no step until a {@link #restart}. */
+    default boolean hasStopped() {
+        return false;
+    }
+
     /** Hears that someone else has moved the weights. */
     void restart();
 

@@ -18,6 +18,7 @@ import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.sampling.RemoteData;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Updater;
+import org.deeplearning4j.util.NetworkUtils;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
@@ -158,6 +159,10 @@ public final class Attachment implements Steps {
 
     Updater snapshot() {
         net.requireOpen();
+        // setLearningRate takes the state only to hand it back, and some programs call it on every batch.
+        if (Callers.include(NetworkUtils.class, "refreshUpdater")) {
+            return outsideWorkspaces(saved::stateless);
+        }
         return outsideWorkspaces(() -> saved.snapshot(binding::keep, binding.kernels));
     }
 

@@ -17,7 +17,6 @@ import org.deeplearning4j.nn.transferlearning.TransferLearningHelper;
  * ours that this copy touches is a layer's list of variables, so that list stands guard.
  */
 final class FeaturizedFit {
-    private static final int FRAMES_TO_THE_HELPER = 16;
     // The layers that cubic4j has trained for a helper on this thread, and that the helper has yet to copy.
     private static final ThreadLocal<Set<String>> TRAINED = ThreadLocal.withInitial(HashSet::new);
     // Until then no batch needs to look at its caller.
@@ -48,18 +47,11 @@ final class FeaturizedFit {
 
     /** Hears that cubic4j trains this network, which may be a helper's own. */
     static void noteFit(List<Unit> units) {
-        if (EVER_GUARDED.get() && isInHelper("fitFeaturized")) {
+        if (EVER_GUARDED.get() && Callers.include(TransferLearningHelper.class, "fitFeaturized")) {
             units.stream()
                     .flatMap(unit -> unit.core().stream())
                     .forEach(layer -> TRAINED.get().add(layer.conf().getLayer().getLayerName()));
         }
-    }
-
-    private static boolean isInHelper(String method) {
-        return StackWalker.getInstance()
-                .walk(frames -> frames.limit(FRAMES_TO_THE_HELPER)
-                        .anyMatch(frame -> frame.getClassName().equals(TransferLearningHelper.class.getName())
-                                && frame.getMethodName().startsWith(method)));
     }
 
     private static final class Guard extends ArrayList<String> {
@@ -74,7 +66,8 @@ final class FeaturizedFit {
 
         @Override
         public Object[] toArray() {
-            if (isInHelper("copyParamsFromSubset") && !TRAINED.get().remove(layerName)) {
+            if (Callers.include(TransferLearningHelper.class, "copyParamsFromSubset")
+                    && !TRAINED.get().remove(layerName)) {
                 throw new IllegalStateException("TransferLearningHelper.fitFeaturized trains a network of the helper's"
                         + " own, which cubic4j is not attached to. Attach a Cubic to helper.unfrozenMLN() or"
                         + " helper.unfrozenGraph(). This network's weights are unchanged.");

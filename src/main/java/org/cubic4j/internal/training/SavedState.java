@@ -5,6 +5,7 @@ import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.state.Sections;
 import org.cubic4j.internal.state.StateArray;
+import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.Updater;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -80,7 +81,24 @@ final class SavedState {
         return snapshot;
     }
 
-    @SuppressWarnings("ReferenceEquality") // DL4J's setLearningRate hands the same array back.
+    /** Returns an updater of no layers. */
+    Updater stateless() {
+        return net.model() instanceof MultiLayerNetwork chain
+                ? new MultiLayerUpdater(chain) {
+                    @Override
+                    protected Trainable[] getOrderedLayers() {
+                        return new Trainable[0];
+                    }
+                }
+                : new ComputationGraphUpdater((ComputationGraph) net.model()) {
+                    @Override
+                    protected Trainable[] getOrderedLayers() {
+                        return new Trainable[0];
+                    }
+                };
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Handing the same array back changes nothing.
     private static void refuseOther(INDArray given, INDArray own) {
         if (given != own) {
             throw new UnsupportedOperationException("setStateViewArray cannot reach cubic4j's state while it is"

@@ -158,7 +158,7 @@ final class Session implements AutoCloseable {
 
     /** Lets a method that has stopped for good go on, since its loss is another now. */
     void revokeStop() {
-        if (settings instanceof Settings.PerBatch) {
+        if (driver.hasStopped()) {
             driver.restart();
         }
     }
@@ -180,7 +180,8 @@ final class Session implements AutoCloseable {
     }
 
     private void decay(UpdateRules rules) {
-        if (rules.largestDecay() != 0) {
+        // With no step to answer it, decay would take the weights to 0.
+        if (rules.largestDecay() != 0 && !driver.hasStopped()) {
             run.constrain(() -> {
                 rules.decay(x);
                 host.projection().ifPresent(Runnable::run);
