@@ -90,9 +90,12 @@ class CurvatureTest {
     }
 
     @Test
-    void weightDecayIsOneL2Penalty() {
-        try (Curvature decayed = Curvature.of(Nets.regression(Nets.base().weightDecay(0.1)), data);
+    void weightDecayCountsAsInDl4jsScore() {
+        // DL4J registers a network-wide weight decay twice.
+        MultiLayerNetwork decaying = Nets.regression(Nets.base().weightDecay(0.05));
+        try (Curvature decayed = Curvature.of(decaying, data);
                 Curvature penalised = Curvature.of(net, data)) {
+            assertThat(decayed.loss()).isCloseTo(decaying.score(data), within(1e-12));
             assertThat(decayed.hessianTimes(v)).isEqualTo(penalised.hessianTimes(v));
             assertThat(decayed.loss()).isEqualTo(penalised.loss());
         }
