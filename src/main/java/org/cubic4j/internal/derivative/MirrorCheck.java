@@ -29,19 +29,21 @@ final class MirrorCheck {
         try (ShadowOracle dl4j = new ShadowOracle(reference, allParameters).withoutDropout();
                 Objective<Batch> objective =
                         Engines.held(Engines.exact(engine, blueprint, dl4j.shadowParameters(), 0), reference);
-                Vector ours = dl4j.point().zerosLike();
-                Vector difference = ours.zerosLike()) {
+                Vector ours = dl4j.point().zerosLike()) {
             // Ours first, since it names what is wrong with a batch.
             double loss = objective.gradient(dl4j.point(), rows, ours);
+            // Each vector here takes two of a float network's, so DL4J's gradient goes where the shadow's weights were.
+            Vector difference = dl4j.point();
             double expected = dl4j.evaluate(rows, difference);
             objective.zeroHeldEntries(difference);
             double size = difference.norm();
             difference.add(-1, ours);
             double distance = difference.norm();
+            Vector weights = reference.trainedPart(allParameters);
             // Where DL4J has overflowed, there is nothing to compare with.
             if (!Double.isFinite(expected + size)
                     || (isSmall(loss - expected, expected)
-                            && (isSmall(distance, size) || followsScore(dl4j, rows, ours, difference)))) {
+                            && (isSmall(distance, size) || followsScore(dl4j, rows, weights, ours, difference)))) {
                 return Optional.empty();
             }
             return Optional.of(String.format(
@@ -57,25 +59,24 @@ final class MirrorCheck {
     }
 
     // Some of DL4J's backward passes are not the derivative of its score. Along the disagreement, the score decides.
-    private static boolean followsScore(ShadowOracle dl4j, Batch rows, Vector ours, Vector difference) {
+    private static boolean followsScore(ShadowOracle dl4j, Batch rows, Vector weights, Vector ours, Vector difference) {
         double distance = difference.norm();
         double slope = ours.dot(difference) / distance;
-        try (Vector centre = ours.zerosLike();
-                Vector unused = ours.zerosLike()) {
-            centre.set(1, dl4j.point());
-            for (double step = 1e-4; step > 1e-8; step /= 30) {
-                double rise = 0;
-                for (int sign : new int[] {1, -1}) {
-                    dl4j.point().set(1, centre);
-                    dl4j.point().add(sign * step / distance, difference);
-                    rise += sign * dl4j.evaluate(rows, unused);
-                }
-                if (Math.abs(rise / (2 * step) - slope) <= SLOPE_TOLERANCE * distance + ABSOLUTE_TOLERANCE) {
-                    return true;
-                }
+        // Our gradient has served, and its vector takes the direction.
+        Vector direction = ours;
+        direction.set(1 / distance, difference);
+        for (double step = 1e-4; step > 1e-8; step /= 30) {
+            double rise = 0;
+            for (int sign : new int[] {1, -1}) {
+                DifferenceObjective.convert(weights, dl4j.point());
+                dl4j.point().add(sign * step, direction);
+                rise += sign * dl4j.evaluate(rows, dl4j.point());
             }
-            return false;
+            if (Math.abs(rise / (2 * step) - slope) <= SLOPE_TOLERANCE * distance + ABSOLUTE_TOLERANCE) {
+                return true;
+            }
         }
+        return false;
     }
 
     private static boolean isSmall(double difference, double size) {
