@@ -45,24 +45,27 @@ final class ChunkedObjective implements Objective<Batches> {
 
     @Override
     public Expansion expand(Vector x, Batches sample) {
-        List<Batch> chunks =
-                sample.parts().stream().flatMap(batch -> cut(batch).stream()).toList();
+        long vectorBytes = x.kernels().bytes(x.length());
+        List<Batch> chunks = sample.parts().stream()
+                .flatMap(batch -> cut(batch, vectorBytes).stream())
+                .toList();
         return chunks.size() == 1 ? objective.expand(x, chunks.get(0)) : new Chunks(x, chunks, sample.size());
     }
 
-    private List<Batch> cut(Batch batch) {
+    private List<Batch> cut(Batch batch, long vectorBytes) {
         long bytes = footprint.bytes(batch);
         if (!footprint.isDivisible()) {
-            budget.require(
+            budget.requirePasses(
                     "The passes of a batch of " + batch.size() + ", which this network cannot split,",
                     bytes,
-                    budget.forIndivisiblePasses(),
+                    vectorBytes,
                     " Or use smaller batches.");
             return List.of(batch);
         }
         // Even with room to spare, no tensor may outgrow an array.
         long room = Math.min(budget.forOneExpansion(), Integer.MAX_VALUE);
-        if (bytes <= room) {
+        // Chunks need a vector for their shares, so passes that are smaller than that are best left whole.
+        if (bytes <= Math.max(room, vectorBytes)) {
             return List.of(batch);
         }
         // Half of the room is for the chunk at work, and half for those kept. A smaller chunk may take more for each
@@ -72,7 +75,7 @@ final class ChunkedObjective implements Objective<Batches> {
             size = (int) Math.max(1, size * room / (2 * bytes));
             bytes = footprint.bytes(batch.rows(0, size));
         }
-        budget.require("The passes of one example", bytes, budget.forIndivisiblePasses(), "");
+        budget.requirePasses("The passes of one example", bytes, vectorBytes, "");
         int count = (batch.size() + size - 1) / size;
         return batch.split((batch.size() + count - 1) / count);
     }

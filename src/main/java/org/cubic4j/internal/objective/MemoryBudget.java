@@ -4,11 +4,13 @@ import java.util.Locale;
 import org.cubic4j.internal.linalg.Backend;
 
 /**
- * Divides the bytes that a run may hold. The method's own vectors come first. Of the rest, a quarter is for a Lanczos
- * search and three quarters for passes, which take half of that at most where their batch can be cut.
+ * Divides the bytes that a run may hold. The method's own vectors come first. Of the rest, up to a quarter is for a
+ * Lanczos search. Passes take up to half where their batch can be cut, and else all that the search leaves.
  */
 public record MemoryBudget(long total, long reserved) {
     private static final double MEBIBYTE = 1 << 20;
+    // However much room it has, a search holds no more.
+    private static final int MOST_SEARCH_VECTORS = 128;
 
     /** Half of what ND4J may allocate. */
     public static MemoryBudget byDefault() {
@@ -39,11 +41,6 @@ public record MemoryBudget(long total, long reserved) {
         return rest() / 8;
     }
 
-    /** For passes that cannot be cut. Idle ones give way to them. */
-    public long forIndivisiblePasses() {
-        return rest() / 4 * 3;
-    }
-
     public long forIdlePasses() {
         return rest() / 4;
     }
@@ -52,14 +49,11 @@ public record MemoryBudget(long total, long reserved) {
         return rest() / 4;
     }
 
-    /** Refuses unless the bytes fit in a share, as one of the methods above gives it. */
-    public void require(String purpose, long bytes, long share, String otherWayOut) {
-        if (bytes > share) {
-            throw refusal(
-                    purpose,
-                    bytes,
-                    reserved + (long) Math.ceil(bytes * (share == 0 ? 8 : (double) rest() / share)),
-                    otherWayOut);
+    /** Refuses unless passes that cannot be cut fit beside a search with vectors of this size. Idle ones give way. */
+    public void requirePasses(String purpose, long bytes, long vectorBytes, String otherWayOut) {
+        long needed = reserved + bytes + Math.min((bytes + 2) / 3, MOST_SEARCH_VECTORS * vectorBytes);
+        if (needed > total) {
+            throw refusal(purpose, bytes, needed, otherWayOut);
         }
     }
 
