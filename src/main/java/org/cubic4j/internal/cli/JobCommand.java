@@ -33,6 +33,7 @@ import picocli.CommandLine.Spec;
 
 /** What the commands that report on a user's data share. */
 abstract class JobCommand implements Callable<Integer> {
+    private static final int COLUMNS_NAMED = 12;
     private static final Set<String> NOT_SETTINGS =
             Set.of("--out", "--resume", "--overwrite", "--verbose", "--backend", "--kernels");
     private static final List<String> RESULTS = List.of(OutputFolder.SUMMARY, TrainingRun.MODEL, Checkpoint.FILE);
@@ -121,7 +122,20 @@ abstract class JobCommand implements Callable<Integer> {
     }
 
     final Job job(Learner learner, Source source, double validation, long seed) {
-        Job job = new Job(learner, RowStore.of(source, learner.encoding, folder()), validation, seed);
+        return job(learner, source, validation, seed, true);
+    }
+
+    final Job job(Learner learner, Source source, double validation, long seed, boolean stratified) {
+        Job job = new Job(learner, RowStore.of(source, learner.encoding, folder()), validation, seed, stratified);
+        List<String> wild = learner.encoding.columns().stream()
+                .filter(column -> column.limit() != null)
+                .map(column -> Numbers.quoted(column.name()))
+                .toList();
+        if (!wild.isEmpty()) {
+            note("Wild values are capped, and left out of the scale, in "
+                    + String.join(", ", wild.subList(0, Math.min(wild.size(), COLUMNS_NAMED)))
+                    + (wild.size() > COLUMNS_NAMED ? " and more" : ""));
+        }
         Column label = learner.encoding.label();
         note("Task: " + learner.encoding.task()
                 + (label == null

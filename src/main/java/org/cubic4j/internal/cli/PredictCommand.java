@@ -9,6 +9,7 @@ import org.cubic4j.internal.experiment.job.Learner;
 import org.cubic4j.internal.experiment.job.Predictions;
 import org.cubic4j.internal.experiment.job.SavedModel;
 import org.cubic4j.internal.report.OutputFolder;
+import org.cubic4j.internal.report.QualityReport;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -55,9 +56,15 @@ final class PredictCommand implements Callable<Integer> {
         List<String> names = List.of(Predictions.FILE);
         JobCommand.requireApart(data, out, names);
         Path file = OutputFolder.claim(out, names, overwrite).path().resolve(Predictions.FILE);
-        long rows = Predictions.write(
+        Predictions.Result result = Predictions.write(
                 Learner.of(saved, source, false, terminal.out()::println), options.task, source, file);
-        terminal.out().println("Predictions for " + rows + " rows: " + file);
+        terminal.out().println("Predictions for " + result.rows() + " rows: " + file);
+        if (result.unknownLabels() > 0) {
+            terminal.out()
+                    .println("Rows whose label the model does not know, left out of the figures: "
+                            + result.unknownLabels());
+        }
+        result.scores().ifPresent(scores -> QualityReport.lines(scores).forEach(terminal.out()::println));
         return CommandLine.ExitCode.OK;
     }
 }

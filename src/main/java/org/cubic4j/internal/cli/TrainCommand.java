@@ -160,7 +160,8 @@ final class TrainCommand extends JobCommand {
         Learner learner = checkpoint.isPresent()
                 ? Learner.of(SavedModel.read(saved, 0, true), source, true, this::note)
                 : settings.job.learner(source, this::note);
-        try (Job job = job(learner, source, settings.job.validation, settings.job.seed)) {
+        boolean stratified = checkpoint.map(Checkpoint::stratified).orElse(true);
+        try (Job job = job(learner, source, settings.job.validation, settings.job.seed, stratified)) {
             TrainingRun.Plan plan = new TrainingRun.Plan(
                     optimizer,
                     Objects.requireNonNullElse(settings.job.epochs, EPOCHS),

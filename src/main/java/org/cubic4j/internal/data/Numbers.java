@@ -27,7 +27,12 @@ public final class Numbers {
 
     /** Returns a user's text for a message: short, in quotes, and without control characters. */
     public static String quoted(String text) {
-        String shown = text.length() > LONGEST_QUOTE ? text.substring(0, LONGEST_QUOTE) + "..." : text;
-        return "'" + shown.replaceAll("\\p{Cc}", " ") + "'";
+        return "'" + shown(text) + "'";
+    }
+
+    /** The same without the quotes. */
+    public static String shown(String text) {
+        return (text.length() > LONGEST_QUOTE ? text.substring(0, LONGEST_QUOTE) + "..." : text)
+                .replaceAll("\\p{Cc}", " ");
     }
 }

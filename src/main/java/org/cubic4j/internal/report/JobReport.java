@@ -1,6 +1,7 @@
 package org.cubic4j.internal.report;
 
 import java.awt.image.BufferedImage;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
@@ -21,6 +22,8 @@ import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.job.Inspection;
 import org.cubic4j.internal.experiment.job.Job;
 import org.cubic4j.internal.experiment.job.TrainingRun;
+import org.cubic4j.internal.experiment.job.quality.Assessment;
+import org.cubic4j.internal.experiment.job.quality.Scores.Figure;
 import org.cubic4j.internal.training.Heat;
 import org.cubic4j.internal.training.Verdict;
 import org.jspecify.annotations.Nullable;
@@ -67,27 +70,23 @@ public record JobReport(
     public List<String> train(String method, TrainingRun.Result result) {
         Curve.Point best = result.curve().get(result.bestEpoch());
         int epochs = result.curve().size() - 1;
-        boolean classifies = job.learner.encoding.task() == Task.CLASSIFICATION;
-        double quality = job.quality();
         String judged = job.validationRows() == 0 ? "training" : "validation";
-        List<String> findings = List.of(
-                "Trained with " + method + " for " + epochs + " epochs"
-                        + (result.stoppedEarly() ? ", when the " + judged + " loss had stopped falling." : "."),
-                String.format(
-                        Locale.ROOT,
-                        "model.zip holds the weights after epoch %d: training loss %.4g%s.",
-                        result.bestEpoch(),
-                        best.trainLoss(),
-                        job.validationRows() == 0
-                                ? ""
-                                : String.format(Locale.ROOT, ", validation loss %.4g", best.testLoss())),
-                String.format(
-                        Locale.ROOT,
-                        classifies
-                                ? "It gets %.1f%% of the %s rows right."
-                                : "Its root mean square error is %.4g on the %s rows.",
-                        classifies ? 100 * quality : quality,
-                        judged));
+        Optional<Assessment> assessment = job.assess(interrupted);
+        Optional<QualityReport> quality = assessment.map(found -> new QualityReport(found, judged));
+        boolean classifies = job.learner.encoding.task() == Task.CLASSIFICATION;
+        double headline = assessment
+                .map(found ->
+                        found.network().figures().getOrDefault(classifies ? Figure.ACCURACY : Figure.RMSE, Double.NaN))
+                .orElseGet(job::reconstructionError);
+        List<String> findings = new ArrayList<>(outcome(method, result, judged));
+        findings.add(String.format(
+                Locale.ROOT,
+                classifies
+                        ? "It gets %.1f%% of the %s rows right."
+                        : "Its root mean square error is %.4g on the %s rows.",
+                classifies ? 100 * headline : headline,
+                judged));
+        quality.ifPresent(found -> findings.addAll(found.warnings()));
         folder.writeCurves(List.of(new OutputFolder.Series("train", "default", method, seed, result.curve())));
         Map<String, @Nullable Object> fields = new HashMap<>();
         fields.put("method", method);
@@ -96,29 +95,50 @@ public record JobReport(
         fields.put("train_loss", best.trainLoss());
         fields.put("validation_loss", job.validationRows() == 0 ? null : best.testLoss());
         fields.put(
-                (job.validationRows() == 0 ? "train" : "validation") + (classifies ? "_accuracy" : "_rmse"), quality);
+                (job.validationRows() == 0 ? "train" : "validation") + (classifies ? "_accuracy" : "_rmse"), headline);
+        quality.ifPresent(found -> fields.put("quality", found.fields()));
         fields.put("failure", result.failure().isEmpty() ? null : result.failure());
         Page page = begin("train", "Training on", findings, fields);
         if (!result.failure().isEmpty()) {
             page.warning(result.failure());
         }
-        page.picture("loss.png", "Training and validation loss by epoch", () -> {
-            LossPlot plot = new LossPlot("Training with " + method, "Epochs", "Loss");
-            double[] x = IntStream.rangeClosed(0, epochs).asDoubleStream().toArray();
-            plot.add(
-                    "Training",
-                    0,
-                    x,
-                    result.curve().stream().mapToDouble(Curve.Point::trainLoss).toArray());
-            plot.add(
-                    "Validation",
-                    1,
-                    x,
-                    result.curve().stream().mapToDouble(Curve.Point::testLoss).toArray());
-            return plot.logarithmic().draw();
-        });
+        quality.ifPresent(found -> found.addTo(page));
+        page.heading("Training");
+        page.picture("loss.png", "Training and validation loss by epoch", () -> losses(method, result.curve()));
         end(page);
-        return findings;
+        return Stream.concat(findings.stream(), quality.stream().flatMap(found -> found.lines().stream()))
+                .toList();
+    }
+
+    private List<String> outcome(String method, TrainingRun.Result result, String judged) {
+        Curve.Point best = result.curve().get(result.bestEpoch());
+        return List.of(
+                "Trained with " + method + " for " + (result.curve().size() - 1) + " epochs"
+                        + (result.stoppedEarly() ? ", when the " + judged + " loss had stopped falling." : "."),
+                String.format(
+                        Locale.ROOT,
+                        "model.zip holds the weights after epoch %d: training loss %.4g%s.",
+                        result.bestEpoch(),
+                        best.trainLoss(),
+                        job.validationRows() == 0
+                                ? ""
+                                : String.format(Locale.ROOT, ", validation loss %.4g", best.testLoss())));
+    }
+
+    private static BufferedImage losses(String method, List<Curve.Point> curve) {
+        LossPlot plot = new LossPlot("Training with " + method, "Epochs", "Loss");
+        double[] x = IntStream.range(0, curve.size()).asDoubleStream().toArray();
+        plot.add(
+                "Training",
+                0,
+                x,
+                curve.stream().mapToDouble(Curve.Point::trainLoss).toArray());
+        plot.add(
+                "Validation",
+                1,
+                x,
+                curve.stream().mapToDouble(Curve.Point::testLoss).toArray());
+        return plot.logarithmic().draw();
     }
 
     public List<String> compare(List<Heat> heats) {

@@ -105,6 +105,12 @@ final class LossPlot {
             chart.getStyler()
                     .setYAxisLogarithmic(true)
                     .setYAxisDecimalPattern(losses.getMin() < 1e-4 ? "0E0" : "0.#####");
+            // Only powers of ten get a label, and a short axis might hold just one.
+            if (Math.floor(Math.log10(losses.getMax())) == Math.ceil(Math.log10(losses.getMin()))) {
+                range(
+                        Math.pow(10, Math.floor(Math.log10(losses.getMin()))),
+                        Math.pow(10, Math.ceil(Math.log10(losses.getMax()))));
+            }
         }
         return this;
     }
@@ -137,6 +143,18 @@ final class LossPlot {
 
     void add(String label, int look, double[] x, double[] y) {
         emphasise(series(label, x, y), look);
+    }
+
+    void addPoints(String label, int look, double[] x, double[] y) {
+        Color colour = COLOURS.get(look);
+        XYSeries points = series(label, x, y);
+        // XChart leaves a marker too little room in the legend.
+        points.setShowInLegend(false);
+        points.setXYSeriesRenderStyle(XYSeries.XYSeriesRenderStyle.Scatter)
+                .setMarker(SeriesMarkers.CIRCLE)
+                .setMarkerColor(new Color(colour.getRed(), colour.getGreen(), colour.getBlue(), 2 * FAINT));
+        // A user's numbers may be of any size.
+        chart.getStyler().setXAxisDecimalPattern(null).setYAxisDecimalPattern(null);
     }
 
     private static void emphasise(XYSeries series, int look) {

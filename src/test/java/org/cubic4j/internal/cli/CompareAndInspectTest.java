@@ -127,13 +127,13 @@ class CompareAndInspectTest extends CommandFixture {
     })
     void eachModelLoadsAndFitsItsData(String file, int outputs) throws IOException {
         SavedModel saved = SavedModel.read(Path.of("models", file), 1, false);
-        Column number = new Column("x", 0, 1, List.of());
+        Column number = new Column("x", 0, 1, List.of(), null);
         Encoding encoding = new Encoding(
                 1,
                 Task.REGRESSION,
                 List.of(number, number),
                 outputs == 1 ? null : new Encoding.Pixels(1, 28, 28, 255),
-                new Column("y", 0, 1, Collections.nCopies(outputs, "")),
+                new Column("y", 0, 1, Collections.nCopies(outputs, ""), null),
                 null,
                 null);
         Source unused = Source.open(

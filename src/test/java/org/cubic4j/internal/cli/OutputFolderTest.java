@@ -101,6 +101,7 @@ class OutputFolderTest extends CommandFixture {
                         "model.zip",
                         "report.html",
                         "loss.png",
+                        "predicted.png",
                         "curves.csv",
                         "summary.json");
     }

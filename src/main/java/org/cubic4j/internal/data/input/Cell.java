@@ -61,7 +61,7 @@ public record Cell(String text, double number) {
         return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
     }
 
-    boolean isMissing() {
+    public boolean isMissing() {
         return text.isEmpty();
     }
 

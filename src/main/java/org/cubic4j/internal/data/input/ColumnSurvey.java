@@ -40,12 +40,12 @@ final class ColumnSurvey {
     private final TreeSet<Double> values = new TreeSet<>();
     // How each of those values was first written, where a cell said so.
     private final Map<Double, String> written = new HashMap<>();
+    private final Moments moments = new Moments();
+    private final WildValues wild = new WildValues();
     private @Nullable String twoSpellings;
     private long present;
     private long numbers;
     private long dates;
-    private double mean;
-    private double squares;
     private boolean whole = true;
     private boolean prose;
     private boolean repeats;
@@ -63,9 +63,8 @@ final class ColumnSurvey {
         if (copies > 0) {
             present += copies;
             numbers += copies;
-            double gap = value - mean;
-            mean += gap * copies / numbers;
-            squares += copies * gap * (value - mean);
+            moments.add(value, copies);
+            wild.add(value, copies);
             whole &= value == Math.rint(value);
             lowest = Math.min(lowest, value);
             highest = Math.max(highest, value);
@@ -162,17 +161,17 @@ final class ColumnSurvey {
             throw new BadInputException("Cannot keep the column " + Numbers.quoted(name)
                     + ": it is empty, free text, or has over " + MOST_CATEGORIES + " categories");
         }
-        return isNumeric() ? asNumbers() : asCategories();
+        return isNumeric() ? wild.tamed(name).orElseGet(this::asNumbers) : asCategories();
     }
 
     private Column asNumbers() {
-        double deviation = Math.sqrt(squares / numbers);
+        double deviation = moments.deviation();
         if (!Double.isFinite(deviation)) {
             throw new BadInputException("The numbers of " + Numbers.quoted(name) + " are too large to standardise");
         }
         // Dividing by its deviation would blow a rare indicator up.
         boolean indicator = whole && values.first() >= 0 && values.last() <= 1;
-        return new Column(name, mean, deviation > 0 && !indicator ? deviation : 1, List.of());
+        return new Column(name, moments.mean(), deviation > 0 && !indicator ? deviation : 1, List.of(), null);
     }
 
     private Column asCategories() {
@@ -181,7 +180,8 @@ final class ColumnSurvey {
                 0,
                 1,
                 Stream.concat(values.stream().map(this::asCode), spellings.values().stream())
-                        .toList());
+                        .toList(),
+                null);
     }
 
     // Leading zeros belong to a code, such as a postcode, and a last minus to a grade.

@@ -8,9 +8,8 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Map;
-import java.util.Objects;
 import java.util.UUID;
+import java.util.function.ToDoubleFunction;
 import java.util.zip.CRC32;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
@@ -30,11 +29,13 @@ public final class RowStore implements AutoCloseable {
     // A row is its features, and then its label as a class's number or a standardised value.
     private final ByteBuffer row;
     private final CRC32 checksum = new CRC32();
+    private final int[] classSizes;
     private int size;
     private long unlabelled;
 
     private RowStore(Encoding encoding, Path folder) throws IOException {
         this.encoding = encoding;
+        classSizes = new int[encoding.task() == Task.CLASSIFICATION ? encoding.outputs() : 0];
         file = FileChannel.open(
                 folder.resolve(".rows-" + UUID.randomUUID()),
                 StandardOpenOption.CREATE_NEW,
@@ -62,23 +63,22 @@ public final class RowStore implements AutoCloseable {
 
     private void fill(Source source) {
         Column label = encoding.label();
-        Map<String, Integer> classes = label == null ? Map.of() : label.positions();
+        ToDoubleFunction<Cell> targets = label == null ? cell -> 0 : label.targets();
         ByteBuffer pending = ByteBuffer.allocate(BUFFER_BYTES + row.capacity()).order(ByteOrder.LITTLE_ENDIAN);
         source.read(encoding, (features, cell) -> {
             if (label != null && cell.isMissing()) {
                 unlabelled++;
                 return;
             }
-            float value = label == null
-                    ? 0
-                    : label.hasCategories()
-                            ? Objects.requireNonNullElse(cell.placeIn(classes), -1)
-                            : label.standardised(cell.number());
-            if (label != null && (label.hasCategories() ? value < 0 : !Float.isFinite(value))) {
+            float value = (float) targets.applyAsDouble(cell);
+            if (!Float.isFinite(value)) {
                 throw new BadInputException(source.path + ", row " + (size + unlabelled + 1)
                         + ": the model knows no label " + Numbers.quoted(cell.key()));
             } else if (++size > MOST_ROWS) {
                 throw new BadInputException(source.path + " is past the limit of " + MOST_ROWS + " rows");
+            }
+            if (classSizes.length > 0) {
+                classSizes[(int) value]++;
             }
             pending.asFloatBuffer().put(features).put(value);
             if (pending.position(pending.position() + row.capacity()).position() >= BUFFER_BYTES) {
@@ -109,6 +109,16 @@ public final class RowStore implements AutoCloseable {
         return size;
     }
 
+    /** The rows of each class; empty for other tasks. */
+    public int[] classSizes() {
+        return classSizes.clone();
+    }
+
+    public int classOf(int index) {
+        load(index);
+        return (int) row.getFloat(row.capacity() - Float.BYTES);
+    }
+
     /** Equal for equal rows in equal order. */
     public long checksum() {
         return checksum.getValue();
@@ -123,11 +133,8 @@ public final class RowStore implements AutoCloseable {
         for (int i = 0; i < indices.length; i++) {
             load(indices[i]);
             row.asFloatBuffer().get(features, i * width, width);
-            float value = row.getFloat(width * Float.BYTES);
-            if (label != null && label.hasCategories()) {
-                labels[i * label.width() + (int) value] = 1;
-            } else if (label != null) {
-                labels[i] = value;
+            if (label != null) {
+                label.spread(row.getFloat(width * Float.BYTES), labels, i);
             }
         }
         return new DataSet(matrix(features, indices.length), matrix(labels, indices.length));

@@ -19,12 +19,19 @@ import org.nd4j.shade.jackson.databind.ObjectMapper;
  * @param checksum of the encoded rows
  * @param batch the next of the epoch under way
  * @param curve a point for the start and for each finished epoch
+ * @param stratified whether the rows held out keep the classes' shares; absent in format 1
  */
 public record Checkpoint(
-        int format, Map<String, String> flags, long checksum, int batch, Curve.Point work, List<Curve.Point> curve) {
+        int format,
+        Map<String, String> flags,
+        long checksum,
+        int batch,
+        Curve.Point work,
+        List<Curve.Point> curve,
+        boolean stratified) {
     public static final String FILE = "checkpoint.zip";
 
-    static final int FORMAT = 1;
+    static final int FORMAT = 2;
 
     private static final String ENTRY = "cubic4j-run.json";
     private static final String BEST = "cubic4j-best.bin";

@@ -1,17 +1,21 @@
 package org.cubic4j.internal.experiment.job;
 
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
 import java.util.Iterator;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.math3.random.Well19937c;
 import org.apache.commons.math3.util.MathArrays;
-import org.cubic4j.internal.data.input.Column;
 import org.cubic4j.internal.data.input.RowStore;
+import org.cubic4j.internal.data.input.Task;
+import org.cubic4j.internal.experiment.job.quality.Assessment;
 import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.training.Heat;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
@@ -27,18 +31,48 @@ public final class Job implements Heat.Course, AutoCloseable {
     public final Learner learner;
     final RowStore rows;
     final long seed;
+    final boolean stratified;
     private final int[] train;
     private final int[] validation;
 
-    /** Takes over the rows. With a share of 0, the training rows also serve for validation. */
-    public Job(Learner learner, RowStore rows, double heldOut, long seed) {
+    /**
+     * Takes over the rows. With a share of 0, the training rows also serve for validation.
+     *
+     * @param stratified whether the rows held out keep the classes' shares; they do not in a checkpoint of format 1
+     */
+    public Job(Learner learner, RowStore rows, double heldOut, long seed, boolean stratified) {
         this.learner = learner;
         this.rows = rows;
         this.seed = seed;
+        this.stratified = stratified;
         int[] order = shuffled(MathArrays.natural(rows.size()), Seeds.derive(seed, "split", 0));
         int count = (int) Math.min(Math.min(MOST_HELD_OUT, order.length - 1), Math.ceil(heldOut * order.length));
-        validation = Arrays.copyOf(order, count);
-        train = Arrays.copyOfRange(order, count, order.length);
+        validation = stratified && learner.encoding.task() == Task.CLASSIFICATION
+                ? firstOfEachClass(order, count)
+                : Arrays.copyOf(order, count);
+        BitSet held = new BitSet();
+        Arrays.stream(validation).forEach(held::set);
+        train = Arrays.stream(order).filter(row -> !held.get(row)).toArray();
+    }
+
+    // Each place goes to the class that is furthest below its share, but no class gives up its last row.
+    private int[] firstOfEachClass(int[] order, int count) {
+        int[] sizes = rows.classSizes();
+        int[] places = new int[sizes.length];
+        for (int i = 0; i < count; i++) {
+            IntStream.range(0, sizes.length)
+                    .filter(c -> places[c] < sizes[c] - 1)
+                    .boxed()
+                    .max(Comparator.comparingDouble(c -> (double) count * sizes[c] / order.length - places[c]))
+                    .ifPresent(c -> places[c]++);
+        }
+        int[] chosen = new int[Arrays.stream(places).sum()];
+        for (int i = 0, filled = 0; filled < chosen.length; i++) {
+            if (places[rows.classOf(order[i])]-- > 0) {
+                chosen[filled++] = order[i];
+            }
+        }
+        return chosen;
     }
 
     private static int[] shuffled(int[] rows, long seed) {
@@ -59,11 +93,17 @@ public final class Job implements Heat.Course, AutoCloseable {
         return (train.length + BATCH - 1) / BATCH;
     }
 
-    private Iterator<DataSet> parts(int[] order, int first, int size) {
+    private Stream<DataSet> encoded(int[] order, int first, int size) {
         return IntStream.range(first, (order.length + size - 1) / size)
-                .mapToObj(i -> learner.batch(
-                        rows.get(Arrays.copyOfRange(order, i * size, Math.min(order.length, (i + 1) * size)))))
-                .iterator();
+                .mapToObj(i -> rows.get(Arrays.copyOfRange(order, i * size, Math.min(order.length, (i + 1) * size))));
+    }
+
+    private Iterator<DataSet> parts(int[] order, int first, int size) {
+        return encoded(order, first, size).map(learner::batch).iterator();
+    }
+
+    private int[] firstTraining(int most) {
+        return Arrays.copyOf(train, Math.min(train.length, most));
     }
 
     /** Returns an epoch's batches from one of them on. */
@@ -78,7 +118,7 @@ public final class Job implements Heat.Course, AutoCloseable {
 
     /** A fixed subset of the training rows. */
     Iterator<DataSet> measured() {
-        return parts(Arrays.copyOf(train, Math.min(train.length, TRAIN_ROWS_MEASURED)), 0, ROWS_PER_PART);
+        return parts(firstTraining(TRAIN_ROWS_MEASURED), 0, ROWS_PER_PART);
     }
 
     /** All the training rows, for the methods that hold them in memory. */
@@ -86,8 +126,8 @@ public final class Job implements Heat.Course, AutoCloseable {
         return new ExistingDataSetIterator(() -> parts(train, 0, 10 * ROWS_PER_PART));
     }
 
-    private Iterator<DataSet> judged() {
-        return validation.length == 0 ? measured() : parts(validation, 0, ROWS_PER_PART);
+    private int[] judged() {
+        return validation.length == 0 ? firstTraining(TRAIN_ROWS_MEASURED) : validation;
     }
 
     @Override
@@ -97,33 +137,33 @@ public final class Job implements Heat.Course, AutoCloseable {
 
     @Override
     public double validationLoss(Net net) {
-        return net.meanScore(judged());
+        return net.meanScore(parts(judged(), 0, ROWS_PER_PART));
     }
 
-    /**
-     * On the validation rows: a classifier's share of right answers, or else the root mean square error in the label's
-     * units.
-     */
-    public double quality() {
-        Column label = learner.encoding.label();
-        boolean classifies = label != null && label.hasCategories();
+    /** Sets the network beside simple rivals on the validation rows. An autoencoder has none. */
+    public Optional<Assessment> assess(boolean hurried) {
+        return Optional.ofNullable(learner.encoding.label())
+                .map(label -> Assessment.of(
+                        learner.encoding,
+                        most -> rows.get(firstTraining(most)),
+                        encoded(judged(), 0, ROWS_PER_PART).iterator(),
+                        learner::output,
+                        hurried));
+    }
+
+    /** An autoencoder's root mean square error on the validation rows. */
+    public double reconstructionError() {
         double sum = 0;
         long count = 0;
-        for (Iterator<DataSet> parts = judged(); parts.hasNext(); ) {
+        for (Iterator<DataSet> parts = parts(judged(), 0, ROWS_PER_PART); parts.hasNext(); ) {
             DataSet part = parts.next();
             INDArray output = learner.net
                     .output(part.getFeatures())
                     .reshape(part.getLabels().shape());
-            sum += classifies
-                    ? output.argMax(1)
-                            .eq(part.getLabels().argMax(1))
-                            .castTo(DataType.DOUBLE)
-                            .sumNumber()
-                            .doubleValue()
-                    : output.squaredDistance(part.getLabels());
-            count += classifies ? part.numExamples() : output.length();
+            sum += output.squaredDistance(part.getLabels());
+            count += output.length();
         }
-        return classifies ? sum / count : Math.sqrt(sum / count) * (label == null ? 1 : label.scale());
+        return Math.sqrt(sum / count);
     }
 
     @Override

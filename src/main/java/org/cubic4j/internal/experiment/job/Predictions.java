@@ -10,6 +10,10 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVPrinter;
@@ -20,8 +24,10 @@ import org.cubic4j.internal.data.input.Column;
 import org.cubic4j.internal.data.input.RowStore;
 import org.cubic4j.internal.data.input.Source;
 import org.cubic4j.internal.data.input.Task;
+import org.cubic4j.internal.experiment.job.quality.Scores;
 import org.cubic4j.internal.io.AtomicFile;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Writes a model's answers for some rows as CSV. A row that holds no data gets an empty answer, so all line up. */
 public final class Predictions implements Source.Sink {
@@ -41,6 +47,19 @@ public final class Predictions implements Source.Sink {
     private long rows;
     private long answered;
     private int fieldCount;
+    // Each waiting row's label as a number, or NaN.
+    private final float[] targets;
+    private final ToDoubleFunction<Cell> targetOf;
+    private final Optional<Scores> scores;
+    private long unknownLabels;
+
+    /**
+     * What was written.
+     *
+     * @param rows those with data
+     * @param scores on the rows that have a label, if any do
+     */
+    public record Result(long rows, Optional<Scores> scores, long unknownLabels) {}
 
     private Predictions(Learner learner, boolean reconstructs, CSVPrinter out, Iterator<String> names) {
         this.reconstructs = reconstructs;
@@ -50,19 +69,22 @@ public final class Predictions implements Source.Sink {
         int width = learner.encoding.features();
         places = new long[Math.max(1, Math.min(1000, ENTRIES_AT_ONCE / width))];
         pending = new float[places.length * width];
+        targets = new float[places.length];
+        Column label = learner.encoding.label();
+        targetOf = label == null ? cell -> Double.NaN : label.targets();
+        scores = Optional.ofNullable(label).map(Scores::new);
     }
 
     /**
-     * Replaces the file atomically, and returns the number of rows with data.
+     * Replaces the file atomically.
      *
      * @param asked the task that the user named; rows without labels do not make a foreign model an autoencoder
      */
-    public static long write(Learner learner, @Nullable Task asked, Source source, Path file) {
+    public static Result write(Learner learner, @Nullable Task asked, Source source, Path file) {
         boolean reconstructs =
                 learner.encoding.label() == null && (learner.broughtEncoding || asked == Task.AUTOENCODER);
-        long[] rows = {0};
+        AtomicReference<Result> result = new AtomicReference<>();
         try {
-
             AtomicFile.write(file, temporary -> {
                 try (CSVPrinter out = CSVFormat.RFC4180
                         .builder()
@@ -73,17 +95,20 @@ public final class Predictions implements Source.Sink {
                             learner, reconstructs, out, source.rowNames().iterator());
                     source.read(learner.encoding, predictions);
                     predictions.flush();
-                    rows[0] = predictions.answered;
-                    if (rows[0] == 0) {
+                    if (predictions.answered == 0) {
                         throw new BadInputException("The data has a header but no rows");
                     }
                     predictions.fillUpTo(predictions.seen);
+                    result.set(new Result(
+                            predictions.answered,
+                            predictions.scores.filter(scores -> scores.rows() > 0),
+                            predictions.unknownLabels));
                 }
             });
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot write " + file + " (" + e + ")", e);
         }
-        return rows[0];
+        return Objects.requireNonNull(result.get());
     }
 
     /** Keeps a spreadsheet from running a user's text as a formula. */
@@ -99,6 +124,8 @@ public final class Predictions implements Source.Sink {
     @Override
     public void accept(float[] features, Cell label) {
         places[waiting] = ++seen;
+        targets[waiting] = (float) targetOf.applyAsDouble(label);
+        unknownLabels += scores.isPresent() && !label.isMissing() && !Float.isFinite(targets[waiting]) ? 1 : 0;
         System.arraycopy(features, 0, pending, waiting++ * features.length, features.length);
         if (waiting * features.length == pending.length) {
             flush();
@@ -110,10 +137,10 @@ public final class Predictions implements Source.Sink {
             return;
         }
         int width = learner.encoding.features();
-        float[] outputs = learner.output(RowStore.matrix(Arrays.copyOf(pending, waiting * width), waiting))
-                .data()
-                .asFloat();
+        INDArray answers = learner.output(RowStore.matrix(Arrays.copyOf(pending, waiting * width), waiting));
+        float[] outputs = answers.data().asFloat();
         int count = outputs.length / waiting;
+        scores.filter(kept -> kept.label.width() == count).ifPresent(kept -> score(kept, answers));
         try {
             for (int i = 0; i < waiting; i++) {
                 Map<String, Object> fields = new LinkedHashMap<>();
@@ -134,6 +161,19 @@ public final class Predictions implements Source.Sink {
             throw new UncheckedIOException(e);
         }
         waiting = 0;
+    }
+
+    private void score(Scores kept, INDArray answers) {
+        int[] labelled = IntStream.range(0, waiting)
+                .filter(i -> Float.isFinite(targets[i]))
+                .toArray();
+        float[] labels = new float[labelled.length * kept.label.width()];
+        for (int i = 0; i < labelled.length; i++) {
+            kept.label.spread(targets[labelled[i]], labels, i);
+        }
+        if (labelled.length > 0) {
+            kept.add(RowStore.matrix(labels, labelled.length), answers.getRows(labelled));
+        }
     }
 
     private void fillUpTo(long last) throws IOException {
@@ -163,7 +203,7 @@ public final class Predictions implements Source.Sink {
             IntStream.range(0, output.length)
                     .forEach(j -> fields.put("probability_" + label.categories().get(j), output[j]));
         } else {
-            fields.put("prediction", label.mean() + label.scale() * output[0]);
+            fields.put("prediction", label.inOwnUnits(output[0]));
         }
     }
 }

@@ -241,7 +241,8 @@ public final class TrainingRun {
                         job.rows.checksum(),
                         batch,
                         new Curve.Point(steps, oracleCalls, seconds, 0, 0),
-                        curve)
+                        curve,
+                        job.stratified)
                 .write(plan.folder.resolve(Checkpoint.FILE), job.learner.saved, best, plan.clearEarlierRun);
         // Saving a large state takes seconds, and gets at most a tenth of the time.
         long now = System.nanoTime();

@@ -223,7 +223,7 @@ class SourceTest {
 
     @Test
     void aStoredCategoryThatLooksLikeANumberIsStillFound() {
-        Map<String, Integer> positions = new Column("grade", 0, 1, List.of("-2", "2-", "b")).positions();
+        Map<String, Integer> positions = new Column("grade", 0, 1, List.of("-2", "2-", "b"), null).positions();
         assertThat(Stream.of("-2.0", "2-", "B"))
                 .map(text -> Cell.read(text, false).placeIn(positions))
                 .containsExactly(0, 1, 2);
@@ -252,6 +252,16 @@ class SourceTest {
                     .isEqualTo(clean);
         }
         assertThat(notes).filteredOn(note -> note.contains("numbers the rows")).hasSize(8);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"999999", "-1e200"})
+    void oneWildValueIsCappedAndDoesNotFlattenItsColumn(String wild) throws IOException {
+        for (int pairs : new int[] {10, 500}) {
+            assertThat(read("x,y\n" + wild + ",a\n" + "1,a\n3,b\n".repeat(pairs), "y"))
+                    .startsWith(wild.startsWith("-") ? "-5.000 a" : "5.000 a", "-1.000 a", "1.000 b");
+        }
+        assertThat(read("x,y\n7,a\n" + "0,b\n".repeat(100), "y")).startsWith("10.000 a");
     }
 
     @Test
