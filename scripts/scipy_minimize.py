@@ -1,11 +1,11 @@
-"""Runs SciPy's trust-region solvers on functions that the caller evaluates over the standard streams."""
+"""Runs SciPy's trust-region and least-squares solvers on functions that the caller evaluates over the standard streams."""
 
 import sys
 import warnings
 
 import numpy as np
 import scipy
-from scipy.optimize import minimize
+from scipy.optimize import least_squares, minimize
 
 
 def ask(kind, *vectors):
@@ -38,12 +38,26 @@ def solve(method, start):
     return lowest
 
 
+def fit(method, start):
+    """Returns the parameters, from residuals alone. The default tolerances of 1e-8 stop short of six digits."""
+    tolerances = {"ftol": 1e-15, "xtol": 1e-15, "gtol": 1e-15}
+    name, differences = method.split("/")
+    try:
+        return least_squares(
+            lambda x: ask("residuals", x), start, differences, method=name, max_nfev=100_000, **tolerances
+        ).x
+    except (ValueError, np.linalg.LinAlgError):
+        return start
+
+
 def main():
     warnings.simplefilter("ignore")
     print("SciPy", scipy.__version__, flush=True)
     while line := sys.stdin.readline():
         method, *start = line.split()
-        print("done", solve(method, np.array(start, dtype=float)), flush=True)
+        point = np.array(start, dtype=float)
+        answer = fit(method, point) if "/" in method else [solve(method, point)]
+        print("done", *(repr(float(entry)) for entry in answer), flush=True)
 
 
 if __name__ == "__main__":

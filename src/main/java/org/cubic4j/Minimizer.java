@@ -5,9 +5,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Engine;
+import org.cubic4j.core.LeastSquaresFit;
 import org.cubic4j.core.Minimum;
 import org.cubic4j.core.SmoothFunction;
 import org.cubic4j.core.StepReport;
@@ -21,6 +23,8 @@ import org.cubic4j.internal.problem.Minimisation;
 import org.cubic4j.internal.problem.NetworkProblem;
 import org.cubic4j.internal.problem.Problem;
 import org.cubic4j.internal.problem.Recipe;
+import org.cubic4j.internal.problem.fit.CubicGaussNewton;
+import org.cubic4j.internal.problem.fit.Residuals;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
@@ -58,6 +62,33 @@ public final class Minimizer {
     /** Minimises from a start, which stays unchanged. */
     public Minimum minimize(SmoothFunction function, double... start) {
         return run(() -> FunctionObjective.problem(Objects.requireNonNull(function, "function"), start));
+    }
+
+    /**
+     * Minimises the sum of some residuals' squares, as in fitting a curve, and gives the parameters' errors. The
+     * Jacobian comes from differences.
+     *
+     * <pre>{@code
+     * LeastSquaresFit fit = new Minimizer().leastSquares(p -> residuals(p), 1.0, 0.5);
+     * }</pre>
+     *
+     * @param residuals gives equally many for any parameters; they may be NaN outside the model's domain
+     * @throws IllegalArgumentException naming a residual that is not finite at the start
+     * @throws IllegalStateException if these settings name another algorithm, or a subsolver
+     */
+    public LeastSquaresFit leastSquares(Function<double[], double[]> residuals, double... start) {
+        return CubicGaussNewton.fit(
+                new Residuals(Objects.requireNonNull(residuals, "residuals"), null), start, minimisation);
+    }
+
+    /** The same with a Jacobian, which has a row for each residual and a column for each parameter. */
+    public LeastSquaresFit leastSquares(
+            Function<double[], double[]> residuals, Function<double[], double[][]> jacobian, double... start) {
+        return CubicGaussNewton.fit(
+                new Residuals(
+                        Objects.requireNonNull(residuals, "residuals"), Objects.requireNonNull(jacobian, "jacobian")),
+                start,
+                minimisation);
     }
 
     /** Minimises a scalar over the graph's floating-point VARIABLEs, and leaves them at the answer. */

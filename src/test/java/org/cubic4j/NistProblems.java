@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.analysis.differentiation.DerivativeStructure;
 
@@ -28,6 +29,28 @@ final class NistProblems {
             double sumOfSquares) {
         DerivativeStructure residual(DerivativeStructure[] b, int row) {
             return NistProblems.model(model, b, rows.get(row)[1]).subtract(rows.get(row)[0]);
+        }
+
+        private Stream<DerivativeStructure> all(double[] p, int order) {
+            DerivativeStructure[] b = IntStream.range(0, p.length)
+                    .mapToObj(i -> new DerivativeStructure(p.length, order, i, p[i]))
+                    .toArray(DerivativeStructure[]::new);
+            return IntStream.range(0, rows.size()).mapToObj(row -> residual(b, row));
+        }
+
+        double[] residuals(double[] p) {
+            return all(p, 0).mapToDouble(DerivativeStructure::getValue).toArray();
+        }
+
+        double[][] jacobian(double[] p) {
+            return all(p, 1)
+                    .map(residual -> Arrays.copyOfRange(residual.getAllDerivatives(), 1, p.length + 1))
+                    .toArray(double[][]::new);
+        }
+
+        /** Tells whether every parameter has six digits of its certified value. */
+        boolean isSolvedBy(double[] p) {
+            return IntStream.range(0, p.length).allMatch(i -> Math.abs(p[i] / certified[i] - 1) <= 1e-6);
         }
 
         TestProblem problem() {

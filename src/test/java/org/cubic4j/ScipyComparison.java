@@ -9,16 +9,21 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.cubic4j.NistProblems.Regression;
 import org.cubic4j.core.SmoothFunction;
 import org.cubic4j.internal.experiment.Curve;
 
 /**
- * Prints the table of docs/minimizer.md. SciPy calls back for every evaluation, so both sides see the same function.
+ * Prints the tables of docs/minimizer.md. SciPy calls back for every evaluation, so both sides see the same function.
  */
 final class ScipyComparison {
     private static final List<String> SOLVERS = List.of("cubic4j", "trust-krylov", "trust-exact");
+    private static final List<String> FITTERS =
+            List.of("cubic4j", "lm/2-point", "trf/2-point", "trf/3-point", "dogbox/2-point", "dogbox/3-point");
 
     private ScipyComparison() {}
 
@@ -48,6 +53,15 @@ final class ScipyComparison {
             counts[2]++;
             return problem.hessianTimes(x, v);
         }
+
+        double[] answer(String kind, double[] numbers) {
+            double[] x = Arrays.copyOf(numbers, problem.start.length);
+            return switch (kind) {
+                case "value" -> new double[] {value(x)};
+                case "gradient" -> gradient(x);
+                default -> hessianTimes(x, Arrays.copyOfRange(numbers, x.length, numbers.length));
+            };
+        }
     }
 
     /** Takes a Python with SciPy, the script, and the folder of NIST's files. */
@@ -62,6 +76,9 @@ final class ScipyComparison {
         try (BufferedReader in = python.inputReader();
                 PrintWriter out = new PrintWriter(python.outputWriter(), true)) {
             System.out.println(in.readLine());
+            for (String fitter : FITTERS) {
+                printFits(fitter, NistProblems.regressions(Path.of(arguments[2])), in, out);
+            }
             for (Map.Entry<String, List<TestProblem>> set : sets.entrySet()) {
                 for (String solver : SOLVERS) {
                     List<Counted> runs =
@@ -72,7 +89,7 @@ final class ScipyComparison {
                                 ? new Minimizer()
                                         .minimize(run, run.problem.start)
                                         .value()
-                                : serve(solver, run, in, out);
+                                : serve(solver, run.problem.start, run::answer, in, out)[0];
                         if (!run.problem.isSolvedBy(value)) {
                             missed.add(run.problem);
                         }
@@ -92,14 +109,48 @@ final class ScipyComparison {
         }
     }
 
+    private static void printFits(String fitter, List<Regression> regressions, BufferedReader in, PrintWriter out)
+            throws IOException {
+        List<Long> counts = new ArrayList<>();
+        List<Regression> missed = new ArrayList<>();
+        for (Regression regression : regressions) {
+            long[] count = {0};
+            UnaryOperator<double[]> residuals = p -> {
+                count[0]++;
+                return regression.residuals(p);
+            };
+            double[] answer = fitter.equals("cubic4j")
+                    ? new Minimizer()
+                            .leastSquares(residuals, regression.start())
+                            .point()
+                    : serve(fitter, regression.start(), (kind, p) -> residuals.apply(p), in, out);
+            counts.add(count[0]);
+            if (!regression.isSolvedBy(answer)) {
+                missed.add(regression);
+            }
+        }
+        System.out.printf(
+                "| NIST from residuals | %s | %d of %d | %d | %d | %s%n",
+                fitter,
+                regressions.size() - missed.size(),
+                regressions.size(),
+                Math.round(Curve.median(counts, count -> count)),
+                counts.stream().mapToLong(count -> count).sum(),
+                missed);
+    }
+
     private static String text(double... numbers) {
         return Arrays.stream(numbers).mapToObj(Double::toString).collect(Collectors.joining(" "));
     }
 
-    private static double serve(String solver, Counted function, BufferedReader in, PrintWriter out)
+    private static double[] serve(
+            String solver,
+            double[] start,
+            BiFunction<String, double[], double[]> answer,
+            BufferedReader in,
+            PrintWriter out)
             throws IOException {
-        int size = function.problem.start.length;
-        out.println(solver + " " + text(function.problem.start));
+        out.println(solver + " " + text(start));
         while (true) {
             String[] words = in.readLine()
                     .replace("inf", "Infinity")
@@ -109,16 +160,10 @@ final class ScipyComparison {
                     .skip(1)
                     .mapToDouble(Double::parseDouble)
                     .toArray();
-            double[] x = Arrays.copyOf(numbers, size);
-            switch (words[0]) {
-                case "value" -> out.println(text(function.value(x)));
-                case "gradient" -> out.println(text(function.gradient(x)));
-                case "product" ->
-                    out.println(text(function.hessianTimes(x, Arrays.copyOfRange(numbers, size, 2 * size))));
-                default -> {
-                    return numbers[0];
-                }
+            if (words[0].equals("done")) {
+                return numbers;
             }
+            out.println(text(answer.apply(words[0], numbers)));
         }
     }
 }

@@ -83,6 +83,14 @@ public record Recipe(
         }
     }
 
+    /** Throws {@link IllegalStateException} for a setting that a least-squares fit would ignore. */
+    public void requireFitForLeastSquares() {
+        if (algorithm != Algorithm.ARC || subsolver != null) {
+            throw new IllegalStateException(
+                    "leastSquares has its own algorithm and subsolver. Leave those settings out.");
+        }
+    }
+
     /** The gradient norm that the algorithm aims at. */
     double epsilon() {
         return tolerance != 0 ? tolerance : ADAPTING.contains(algorithm) ? TOLERANCE : LOOSE_TOLERANCE;

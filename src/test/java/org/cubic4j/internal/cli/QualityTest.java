@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.io.IOException;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -102,5 +106,25 @@ class QualityTest extends CommandFixture {
         write("new.csv", "size,side\n500,north\n999999,north\n");
         run("predict ~run/model.zip ~new.csv --out ~run");
         assertThat(read("run/predictions.csv")).matches("row,prediction\n1,(.+)\n2,\\1\n");
+    }
+
+    @Test
+    void aCheckpointOfFormat1KeepsItsUnstratifiedSplit() throws IOException {
+        table("x,y", 200, i -> random.nextGaussian() + "," + i % 5);
+        run("train ~data.csv --label y --layers 2 --method sgd --epochs 1 --out ~run");
+        try (FileSystem zip = FileSystems.newFileSystem(home.resolve("run/checkpoint.zip"))) {
+            Path state = zip.getPath("cubic4j-run.json");
+            Files.writeString(
+                    state,
+                    Files.readString(state)
+                            .replace("\"format\":2", "\"format\":1")
+                            .replace(",\"stratified\":true", ""));
+        }
+        assertThat(figure("guess/accuracy")).isEqualTo(0.2);
+        for (int epochs : new int[] {2, 3}) {
+            run("train ~data.csv --resume --epochs " + epochs + " --out ~run");
+            // The class that is commonest in training is the rarest of those held out.
+            assertThat(figure("guess/accuracy")).isLessThan(0.2);
+        }
     }
 }
