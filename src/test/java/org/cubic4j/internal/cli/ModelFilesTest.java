@@ -170,6 +170,7 @@ class ModelFilesTest extends CommandFixture {
                 "batch-norm",
                 "default-float",
                 "default",
+                "depthwise",
                 "descent",
                 "differences",
                 "embedding",
