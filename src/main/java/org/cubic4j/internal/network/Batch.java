@@ -197,13 +197,21 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
         }
     }
 
-    /** Returns a hash of each example. */
-    public long[] hashRows(Kernels kernels) {
-        long[] hashes = new long[size()];
-        for (INDArray array : arrays) {
-            long[] ofArray = kernels.hashRows(array);
-            Arrays.setAll(hashes, i -> Seeds.derive(hashes[i], "array", ofArray[i]));
+    /** A hash of each example, and of its labels alone. Those are the same where no array is named as labels. */
+    public record Hashes(long[] examples, long[] labels) {}
+
+    public Hashes hashRows(Kernels kernels) {
+        long[] examples = new long[size()];
+        long[] labels = new long[size()];
+        boolean labelled = false;
+        for (int slot = 0; slot < arrays.size(); slot++) {
+            long[] ofArray = kernels.hashRows(arrays.get(slot));
+            Arrays.setAll(examples, i -> Seeds.derive(examples[i], "array", ofArray[i]));
+            if (layout.slots().get(slot).name().startsWith("labels")) {
+                Arrays.setAll(labels, i -> Seeds.derive(labels[i], "array", ofArray[i]));
+                labelled = true;
+            }
         }
-        return hashes;
+        return new Hashes(examples, labelled ? labels : examples);
     }
 }

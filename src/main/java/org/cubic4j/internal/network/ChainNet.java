@@ -146,12 +146,6 @@ final class ChainNet extends Net {
     }
 
     @Override
-    List<INDArray> infer() {
-        List<INDArray> activations = net.feedForward(false, false);
-        return List.of(activations.get(activations.size() - 1));
-    }
-
-    @Override
     public void ownConfiguration() {
         net.setLayerWiseConfigurations(net.getLayerWiseConfigurations().clone());
     }

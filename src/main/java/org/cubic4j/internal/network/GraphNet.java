@@ -150,11 +150,6 @@ final class GraphNet extends Net {
     }
 
     @Override
-    List<INDArray> infer() {
-        return List.of(graph.output(false, graph.getInputs(), graph.getInputMaskArrays()));
-    }
-
-    @Override
     public void ownConfiguration() {
         Internals.set(graph, "configuration", copyOfConfiguration());
     }

@@ -99,9 +99,6 @@ public abstract sealed class Net permits ChainNet, GraphNet {
     /** Returns the first output for one input, as in inference. */
     public abstract INDArray output(INDArray features);
 
-    /** Returns the outputs for the present input, as in inference. */
-    abstract List<INDArray> infer();
-
     /** Gives the network a configuration of its own, since users build several networks from one. */
     public abstract void ownConfiguration();
 

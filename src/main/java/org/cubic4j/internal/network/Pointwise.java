@@ -1,5 +1,6 @@
 package org.cubic4j.internal.network;
 
+import java.util.function.Supplier;
 import org.cubic4j.internal.linalg.Term;
 
 /**
@@ -14,4 +15,9 @@ public interface Pointwise {
 
     /** f''(z). */
     Term bend(Term z, Term a, Term slope);
+
+    /** Returns the adjoint of z, from that of a. */
+    default Term passBack(Supplier<Term> z, Term slope, Term adjoint) {
+        return slope.times(adjoint);
+    }
 }

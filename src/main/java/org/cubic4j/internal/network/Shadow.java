@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
-import org.cubic4j.internal.linalg.Kernels;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
@@ -79,12 +78,6 @@ public final class Shadow {
     /** The gradient summed over the examples. For a running statistic it holds DL4J's next change instead. */
     public INDArray summedGradient() {
         return copy.gradientView();
-    }
-
-    /** Tells whether DL4J's forward pass gives only finite outputs. */
-    public boolean infersFinitely(Batch batch, Kernels kernels) {
-        load(batch);
-        return copy.infer().stream().allMatch(kernels::isFinite);
     }
 
     private void load(Batch batch) {

@@ -25,25 +25,26 @@ import org.cubic4j.internal.state.Sections;
 public final class GatheringDriver implements Driver {
     // The weights may decay by this share before a step must answer.
     private static final double MOST_DECAY = 0.02;
+    // Fewer examples than this can be read from their gradient. A whole pass gives up its exactness only for one.
+    private static final int TELLING = 8;
 
     private final KroneckerCubic<Sample> run;
     private final SampleSizes sizes;
     private final boolean separable;
     private final boolean noisy;
     private final Kernels kernels;
-    private final long seed;
     private final RepeatDetector repeats;
     private final ChangeDetector changes = new ChangeDetector();
+    private final LabelRuns runs = new LabelRuns();
     private final RowBuffer rows;
     private long steps;
     // The examples since the task began or last changed.
     private long seen;
     private double decayed;
 
-    public GatheringDriver(KroneckerCubic<Sample> run, Workload workload, Kernels kernels, long seed) {
+    public GatheringDriver(KroneckerCubic<Sample> run, Workload workload, Kernels kernels) {
         this.run = run;
         this.kernels = kernels;
-        this.seed = seed;
         sizes = SampleSizes.of(workload.layers());
         separable = workload.separable();
         noisy = workload.noisy();
@@ -52,24 +53,30 @@ public final class GatheringDriver implements Driver {
     }
 
     private int wanted() {
-        return sizes.after(seen);
+        return run.isPaced() ? sizes.least() : sizes.after(seen);
     }
 
     @Override
     public boolean takesWhole(Batch batch, UpdateRules rules) {
         return !separable
                 || rules.needWholeBatches()
+                || run.isPaced()
                 || batch.size() < 2 * wanted()
-                || repeats.favoursWholePasses(wanted());
+                || repeats.favoursWholePasses(sizes.after(seen));
     }
 
     @Override
     public double fit(Batch batch, UpdateRules rules, Consumer<StepReport> reports) {
         boolean whole = takesWhole(batch, rules);
-        repeats.add(batch.hashRows(kernels));
+        Batch.Hashes hashes = batch.hashRows(kernels);
+        repeats.add(hashes.examples());
+        if (runs.add(hashes.labels())) {
+            run.slowDown(runs.takeTurns());
+            whole = true;
+        }
         decayed += rules.largestDecay();
         double loss = whole ? offer(batch, true, reports) : offerInParts(batch, reports);
-        if (changes.detects(loss)) {
+        if (changes.detects(loss) && !run.isPaced()) {
             run.forget();
             seen = 0;
         }
@@ -92,14 +99,15 @@ public final class GatheringDriver implements Driver {
 
     private double offer(Batch part, boolean isBatch, Consumer<StepReport> reports) {
         int size = run.gathered() + part.size();
-        boolean byPasses = isBatch && repeats.favoursWholePasses(wanted());
+        boolean byPasses = isBatch && repeats.favoursWholePasses(sizes.after(seen));
         boolean due = seen == 0
                 || decayed >= MOST_DECAY
                 || (byPasses ? repeats.isAtEndOfPass() : size + part.size() / 2 >= wanted());
         seen += part.size();
         Sample sample = Batches.of(part);
         if (!due) {
-            run.gather(nextStep(), sample).ifPresent(report -> stepped(report, reports));
+            run.gather(nextStep(), sample, part.size() < (byPasses ? 2 : TELLING))
+                    .ifPresent(report -> stepped(report, reports));
             return run.partLoss();
         }
         // Where examples interact, other batches of the same ones have another loss.
@@ -153,6 +161,7 @@ public final class GatheringDriver implements Driver {
         seen = 0;
         repeats.restart();
         changes.restart();
+        runs.restart();
     }
 
     @Override
@@ -164,6 +173,7 @@ public final class GatheringDriver implements Driver {
         });
         sections.keep("repeats", 1, repeats::keep);
         sections.keep("changes", 1, changes::keep);
+        sections.keep("label runs", 1, runs::keep);
     }
 
     @Override

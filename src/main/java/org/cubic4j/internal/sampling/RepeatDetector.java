@@ -5,7 +5,7 @@ import org.cubic4j.internal.state.Archive;
 /**
  * Notices that a stream of batches is a small data set going round, in any order within each pass. After two passes
  * every example's hash has cancelled out of their exclusive or, and each further pass must have the same sum. It keeps
- * only such totals, from which no single example's hash can be had.
+ * only such totals.
  */
 final class RepeatDetector {
     // Shorter repeats come by chance. Data that is really so small is recognised as several passes in one.

@@ -94,7 +94,7 @@ final class Session implements AutoCloseable {
             KroneckerCubic<Sample> method =
                     new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
             run = method;
-            driver = new GatheringDriver(method, workload, x.kernels(), seed);
+            driver = new GatheringDriver(method, workload, x.kernels());
         }
         remote = new RemoteDriver(
                 driver,

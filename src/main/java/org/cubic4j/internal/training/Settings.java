@@ -8,7 +8,7 @@ import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.curvature.CurvatureDescent;
 import org.cubic4j.internal.method.curvature.Smoothness;
-import org.cubic4j.internal.method.kronecker.KroneckerCubic;
+import org.cubic4j.internal.method.kronecker.KroneckerMemory;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
@@ -45,12 +45,12 @@ public sealed interface Settings {
     record Kronecker(Engine engine, long seed, long memoryBudget) implements Settings {
         @Override
         public long entries(List<WeightLayer> layers, Vector x) {
-            return KroneckerCubic.entriesNeeded(layers, x.length(), x.kernels());
+            return KroneckerMemory.entriesNeeded(layers, x.length(), x.kernels());
         }
 
         @Override
         public long savedEntries(List<WeightLayer> layers, Vector x) {
-            return KroneckerCubic.entriesSaved(layers, x.length(), x.kernels());
+            return KroneckerMemory.entriesSaved(layers, x.length(), x.kernels());
         }
     }
 

@@ -51,7 +51,7 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     }
 
     /** The root mean square of the labels that count. */
-    final double labelSize() {
+    double labelSize() {
         if (weights == null) {
             return labels.norm() / Math.sqrt(labels.length());
         }

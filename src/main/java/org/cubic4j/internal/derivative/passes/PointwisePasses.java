@@ -41,7 +41,7 @@ final class PointwisePasses implements Passes {
             if (keeps) {
                 at.write(keptSlope, derivative);
             }
-            in.passAdjoint(at, derivative.times(at.read(out.adjoint())));
+            in.passAdjoint(at, f.passBack(() -> at.read(in.value()), derivative, at.read(out.adjoint())));
         });
         prepare =
                 bends ? buffers.pass(length, at -> at.write(keptBend, freshBend.apply(at, slope.apply(at)))) : () -> {};

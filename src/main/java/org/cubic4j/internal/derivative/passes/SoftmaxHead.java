@@ -28,6 +28,12 @@ final class SoftmaxHead extends HeadPasses {
                 at, weighted(at, at.read(p.valueTangent())).scaled(mean));
     }
 
+    // That of one class in each row. The labels themselves carry the loss's weights, and so its scale.
+    @Override
+    double labelSize() {
+        return 1 / Math.sqrt(labels.columns());
+    }
+
     @Override
     void forward(Vector x) {
         softmax.forward(x);

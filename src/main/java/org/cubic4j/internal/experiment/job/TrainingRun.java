@@ -219,7 +219,7 @@ public final class TrainingRun {
             throw curve.isEmpty()
                     ? new BadInputException("The model's loss on this data is not finite before any training")
                     : new DivergenceException("DL4J's loss is not finite after epoch " + curve.size()
-                            + ". Lower --step, or avoid softplus, which overflows in DL4J.");
+                            + ". Lower --step, or scale the data.");
         }
         curve.add(point);
         if (bestEpoch() == epoch()) {

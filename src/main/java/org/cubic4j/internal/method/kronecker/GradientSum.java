@@ -8,6 +8,10 @@ import org.cubic4j.internal.state.Archive;
 final class GradientSum implements AutoCloseable {
     final Vector gradient;
     private int examples;
+    private int parts;
+    private int examplesBefore;
+    // How many examples the last sample's mean counts for in this one's.
+    private double carried;
     private double loss;
     private double unclippedLoss;
     private double typicalLoss;
@@ -23,9 +27,11 @@ final class GradientSum implements AutoCloseable {
      * @param weight what {@link NormalizationGains#normalize} gave
      */
     void add(Vector partGradient, int partExamples, Expansion part, double weight) {
+        parts = examples == 0 ? 1 : parts + 1;
         examples += partExamples;
         double share = (double) partExamples / examples;
-        gradient.kernels().combine(share, partGradient, 1 - share, gradient);
+        double ofGradient = partExamples / (examples + carried);
+        gradient.kernels().combine(ofGradient, partGradient, 1 - ofGradient, gradient);
         double unclipped = part.gaussNewton().unclippedLoss();
         // A part whose gradient was clipped far more than is usual holds outliers, which must not set the loss's unit.
         double typical = Math.max(Math.abs(part.loss()), unclipped) * weight * weight;
@@ -40,12 +46,34 @@ final class GradientSum implements AutoCloseable {
         labelSize = Math.sqrt(share * size * size + (1 - share) * labelSize * labelSize);
     }
 
-    void clear() {
+    /**
+     * Begins an empty sum with some of the last one, since the gradient of an example alone spells that example out. It
+     * then stands out no more than in Adam's running mean.
+     */
+    void carryOver() {
+        if (examples == 0) {
+            carried = Math.min(examplesBefore, 2 * Math.sqrt(examplesBefore));
+        }
+    }
+
+    /** Tells whether the gradient is that of these examples alone. */
+    boolean isPure() {
+        return carried == 0;
+    }
+
+    /** Ends the sample. */
+    void end(boolean mayCarryOver) {
+        examplesBefore = mayCarryOver ? examples : 0;
         examples = 0;
+        carried = 0;
     }
 
     int examples() {
         return examples;
+    }
+
+    int parts() {
+        return parts;
     }
 
     double loss() {
@@ -66,8 +94,11 @@ final class GradientSum implements AutoCloseable {
 
     void keep(Archive archive) {
         examples = archive.keep(examples);
-        if (examples > 0) {
+        examplesBefore = archive.keep(examplesBefore);
+        if (examples + examplesBefore > 0) {
             archive.keep(gradient);
+            carried = archive.keep(carried);
+            parts = archive.keep(parts);
             loss = archive.keep(loss);
             unclippedLoss = archive.keep(unclippedLoss);
             typicalLoss = archive.keep(typicalLoss);

@@ -2,7 +2,7 @@ package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
 import java.util.Optional;
-import org.cubic4j.core.DivergenceException;
+import java.util.OptionalDouble;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
 import org.cubic4j.internal.linalg.Kernels;
@@ -15,11 +15,8 @@ import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.WeightLayer;
-import org.cubic4j.internal.state.Archive;
 import org.cubic4j.internal.state.Sections;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The default method. The exact cubic step solves (B + lambda I)s = -g; this one approximates that inverse by Kronecker
@@ -28,13 +25,9 @@ import org.slf4j.LoggerFactory;
  * the samples should follow {@link SampleSizes}.
  */
 public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
-    private static final Logger LOG = LoggerFactory.getLogger(KroneckerCubic.class);
     // The first steps are all checked.
     private static final int EARLY_STEPS = 20;
     private static final int STEPS_PER_CHECK = 5;
-    private static final int MOST_OVERFLOWS_IN_A_ROW = 10;
-    private static final int VECTORS = 6;
-    private static final int SAVED_VECTORS = 3;
     // Weights that were moved by this share of their length have nothing to do with the run so far.
     private static final double FAR = 0.1;
 
@@ -50,16 +43,16 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private final Metric metric;
     private final Stride stride;
     private final SaddleEscape<S> escape;
+    private final Recovery<S> recovery;
     private StepControl control;
     private StallWatch stalls = new StallWatch();
     private CurvatureEstimate curvature = new CurvatureEstimate();
     private DriftWatch drift = new DriftWatch();
+    private PaceLimit pace;
     private boolean lags;
     private Vector ahead;
-    private Vector lastSound;
     private long steps;
     private double lastLoss = Double.POSITIVE_INFINITY;
-    private int overflows;
     private double partLoss;
     private double partWeight;
     private double slope;
@@ -67,12 +60,9 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     /** The model along the preconditioned gradient, per unit of the cubic term's norm. */
     private record Line(double descent, double curvature, StepNorm.Lengths lengths) {}
 
-    /** A sample's last part, with its own loss, and its own slope and curvature along the direction. */
-    private record Witness<S>(S part, double loss, double slope, double curvature, boolean isWholeSample) {}
-
     private record Move(double length, boolean accepted) {}
 
-    /** {@code searchBytes} is the memory that a search may use beyond {@link #entriesNeeded}. */
+    /** {@code searchBytes} is the memory that a search may use beyond {@link KroneckerMemory#entriesNeeded}. */
     public KroneckerCubic(
             List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
         this.layers = layers;
@@ -84,31 +74,18 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         partGradient = x.zerosLike();
         direction = x.zerosLike();
         ahead = x.zerosLike();
-        lastSound = x.copy();
+        recovery = new Recovery<>(objective, x);
         momentum = new Momentum(x);
         metric = new Metric(layers, objective, x);
         control = freshControl();
         stride = new Stride(layers);
+        pace = new PaceLimit(layers);
         escape = new SaddleEscape<>(layers, objective, x, metric::precondition, metric.norm, searchBytes);
     }
 
     private StepControl freshControl() {
         return new StepControl(
                 layers.get(layers.size() - 1).outputs(), x.kernels().epsilon());
-    }
-
-    /** The entries that a run on this many parameters holds at once, with its shortest search. */
-    public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
-        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
-            return unused.entries() + (long) (VECTORS + SaddleEscape.FEWEST_VECTORS) * length;
-        }
-    }
-
-    /** The most entries that such a run saves, but for a few scalars. */
-    public static long entriesSaved(List<WeightLayer> layers, int length, Kernels kernels) {
-        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
-            return Archive.sizeOf(unused::keep) + (long) SAVED_VECTORS * length;
-        }
     }
 
     @Override
@@ -126,8 +103,15 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return partLoss;
     }
 
-    /** Folds in a part of a step's sample. If its loss is not finite, that ends the step, and this is its report. */
-    public Optional<StepReport> gather(long number, S part) {
+    /**
+     * Folds in a part of a step's sample. If its loss is not finite, that ends the step, and this is its report.
+     *
+     * @param isTelling whether the part is so small that its gradient must not be kept alone
+     */
+    public Optional<StepReport> gather(long number, S part, boolean isTelling) {
+        if (isTelling) {
+            sum.carryOver();
+        }
         try (Kernels.Burst burst = x.kernels().burst()) {
             try (Expansion expansion = expandAhead(part)) {
                 if (fold(number, expansion, Samples.of(part))) {
@@ -147,7 +131,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                 if (fold(number, expansion, samples)) {
                     if (stalls.hasConvergedAt(
                             samples.areExact(), sum.unclippedLoss(), control.rounding(sum.unclippedLoss()))) {
-                        sum.clear();
+                        sum.end(false);
                         return report(number, sum.loss(), sum.gradient.norm(), 0, Optional.of(StopReason.CONVERGED));
                     }
                     findDirection();
@@ -156,7 +140,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             }
             return witness == null
                     ? retreat(number, part)
-                    : conclude(number, samples.areExact(), samples.dataSize(), witness);
+                    : conclude(number, samples.areExact() && sum.isPure(), samples.dataSize(), witness);
         }
     }
 
@@ -191,7 +175,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         if (!Double.isFinite(partLoss + partGradient.norm())) {
             return false;
         }
-        overflows = 0;
+        recovery.sawFiniteLoss();
         partWeight = gains.normalize(expansion, partGradient);
         sum.add(partGradient, part.size(), expansion, partWeight);
         if (forFactors != null) {
@@ -211,7 +195,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         metric.prepare(steps, control, sum);
         Vector gradient = gains.undo(sum.gradient, partGradient);
         objective.zeroHeldEntries(gradient);
-        direction.set(1, lastSound);
+        direction.set(1, recovery.lastSound());
         direction.add(-1, ahead);
         lags = drift.detects(gradient.dot(direction), lossBefore, control.recentLoss());
         if (lags) {
@@ -229,7 +213,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             expansion.gradient(partGradient);
         }
         double ownSlope = whole || !isChecked() ? slope : partGradient.dot(direction);
-        return new Witness<>(part, expansion.gaussNewton().unclippedLoss(), ownSlope, own, whole);
+        return new Witness<>(part, expansion.gaussNewton().unclippedLoss(), ownSlope, own, partWeight, whole);
     }
 
     private boolean isChecked() {
@@ -244,6 +228,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                 : new Line(slope / size, curvature.at(slope) / (size * size), lengths);
         double loss = sum.unclippedLoss();
         boolean atRest = momentum.isAtRest();
+        if (exact) {
+            pace.lift();
+        } else {
+            pace.observe(loss, lags);
+        }
         momentum.count(exact, control.overfitting());
         boolean stationary = exact && control.isNegligible(line.descent, line.curvature, loss);
         // Without noise, a rise can only mean that the momentum has overshot.
@@ -255,8 +244,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         if (overshot || !move.accepted) {
             momentum.restart();
         }
+        if (pace.forbidsMomentum()) {
+            momentum.forget();
+        }
         steps++;
-        sum.clear();
+        sum.end(true);
         return new Step(
                 number,
                 sum.loss(),
@@ -276,28 +268,23 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         double factor = Math.min(
                 Stride.share(exact, control.explained()) * best / line.lengths.weighted(),
                 stride.limit(steps, momentum.lead(), dataSize) / line.lengths.scaled());
+        factor = Math.min(factor, momentum.lead() * pace.factor(line.lengths.scaled(), sum.parts()));
         if (witness != null && isChecked() && !holds(line, factor, witness)) {
             return new Move(factor * line.lengths.plain(), false);
         }
         momentum.advance(-factor, direction);
-        Vector spare = lastSound;
-        lastSound = ahead;
-        ahead = spare;
+        ahead = recovery.exchange(ahead);
         return new Move(factor * line.lengths.plain(), true);
     }
 
-    // The part shows how far the loss strays from its own quadratic model, and the sample's is taken to stray as far.
     private boolean holds(Line line, double factor, Witness<S> witness) {
         double length = factor * line.lengths.weighted();
         Vector trial = partGradient;
         trial.set(1, ahead);
         trial.add(-factor, direction);
-        double after = objective.unclippedLoss(trial, witness.part);
-        if (!witness.isWholeSample) {
-            double stray = after - witness.loss + factor * (witness.slope - factor * witness.curvature / 2);
-            after = witness.loss + partWeight * stray - length * (line.descent - length * line.curvature / 2);
-        }
-        return control.judge(witness.loss, after, control.promise(line.descent, line.curvature, length));
+        double modelled = length * (line.descent - length * line.curvature / 2);
+        double after = witness.lossAfter(objective.unclippedLoss(trial, witness.part()), factor, modelled);
+        return control.judge(witness.loss(), after, control.promise(line.descent, line.curvature, length));
     }
 
     /** Tells whether the last step found that the run lags behind a problem that moves. */
@@ -305,9 +292,19 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return lags;
     }
 
+    /** Hears that the samples lean to one label, and whether other labels have their turn. */
+    public void slowDown(boolean othersFollow) {
+        pace.impose(othersFollow);
+    }
+
+    /** Tells whether the steps are held to a short pace, at which each batch should have one. */
+    public boolean isPaced() {
+        return pace.isInForce();
+    }
+
     /** Tells whether the loss has stalled, so that a {@link #search} should come next. */
     public boolean callsForSearch() {
-        return stalls.callsForSearch() && sum.examples() == 0;
+        return stalls.callsForSearch() && sum.examples() == 0 && (!isPaced() || steps == 1);
     }
 
     /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
@@ -329,35 +326,15 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         }
     }
 
-    // Not every step is checked, so the iterate itself may have left the region where the loss is finite.
     private StepReport retreat(long number, S part) {
         double gradientNorm = partGradient.norm();
-        double length = 0;
-        boolean stepsAreToBlame = isSound(x, part);
-        if (!stepsAreToBlame && isSound(lastSound, part)) {
-            direction.set(1, lastSound);
-            direction.add(-1, x);
-            objective.zeroHeldEntries(direction);
-            length = direction.norm();
-            x.add(1, direction);
-            stepsAreToBlame = true;
-        } else if (++overflows >= MOST_OVERFLOWS_IN_A_ROW) {
-            throw new DivergenceException("The loss or gradient of " + overflows
-                    + " samples in a row is not finite, and no step is to blame. Scale the features and"
-                    + " labels, and check the starting weights.");
-        } else if (overflows == 1) {
-            LOG.warn("Skipped a sample whose loss or gradient is not finite");
-        }
-        if (stepsAreToBlame) {
-            sum.clear();
+        OptionalDouble length = recovery.retreat(part, partGradient);
+        if (length.isPresent()) {
+            sum.end(false);
             momentum.restart();
             control.refuse();
         }
-        return report(number, partLoss, gradientNorm, length, Optional.empty());
-    }
-
-    private boolean isSound(Vector point, S sample) {
-        return Double.isFinite(objective.gradient(point, sample, partGradient) + partGradient.norm());
+        return report(number, partLoss, gradientNorm, length.orElse(0), Optional.empty());
     }
 
     private StepReport report(long number, double loss, double gradientNorm, double length, Optional<StopReason> stop) {
@@ -366,25 +343,24 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Drops the gathered gradient, the momentum and the average, which were of another problem. */
     public void forget() {
-        sum.clear();
+        sum.end(false);
         momentum.forget();
         stalls = new StallWatch();
         drift = new DriftWatch();
+        pace.excuse();
         lastLoss = Double.POSITIVE_INFINITY;
     }
 
     @Override
     public void restart() {
         forget();
-        lastSound.add(-1, x);
-        objective.zeroHeldEntries(lastSound);
-        if (lastSound.norm() > FAR * x.norm()) {
+        if (recovery.restart(direction) > FAR * x.norm()) {
             steps = 0;
             control = freshControl();
             curvature = new CurvatureEstimate();
+            pace = new PaceLimit(layers);
             metric.restart();
         }
-        lastSound.set(1, x);
     }
 
     @Override
@@ -395,14 +371,14 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     @Override
     public void keep(Sections sections) {
         sections.keep("kronecker", 1, archive -> {
-            archive.keep(lastSound);
             steps = archive.keep(steps);
             lastLoss = archive.keep(lastLoss);
-            overflows = archive.keep(overflows);
         });
+        sections.keep("recovery", 1, recovery::keep);
         sections.keep("gradient sum", 1, sum::keep);
         sections.keep("gains", 1, gains::keep);
         sections.keep("drift", 1, drift::keep);
+        sections.keep("pace limit", 1, pace::keep);
         sections.keep("curvature", 1, curvature::keep);
         sections.keep("momentum", 1, momentum::keep);
         sections.keep("step control", 1, control::keep);
@@ -412,7 +388,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     @Override
     public void close() {
-        List.of(partGradient, direction, ahead, lastSound).forEach(Vector::close);
+        List.of(partGradient, direction, ahead).forEach(Vector::close);
+        recovery.close();
         sum.close();
         momentum.close();
         metric.close();

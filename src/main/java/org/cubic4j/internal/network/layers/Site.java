@@ -4,6 +4,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Activations;
 import org.cubic4j.internal.network.BackwardRepairs;
+import org.cubic4j.internal.network.CappedSoftplus;
 import org.cubic4j.internal.network.LayerNoise;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
@@ -133,7 +134,14 @@ final class Site {
         }
         Pointwise function =
                 Activations.read(activation).orElseThrow(() -> noRule("the activation " + Network.nameOf(activation)));
-        return (tracer, in) -> tracer.apply(function, in);
+        // A reading without dropout is one to compare with DL4J.
+        Pointwise applied = inventory.withDropout && inventory.network.forTraining()
+                ? CappedSoftplus.inPlaceOf(
+                        function,
+                        inventory.network.net().model().params().dataType(),
+                        inventory.network.net().outputs().contains(unit.name()))
+                : function;
+        return (tracer, in) -> tracer.apply(applied, in);
     }
 
     boolean drawsNoise() {

@@ -1,0 +1,28 @@
+package org.cubic4j.internal.method.kronecker;
+
+import java.util.List;
+import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.state.Archive;
+
+/** What a run of {@link KroneckerCubic} on so many parameters will hold, known before it starts. */
+public final class KroneckerMemory {
+    private static final int VECTORS = 6;
+    private static final int SAVED_VECTORS = 3;
+
+    private KroneckerMemory() {}
+
+    /** The entries that it holds at once, with its shortest search. */
+    public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+            return unused.entries() + (long) (VECTORS + SaddleEscape.FEWEST_VECTORS) * length;
+        }
+    }
+
+    /** The most entries that it saves, but for a few scalars. */
+    public static long entriesSaved(List<WeightLayer> layers, int length, Kernels kernels) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+            return Archive.sizeOf(unused::keep) + (long) SAVED_VECTORS * length;
+        }
+    }
+}
