@@ -86,10 +86,10 @@ class MemoryTest {
     void aStateThatCannotFitIsRefusedBeforeAnyAllocation() {
         MultiLayerNetwork net = wide();
         long before = nativeBytes();
-        assertThatThrownBy(() -> Cubic.builder().memoryBudget(1 << 20).build().attach(net))
+        assertThatThrownBy(() -> Cubic.builder().memoryBudget(1 << 17).build().attach(net))
                 .isInstanceOf(IllegalArgumentException.class)
-                .hasMessageContainingAll("2403 parameters", "budget is 1.0 MiB", "memoryBudget(bytes)");
-        assertThat(nativeBytes()).isLessThan(before + (1 << 20));
+                .hasMessageContainingAll("2403 parameters", "budget is 0.1 MiB", "memoryBudget(bytes)");
+        assertThat(nativeBytes()).isLessThan(before + (1 << 17));
     }
 
     @Test

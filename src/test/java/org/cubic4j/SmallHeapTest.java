@@ -67,4 +67,32 @@ class SmallHeapTest {
         assertThat(Double.parseDouble(ChildJvm.lastLine(Train.class, 1, "-Xmx" + 2 * TOO_SMALL_FOR_ADAM + "m")))
                 .isLessThan(1);
     }
+
+    /** The same for ten million weights. */
+    static final class TrainWide {
+        private TrainWide() {}
+
+        public static void main(String[] arguments) {
+            MultiLayerNetwork net = Nets.of(
+                    Nets.base().dataType(DataType.FLOAT),
+                    Nets.dense(784, 2048, Activation.RELU).build(),
+                    Nets.dense(2048, 2048, Activation.RELU).build(),
+                    Nets.dense(2048, 2048, Activation.RELU).build(),
+                    Nets.output(2048, Activation.IDENTITY, LossFunction.MSE).build());
+            INDArray features = Nets.normal(1, 128, 784).castTo(DataType.FLOAT);
+            INDArray labels = Nets.normal(2, 128, Nets.OUTPUTS).castTo(DataType.FLOAT);
+            new Cubic().attach(net);
+            net.fit(features, labels);
+            double first = net.score();
+            net.fit(features, labels);
+            System.out.println(net.score() / first);
+        }
+    }
+
+    // Adam runs out of memory with 60 MiB.
+    @Test
+    void aWideDenseNetwork() throws IOException, InterruptedException {
+        assertThat(Double.parseDouble(ChildJvm.lastLine(TrainWide.class, 1, "-Xmx120m")))
+                .isLessThan(1);
+    }
 }

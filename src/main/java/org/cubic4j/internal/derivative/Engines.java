@@ -172,7 +172,11 @@ public final class Engines {
     public long standingBytes(Engine engine) {
         Kernels kernels = allParameters.kernels();
         long shadow = 2L * allParameters.length() + 6L * network.length();
-        return kernels.bytes((engine == Engine.FAST ? 3L : 6L) * network.length())
+        // The chunks' shares, the penalties' signs, and a direction without its held entries.
+        int decorators = 1
+                + (network.penalties().isEmpty() ? 0 : 1)
+                + (heldSpans(network).isEmpty() ? 0 : 1);
+        return kernels.bytes((engine == Engine.FAST ? decorators : 6L) * network.length())
                 + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
     }
 
@@ -247,11 +251,15 @@ public final class Engines {
     }
 
     static <S extends Sample> Objective<S> held(Objective<S> objective, Network network) {
-        List<Span> held = network.parameters().stream()
+        List<Span> held = heldSpans(network);
+        return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
+    }
+
+    private static List<Span> heldSpans(Network network) {
+        return network.parameters().stream()
                 .filter(parameter ->
                         parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())
                 .map(network::spanOf)
                 .toList();
-        return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
     }
 }

@@ -24,6 +24,16 @@ public record MemoryBudget(long total, long reserved) {
                 : new MemoryBudget(Math.min(bytes, Backend.loaded().deviceBytes()), 0);
     }
 
+    /**
+     * The same with a method's state set aside, or a refusal. By default the state may take all that ND4J may allocate,
+     * and half of what it leaves is for the rest.
+     */
+    public static MemoryBudget withState(long asked, String purpose, long bytes) {
+        long limit = Backend.loaded().allocatableBytes();
+        MemoryBudget whole = asked == 0 ? new MemoryBudget(Math.min(limit, limit / 2 + bytes / 2), 0) : asked(asked);
+        return whole.reserving(purpose, bytes);
+    }
+
     /** Sets some bytes aside, or refuses if they are not there. */
     public MemoryBudget reserving(String purpose, long bytes) {
         if (bytes > rest()) {

@@ -35,10 +35,10 @@ public sealed interface Settings {
 
     /** Returns what is left of the budget beside the method's state and so many other bytes, or refuses. */
     default MemoryBudget reserve(List<WeightLayer> layers, Vector x, long otherBytes) {
-        return MemoryBudget.asked(memoryBudget())
-                .reserving(
-                        "The optimizer's state for " + x.length() + " parameters",
-                        x.kernels().bytes(entries(layers, x)) + otherBytes);
+        return MemoryBudget.withState(
+                memoryBudget(),
+                "The optimizer's state for " + x.length() + " parameters",
+                x.kernels().bytes(entries(layers, x)) + otherBytes);
     }
 
     /** The default method. */

@@ -5,7 +5,8 @@ package org.cubic4j.internal.training;
  * the collector sees only the heap, on which a network is small. So this calls it, as the JDK does for direct buffers.
  */
 final class UnclosedMemory {
-    private static final long BYTES_BETWEEN_COLLECTIONS = 256L << 20;
+    // Only the state is counted, and the passes may hold several times as much.
+    private static final long BYTES_BETWEEN_COLLECTIONS = 128L << 20;
 
     private static long bytes;
 

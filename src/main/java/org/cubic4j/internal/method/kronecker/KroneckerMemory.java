@@ -12,10 +12,10 @@ public final class KroneckerMemory {
 
     private KroneckerMemory() {}
 
-    /** The entries that it holds at once, with its shortest search. */
+    /** The entries that it holds at once, outside a search. */
     public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
         try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
-            return unused.entries() + (long) (VECTORS + SaddleEscape.FEWEST_VECTORS) * length;
+            return unused.entries() + (long) VECTORS * length;
         }
     }
 

@@ -14,12 +14,15 @@ import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.subproblem.DenseModel;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A step out of a saddle, which Gauss-Newton curvature cannot see. Lanczos finds the true Hessian's most negative
  * directions on one sample, and the cubic model over them is built and checked on another.
  */
 final class SaddleEscape<S extends Sample> {
+    private static final Logger LOG = LoggerFactory.getLogger(SaddleEscape.class);
     private static final int STEPS_ON_A_SAMPLE = 20;
     private static final int STEPS_ON_ALL_DATA = 60;
     private static final int FEWEST_STEPS = 4;
@@ -27,8 +30,6 @@ final class SaddleEscape<S extends Sample> {
     private static final int DIRECTIONS = 3;
     // The curvature of fewer examples says nothing of the data's.
     private static final int FEWEST_EXAMPLES = 16;
-    /** The vectors of the shortest search. */
-    static final int FEWEST_VECTORS = 2 * (FEWEST_STEPS + 1) + DIRECTIONS;
     // Ritz values this many roundings below zero count as negative.
     private static final double ROUNDINGS = 100;
     private static final int TRIES = 12;
@@ -62,8 +63,12 @@ final class SaddleEscape<S extends Sample> {
         this.objective = objective;
         this.x = x;
         this.solve = solve;
-        long entries = Math.min(BASIS_ENTRIES, spareBytes / x.kernels().bytes(1));
-        affordableSteps = FEWEST_STEPS + (int) (entries / 2 / x.length());
+        // Lanczos holds two vectors for each step, and two more.
+        long vectors = spareBytes / x.kernels().bytes(x.length());
+        affordableSteps = (int) Math.min(FEWEST_STEPS + BASIS_ENTRIES / 2 / x.length(), (vectors - DIRECTIONS) / 2 - 1);
+        if (affordableSteps < FEWEST_STEPS) {
+            LOG.info("The memory budget has no room to search for negative curvature, so training goes without");
+        }
         this.norm = norm;
     }
 
@@ -85,7 +90,8 @@ final class SaddleEscape<S extends Sample> {
         S sample = samples.forGradient();
         List<Vector> basis = new ArrayList<>();
         try {
-            boolean complete = (samples.areExact() || sample.size() >= FEWEST_EXAMPLES)
+            boolean complete = affordableSteps >= FEWEST_STEPS
+                    && (samples.areExact() || sample.size() >= FEWEST_EXAMPLES)
                     && search(
                             samples.areExact() ? sample : samples.forHessian(), samples.areExact(), seed, trial, basis);
             double loss;
