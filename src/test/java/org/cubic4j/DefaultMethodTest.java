@@ -21,11 +21,17 @@ import org.deeplearning4j.optimize.listeners.CollectScoresListener;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossMSE;
 
 @Tag("threads")
 class DefaultMethodTest {
@@ -53,17 +59,40 @@ class DefaultMethodTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {60, 5000})
-    void theBatchSizeAndTheKindOfLoopChangeNothing(int rows) {
-        DataSet data = Nets.data(1, rows);
-        MultiLayerNetwork whole = attached(Nets.regression());
-        repeat(whole, data, 3);
-        assertThat(whole.score(data)).isLessThan(0.2 * Nets.regression().score(data));
-        for (int size : new int[] {1, 32}) {
-            MultiLayerNetwork net = attached(Nets.regression());
-            net.fit(Nets.batches(data, size), 3);
-            assertThat(Nets.weights(net)).containsExactly(Nets.weights(whole));
+    @ValueSource(ints = {1, 32, 5000})
+    void theKindOfLoopChangesNothing(int batchSize) {
+        DataSet data = Nets.data(1, Math.min(5000, 60 * batchSize));
+        MultiLayerNetwork byHand = attached(Nets.regression());
+        for (int pass = 0; pass < 3; pass++) {
+            data.batchBy(batchSize).forEach(byHand::fit);
         }
+        assertThat(byHand.score(data)).isLessThan(0.2 * Nets.regression().score(data));
+        MultiLayerNetwork net = attached(Nets.regression());
+        net.fit(Nets.batches(data, batchSize), 3);
+        assertThat(Nets.weights(net)).containsExactly(Nets.weights(byHand));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"SOFTMAX, MCXENT", "SIGMOID, XENT", "IDENTITY, MSE"})
+    void aLossWeightedAHundredTimesGivesTheSameWeights(Activation activation, LossFunction loss) {
+        List<double[]> weights = new ArrayList<>();
+        for (double scale : new double[] {1, 100}) {
+            INDArray each = Nd4j.valueArrayOf(new long[] {1, Nets.OUTPUTS}, scale, DataType.DOUBLE);
+            MultiLayerNetwork net = attached(Nets.of(
+                    Nets.base(),
+                    Nets.dense(Nets.INPUTS, 8, TANH).build(),
+                    Nets.output(8, activation, loss)
+                            .lossFunction(
+                                    switch (loss) {
+                                        case MCXENT -> new LossMCXENT(each);
+                                        case XENT -> new LossBinaryXENT(each);
+                                        default -> new LossMSE(each);
+                                    })
+                            .build()));
+            net.fit(Nets.batches(Nets.data(1, 500), 25), 2);
+            weights.add(Nets.weights(net));
+        }
+        assertThat(weights.get(1)).containsExactly(weights.get(0), within(1e-7));
     }
 
     @Test
@@ -80,7 +109,7 @@ class DefaultMethodTest {
     }
 
     @Test
-    void aFewExamplesWaitForFlush() {
+    void theFirstExamplesTakeAStepAndTheNextFewWaitForFlush() {
         DataSet three = Nets.data(1, 3);
         MultiLayerNetwork net = Nets.regression();
         double before = net.score(three);
@@ -89,9 +118,6 @@ class DefaultMethodTest {
         training.flush();
         net.fit(three);
         assertThat(net.score()).isCloseTo(before, withinPercentage(1e-9));
-        assertThat(Nets.weights(net)).containsExactly(Nets.weights(Nets.regression()));
-        training.flush();
-        training.flush();
         assertThat(net.score(three)).isLessThan(before);
         assertThat(reports).singleElement().satisfies(report -> {
             assertThat(report.accepted()).isTrue();
@@ -101,6 +127,14 @@ class DefaultMethodTest {
             // A gradient, the statistics and a curvature.
             assertThat(report.oracleCalls()).isEqualTo(3 * 3);
         });
+
+        double[] afterOne = Nets.weights(net);
+        net.fit(Nets.data(2, 3));
+        assertThat(Nets.weights(net)).containsExactly(afterOne);
+        training.flush();
+        training.flush();
+        assertThat(reports).hasSize(2);
+        assertThat(Nets.weights(net)).isNotEqualTo(afterOne);
     }
 
     @Test

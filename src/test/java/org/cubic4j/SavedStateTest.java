@@ -80,6 +80,46 @@ class SavedStateTest {
         }
     }
 
+    /** In a linear layer's gradient of one example, each column of the weights is that example times the bias. */
+    @Test
+    void noSingleExampleCanBeDividedOutOfTheSavedGradient() {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(), Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+        new Cubic().attach(net);
+        net.fit(Nets.data(0, 8));
+        for (int i = 1; i <= 60; i++) {
+            DataSet one = Nets.data(i, 1);
+            net.fit(one);
+            double[] example = one.getFeatures().toDoubleVector();
+            double[] state = net.getUpdater().getStateViewArray().toDoubleVector();
+            for (int at = 0; at + example.length <= state.length; at++) {
+                double[] column = Arrays.copyOfRange(state, at, at + example.length);
+                double[] scaled = MathArrays.scale(example[0] / column[0], column);
+                assertThat(MathArrays.distance(scaled, example) < 1e-9).isFalse();
+            }
+        }
+    }
+
+    /** The default method's has a gradient that waits for its step. */
+    @ParameterizedTest
+    @CsvSource({"default, 3", "paper, 5", "spark, 3"})
+    void formatTwoTrainsOn(String name, int nextStep) throws IOException {
+        MultiLayerNetwork net;
+        try (InputStream zip = SavedStateTest.class.getResourceAsStream(name + "-format-2.zip")) {
+            net = ModelSerializer.restoreMultiLayerNetwork(zip);
+        }
+        List<StepReport> reports = new ArrayList<>();
+        assertThat(Logs.during(() -> Cubic.resume(net).addListener(reports::add)))
+                .singleElement()
+                .asString()
+                .contains("with its saved state");
+        DataSet data = Nets.data(1, 60);
+        double before = net.score(data);
+        DropIn.fit(net, List.of(data, data, data, data));
+        assertThat(reports.get(0).step()).isEqualTo(nextStep);
+        assertThat(net.score(data)).isLessThan(before);
+    }
+
     private static DataSet dataFor(String name) {
         Supplier<INDArray> indices = () -> Nd4j.math()
                 .abs(Nets.normal(1, 60, 5))

@@ -95,10 +95,11 @@ final class FormatOne implements AutoCloseable {
     }
 
     private void migrateKronecker(Archive old, List<WeightLayer> layers, BiConsumer<String, Content> add) {
-        Content run = new Content().vector(next(old, length));
+        Content recovery = new Content().vector(next(old, length));
         long steps = old.keep(0L);
         old.keep(0L); // The next inversion, which now comes at once.
-        add.accept("kronecker", run.value(steps).copy(old, 2));
+        add.accept("kronecker", new Content().value(steps).copy(old, 1));
+        add.accept("recovery", recovery.copy(old, 1));
         add.accept(
                 "momentum", new Content().vector(next(old, length)).copy(old, 2).value(0));
         migrateFactors(old, layers, add);

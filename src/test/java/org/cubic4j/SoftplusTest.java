@@ -1,0 +1,62 @@
+package org.cubic4j;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.junit.jupiter.api.Test;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.learning.config.NoOp;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+/** DL4J's float softplus is infinite above 88.7. */
+class SoftplusTest {
+    private static MultiLayerNetwork trained(DataType type, DataSet data, Layer... layers) {
+        MultiLayerNetwork net = Nets.of(Nets.base().dataType(type), layers);
+        new Cubic().attach(net);
+        net.fit(Nets.batches(data, 50), 10);
+        return net;
+    }
+
+    private static DataSet scaled(double scale) {
+        DataSet data = Nets.data(1, 3000);
+        return new DataSet(data.getFeatures(), data.getLabels().mul(scale));
+    }
+
+    // The output's weights cannot grow, so only large hidden units can reach the labels.
+    private static Layer[] pressed() {
+        return new Layer[] {
+            Nets.dense(Nets.INPUTS, 8, Activation.SOFTPLUS).build(),
+            Nets.output(8, Activation.IDENTITY, LossFunction.MSE)
+                    .updater(new NoOp())
+                    .build()
+        };
+    }
+
+    @Test
+    void hiddenUnitsStayBelowTheOverflowOfTheirType() {
+        DataSet data = scaled(600);
+        MultiLayerNetwork inDouble = trained(DataType.DOUBLE, data, pressed());
+        assertThat(inDouble.feedForward(data.getFeatures(), false)
+                        .get(1)
+                        .maxNumber()
+                        .doubleValue())
+                .isGreaterThan(89);
+        MultiLayerNetwork inFloat = trained(DataType.FLOAT, data, pressed());
+        assertThat(inFloat.score(data))
+                .isLessThan(0.8 * Nets.of(Nets.base(), pressed()).score(data));
+    }
+
+    @Test
+    void anOutputStillReachesLabelsNearTheOverflow() {
+        DataSet data = scaled(75);
+        MultiLayerNetwork net = trained(
+                DataType.FLOAT,
+                data,
+                Nets.dense(Nets.INPUTS, 16, Activation.TANH).build(),
+                Nets.output(16, Activation.SOFTPLUS, LossFunction.MSE).build());
+        assertThat(net.score(data)).isLessThan(0.5);
+    }
+}
