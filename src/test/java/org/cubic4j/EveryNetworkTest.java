@@ -91,7 +91,13 @@ class EveryNetworkTest {
     void bothMethodsLowerDl4jsOwnScore(Specimen specimen) {
         assertThat(assertTrains(specimen, new Cubic(), 12)).isEmpty();
         assertThat(assertTrains(
-                        specimen, Cubic.builder().paper(0.01, 5).innerSteps(3).hessianBatchSize(3).build(), 2))
+                        specimen,
+                        Cubic.builder()
+                                .paper(0.01, 5)
+                                .innerSteps(3)
+                                .hessianBatchSize(3)
+                                .build(),
+                        2))
                 .hasSize(needsWholeBatches(specimen) ? 1 : 0)
                 .allMatch(warning -> warning.contains("whole batches"));
     }

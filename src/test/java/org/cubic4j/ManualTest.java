@@ -57,10 +57,17 @@ public class ManualTest {
         protected final DataSetIterator iterator = Nets.batches(dataSet, 10);
         protected final DataSetIterator validation = Nets.batches(Nets.data(2, 20), 20);
         protected final int epochs = 2;
-        protected final SameDiff sameDiff = Nets.graph(true);
+        protected final SameDiff sameDiff = convexGraph();
         protected File file;
         protected File plainFile;
         protected JavaRDD<DataSet> rdd;
+    }
+
+    // With a hidden layer to train, a minimum can be thousands of steps away.
+    private static SameDiff convexGraph() {
+        SameDiff graph = Nets.graph(true);
+        graph.getVariable("a").convertToConstant();
+        return graph;
     }
 
     static Stream<Arguments> samples() throws IOException {

@@ -17,8 +17,8 @@ import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
-import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
+import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -52,23 +52,23 @@ class MemoryTest {
     void anEngineThatABatchNeedsAndTheBudgetDeniesIsDeniedAgainOnARetry() {
         MultiLayerNetwork net = Nets.init(Nets.base()
                 .list(
-                        new ConvolutionLayer.Builder(1, 1)
+                        new Convolution1DLayer.Builder(1)
                                 .nOut(200)
                                 .activation(Activation.TANH)
                                 .build(),
-                        new CnnLossLayer.Builder(LossFunction.MSE)
+                        new RnnLossLayer.Builder(LossFunction.MSE)
                                 .activation(Activation.IDENTITY)
                                 .build())
-                .setInputType(InputType.convolutional(1, 2, 200))
+                .setInputType(InputType.recurrent(200, 2))
                 .build());
-        DataSet data = new DataSet(Nets.normal(1, 2, 200, 1, 2), Nets.normal(2, 2, 200, 1, 2));
+        DataSet data = new DataSet(Nets.normal(1, 2, 200, 2), Nets.normal(2, 2, 200, 2));
         Cubic.builder()
                 .paper(0.01, 1)
                 .memoryBudget(130 * net.numParams())
                 .build()
                 .attach(net);
         net.fit(data);
-        data.setLabelsMaskArray(Nd4j.ones(DataType.DOUBLE, 2, 1, 1, 2));
+        data.setFeaturesMaskArray(Nd4j.ones(DataType.DOUBLE, 2, 2));
 
         for (int attempt = 0; attempt < 2; attempt++) {
             assertThatThrownBy(() -> net.fit(data)).hasMessageContaining("memory budget");

@@ -6,9 +6,11 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.deeplearning4j.nn.api.Model;
@@ -84,7 +86,8 @@ class SavedStateTest {
     @Test
     void noSingleExampleCanBeDividedOutOfTheSavedGradient() {
         MultiLayerNetwork net = Nets.of(
-                Nets.base(), Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+                Nets.base(),
+                Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
         new Cubic().attach(net);
         net.fit(Nets.data(0, 8));
         for (int i = 1; i <= 60; i++) {

@@ -8,7 +8,7 @@ import org.cubic4j.internal.state.Archive;
  * only such totals.
  */
 final class RepeatDetector {
-    // Shorter repeats come by chance. Data that is really so small is recognised as several passes in one.
+    // Shorter repeats come by chance, unless they are of a whole batch.
     private static final int SHORTEST = 4;
 
     private final int longest;
@@ -44,7 +44,8 @@ final class RepeatDetector {
             parity ^= hash;
             sum += hash;
         }
-        if (period == 0 && parity == 0 && count >= 2 * SHORTEST && count <= 2 * longest) {
+        int shortest = hashes.length > 1 && count == 2 * hashes.length ? hashes.length : SHORTEST;
+        if (period == 0 && parity == 0 && count >= 2 * shortest && count <= 2 * longest) {
             period = count / 2;
             sumOfTwoPasses = sum;
             beginPass();

@@ -70,7 +70,7 @@ class TransfersTest {
         Transfers checked = new Transfers(9 + LAYERS, 0);
         Transfers renewing = new Transfers(9 + 9 * LAYERS, 1 + 4 * LAYERS);
         Transfers both = new Transfers(10 + 9 * LAYERS, 1 + 4 * LAYERS);
-        assertThat(steps.subList(1, 25)).contains(plain, both).isSubsetOf(plain, checked, renewing, both);
+        assertThat(steps.subList(1, 25)).contains(plain, checked, renewing).isSubsetOf(plain, checked, renewing, both);
     }
 
     @ParameterizedTest

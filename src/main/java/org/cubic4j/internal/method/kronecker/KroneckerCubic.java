@@ -191,7 +191,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     private void findDirection() {
         double lossBefore = control.recentLoss();
-        control.observe(sum.typicalLoss());
+        control.observe(sum.typicalLoss(), pace.weightOfOneStep());
         metric.prepare(steps, control, sum);
         Vector gradient = gains.undo(sum.gradient, partGradient);
         objective.zeroHeldEntries(gradient);
@@ -238,7 +238,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         // Without noise, a rise can only mean that the momentum has overshot.
         boolean overshot = exact && !atRest && loss > lastLoss;
         lastLoss = loss;
-        stalls.observe(loss, stationary && atRest, steps == 0 && escape.hasBlindLayers());
+        // Only a search on all the data can confirm a minimum.
+        stalls.observe(loss, stationary && atRest && sum.parts() == 1, steps == 0 && escape.hasBlindLayers());
         double rho = control.rho();
         Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, witness);
         if (overshot || !move.accepted) {

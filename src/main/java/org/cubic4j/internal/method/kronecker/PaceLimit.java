@@ -81,12 +81,20 @@ final class PaceLimit {
         return isInForce() && !labelsTakeTurns;
     }
 
+    /**
+     * How much one step may count in a running scale. A damping that followed the latest losses would blow up the small
+     * gradient of a class that is already learnt, until the others were forgotten.
+     */
+    double weightOfOneStep() {
+        return isInForce() ? 1 / Math.min(STEPS_REMEMBERED, Math.max(1, stepsInForce)) : 1;
+    }
+
     /** Returns the largest multiple that may be taken of a direction of this length, made from so many batches. */
     double factor(double length, int batches) {
         if (!isInForce()) {
             return Double.POSITIVE_INFINITY;
         }
-        meanSquare += (length * length - meanSquare) / Math.min(STEPS_REMEMBERED, stepsInForce);
+        meanSquare += weightOfOneStep() * (length * length - meanSquare);
         return PACE * networkSize * Math.sqrt(batches / meanSquare);
     }
 

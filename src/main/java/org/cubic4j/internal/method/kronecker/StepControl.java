@@ -34,10 +34,11 @@ final class StepControl {
         this.epsilon = epsilon;
     }
 
-    void observe(double loss) {
+    /** Hears of a loss, which counts at most so much in the unit. */
+    void observe(double loss, double mostWeight) {
         double now = Math.max(LEAST_UNIT, loss / outputs);
         // A running mean alone would lag for hundreds of steps behind a loss that falls by many orders of magnitude.
-        double weight = unit == 0 ? 1 : now < UNIT_WEIGHT * unit ? CATCHING_UP : UNIT_WEIGHT;
+        double weight = unit == 0 ? 1 : Math.min(mostWeight, now < UNIT_WEIGHT * unit ? CATCHING_UP : UNIT_WEIGHT);
         unit += weight * (now - unit);
     }
 
