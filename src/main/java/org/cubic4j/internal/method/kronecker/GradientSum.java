@@ -72,6 +72,11 @@ final class GradientSum implements AutoCloseable {
         return examples;
     }
 
+    /** The size of the last step's sample, or 0. */
+    int examplesBefore() {
+        return examplesBefore;
+    }
+
     int parts() {
         return parts;
     }

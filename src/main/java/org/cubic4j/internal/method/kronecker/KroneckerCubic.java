@@ -311,8 +311,10 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
     public StepReport search(long number, Samples<S> samples) {
         try (Kernels.Burst burst = x.kernels().burst()) {
+            // Far fewer examples than a step takes can lose by chance what many steps have gained.
+            double share = Math.min(1, 2.0 * samples.forGradient().size() / sum.examplesBefore());
             SaddleEscape.Outcome outcome =
-                    escape.attempt(samples, Seeds.derive(seed, "search", number), partGradient, ahead, control);
+                    escape.attempt(samples, share, Seeds.derive(seed, "search", number), partGradient, ahead, control);
             boolean converged = stalls.searched(outcome);
             if (outcome.length() > 0) {
                 metric.expire(steps);

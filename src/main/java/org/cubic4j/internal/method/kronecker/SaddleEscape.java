@@ -85,8 +85,12 @@ final class SaddleEscape<S extends Sample> {
                 .toList();
     }
 
-    /** Moves x if it finds a way down. The two vectors are scratch space. */
-    Outcome attempt(Samples<S> samples, long seed, Vector gradient, Vector trial, StepControl control) {
+    /**
+     * Moves x if it finds a way down. The two vectors are scratch space.
+     *
+     * @param share how much of that way to go
+     */
+    Outcome attempt(Samples<S> samples, double share, long seed, Vector gradient, Vector trial, StepControl control) {
         S sample = samples.forGradient();
         List<Vector> basis = new ArrayList<>();
         try {
@@ -118,8 +122,8 @@ final class SaddleEscape<S extends Sample> {
             probe.perturb(seed, gradient);
             gradient.set(1, trial);
             gradient.add(-1, x);
-            double length = gradient.norm();
-            x.set(1, trial);
+            double length = share * gradient.norm();
+            x.add(share, gradient);
             return new Outcome(loss, gradientNorm, length, before - probe.reached, complete && length == 0);
         } finally {
             basis.forEach(Vector::close);
