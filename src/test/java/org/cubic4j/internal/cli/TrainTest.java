@@ -312,6 +312,18 @@ class TrainTest extends CommandFixture {
     }
 
     @Test
+    void formatTwoOfTheCheckpointResumes() throws IOException {
+        Files.createDirectories(home.resolve("old"));
+        try (InputStream zip = TrainTest.class.getResourceAsStream("checkpoint-format-2.zip")) {
+            Files.copy(zip, home.resolve("old/checkpoint.zip"));
+        }
+        run("train ~houses.csv --resume --epochs 2 --out ~old");
+        run("train ~houses.csv --label price --layers 4 --epochs 2 --out ~new");
+        assertThat(Nets.relativeError(model("old").params(), model("new").params()))
+                .isLessThan(0.1);
+    }
+
+    @Test
     void formatOneOfTheModelAndTheCheckpointStillOpens() throws IOException {
         Files.createDirectories(home.resolve("old"));
         try (InputStream zip = TrainTest.class.getResourceAsStream("checkpoint-format-1.zip")) {

@@ -223,9 +223,9 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private StepReport conclude(long number, boolean exact, int dataSize, @Nullable Witness<S> witness) {
         StepNorm.Lengths lengths = metric.norm.of(direction);
         double size = lengths.weighted();
-        Line line = size == 0
-                ? new Line(0, 0, lengths)
-                : new Line(slope / size, curvature.at(slope) / (size * size), lengths);
+        // Without noise the steps run at the edge of stability, so a rise in curvature must count at once.
+        double along = Math.max(curvature.at(slope), exact && witness != null ? witness.curvature() : 0);
+        Line line = size == 0 ? new Line(0, 0, lengths) : new Line(slope / size, along / (size * size), lengths);
         double loss = sum.unclippedLoss();
         boolean atRest = momentum.isAtRest();
         if (exact) {
