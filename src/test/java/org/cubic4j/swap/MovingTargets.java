@@ -87,7 +87,7 @@ final class MovingTargets {
                 .orElseThrow();
     }
 
-    /** Imitates N(3, 0.5^2) as DL4J's examples do. Returns the errors of the mean and the deviation, late in the run. */
+    /** Imitates N(3, 0.5^2) with two networks. Returns the errors of the mean and the deviation, late in the run. */
     static double gan(Trainer trainer, int rounds) {
         MultiLayerNetwork critic = trainer.network(criticLayers());
         Layer[] judge = criticLayers();

@@ -198,6 +198,7 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
     }
 
     /** A hash of each example, and of its labels alone. Those are the same where no array is named as labels. */
+    @SuppressWarnings("ArrayRecordComponent") // It only carries them, and is never compared.
     public record Hashes(long[] examples, long[] labels) {}
 
     public Hashes hashRows(Kernels kernels) {
