@@ -15,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
@@ -53,6 +54,7 @@ class MemoryTest {
         MultiLayerNetwork net = Nets.init(Nets.base()
                 .list(
                         new Convolution1DLayer.Builder(1)
+                                .convolutionMode(ConvolutionMode.Same)
                                 .nOut(200)
                                 .activation(Activation.TANH)
                                 .build(),
@@ -71,6 +73,8 @@ class MemoryTest {
         data.setFeaturesMaskArray(Nd4j.ones(DataType.DOUBLE, 2, 2));
 
         for (int attempt = 0; attempt < 2; attempt++) {
+            // Only central differences serve a convolution with a mask of its own.
+            net.getLayer(0).setMaskArray(data.getFeaturesMaskArray());
             assertThatThrownBy(() -> net.fit(data)).hasMessageContaining("memory budget");
         }
     }

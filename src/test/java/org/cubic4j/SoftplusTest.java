@@ -7,8 +7,9 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
-import org.nd4j.linalg.learning.config.NoOp;
+import org.nd4j.linalg.learning.config.Sgd;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** DL4J's float softplus is infinite above 88.7. */
@@ -26,27 +27,27 @@ class SoftplusTest {
     }
 
     // The output's weights cannot grow, so only large hidden units can reach the labels.
-    private static Layer[] pressed() {
+    private static Layer[] pressed(double bias) {
         return new Layer[] {
-            Nets.dense(Nets.INPUTS, 8, Activation.SOFTPLUS).build(),
+            Nets.dense(Nets.INPUTS, 8, Activation.SOFTPLUS).biasInit(bias).build(),
             Nets.output(8, Activation.IDENTITY, LossFunction.MSE)
-                    .updater(new NoOp())
+                    .updater(new Sgd(0))
                     .build()
         };
     }
 
     @Test
     void hiddenUnitsStayBelowTheOverflowOfTheirType() {
-        DataSet data = scaled(600);
-        MultiLayerNetwork inDouble = trained(DataType.DOUBLE, data, pressed());
-        assertThat(inDouble.feedForward(data.getFeatures(), false)
-                        .get(1)
-                        .maxNumber()
-                        .doubleValue())
+        INDArray features = Nets.normal(1, 3000, Nets.INPUTS);
+        DataSet data = new DataSet(features, Nets.of(Nets.base(), pressed(150)).output(features));
+        assertThat(largestUnit(trained(DataType.DOUBLE, data, pressed(50)), features))
                 .isGreaterThan(89);
-        MultiLayerNetwork inFloat = trained(DataType.FLOAT, data, pressed());
-        assertThat(inFloat.score(data))
-                .isLessThan(0.8 * Nets.of(Nets.base(), pressed()).score(data));
+        assertThat(largestUnit(trained(DataType.FLOAT, data, pressed(50)), features))
+                .isBetween(55.0, 80.0);
+    }
+
+    private static double largestUnit(MultiLayerNetwork net, INDArray features) {
+        return net.feedForward(features, false).get(1).maxNumber().doubleValue();
     }
 
     @Test

@@ -68,8 +68,8 @@ class TransfersTest {
         // A step may check its decrease. Every few steps one renews the factors, and inverts them on the host.
         Transfers plain = new Transfers(8 + LAYERS, 0);
         Transfers checked = new Transfers(9 + LAYERS, 0);
-        Transfers renewing = new Transfers(9 + 9 * LAYERS, 1 + 4 * LAYERS);
-        Transfers both = new Transfers(10 + 9 * LAYERS, 1 + 4 * LAYERS);
+        Transfers renewing = new Transfers(8 + 9 * LAYERS, 1 + 4 * LAYERS);
+        Transfers both = new Transfers(9 + 9 * LAYERS, 1 + 4 * LAYERS);
         assertThat(steps.subList(1, 25)).contains(plain, checked, renewing).isSubsetOf(plain, checked, renewing, both);
     }
 

@@ -86,7 +86,7 @@ final class PaceLimit {
      * gradient of a class that is already learnt, until the others were forgotten.
      */
     double weightOfOneStep() {
-        return isInForce() ? 1 / Math.min(STEPS_REMEMBERED, Math.max(1, stepsInForce)) : 1;
+        return isInForce() ? 1 / Math.min(STEPS_REMEMBERED, Math.max(1, (double) stepsInForce)) : 1;
     }
 
     /** Returns the largest multiple that may be taken of a direction of this length, made from so many batches. */
