@@ -2,9 +2,12 @@ package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.cubic4j.core.Engine;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -14,9 +17,9 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** DL4J's float softplus is infinite above 88.7. */
 class SoftplusTest {
-    private static MultiLayerNetwork trained(DataType type, DataSet data, Layer... layers) {
+    private static MultiLayerNetwork trained(Engine engine, DataType type, DataSet data, Layer... layers) {
         MultiLayerNetwork net = Nets.of(Nets.base().dataType(type), layers);
-        new Cubic().attach(net);
+        Cubic.builder().engine(engine).build().attach(net);
         net.fit(Nets.batches(data, 50), 10);
         return net;
     }
@@ -36,13 +39,14 @@ class SoftplusTest {
         };
     }
 
-    @Test
-    void hiddenUnitsStayBelowTheOverflowOfTheirType() {
+    @ParameterizedTest
+    @EnumSource(names = {"FAST", "DIFFERENCES"})
+    void hiddenUnitsStayBelowTheOverflowOfTheirType(Engine engine) {
         INDArray features = Nets.normal(1, 3000, Nets.INPUTS);
         DataSet data = new DataSet(features, Nets.of(Nets.base(), pressed(150)).output(features));
-        assertThat(largestUnit(trained(DataType.DOUBLE, data, pressed(50)), features))
+        assertThat(largestUnit(trained(engine, DataType.DOUBLE, data, pressed(50)), features))
                 .isGreaterThan(89);
-        assertThat(largestUnit(trained(DataType.FLOAT, data, pressed(50)), features))
+        assertThat(largestUnit(trained(engine, DataType.FLOAT, data, pressed(50)), features))
                 .isBetween(55.0, 80.0);
     }
 
@@ -54,6 +58,7 @@ class SoftplusTest {
     void anOutputStillReachesLabelsNearTheOverflow() {
         DataSet data = scaled(75);
         MultiLayerNetwork net = trained(
+                Engine.FAST,
                 DataType.FLOAT,
                 data,
                 Nets.dense(Nets.INPUTS, 16, Activation.TANH).build(),

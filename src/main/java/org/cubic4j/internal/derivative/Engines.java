@@ -187,7 +187,7 @@ public final class Engines {
         boolean separable = exact && !blueprint().couplesExamples();
         Objective<Batch> objective = exact
                 ? exact(engine, blueprint(), allParameters, budget.forIdlePasses())
-                : new DifferenceObjective(new ShadowOracle(network, allParameters));
+                : new DifferenceObjective(oracle());
         Objective<Batch> withForms = engine == Engine.FAST ? objective : new SecantObjective(objective, layers(engine));
         ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(batch -> bytes(engine, batch), separable);
         return new Workload(
@@ -197,6 +197,11 @@ public final class Engines {
                 network.penalties(),
                 separable,
                 !exact || blueprint().isNoisy() || network.net().truncates());
+    }
+
+    private ShadowOracle oracle() {
+        ShadowOracle oracle = new ShadowOracle(network, allParameters);
+        return network.forTraining() ? oracle.withCappedSoftplus() : oracle;
     }
 
     private long bytes(Engine engine, Batch batch) {

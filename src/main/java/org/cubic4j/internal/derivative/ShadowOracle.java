@@ -34,6 +34,11 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
         return this;
     }
 
+    ShadowOracle withCappedSoftplus() {
+        shadow.capSoftplus();
+        return this;
+    }
+
     Vector shadowParameters() {
         return shadowParameters;
     }

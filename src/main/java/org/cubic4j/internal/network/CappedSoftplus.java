@@ -10,17 +10,19 @@ import org.nd4j.linalg.api.buffer.DataType;
  * the adjoint itself, so the loss's scale changes nothing.
  */
 public record CappedSoftplus(double threshold) implements Pointwise {
-    private static final double RAMP = 8;
+    static final double RAMP = 8;
     // Unseen examples go further than those trained on. An output must reach its labels, and has less to spare.
     private static final double HIDDEN_SHARE = 0.6;
     private static final double OUTPUT_SHARE = 0.9;
 
     /** Returns the function to train with: itself, unless it is softplus. */
     public static Pointwise inPlaceOf(Pointwise function, DataType type, boolean isOutput) {
+        return function == Smooth.SOFTPLUS ? new CappedSoftplus(thresholdFor(type, isOutput)) : function;
+    }
+
+    static double thresholdFor(DataType type, boolean isOutput) {
         double overflow = Math.log(type == DataType.DOUBLE ? Double.MAX_VALUE : Float.MAX_VALUE);
-        return function == Smooth.SOFTPLUS
-                ? new CappedSoftplus(overflow * (isOutput ? OUTPUT_SHARE : HIDDEN_SHARE))
-                : function;
+        return overflow * (isOutput ? OUTPUT_SHARE : HIDDEN_SHARE);
     }
 
     @Override
