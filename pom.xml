@@ -21,6 +21,7 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <jna.version>4.3.0</jna.version>
     <dl4j.version>1.0.0-M2.1</dl4j.version>
     <cpu.scope>compile</cpu.scope>
     <!-- scripts/cubic4j builds into a folder of its own, so that a test run never changes a running job's classes. -->
@@ -42,6 +43,12 @@
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
+    </dependency>
+    <dependency>
+      <!-- For CUDA. DL4J brings this version; later ones work too. -->
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>${jna.version}</version>
     </dependency>
 
     <!-- The command line's. All optional, so that none reaches a project that depends on the library. -->

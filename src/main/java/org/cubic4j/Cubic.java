@@ -6,10 +6,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Comparison;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Backend;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.method.curvature.Smoothness;
 import org.cubic4j.internal.problem.Recipe;
@@ -22,6 +23,7 @@ import org.cubic4j.internal.training.Settings;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
@@ -42,15 +44,17 @@ import org.nd4j.linalg.learning.config.IUpdater;
  */
 public final class Cubic {
     private final Settings settings;
+    private final Backend backend;
     private final @Nullable DataSetIterator hessianSamples;
 
     /** Picks the default method, which has nothing to tune. */
     public Cubic() {
-        this(new Settings.Kronecker(Engine.AUTO, 0, 0), null);
+        this(new Settings.Kronecker(Engine.AUTO, 0, 0), Backend.AUTO, null);
     }
 
-    private Cubic(Settings settings, @Nullable DataSetIterator hessianSamples) {
+    private Cubic(Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
         this.settings = settings;
+        this.backend = backend;
         this.hessianSamples = hessianSamples;
     }
 
@@ -90,12 +94,13 @@ public final class Cubic {
      *     network then trains as before
      */
     public Training attach(Model net) {
-        return new Training(Attachment.attach(net, settings, hessianSamples));
+        return new Training(Attachment.attach(net, settings, backend, hessianSamples));
     }
 
     /** The same for a graph that has its {@code TrainingConfig}. Call it after {@code setListeners}. */
     public Training attach(SameDiff graph) {
-        return new Training(GraphAttachment.attach(Objects.requireNonNull(graph, "graph"), settings, hessianSamples));
+        return new Training(
+                GraphAttachment.attach(Objects.requireNonNull(graph, "graph"), settings, backend, hessianSamples));
     }
 
     /**
@@ -108,6 +113,7 @@ public final class Cubic {
         if (Objects.requireNonNull(train, "train") == Objects.requireNonNull(validation, "validation")) {
             throw new IllegalArgumentException("train and validation must be two iterators");
         }
+        Devices.warnIfOnHost(backend, "DL4J's Adam");
         return new IteratorCourse(train, validation)
                 .compare(
                         net,
@@ -123,7 +129,17 @@ public final class Cubic {
      * @throws IllegalArgumentException if they are damaged, or of a newer format
      */
     public static Training resume(Model net) {
-        return new Training(Attachment.resume(net));
+        return new Training(Attachment.resume(net, Backend.AUTO));
+    }
+
+    /**
+     * The same on a backend of your choice, whichever one the state comes from. A network that is still attached moves there.
+     *
+     * @throws IllegalStateException if that is CUDA, and it cannot start
+     */
+    public static Training resume(Model net, Backend backend) {
+        return new Training(Attachment.resume(net, Objects.requireNonNull(backend, "backend"))
+                .movedTo(backend));
     }
 
     /**
@@ -170,7 +186,7 @@ public final class Cubic {
         private Engine engine = Engine.AUTO;
         private long seed;
         private long memoryBudget;
-        private boolean requiresCuda;
+        private Backend backend = Backend.AUTO;
 
         private Builder() {}
 
@@ -269,7 +285,12 @@ public final class Cubic {
          * Makes {@link #build} refuse unless ND4J runs on a GPU. ND4J itself falls back to a CPU backend if it has one.
          */
         public Builder requireCuda() {
-            requiresCuda = true;
+            return backend(Backend.CUDA);
+        }
+
+        /** Chooses what does the arithmetic. The default is {@link Backend#AUTO}. */
+        public Builder backend(Backend backend) {
+            this.backend = Objects.requireNonNull(backend, "backend");
             return this;
         }
 
@@ -277,8 +298,8 @@ public final class Cubic {
          * Returns the settings, or throws {@link IllegalStateException} if they conflict or a required GPU is missing.
          */
         public Cubic build() {
-            if (requiresCuda) {
-                Backend.loaded().requireCuda();
+            if (backend == Backend.CUDA) {
+                Devices.open(backend, DataType.FLOAT).close();
             }
             if (descent != null && (rho != 0 || innerSteps != 0)) {
                 throw new IllegalStateException("paper and innerSteps do not go with " + descent + ". Leave them out.");
@@ -290,7 +311,7 @@ public final class Cubic {
                             "innerSteps, tolerance, hessianBatchSize and hessianSamples belong to the paper's method."
                                     + " Call paper(innerStepSize, rho) too, or leave them out.");
                 }
-                return new Cubic(new Settings.Kronecker(engine, seed, memoryBudget), null);
+                return new Cubic(new Settings.Kronecker(engine, seed, memoryBudget), backend, null);
             }
             if (hessianSamples != null && hessianBatchSize != 0) {
                 throw new IllegalStateException(
@@ -321,6 +342,7 @@ public final class Cubic {
                                     engine,
                                     seed,
                                     memoryBudget),
+                    backend,
                     hessianSamples);
         }
     }

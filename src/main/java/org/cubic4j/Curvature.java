@@ -6,14 +6,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Operand;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Operand;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
@@ -52,7 +54,7 @@ public final class Curvature implements AutoCloseable {
     private static final int DENSITY_PROBES = 10;
 
     private final Problem<?> problem;
-    private final Kernels kernels;
+    private final Device device;
     private final Vector point;
     private final Expansion expansion;
     private final Operand direction;
@@ -69,7 +71,7 @@ public final class Curvature implements AutoCloseable {
     private <S extends Sample> Curvature(Problem<S> problem) {
         this.problem = problem;
         point = problem.x();
-        kernels = point.kernels();
+        device = point.device();
         expansion = problem.objective().expand(point, problem.whole());
         direction = new Operand("v", point);
         product = new Operand("out", point);
@@ -92,7 +94,12 @@ public final class Curvature implements AutoCloseable {
     }
 
     public static Curvature of(Model net, org.nd4j.linalg.dataset.api.DataSet data, Engine engine) {
-        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine);
+        return of(net, data, engine, Backend.AUTO);
+    }
+
+    /** The same on a backend of your choice. */
+    public static Curvature of(Model net, org.nd4j.linalg.dataset.api.DataSet data, Engine engine, Backend backend) {
+        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine, backend);
     }
 
     public static Curvature of(Model net, MultiDataSet data) {
@@ -100,31 +107,46 @@ public final class Curvature implements AutoCloseable {
     }
 
     public static Curvature of(Model net, MultiDataSet data, Engine engine) {
-        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine);
+        return of(net, data, engine, Backend.AUTO);
+    }
+
+    /** The same on a backend of your choice. */
+    public static Curvature of(Model net, MultiDataSet data, Engine engine, Backend backend) {
+        return of(net, List.of(Objects.requireNonNull(data, "data")).iterator(), BatchReader::read, engine, backend);
     }
 
     /**
      * Expands the mean loss over all the iterator's batches, which it copies. It resets the iterator first if it can.
      */
     public static Curvature of(Model net, DataSetIterator data) {
+        return of(net, data, Backend.AUTO);
+    }
+
+    /** The same on a backend of your choice. */
+    public static Curvature of(Model net, DataSetIterator data, Backend backend) {
         if (data.resetSupported()) {
             data.reset();
         }
-        return of(net, data, BatchReader::read, Engine.AUTO);
+        return of(net, data, BatchReader::read, Engine.AUTO, backend);
     }
 
     /** See {@link #of(Model, DataSetIterator)}. */
     public static Curvature of(Model net, MultiDataSetIterator data) {
+        return of(net, data, Backend.AUTO);
+    }
+
+    /** The same on a backend of your choice. */
+    public static Curvature of(Model net, MultiDataSetIterator data, Backend backend) {
         if (data.resetSupported()) {
             data.reset();
         }
-        return of(net, data, BatchReader::read, Engine.AUTO);
+        return of(net, data, BatchReader::read, Engine.AUTO, backend);
     }
 
     private static <D> Curvature of(
-            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
+            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine, Backend backend) {
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-            return new Curvature(NetworkProblem.of(net, data, read, engine));
+            return new Curvature(NetworkProblem.of(net, data, read, engine, backend));
         }
     }
 
@@ -147,9 +169,7 @@ public final class Curvature implements AutoCloseable {
     }
 
     public INDArray gradient() {
-        INDArray gradient = newArray();
-        expansion.gradient(kernels.wrap(gradient));
-        return gradient;
+        return newArrayFrom(expansion::gradient);
     }
 
     /** Returns Hv in a new array. */
@@ -175,12 +195,11 @@ public final class Curvature implements AutoCloseable {
      * except for a network that only differences serve.
      */
     public INDArray thirdDerivativeTimes(INDArray u, INDArray v) {
-        INDArray out = newArray();
+        checkOpen();
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
                 Operand along = new Operand("u", point)) {
-            expansion.thirdDerivativeTimes(along.read(u), direction.read(v), kernels.wrap(out));
+            return newArrayFrom(out -> expansion.thirdDerivativeTimes(along.read(u), direction.read(v), out));
         }
-        return out;
     }
 
     /** Hears how many products the methods below have taken so far, after each. They also log every ten seconds. */
@@ -210,8 +229,9 @@ public final class Curvature implements AutoCloseable {
     private Eigenpair extreme(boolean lowest) {
         checkOpen();
         return extremes.computeIfAbsent(lowest, key -> {
-            INDArray vector = newArray().assign(0);
-            return new Eigenpair(spectrum.extreme(lowest, kernels.wrap(vector)), vector);
+            try (Vector vector = point.zerosLike()) {
+                return new Eigenpair(spectrum.extreme(lowest, vector), Operand.arrayOf(vector));
+            }
         });
     }
 
@@ -230,12 +250,21 @@ public final class Curvature implements AutoCloseable {
     /** Tests, on this data, for a gradient norm of at most epsilon and no eigenvalue below -sqrt(rho epsilon). */
     public Certificate certify(double epsilon, double rho) {
         double curvature = Math.sqrt(Checks.positive("epsilon", epsilon) * Checks.positive("rho", rho));
-        return spectrum.certify(kernels.wrap(gradient()).norm(), epsilon, curvature);
+        return spectrum.certify(device.host().wrap(gradient()).norm(), epsilon, curvature);
+    }
+
+    private INDArray newArrayFrom(Consumer<Vector> writer) {
+        INDArray array = newArray();
+        try (Operand result = new Operand("The result", point)) {
+            writer.accept(result.target(array, point));
+            result.deliver();
+        }
+        return array;
     }
 
     private INDArray newArray() {
         checkOpen();
-        return Nd4j.createUninitializedDetached(kernels.dataType(), point.length());
+        return Nd4j.createUninitializedDetached(device.dataType(), point.length());
     }
 
     private void checkOpen() {

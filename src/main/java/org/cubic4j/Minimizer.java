@@ -8,12 +8,14 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.LeastSquaresFit;
 import org.cubic4j.core.Minimum;
 import org.cubic4j.core.SmoothFunction;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
@@ -61,6 +63,7 @@ public final class Minimizer {
 
     /** Minimises from a start, which stays unchanged. */
     public Minimum minimize(SmoothFunction function, double... start) {
+        Devices.warnIfOnHost(minimisation.backend(), "A function");
         return run(() -> FunctionObjective.problem(Objects.requireNonNull(function, "function"), start));
     }
 
@@ -77,6 +80,7 @@ public final class Minimizer {
      * @throws IllegalStateException if these settings name another algorithm, or a subsolver
      */
     public LeastSquaresFit leastSquares(Function<double[], double[]> residuals, double... start) {
+        Devices.warnIfOnHost(minimisation.backend(), "A curve fit");
         return CubicGaussNewton.fit(
                 new Residuals(Objects.requireNonNull(residuals, "residuals"), null), start, minimisation);
     }
@@ -84,6 +88,7 @@ public final class Minimizer {
     /** The same with a Jacobian, which has a row for each residual and a column for each parameter. */
     public LeastSquaresFit leastSquares(
             Function<double[], double[]> residuals, Function<double[], double[][]> jacobian, double... start) {
+        Devices.warnIfOnHost(minimisation.backend(), "A curve fit");
         return CubicGaussNewton.fit(
                 new Residuals(
                         Objects.requireNonNull(residuals, "residuals"), Objects.requireNonNull(jacobian, "jacobian")),
@@ -98,6 +103,7 @@ public final class Minimizer {
 
     /** The same, with a value for each placeholder that the scalar depends on. */
     public Minimum minimize(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
+        Devices.warnIfOnHost(minimisation.backend(), "A SameDiff graph");
         return run(() -> GraphProblems.moving(graph, loss, placeholders));
     }
 
@@ -122,7 +128,7 @@ public final class Minimizer {
 
     private <D> Minimum minimize(Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read) {
         NetworkProblem.requireUnconstrained(net);
-        return run(() -> NetworkProblem.of(net, data, read, Engine.AUTO));
+        return run(() -> NetworkProblem.of(net, data, read, Engine.AUTO, minimisation.backend()));
     }
 
     private Minimum run(Supplier<Problem<?>> reading) {
@@ -146,6 +152,7 @@ public final class Minimizer {
         private long maxSteps = DEFAULT_STEPS;
         private long maxOracleCalls = Long.MAX_VALUE;
         private long seed;
+        private Backend backend = Backend.AUTO;
         private Consumer<? super StepReport> listener = report -> {};
 
         private Builder() {}
@@ -217,6 +224,12 @@ public final class Minimizer {
             return this;
         }
 
+        /** Chooses what does the arithmetic for a network. A function, a fit and a SameDiff graph stay on the host. */
+        public Builder backend(Backend backend) {
+            this.backend = Objects.requireNonNull(backend, "backend");
+            return this;
+        }
+
         private Minimisation minimisation() {
             return new Minimisation(
                     new Recipe(
@@ -230,6 +243,7 @@ public final class Minimizer {
                     maxSteps,
                     maxOracleCalls,
                     seed,
+                    backend,
                     listener);
         }
 

@@ -16,7 +16,7 @@ class ArchitectureTest {
     private static final List<String> BOTTOM_UP = List.of(
             ".core",
             ".internal.io",
-            ".internal.linalg",
+            ".internal.compute",
             ".internal.state",
             ".internal.objective",
             ".internal.spectrum",
@@ -73,10 +73,21 @@ class ArchitectureTest {
     void onlyTheKernelsTouchNativeMemory() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..linalg")
+                .resideOutsideOfPackage("..compute..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("org.bytedeco..")
+                .resideInAnyPackage("org.bytedeco..", "com.sun.jna..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyComputeKnowsWhichDeviceIsInUse() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(BOTTOM_UP.indexOf(".internal.state"), BOTTOM_UP.indexOf(".internal.data")))
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(".*\\.(Cpu|Cuda|Nd4j)Device")
                 .check(CLASSES);
     }
 
@@ -114,7 +125,7 @@ class ArchitectureTest {
     void thePortableKernelsTouchNoPointer() {
         noClasses()
                 .that()
-                .haveNameMatching(".*\\.(PortableKernels|ArrayTerms|Transfers|Operand|Matrix)(\\$.*)?")
+                .haveNameMatching(".*\\.(Nd4jDevice|ArrayTerms|Transfers|Operand|Matrix)(\\$.*)?")
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching("org\\.bytedeco\\..*|.*\\.(HostMemory|Blas)")

@@ -6,9 +6,10 @@ import java.util.Random;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.experiment.DenseNets;
-import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.method.Adam;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
@@ -98,10 +99,10 @@ record Job(DenseNets nets, Batch train, Batch test, int batchSize, int passes) {
         int[] step = {1};
         Adam adam = new Adam(
                 () -> rate * Math.min(1, step[0] / (0.03 * total)) * (1 + Math.cos(Math.PI * step[0] / total)) / 2);
-        try (Kernels kernels = Kernels.forBackend(nets.type());
+        try (Device device = Devices.host(nets.type());
                 CountingObjective<Batch> objective =
-                        new CountingObjective<>(Engines.objective(Engine.FAST, net, kernels));
-                Run<Batch> run = adam.start(objective, kernels.wrap(net.params()), 0)) {
+                        new CountingObjective<>(Engines.objective(Engine.FAST, net, device));
+                Run<Batch> run = adam.start(objective, device.host().wrap(net.params()), 0)) {
             for (; step[0] <= total; step[0]++) {
                 run.step(step[0], Samples.of(batches.get((step[0] - 1) % batches.size())));
             }

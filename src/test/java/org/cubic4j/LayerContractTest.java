@@ -11,9 +11,12 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Network;
@@ -107,21 +110,21 @@ class LayerContractTest {
     void bothSetsOfKernelsAndBothNumberTypesAgree(Specimen specimen) {
         Model net = specimen.create();
         INDArray v = Nets.normal(4, net.params().length());
-        INDArray expected = product(net, specimen, v, Kernels.direct(DataType.DOUBLE));
+        INDArray expected = product(net, specimen, v, new CpuDevice(DataType.DOUBLE));
 
-        assertThat(relativeError(product(net, specimen, v, Kernels.portable(DataType.DOUBLE)), expected))
+        assertThat(relativeError(product(net, specimen, v, new Nd4jDevice(DataType.DOUBLE)), expected))
                 .isLessThan(1e-9);
-        assertThat(relativeError(product(net, specimen, v, Kernels.direct(DataType.FLOAT)), expected))
+        assertThat(relativeError(product(net, specimen, v, new CpuDevice(DataType.FLOAT)), expected))
                 .isLessThan(1e-4);
     }
 
-    private static INDArray product(Model net, Specimen specimen, INDArray direction, Kernels kernels) {
+    private static INDArray product(Model net, Specimen specimen, INDArray direction, Device device) {
         Batch batch = new BatchReader(Network.read(net)).read(specimen.data());
-        Vector x = kernels.wrap(net.params().castTo(kernels.dataType()));
-        Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
+        Vector x = device.host().wrap(net.params().castTo(device.dataType()));
+        Vector v = device.host().wrap(direction.castTo(device.dataType()));
         Vector product = x.zerosLike();
-        try (kernels;
-                Objective<Batch> objective = Engines.objective(Engine.FAST, net, kernels)) {
+        try (device;
+                Objective<Batch> objective = Engines.objective(Engine.FAST, net, device)) {
             // Used buffers must give what fresh ones do.
             for (Vector point : List.of(v, x)) {
                 try (Expansion expansion = objective.expand(point, batch)) {
@@ -130,7 +133,7 @@ class LayerContractTest {
                 }
             }
         }
-        return product.array();
+        return HostDevice.view(product);
     }
 
     @ParameterizedTest

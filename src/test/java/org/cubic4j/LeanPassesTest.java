@@ -11,11 +11,13 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Network;
@@ -58,18 +60,18 @@ class LeanPassesTest {
     @ParameterizedTest
     @MethodSource("specimens")
     void everyLayer(Specimen specimen) {
-        check(specimen, Kernels.direct(DataType.DOUBLE));
+        check(specimen, new CpuDevice(DataType.DOUBLE));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"channels last", "1D dilation", "embedding sequence"})
     void onThePortableKernels(String name) {
-        check(Zoo.named(name), Kernels.portable(DataType.DOUBLE));
+        check(Zoo.named(name), new Nd4jDevice(DataType.DOUBLE));
     }
 
-    private static void check(Specimen specimen, Kernels kernels) {
-        Map<String, double[]> expected = results(specimen, MemoryPolicy.DEFAULT, Kernels.direct(DataType.DOUBLE));
-        Map<String, double[]> lean = results(specimen, ALWAYS_LEAN, kernels);
+    private static void check(Specimen specimen, Device device) {
+        Map<String, double[]> expected = results(specimen, MemoryPolicy.DEFAULT, new CpuDevice(DataType.DOUBLE));
+        Map<String, double[]> lean = results(specimen, ALWAYS_LEAN, device);
 
         assertThat(lean.keySet()).isEqualTo(expected.keySet());
         lean.forEach((name, entries) -> {
@@ -78,15 +80,15 @@ class LeanPassesTest {
         });
     }
 
-    private static Map<String, double[]> results(Specimen specimen, MemoryPolicy policy, Kernels kernels) {
+    private static Map<String, double[]> results(Specimen specimen, MemoryPolicy policy, Device device) {
         Model net = specimen.create();
         Network network = Network.read(net);
         Batch batch = new BatchReader(network).read(specimen.data());
-        Vector all = kernels.wrap(net.params());
+        Vector all = device.host().wrap(net.params());
         Vector x = all.view(network.first(), network.length(), 1);
-        Vector v = kernels.wrap(Nets.normal(4, x.length()));
+        Vector v = device.host().wrap(Nets.normal(4, x.length()));
         Map<String, double[]> results = new TreeMap<>();
-        try (kernels;
+        try (device;
                 Vector out = x.zerosLike();
                 Objective<Batch> objective = new FastObjective(Blueprint.of(network), all, 0, policy)) {
             // Used buffers must give what fresh ones do.
@@ -124,8 +126,8 @@ class LeanPassesTest {
     }
 
     private static double[] products(Matrix a, Matrix b) {
-        try (Matrix product = a.kernels().matrix(a.columns(), b.columns())) {
-            a.kernels().multiply(Kernels.Form.AT_B, a, b, 0, product);
+        try (Matrix product = a.device().matrix(a.columns(), b.columns())) {
+            a.device().multiply(Device.Form.AT_B, a, b, 0, product);
             return product.toArray();
         }
     }
@@ -147,7 +149,7 @@ class LeanPassesTest {
     private static List<Double> shares(Specimen specimen, MemoryPolicy policy) {
         Model net = specimen.create();
         Network network = Network.read(net);
-        Vector x = Kernels.direct(DataType.DOUBLE).wrap(net.params());
+        Vector x = new CpuDevice(DataType.DOUBLE).wrap(net.params());
         List<Double> shares = new ArrayList<>();
         try (Objective<Batch> objective = new FastObjective(Blueprint.of(network), x, 0, policy);
                 Expansion expansion = objective.expand(x, new BatchReader(network).read(specimen.data()))) {
@@ -173,9 +175,9 @@ class LeanPassesTest {
     }
 
     private static long bytesHeld(Model net, Blueprint blueprint, Batch batch, MemoryPolicy policy) {
-        try (Kernels kernels = Kernels.direct(DataType.DOUBLE);
-                Vector out = kernels.vector((int) net.numParams())) {
-            Vector x = kernels.wrap(net.params());
+        try (Device device = new CpuDevice(DataType.DOUBLE);
+                Vector out = device.vector((int) net.numParams())) {
+            Vector x = device.host().wrap(net.params());
             FastObjective objective = new FastObjective(blueprint, x, 0, policy);
             try (Expansion expansion = objective.expand(x, batch)) {
                 expansion.gaussNewton().statistics(1, (draws, share) -> {});

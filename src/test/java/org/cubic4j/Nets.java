@@ -3,6 +3,8 @@ package org.cubic4j;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.DoubleStream;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Operand;
 import org.deeplearning4j.datasets.iterator.utilty.ListDataSetIterator;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -140,5 +142,10 @@ public final class Nets {
 
     public static double[] weights(MultiLayerNetwork net) {
         return net.params().toDoubleVector();
+    }
+
+    /** Returns a copy of any device's matrix. */
+    public static INDArray array(Matrix matrix) {
+        return Operand.arrayOf(matrix).reshape('f', matrix.rows(), matrix.columns());
     }
 }

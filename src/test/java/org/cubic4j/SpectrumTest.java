@@ -13,7 +13,7 @@ import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
-import org.cubic4j.internal.linalg.SymmetricEigen;
+import org.cubic4j.internal.compute.SymmetricEigen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;

@@ -98,8 +98,8 @@ public final class SparkTrainer implements AutoCloseable {
     private Connection connect(Network network, Workload workload) {
         if (connection == null || !connection.serves(workload)) {
             disconnect();
-            connection = new Connection(
-                    data, network, workload, Attachment.of(net.model()).memoryBudget());
+            Attachment attachment = Attachment.of(net.model());
+            connection = new Connection(data, network, workload, attachment.backend(), attachment.memoryBudget());
         }
         return connection;
     }
@@ -111,11 +111,11 @@ public final class SparkTrainer implements AutoCloseable {
     public Minimum minimize(Minimizer minimizer) {
         requireOpen();
         NetworkProblem.requireUnconstrained(net.model());
-        Minimisation minimisation =
-                (Minimisation) Internals.get(Objects.requireNonNull(minimizer, "minimizer"), "minimisation");
+        Minimisation minimisation = (Minimisation)
+                Objects.requireNonNull(Internals.get(Objects.requireNonNull(minimizer, "minimizer"), "minimisation"));
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
-                Problem<Sample> problem = ClusterProblem.of(net.model(), data)) {
-            return Objects.requireNonNull(minimisation).run(problem);
+                Problem<Sample> problem = ClusterProblem.of(net.model(), data, minimisation.backend())) {
+            return minimisation.run(problem);
         }
     }
 

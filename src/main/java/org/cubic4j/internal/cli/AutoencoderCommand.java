@@ -40,6 +40,7 @@ final class AutoencoderCommand implements Callable<Integer> {
     private static final int CURVE_TEST_IMAGES = 1000;
 
     private final Terminal terminal;
+    private final BackendOptions backend;
 
     @Mixin
     private ReproduceOptions options = new ReproduceOptions();
@@ -47,16 +48,20 @@ final class AutoencoderCommand implements Callable<Integer> {
     @Option(names = "--engine", paramLabel = "NAME", description = "fast (the default) or samediff.")
     private Engine engine = Engine.FAST;
 
-    AutoencoderCommand(Terminal terminal) {
+    AutoencoderCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     @Override
     public Integer call() {
         options.validate();
         AutoencoderExperiment.Plan plan = plan();
+        if (engine != Engine.FAST) {
+            backend.staysOnHost("The SameDiff engine").ifPresent(terminal.out()::println);
+        }
         Images images = images();
-        OutputFolder folder = options.folder(AutoencoderReport.PROBLEM);
+        OutputFolder folder = options.folder(AutoencoderReport.PROBLEM).on(backend.chosen());
         AutoencoderExperiment.Result result;
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
             result = AutoencoderExperiment.run(
@@ -87,7 +92,7 @@ final class AutoencoderCommand implements Callable<Integer> {
                 .toList();
         long calls = Objects.requireNonNullElse(options.oracleCalls, options.byLength(40_000L, 700_000L, 2_000_000L));
         return new AutoencoderExperiment.Plan(
-                contenders, options.seedsOr(options.full ? 3 : 1), calls, engine, options.full);
+                contenders, options.seedsOr(options.full ? 3 : 1), calls, engine, backend.chosen(), options.full);
     }
 
     private List<MethodName> methods() {

@@ -39,6 +39,7 @@ final class BenchCommand implements Callable<Integer> {
     private static final double QUICK_SHORTENING = 20;
 
     private final Terminal terminal;
+    private final BackendOptions backend;
     private final List<String> remarks = new ArrayList<>();
 
     @Option(names = "--quick", description = "A rough measurement with one seed and short budgets, in a few minutes.")
@@ -88,8 +89,9 @@ final class BenchCommand implements Callable<Integer> {
         }
     }
 
-    BenchCommand(Terminal terminal) {
+    BenchCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     @Override
@@ -107,7 +109,7 @@ final class BenchCommand implements Callable<Integer> {
         } else if (python != null && !parts.contains(Part.PRODUCTS)) {
             throw new BadInputException("--python times products only. Add products to --only, or leave --python out.");
         }
-        OutputFolder folder = JobCommand.folderForExperiment(out, overwrite);
+        OutputFolder folder = JobCommand.folderForExperiment(out, overwrite).on(backend.chosen());
         List<Course> courses = courses(parts);
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
         Optional<Bench.Result> products;
@@ -116,7 +118,7 @@ final class BenchCommand implements Callable<Integer> {
             courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size(), grid.size())));
             products = parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
             for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
-                Race.Result race = Race.run(courses.get(i), seeds, grid, progress);
+                Race.Result race = Race.run(courses.get(i), seeds, grid, backend.chosen(), progress);
                 if (!progress.isCancelled()) {
                     races.add(race);
                 }
@@ -135,7 +137,7 @@ final class BenchCommand implements Callable<Integer> {
         Path script = Path.of(System.getProperty("cubic4j.scripts", "scripts"), "pytorch_products.py");
         Optional<PyTorch> pyTorch = Optional.ofNullable(python).map(program -> new PyTorch(program, script));
         try {
-            return Bench.run(quick ? QUICK : STANDARD, pyTorch, progress);
+            return Bench.run(quick ? QUICK : STANDARD, backend.chosen(), pyTorch, progress);
         } finally {
             pyTorch.ifPresent(PyTorch::close);
         }

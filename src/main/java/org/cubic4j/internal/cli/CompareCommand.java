@@ -39,8 +39,8 @@ final class CompareCommand extends JobCommand {
             description = "Each run's time (default: 8, or as long as cubic4j takes for --epochs).")
     private @Nullable Double seconds;
 
-    CompareCommand(Terminal terminal) {
-        super(terminal);
+    CompareCommand(Terminal terminal, BackendOptions backend) {
+        super(terminal, backend);
     }
 
     @Override
@@ -51,12 +51,17 @@ final class CompareCommand extends JobCommand {
             throw new BadInputException("--seconds must be above 0, and at most a million");
         }
         Source source = options.data.open(data, this::note, terminal.cancelled());
+        backend.staysOnHost("Each of DL4J's updaters").ifPresent(this::note);
         OutputFolder folder = freshFolder(OutputFolder.REPORT, data, "");
         try (Job job = job(options.learner(source, this::note), source, options.validation, options.seed)) {
             List<Heat> heats;
             try (TerminalProgress progress = new TerminalProgress(terminal)) {
                 heats = BadInputException.ifRefused(() -> Tournament.run(
-                        job, each, Objects.requireNonNullElse(options.epochs, Integer.MAX_VALUE), progress));
+                        job,
+                        backend.chosen(),
+                        each,
+                        Objects.requireNonNullElse(options.epochs, Integer.MAX_VALUE),
+                        progress));
             }
             return terminal.finish(
                     report(job, data, flags(), options.seed, folder).compare(heats), folder, List.of());

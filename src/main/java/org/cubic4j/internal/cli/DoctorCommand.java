@@ -15,15 +15,17 @@ import picocli.CommandLine.Command;
                 "Show the backend, BLAS, threads and memory, and check products and a short training run on them.")
 final class DoctorCommand implements Callable<Integer> {
     private final Terminal terminal;
+    private final BackendOptions backend;
 
-    DoctorCommand(Terminal terminal) {
+    DoctorCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     @Override
     public Integer call() {
-        Platform.describe().forEach(terminal.out()::println);
-        List<SelfCheck.Finding> findings = SelfCheck.run();
+        Platform.describe(backend.chosen()).forEach(terminal.out()::println);
+        List<SelfCheck.Finding> findings = SelfCheck.run(backend.chosen());
         findings.forEach(finding -> terminal.out()
                 .println(String.format(
                         Locale.ROOT,

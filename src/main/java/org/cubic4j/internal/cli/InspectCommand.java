@@ -31,8 +31,8 @@ final class InspectCommand extends JobCommand {
     @Mixin
     private DataOptions options = new DataOptions();
 
-    InspectCommand(Terminal terminal) {
-        super(terminal);
+    InspectCommand(Terminal terminal, BackendOptions backend) {
+        super(terminal, backend);
     }
 
     @Override
@@ -44,7 +44,7 @@ final class InspectCommand extends JobCommand {
         try (Job job = job(Learner.of(saved, source, true, this::note), source, 0, 1)) {
             Optional<Inspection> inspection;
             try (TerminalProgress progress = new TerminalProgress(terminal)) {
-                inspection = Inspection.of(job, progress);
+                inspection = Inspection.of(job, backend.chosen(), progress);
             }
             return inspection
                     .map(found -> terminal.finish(

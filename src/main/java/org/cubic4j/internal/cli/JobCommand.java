@@ -39,6 +39,7 @@ abstract class JobCommand implements Callable<Integer> {
     private static final List<String> RESULTS = List.of(OutputFolder.SUMMARY, TrainingRun.MODEL, Checkpoint.FILE);
 
     final Terminal terminal;
+    final BackendOptions backend;
 
     @Spec
     CommandSpec spec;
@@ -57,8 +58,9 @@ abstract class JobCommand implements Callable<Integer> {
 
     private final List<String> notes = new ArrayList<>();
 
-    JobCommand(Terminal terminal) {
+    JobCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     /** Prints a note on the data, and keeps it for the report. */
@@ -161,6 +163,6 @@ abstract class JobCommand implements Callable<Integer> {
                 seed,
                 notes,
                 terminal.cancelled().getAsBoolean(),
-                folder);
+                folder.on(backend.chosen()));
     }
 }

@@ -2,16 +2,15 @@ package org.cubic4j.internal.cli;
 
 import ch.qos.logback.classic.Level;
 import java.io.PrintStream;
-import java.util.Locale;
-import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import org.cubic4j.internal.compute.DeviceException;
 import org.cubic4j.internal.data.BadInputException;
-import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.report.Platform;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /**
@@ -26,12 +25,8 @@ import picocli.CommandLine.Option;
 public final class Main {
     private boolean verbose;
 
-    @Option(
-            names = "--backend",
-            paramLabel = "NAME",
-            description = "cpu, or cuda for an NVIDIA GPU.",
-            scope = CommandLine.ScopeType.INHERIT)
-    private BackendChoice backend = BackendChoice.built();
+    @Mixin
+    private BackendOptions backend = new BackendOptions();
 
     @Command(name = "reproduce", description = "Run one of the paper's experiments and write a report.")
     private static final class Reproduce {}
@@ -57,28 +52,19 @@ public final class Main {
     private int execute(CommandLine.ParseResult parsed, PrintStream err) {
         boolean onlyAsks = parsed.asCommandLineList().stream()
                 .anyMatch(command -> command.isUsageHelpRequested() || command.isVersionHelpRequested());
-        Optional<String> fault = onlyAsks ? Optional.empty() : backend.fault(verbose);
-        fault.ifPresent(sentence -> err.println("cubic4j: " + sentence));
-        return fault.isPresent() ? CommandLine.ExitCode.USAGE : new CommandLine.RunLast().execute(parsed);
-    }
-
-    enum KernelSet {
-        AUTO,
-        PORTABLE
-    }
-
-    @Option(
-            names = "--kernels",
-            paramLabel = "SET",
-            description = "auto, or portable for plain ND4J ops in place of direct BLAS calls.",
-            scope = CommandLine.ScopeType.INHERIT)
-    void setKernels(KernelSet set) {
-        System.setProperty(Kernels.PROPERTY, set.name().toLowerCase(Locale.ROOT));
+        if (!onlyAsks) {
+            try {
+                backend.requireUsable(verbose);
+            } catch (BadInputException | DeviceException e) {
+                return explain(e, err);
+            }
+        }
+        return new CommandLine.RunLast().execute(parsed);
     }
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
-        if (BackendChoice.built() == BackendChoice.CPU) {
+        if (!BackendOptions.isBuiltForCuda()) {
             System.setProperty("opexec", FencedExecutioner.class.getName());
         }
         Interruption interruption = Interruption.install();
@@ -101,18 +87,18 @@ public final class Main {
     static int run(Terminal terminal, String... args) {
         Main main = new Main();
         CommandLine reproduce = new CommandLine(new Reproduce())
-                .addSubcommand(new AutoencoderCommand(terminal))
-                .addSubcommand(new SaddleCommand(terminal))
-                .addSubcommand(new StudyCommand.NegativeCurvature(terminal))
-                .addSubcommand(new StudyCommand.Tensor(terminal));
+                .addSubcommand(new AutoencoderCommand(terminal, main.backend))
+                .addSubcommand(new SaddleCommand(terminal, main.backend))
+                .addSubcommand(new StudyCommand.NegativeCurvature(terminal, main.backend))
+                .addSubcommand(new StudyCommand.Tensor(terminal, main.backend));
         return new CommandLine(main)
-                .addSubcommand(new TrainCommand(terminal))
-                .addSubcommand(new PredictCommand(terminal))
-                .addSubcommand(new CompareCommand(terminal))
-                .addSubcommand(new InspectCommand(terminal))
+                .addSubcommand(new TrainCommand(terminal, main.backend))
+                .addSubcommand(new PredictCommand(terminal, main.backend))
+                .addSubcommand(new CompareCommand(terminal, main.backend))
+                .addSubcommand(new InspectCommand(terminal, main.backend))
                 .addSubcommand(reproduce)
-                .addSubcommand(new BenchCommand(terminal))
-                .addSubcommand(new DoctorCommand(terminal))
+                .addSubcommand(new BenchCommand(terminal, main.backend))
+                .addSubcommand(new DoctorCommand(terminal, main.backend))
                 .setOut(terminal.writer(terminal.out()))
                 .setErr(terminal.writer(terminal.err()))
                 .setCaseInsensitiveEnumValuesAllowed(true)
@@ -135,7 +121,7 @@ public final class Main {
             err.println("cubic4j: " + Interruption.NOTHING_CHANGED);
             return CommandLine.ExitCode.SOFTWARE;
         }
-        boolean badInput = e instanceof BadInputException;
+        boolean badInput = e instanceof BadInputException || e instanceof DeviceException;
         err.println("cubic4j: " + (badInput ? e.getMessage() : e + (verbose ? "" : " (--verbose shows where)")));
         if (verbose) {
             e.printStackTrace(err);

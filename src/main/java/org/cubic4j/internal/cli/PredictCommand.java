@@ -25,6 +25,7 @@ import picocli.CommandLine.Parameters;
         footer = "  cubic4j predict runs/houses/model.zip new-houses.csv --out runs/houses")
 final class PredictCommand implements Callable<Integer> {
     private final Terminal terminal;
+    private final BackendOptions backend;
 
     @Parameters(index = "0", paramLabel = "MODEL", description = "A model zip.")
     private Path model = Path.of("");
@@ -41,12 +42,14 @@ final class PredictCommand implements Callable<Integer> {
     @Option(names = "--overwrite", description = "Replace a predictions.csv that cubic4j did not write.")
     private boolean overwrite;
 
-    PredictCommand(Terminal terminal) {
+    PredictCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     @Override
     public Integer call() {
+        backend.staysOnHost("DL4J's forward pass").ifPresent(terminal.out()::println);
         SavedModel saved = SavedModel.read(model, 1, false);
         if (!saved.trained()) {
             throw new BadInputException(model + " is a configuration without weights. Train it first.");

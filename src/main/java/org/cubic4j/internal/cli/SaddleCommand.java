@@ -29,16 +29,19 @@ final class SaddleCommand implements Callable<Integer> {
     private static final List<Integer> BATCHES = List.of(10, 30, 100, 300);
 
     private final Terminal terminal;
+    private final BackendOptions backend;
 
     @Mixin
     private ReproduceOptions options = new ReproduceOptions();
 
-    SaddleCommand(Terminal terminal) {
+    SaddleCommand(Terminal terminal, BackendOptions backend) {
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     @Override
     public Integer call() {
+        backend.staysOnHost("This small problem").ifPresent(terminal.out()::println);
         options.validate();
         List<List<Contender>> grids = options.methodsOr(MethodName.CUBIC_PAPER, MethodName.SGD).stream()
                 .map(this::grid)

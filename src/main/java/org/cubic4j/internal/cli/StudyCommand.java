@@ -21,15 +21,17 @@ import picocli.CommandLine.Mixin;
 /** What {@code reproduce negative-curvature} and {@code reproduce tensor} share. */
 abstract class StudyCommand implements Callable<Integer> {
     final Terminal terminal;
+    final BackendOptions backend;
 
     @Mixin
     RunOptions options = new RunOptions();
 
     private final String name;
 
-    StudyCommand(String name, Terminal terminal) {
+    StudyCommand(String name, Terminal terminal, BackendOptions backend) {
         this.name = name;
         this.terminal = terminal;
+        this.backend = backend;
     }
 
     /** Reads the data, runs the study, and tells whether any data was generated. */
@@ -54,6 +56,7 @@ abstract class StudyCommand implements Callable<Integer> {
 
     @Override
     public final Integer call() {
+        backend.staysOnHost("This small problem").ifPresent(terminal.out()::println);
         options.validate();
         Optional<Path> data = Optional.ofNullable(options.data)
                 .or(() -> Optional.ofNullable(terminal.environment().get("CUBIC4J_DATA"))
@@ -82,8 +85,8 @@ abstract class StudyCommand implements Callable<Integer> {
             description =
                     "Run the four AdaNCD methods and their non-adaptive counterparts on Liu et al.'s three problems.")
     static final class NegativeCurvature extends StudyCommand {
-        NegativeCurvature(Terminal terminal) {
-            super("negative-curvature", terminal);
+        NegativeCurvature(Terminal terminal, BackendOptions backend) {
+            super("negative-curvature", terminal, backend);
         }
 
         @Override
@@ -105,8 +108,8 @@ abstract class StudyCommand implements Callable<Integer> {
             description =
                     "Run the Stochastic Tensor Method against ARC and stochastic cubic regularization on a9a and w1a.")
     static final class Tensor extends StudyCommand {
-        Tensor(Terminal terminal) {
-            super("tensor", terminal);
+        Tensor(Terminal terminal, BackendOptions backend) {
+            super("tensor", terminal, backend);
         }
 
         @Override

@@ -125,8 +125,8 @@ final class TrainCommand extends JobCommand {
         }
     }
 
-    TrainCommand(Terminal terminal) {
-        super(terminal);
+    TrainCommand(Terminal terminal, BackendOptions backend) {
+        super(terminal, backend);
     }
 
     @Override
@@ -144,7 +144,8 @@ final class TrainCommand extends JobCommand {
             throw new BadInputException(
                     "--patience must be at least 0, and --checkpoint-seconds between 0 and a million");
         }
-        Optimizer optimizer = new Optimizer(settings.method.toLowerCase(Locale.ROOT), settings.step, settings.rho);
+        Optimizer optimizer =
+                new Optimizer(settings.method.toLowerCase(Locale.ROOT), settings.step, settings.rho, backend.chosen());
         checkSpark(settings, optimizer);
         Source source = settings.job.data.open(data, this::note, terminal.cancelled());
         OutputFolder folder = checkpoint.isPresent()

@@ -5,8 +5,9 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Layout;
@@ -38,7 +39,9 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
         reader = new BatchReader(network);
         INDArray parameters = network.net().params();
         engines = new Engines(
-                network, Engine.AUTO, Kernels.portable(parameters.dataType()).wrap(parameters));
+                network,
+                Engine.AUTO,
+                Mirror.of(Devices.host(parameters.dataType()).wrap(parameters)));
         isFloat = network.net().params().dataType() == DataType.FLOAT;
     }
 

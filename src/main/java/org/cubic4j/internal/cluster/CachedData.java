@@ -11,7 +11,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.deeplearning4j.nn.api.Model;
@@ -27,7 +28,7 @@ public final class CachedData implements AutoCloseable {
     final JavaRDD<byte[]> blocks;
     final Census census;
     private final NetworkImage image;
-    private final Kernels kernels;
+    private final Device device;
     private final List<Batch> fetched = new ArrayList<>();
     private final List<Batch> specimens;
     private List<Batch> atHand = List.of();
@@ -38,7 +39,7 @@ public final class CachedData implements AutoCloseable {
         spark = JavaSparkContext.fromSparkContext(data.context());
         NetworkImage sent = NetworkImage.of(Network.read(net), spark);
         image = sent;
-        kernels = Kernels.forBackend(net.params().dataType());
+        device = Devices.host(net.params().dataType());
         // The shuffle evens out large partitions. It also ends the lineage, which would carry the data of a
         // parallelized collection along with every task.
         blocks = data.mapPartitionsToPair(
@@ -113,7 +114,7 @@ public final class CachedData implements AutoCloseable {
                 .collect());
         List<Batch> batches = new ArrayList<>();
         Picker picker =
-                new Picker(census, new Draw(census.batches(), 0, 0, census.batches(), 0), false, kernels, batches::add);
+                new Picker(census, new Draw(census.batches(), 0, 0, census.batches(), 0), false, device, batches::add);
         found.stream().map(Block::new).forEach(picker::offer);
         batches.sort(Comparator.comparing(batch -> batch.numbers().get(0)));
         fetched.addAll(batches);
@@ -149,7 +150,7 @@ public final class CachedData implements AutoCloseable {
     @Override
     public void close() {
         fetched.forEach(Batch::free);
-        kernels.close();
+        device.close();
         if (!spark.sc().isStopped()) {
             blocks.unpersist(false);
             image.destroy();

@@ -1,12 +1,13 @@
 package org.cubic4j.internal.cluster;
 
 import java.util.List;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.RoutingObjective;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.objective.MemoryBudget;
@@ -20,13 +21,14 @@ import org.deeplearning4j.nn.api.Model;
 public final class ClusterProblem {
     private ClusterProblem() {}
 
-    public static Problem<Sample> of(Model net, CachedData data) {
+    public static Problem<Sample> of(Model net, CachedData data, Backend backend) {
         Network network = Network.read(net);
-        Kernels kernels = Kernels.forBackend(net.params().dataType());
-        Vector x = kernels.wrap(net.params()).copy();
-        Engines engines = new Engines(network, Engine.AUTO, x);
-        Workload workload = engines.workload(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault());
-        Connection connection = new Connection(data, network, workload, 0);
+        Mirror weights = NetworkProblem.copyOfWeights(net, backend);
+        Vector x = weights.onDevice();
+        Engines engines = new Engines(network, Engine.AUTO, weights);
+        Workload workload =
+                engines.workload(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault(x.device()));
+        Connection connection = new Connection(data, network, workload, backend, 0);
         Sample whole = connection.draw(0, 0, connection.units(), 0);
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
         return new Problem<>(
@@ -37,6 +39,9 @@ public final class ClusterProblem {
                         size >= whole.size() ? whole : connection.draw(seed, 0, connection.unitsFor(size), seed),
                 () -> NetworkProblem.deliver(
                         network, x, workload.objective(), running ? data.someBatches() : List.of()),
-                connection::close);
+                () -> {
+                    weights.close();
+                    connection.close();
+                });
     }
 }

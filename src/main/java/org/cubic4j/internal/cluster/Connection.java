@@ -4,10 +4,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import org.apache.spark.broadcast.Broadcast;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.HeldWeights;
 import org.cubic4j.internal.network.Network;
@@ -36,7 +38,7 @@ public final class Connection implements RemoteData, AutoCloseable {
     private record Prefetched(Request.Statistics statistics, byte[] point, Packet answer, int first) {}
 
     /** {@code memoryBudget} is each replica's, or 0 for its executor's default. */
-    public Connection(CachedData data, Network network, Workload workload, long memoryBudget) {
+    public Connection(CachedData data, Network network, Workload workload, Backend backend, long memoryBudget) {
         this.data = data;
         this.network = network;
         this.workload = workload;
@@ -46,6 +48,7 @@ public final class Connection implements RemoteData, AutoCloseable {
                 NetworkImage.of(network, data.spark),
                 data.census,
                 workload.engine(),
+                backend,
                 network.forTraining(),
                 mixes,
                 memoryBudget);
@@ -59,8 +62,8 @@ public final class Connection implements RemoteData, AutoCloseable {
     }
 
     private static HeldWeights heldWeights(Network network) {
-        try (Kernels kernels = Kernels.forBackend(network.net().params().dataType())) {
-            return HeldWeights.of(network, kernels.wrap(network.net().params()));
+        try (HostDevice device = Devices.host(network.net().params().dataType())) {
+            return HeldWeights.of(network, device.wrap(network.net().params()));
         }
     }
 

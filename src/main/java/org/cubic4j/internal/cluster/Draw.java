@@ -2,7 +2,7 @@ package org.cubic4j.internal.cluster;
 
 import java.io.Serializable;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 
 /**
  * A sample, as a stretch of a random order of the units. Every machine works out the same units from these few numbers.

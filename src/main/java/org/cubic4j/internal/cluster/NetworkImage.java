@@ -7,7 +7,8 @@ import java.util.List;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
@@ -36,9 +37,9 @@ record NetworkImage(UUID identity, Broadcast<String> configuration, Broadcast<by
                     "The network has layers that are frozen only in memory, which Spark cannot carry. Freeze "
                             + "them with TransferLearning.Builder.");
         }
-        try (Kernels kernels = Kernels.forBackend(net.params().dataType())) {
+        try (HostDevice device = Devices.host(net.params().dataType())) {
             return new NetworkImage(
-                    UUID.randomUUID(), spark.broadcast(json), spark.broadcast(Packet.of(kernels.wrap(net.params()))));
+                    UUID.randomUUID(), spark.broadcast(json), spark.broadcast(Packet.of(device.wrap(net.params()))));
         }
     }
 
@@ -66,8 +67,8 @@ record NetworkImage(UUID identity, Broadcast<String> configuration, Broadcast<by
 
     Model restore() {
         Model model = parse(configuration.value());
-        try (Kernels kernels = Kernels.forBackend(model.params().dataType())) {
-            kernels.wrap(model.params())
+        try (HostDevice device = Devices.host(model.params().dataType())) {
+            device.wrap(model.params())
                     .setEntries(Packet.read(parameters.value()).vector());
         }
         return model;

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Collection;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /**
@@ -16,7 +16,7 @@ record Packet(double[] scalars, double[] vector, boolean isFloat) {
     private static final int HEADER = 3 * Integer.BYTES;
 
     static byte[] of(Vector vector) {
-        return new Packet(new double[0], vector.toArray(), vector.kernels().dataType() == DataType.FLOAT).toBytes();
+        return new Packet(new double[0], vector.toArray(), vector.device().dataType() == DataType.FLOAT).toBytes();
     }
 
     byte[] toBytes() {

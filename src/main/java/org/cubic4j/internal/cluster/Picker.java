@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -22,16 +22,16 @@ final class Picker {
     private final Draw draw;
     private final int[] members;
     private final boolean mixes;
-    private final Kernels kernels;
+    private final Device device;
     private final Consumer<Batch> sink;
     private final Map<Layout, Map<Integer, double[]>> waiting = new LinkedHashMap<>();
 
     /** {@code mixes} tells that the units are examples, and not batches. */
-    Picker(Census census, Draw draw, boolean mixes, Kernels kernels, Consumer<Batch> sink) {
+    Picker(Census census, Draw draw, boolean mixes, Device device, Consumer<Batch> sink) {
         this.census = census;
         this.draw = draw;
         this.mixes = mixes;
-        this.kernels = kernels;
+        this.device = device;
         this.sink = sink;
         members = draw.isWhole() ? new int[0] : draw.members();
     }
@@ -82,7 +82,7 @@ final class Picker {
             return;
         }
         List<INDArray> arrays =
-                Batch.allocate(layout, rows.size(), kernels.dataType()).arrays();
+                Batch.allocate(layout, rows.size(), device.dataType()).arrays();
         int offset = 0;
         for (INDArray array : arrays) {
             int columns = array.columns();
@@ -91,7 +91,7 @@ final class Picker {
             for (double[] row : rows.values()) {
                 System.arraycopy(row, offset, entries, at++ * columns, columns);
             }
-            kernels.wrapRows(array).setEntries(entries);
+            device.host().wrapRows(array).setEntries(entries);
             offset += columns;
         }
         Batch batch = new Batch(layout, arrays, noise, List.copyOf(rows.keySet()));

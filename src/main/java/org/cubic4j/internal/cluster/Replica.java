@@ -6,10 +6,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.commons.lang3.ArrayUtils;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.kronecker.FactorSums;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
@@ -28,7 +30,7 @@ final class Replica implements AutoCloseable {
 
     final Request.Setup setup;
     private final Network network;
-    private final Kernels kernels;
+    private final Device device;
     private final Objective<Batches> objective;
     private final FactorSums sums;
     private final Vector x;
@@ -47,12 +49,14 @@ final class Replica implements AutoCloseable {
         this.setup = setup;
         Model model = setup.image().restore();
         network = setup.forTraining() ? Network.readTrainedPart(Net.of(model)) : Network.read(model);
-        kernels = Kernels.forBackend(model.params().dataType());
-        Workload workload = new Engines(network, setup.engine(), kernels.wrap(model.params()))
-                .workload(setup.engine(), MemoryBudget.asked(setup.memoryBudget()));
+        device = Devices.open(setup.backend(), model.params().dataType());
+        Mirror weights = device.mirror(device.host().wrap(model.params()));
+        weights.toDevice();
+        Workload workload = new Engines(network, setup.engine(), weights)
+                .workload(setup.engine(), MemoryBudget.asked(device, setup.memoryBudget()));
         objective = workload.objective();
-        sums = new FactorSums(workload.layers(), kernels);
-        x = kernels.vector(network.length());
+        sums = new FactorSums(workload.layers(), device);
+        x = device.vector(network.length());
         direction = x.zerosLike();
         part = x.zerosLike();
         total = x.zerosLike();
@@ -97,12 +101,12 @@ final class Replica implements AutoCloseable {
         return Optional.of(new Packet(
                         statistics == null ? scalars : ArrayUtils.addAll(scalars, sums.tallies()),
                         statistics == null ? vector : ArrayUtils.addAll(vector, sums.moments()),
-                        kernels.dataType() == DataType.FLOAT)
+                        device.dataType() == DataType.FLOAT)
                 .toBytes());
     }
 
     private Picker picker(Draw draw, Consumer<Batch> sink) {
-        return new Picker(setup.census(), draw, setup.mixes(), kernels, sink);
+        return new Picker(setup.census(), draw, setup.mixes(), device, sink);
     }
 
     private void gather(Batch batch, Request.Statistics statistics) {
@@ -121,7 +125,7 @@ final class Replica implements AutoCloseable {
             forget();
         }
         batches.add(batch);
-        heldBytes += kernels.bytes(batch.size() * batch.layout().width());
+        heldBytes += device.bytes(batch.size() * batch.layout().width());
     }
 
     private void addHeld(Request request, double[] scalars) {
@@ -167,6 +171,6 @@ final class Replica implements AutoCloseable {
         objective.close();
         sums.close();
         List.of(x, direction, part, total).forEach(Vector::close);
-        kernels.close();
+        device.close();
     }
 }

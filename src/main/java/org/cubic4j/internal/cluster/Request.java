@@ -2,6 +2,7 @@ package org.cubic4j.internal.cluster;
 
 import java.io.Serializable;
 import org.apache.spark.broadcast.Broadcast;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +46,13 @@ record Request(
      * @param memoryBudget of each replica, or 0 for its executor's default
      */
     record Setup(
-            NetworkImage image, Census census, Engine engine, boolean forTraining, boolean mixes, long memoryBudget)
+            NetworkImage image,
+            Census census,
+            Engine engine,
+            Backend backend,
+            boolean forTraining,
+            boolean mixes,
+            long memoryBudget)
             implements Serializable {}
 
     record Statistics(Draw draw, int examples, long seed) implements Serializable {}

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.data;
 
 import java.util.Optional;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.ToLongFunction;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.Expansion;
@@ -45,7 +45,7 @@ final class ChunkedObjective implements Objective<Batches> {
 
     @Override
     public Expansion expand(Vector x, Batches sample) {
-        long vectorBytes = x.kernels().bytes(x.length());
+        long vectorBytes = x.device().bytes(x.length());
         List<Batch> chunks = sample.parts().stream()
                 .flatMap(batch -> cut(batch, vectorBytes).stream())
                 .toList();
@@ -140,7 +140,7 @@ final class ChunkedObjective implements Objective<Batches> {
             share = part;
             forEach((index, weight, chunk) -> {
                 result.accept(chunk, part);
-                x.kernels().combine(weight, part, index == 0 ? 0 : 1, out);
+                x.device().combine(weight, part, index == 0 ? 0 : 1, out);
             });
         }
 

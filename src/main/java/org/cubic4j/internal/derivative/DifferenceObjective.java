@@ -1,6 +1,6 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
@@ -36,20 +36,11 @@ final class DifferenceObjective implements Objective<Batch> {
         this.oracle = oracle;
     }
 
-    /** Copies between vectors of any two number types. */
-    static void convert(Vector from, Vector to) {
-        if (from.kernels().dataType() == to.kernels().dataType()) {
-            to.set(1, from);
-        } else {
-            to.array().assign(from.array());
-        }
-    }
-
     @Override
     public Expansion expand(Vector x, Batch batch) {
         Vector point = oracle.point();
         Vector gradient = point.zerosLike();
-        convert(x, point);
+        point.assign(x);
         double loss = oracle.evaluate(batch, gradient);
         return new Expansion() {
             @Override
@@ -59,7 +50,7 @@ final class DifferenceObjective implements Objective<Batch> {
 
             @Override
             public void gradient(Vector out) {
-                convert(gradient, out);
+                out.assign(gradient);
             }
 
             @Override
@@ -67,12 +58,12 @@ final class DifferenceObjective implements Objective<Batch> {
                 try (Vector centre = point.zerosLike();
                         Vector direction = point.zerosLike();
                         Vector best = point.zerosLike()) {
-                    convert(x, centre);
-                    convert(v, direction);
+                    centre.assign(x);
+                    direction.assign(v);
                     if (direction.norm() != 0) {
                         multiply(centre, direction, batch, best);
                     }
-                    convert(best, out);
+                    out.assign(best);
                 }
             }
 
@@ -89,7 +80,7 @@ final class DifferenceObjective implements Objective<Batch> {
     }
 
     private void multiply(Vector centre, Vector direction, Batch batch, Vector best) {
-        double relative = Math.cbrt(centre.kernels().epsilon());
+        double relative = Math.cbrt(centre.device().epsilon());
         double agreement = 1000 * relative * relative;
         double step = relative * Math.max(centre.norm(), 0.1 * Math.sqrt(centre.length())) / direction.norm();
         try (Vector longer = centre.zerosLike();

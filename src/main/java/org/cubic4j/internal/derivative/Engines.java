@@ -6,11 +6,13 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
 import org.cubic4j.internal.derivative.samediff.NetworkMirror;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
@@ -38,7 +40,7 @@ public final class Engines {
 
     private final Network network;
     private final Engine asked;
-    private final Vector allParameters;
+    private final Mirror allParameters;
     private final @Nullable Blueprint blueprint;
     private String cause = "it was asked for.";
 
@@ -48,7 +50,7 @@ public final class Engines {
      * @param allParameters supplies the weights that are not trained, and receives running statistics
      * @throws IllegalArgumentException if that is an exact engine, and some part of the network has no rule
      */
-    public Engines(Network network, Engine asked, Vector allParameters) {
+    public Engines(Network network, Engine asked, Mirror allParameters) {
         this.network = network;
         this.asked = asked;
         this.allParameters = allParameters;
@@ -72,15 +74,16 @@ public final class Engines {
     }
 
     /** Returns a whole network's loss on single batches, on an exact engine that is not checked. */
-    public static Objective<Batch> objective(Engine engine, Model model, Kernels kernels) {
+    public static Objective<Batch> objective(Engine engine, Model model, Device device) {
         Network network = Network.read(model);
-        Vector all = kernels.wrap(model.params().castTo(kernels.dataType()));
+        Mirror all = device.mirror(device.host().wrap(model.params().castTo(device.dataType())));
+        all.toDevice();
         return complete(
                 exact(
                         engine,
                         Blueprint.of(network),
                         all,
-                        MemoryBudget.byDefault().forIdlePasses()),
+                        MemoryBudget.byDefault(device).forIdlePasses()),
                 network);
     }
 
@@ -107,7 +110,7 @@ public final class Engines {
     }
 
     /**
-     * Returns the fastest engine that serves all the batches, and says so if it is not exact.
+     * Returns the fastest engine that serves all the batches, and says so if it is not exact or not on the device.
      *
      * @param specimens a batch for each set of arrays that the data has
      */
@@ -116,7 +119,7 @@ public final class Engines {
                 .map(this::choose)
                 .max(Comparator.naturalOrder())
                 .orElseThrow();
-        if (engine == Engine.DIFFERENCES) {
+        if (engine == Engine.DIFFERENCES || !whereItRuns(engine).isEmpty()) {
             logChoice(engine);
         }
         return engine;
@@ -149,11 +152,22 @@ public final class Engines {
     }
 
     public void logChoice(Engine engine) {
-        if (engine == Engine.DIFFERENCES) {
-            LOG.info("Hessian-vector products come from central differences of DL4J's gradient: {}", cause);
+        String place = whereItRuns(engine);
+        String line = "Hessian-vector products come from "
+                + (engine == Engine.DIFFERENCES
+                        ? "central differences of DL4J's gradient" + place + ": " + cause
+                        : "the " + engine + " engine" + place);
+        if (place.isEmpty()) {
+            LOG.info(line);
         } else {
-            LOG.info("Hessian-vector products come from the {} engine", engine);
+            LOG.warn(line);
         }
+    }
+
+    private String whereItRuns(Engine engine) {
+        return engine == Engine.FAST || allParameters.onDevice().device() instanceof HostDevice
+                ? ""
+                : ", on the CPU and not the GPU";
     }
 
     /** The trained parameters, as the engine's preconditioner sees them. */
@@ -170,13 +184,13 @@ public final class Engines {
 
     /** The bytes that the engine holds beside its passes, and the decorators with it. */
     public long standingBytes(Engine engine) {
-        Kernels kernels = allParameters.kernels();
-        long shadow = 2L * allParameters.length() + 6L * network.length();
+        Device device = allParameters.onDevice().device();
+        long shadow = 2L * allParameters.onHost().length() + 6L * network.length();
         // The chunks' shares, the penalties' signs, and a direction without its held entries.
         int decorators = 1
                 + (network.penalties().isEmpty() ? 0 : 1)
                 + (heldSpans(network).isEmpty() ? 0 : 1);
-        return kernels.bytes((engine == Engine.FAST ? decorators : 6L) * network.length())
+        return device.bytes((engine == Engine.FAST ? decorators : 6L) * network.length())
                 + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
     }
 
@@ -187,7 +201,7 @@ public final class Engines {
         boolean separable = exact && !blueprint().couplesExamples();
         Objective<Batch> objective = exact
                 ? exact(engine, blueprint(), allParameters, budget.forIdlePasses())
-                : new DifferenceObjective(oracle());
+                : HostedObjective.of(new DifferenceObjective(oracle()), allParameters);
         Objective<Batch> withForms = engine == Engine.FAST ? objective : new SecantObjective(objective, layers(engine));
         ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(batch -> bytes(engine, batch), separable);
         return new Workload(
@@ -200,7 +214,7 @@ public final class Engines {
     }
 
     private ShadowOracle oracle() {
-        ShadowOracle oracle = new ShadowOracle(network, allParameters);
+        ShadowOracle oracle = new ShadowOracle(network, allParameters.onHost());
         return network.forTraining() ? oracle.withCappedSoftplus() : oracle;
     }
 
@@ -210,7 +224,8 @@ public final class Engines {
         }
         Plan ofOne = blueprint().plan(batch.layout(), 1);
         return allParameters
-                .kernels()
+                .onDevice()
+                .device()
                 .bytes(
                         engine == Engine.FAST
                                 ? MemoryPolicy.DEFAULT.entries(ofOne, batch.size())
@@ -221,12 +236,13 @@ public final class Engines {
         return Objects.requireNonNull(blueprint, "This network has no exact engine");
     }
 
-    static Objective<Batch> exact(Engine engine, Blueprint blueprint, Vector allParameters, long idleBytes) {
-        Objective<Batch> fast = new FastObjective(blueprint, allParameters, idleBytes);
+    static Objective<Batch> exact(Engine engine, Blueprint blueprint, Mirror allParameters, long idleBytes) {
+        Objective<Batch> fast = new FastObjective(blueprint, allParameters.onDevice(), idleBytes);
         if (engine == Engine.FAST) {
             return fast;
         }
-        Objective<Batch> mirror = new NetworkMirror(blueprint, allParameters);
+        Objective<Batch> mirror =
+                HostedObjective.of(new NetworkMirror(blueprint, allParameters.onHost()), allParameters);
         return new Objective<>() {
             @Override
             public Expansion expand(Vector x, Batch batch) {
@@ -260,7 +276,7 @@ public final class Engines {
         return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
     }
 
-    private static List<Span> heldSpans(Network network) {
+    static List<Span> heldSpans(Network network) {
         return network.parameters().stream()
                 .filter(parameter ->
                         parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.derivative;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;

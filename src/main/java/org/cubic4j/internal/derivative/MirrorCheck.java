@@ -3,14 +3,18 @@ package org.cubic4j.internal.derivative;
 import java.util.Locale;
 import java.util.Optional;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.objective.Objective;
+import org.nd4j.linalg.api.buffer.DataType;
 
 /**
- * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs in double, where neither
+ * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs on the same kind of device, but in double, where neither
  * rounding nor DL4J's overflowing float softplus can fail a sound engine, and without dropout.
  */
 final class MirrorCheck {
@@ -24,22 +28,27 @@ final class MirrorCheck {
 
     /** Returns what is wrong, if anything. {@code reference} is the network that the blueprint should describe. */
     static Optional<String> mismatch(
-            Engine engine, Blueprint blueprint, Network reference, Vector allParameters, Batch batch) {
+            Engine engine, Blueprint blueprint, Network reference, Mirror allParameters, Batch batch) {
         Batch rows = batch.rows(0, Math.min(ROWS_CHECKED, batch.size()));
-        try (ShadowOracle dl4j = new ShadowOracle(reference, allParameters).withoutDropout();
-                Objective<Batch> objective =
-                        Engines.held(Engines.exact(engine, blueprint, dl4j.shadowParameters(), 0), reference);
+        try (ShadowOracle dl4j = new ShadowOracle(reference, allParameters.onHost()).withoutDropout();
+                Device device = allParameters.onDevice().device().another(DataType.DOUBLE);
                 Vector ours = dl4j.point().zerosLike()) {
+            Mirror shadow = mirror(device, dl4j.shadowParameters());
+            Mirror gradient = mirror(device, ours);
+            double loss;
             // Ours first, since it names what is wrong with a batch.
-            double loss = objective.gradient(dl4j.point(), rows, ours);
+            try (Objective<Batch> objective = Engines.held(Engines.exact(engine, blueprint, shadow, 0), reference)) {
+                loss = objective.gradient(reference.trainedPart(shadow.onDevice()), rows, gradient.onDevice());
+                gradient.toHost();
+            }
             // Each vector here takes two of a float network's, so DL4J's gradient goes where the shadow's weights were.
             Vector difference = dl4j.point();
             double expected = dl4j.evaluate(rows, difference);
-            objective.zeroHeldEntries(difference);
+            Engines.heldSpans(reference).forEach(span -> span.of(difference).setZero());
             double size = difference.norm();
             difference.add(-1, ours);
             double distance = difference.norm();
-            Vector weights = reference.trainedPart(allParameters);
+            Vector weights = reference.trainedPart(allParameters.onHost());
             // Where DL4J has overflowed, there is nothing to compare with.
             if (!Double.isFinite(expected + size)
                     || (isSmall(loss - expected, expected)
@@ -58,6 +67,12 @@ final class MirrorCheck {
         }
     }
 
+    private static Mirror mirror(Device device, Vector onHost) {
+        Mirror mirror = device.mirror(device.host().wrap(HostDevice.view(onHost)));
+        mirror.toDevice();
+        return mirror;
+    }
+
     // Some of DL4J's backward passes are not the derivative of its score. Along the disagreement, the score decides.
     private static boolean followsScore(ShadowOracle dl4j, Batch rows, Vector weights, Vector ours, Vector difference) {
         double distance = difference.norm();
@@ -68,7 +83,7 @@ final class MirrorCheck {
         for (double step = 1e-4; step > 1e-8; step /= 30) {
             double rise = 0;
             for (int sign : new int[] {1, -1}) {
-                DifferenceObjective.convert(weights, dl4j.point());
+                dl4j.point().assign(weights);
                 dl4j.point().add(sign * step, direction);
                 rise += sign * dl4j.evaluate(rows, dl4j.point());
             }

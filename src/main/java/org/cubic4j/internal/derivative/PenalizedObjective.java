@@ -2,7 +2,7 @@ package org.cubic4j.internal.derivative;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
@@ -114,7 +114,7 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         }
         Vector w = penalty.span().of(x);
         Vector out = penalty.span().of(signs);
-        x.kernels().map(w.length(), at -> at.write(out, at.read(w).sign()));
+        x.device().map(w.length(), at -> at.write(out, at.read(w).sign()));
         return out;
     }
 

@@ -2,7 +2,7 @@ package org.cubic4j.internal.derivative;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.UpdateRules;

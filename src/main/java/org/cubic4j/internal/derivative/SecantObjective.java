@@ -2,9 +2,9 @@ package org.cubic4j.internal.derivative;
 
 import java.util.Arrays;
 import java.util.List;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.Expansion;
@@ -53,7 +53,7 @@ final class SecantObjective implements Objective<Batch> {
                 return index < 0
                         ? 1
                         : batch.labels()
-                                        .castTo(x.kernels().dataType())
+                                        .castTo(x.device().dataType())
                                         .norm2Number()
                                         .doubleValue()
                                 / Math.sqrt((double) batch.labels().length());
@@ -72,7 +72,7 @@ final class SecantObjective implements Objective<Batch> {
                 try (Vector noise = x.zerosLike();
                         Vector change = x.zerosLike()) {
                     layers.forEach(layer ->
-                            x.kernels().fillGaussian(Seeds.derive(seed, "probe", layer.offset()), layer.of(noise)));
+                            x.device().fillGaussian(Seeds.derive(seed, "probe", layer.offset()), layer.of(noise)));
                     secant(noise, ALONG_NOISE, change);
                     sink.accept(
                             layers.stream()
@@ -92,7 +92,7 @@ final class SecantObjective implements Objective<Batch> {
                     other.add(step, v);
                     objective.gradient(other, batch, change);
                     gradient(other);
-                    x.kernels().combine(-1 / step, other, 1 / step, change);
+                    x.device().combine(-1 / step, other, 1 / step, change);
                 }
             }
         };

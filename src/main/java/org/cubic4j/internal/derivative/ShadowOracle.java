@@ -1,7 +1,8 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
@@ -14,7 +15,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class ShadowOracle implements DifferenceObjective.Oracle {
     private final Network network;
     private final Vector allParameters;
-    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+    private final HostDevice device = Devices.host(DataType.DOUBLE);
     private final Vector shadowParameters;
     private final Vector point;
     private final Shadow shadow;
@@ -23,10 +24,10 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     ShadowOracle(Network network, Vector allParameters) {
         this.network = network;
         this.allParameters = allParameters;
-        shadowParameters = kernels.vector(allParameters.length());
-        DifferenceObjective.convert(allParameters, shadowParameters);
+        shadowParameters = device.vector(allParameters.length());
+        shadowParameters.assign(allParameters);
         point = network.trainedPart(shadowParameters);
-        shadow = new Shadow(network.net(), shadowParameters.array());
+        shadow = new Shadow(network.net(), HostDevice.view(shadowParameters));
     }
 
     ShadowOracle withoutDropout() {
@@ -52,7 +53,7 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     public double evaluate(Batch batch, Vector gradient) {
         followUntrainedWeights();
         double loss = shadow.evaluate(batch);
-        gradient.set(1.0 / batch.size(), network.trainedPart(kernels.wrap(shadow.summedGradient())));
+        gradient.set(1.0 / batch.size(), network.trainedPart(device.wrap(shadow.summedGradient())));
         return loss;
     }
 
@@ -60,7 +61,7 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     private void followUntrainedWeights() {
         for (Parameter parameter : network.parameters()) {
             if (parameter.role() != Parameter.Role.TRAINED && parameter.length() > 0) {
-                DifferenceObjective.convert(part(allParameters, parameter), part(shadowParameters, parameter));
+                part(shadowParameters, parameter).assign(part(allParameters, parameter));
             }
         }
     }
@@ -77,7 +78,7 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
         for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
             Vector stored = part(allParameters, running);
             if (running.unit().core().filter(OCNNOutputLayer.class::isInstance).isPresent()) {
-                DifferenceObjective.convert(part(shadowParameters, running), stored);
+                stored.assign(part(shadowParameters, running));
             } else {
                 subtractChange(running, batch.size(), stored);
             }
@@ -85,17 +86,16 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
     }
 
     private void subtractChange(Parameter running, int examples, Vector stored) {
-        INDArray change = part(kernels.wrap(shadow.summedGradient()), running).array();
+        INDArray change = HostDevice.view(part(device.wrap(shadow.summedGradient()), running));
         boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
-        stored.array()
-                .subi(change.div(averaged ? examples : 1)
-                        .castTo(stored.kernels().dataType()));
+        HostDevice.view(stored)
+                .subi(change.div(averaged ? examples : 1).castTo(stored.device().dataType()));
     }
 
     @Override
     public void close() {
         shadow.summedGradient().close();
         shadowParameters.close();
-        kernels.close();
+        device.close();
     }
 }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.data.Images;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -24,7 +25,13 @@ public final class AutoencoderExperiment {
      *
      * @param full whether to add the tuned comparison and the cubic method on the SameDiff engine
      */
-    public record Plan(List<Contender> contenders, List<Long> seeds, long oracleCalls, Engine engine, boolean full) {
+    public record Plan(
+            List<Contender> contenders,
+            List<Long> seeds,
+            long oracleCalls,
+            Engine engine,
+            Backend backend,
+            boolean full) {
         /** The budget of each short run of the search. */
         public long searchCalls() {
             return Math.max(1, oracleCalls / 20);
@@ -139,7 +146,8 @@ public final class AutoencoderExperiment {
 
     private double shortRunLoss(Contender contender) {
         progress.expect(plan.searchCalls());
-        try (Trial trial = new AutoencoderTrial(result.images(), contender, plan.engine(), TUNING_SEED)) {
+        try (Trial trial =
+                new AutoencoderTrial(result.images(), contender, plan.engine(), plan.backend(), TUNING_SEED)) {
             Curve curve = trial.run(Curve.Setting.TUNED, contender, TUNING_SEED, plan.searchCalls(), 1, progress);
             double loss = curve.last().trainLoss();
             progress.say(String.format(
@@ -154,7 +162,7 @@ public final class AutoencoderExperiment {
         }
         int intervals =
                 (int) Math.max(FEWEST_MEASUREMENTS, Math.min(MOST_MEASUREMENTS, budget / CALLS_PER_MEASUREMENT));
-        try (AutoencoderTrial trial = new AutoencoderTrial(result.images(), contender, engine, seed)) {
+        try (AutoencoderTrial trial = new AutoencoderTrial(result.images(), contender, engine, plan.backend(), seed)) {
             Curve curve = trial.run(setting, contender, seed, budget, intervals, progress);
             result.curves().add(curve);
             afterEachRun.accept(result.curves());

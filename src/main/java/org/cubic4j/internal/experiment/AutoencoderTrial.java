@@ -8,12 +8,15 @@ import java.util.List;
 import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import org.cubic4j.Cubic;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.CountingObjective;
@@ -34,7 +37,8 @@ final class AutoencoderTrial implements Trial {
     static final int TEST_IMAGES_MEASURED = 1000;
 
     private final MultiLayerNetwork net;
-    private final Kernels kernels = Kernels.forBackend(DataType.FLOAT);
+    private final Device device;
+    private final Mirror weights;
     private final Vector x;
     private final ImageSamples samples;
     private final Objective<Batch> monitor;
@@ -43,18 +47,22 @@ final class AutoencoderTrial implements Trial {
     private final List<Runnable> cleanUp = new ArrayList<>();
     private final LongFunction<StepReport> stepper;
 
-    AutoencoderTrial(Images images, Contender contender, Engine engine, long seed) {
+    AutoencoderTrial(Images images, Contender contender, Engine engine, Backend backend, long seed) {
+        device = Devices.open(backend, DataType.FLOAT);
         net = Autoencoder.create(seed);
-        x = kernels.wrap(net.params());
-        samples = new ImageSamples(kernels, images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
+        weights = device.mirror(device.host().wrap(net.params()));
+        weights.toDevice();
+        x = weights.onDevice();
+        samples = new ImageSamples(
+                device.host(), images.train(), contender.gradientBatch(), contender.hessianBatch(), seed);
 
-        monitor = Engines.objective(Engine.FAST, net, kernels);
+        monitor = Engines.objective(Engine.FAST, net, device);
         trainSubset = ImageSamples.split(images.train(), TRAIN_IMAGES_MEASURED);
         testSubset = ImageSamples.split(images.test(), TEST_IMAGES_MEASURED);
         stepper = switch (contender.method()) {
-            case CUBIC -> dropIn(Cubic.builder(), engine, seed);
-            case CUBIC_PAPER -> dropIn(paper(contender), engine, seed);
-            default -> baseline(contender, Engines.objective(engine, net, kernels), seed);
+            case CUBIC -> dropIn(Cubic.builder().backend(backend), engine, seed);
+            case CUBIC_PAPER -> dropIn(paper(contender).backend(backend), engine, seed);
+            default -> baseline(contender, Engines.objective(engine, net, device), seed);
         };
     }
 
@@ -109,7 +117,14 @@ final class AutoencoderTrial implements Trial {
         return paperLoss(testSubset);
     }
 
+    // A baseline moves the device's weights, and the drop-in the network's.
+    private void reconcileWeights() {
+        weights.toHost();
+        weights.toDevice();
+    }
+
     private double paperLoss(List<Batch> subset) {
+        reconcileWeights();
         double sum = subset.stream()
                 .mapToDouble(part -> part.size() * monitor.loss(x, part))
                 .sum();
@@ -118,6 +133,7 @@ final class AutoencoderTrial implements Trial {
 
     /** Returns DL4J's own output for the images, in double because its float softplus overflows. */
     float[][] reconstruct(INDArray images) {
+        reconcileWeights();
         return net.convertDataType(DataType.DOUBLE)
                 .output(images.castTo(DataType.DOUBLE))
                 .toFloatMatrix();
@@ -128,6 +144,6 @@ final class AutoencoderTrial implements Trial {
         cleanUp.forEach(Runnable::run);
         monitor.close();
         samples.close();
-        kernels.close();
+        device.close();
     }
 }

@@ -2,10 +2,10 @@ package org.cubic4j.internal.experiment;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Kernels.Form;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Device.Form;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /** The matrix multiplications of one autoencoder product and nothing else, on the same kernels: the engine's floor. */
@@ -30,23 +30,23 @@ final class BareMultiplications implements AutoCloseable {
     }
 
     private Matrix random(int rows, int columns) {
-        Matrix matrix = x.kernels().matrix(rows, columns);
+        Matrix matrix = x.device().matrix(rows, columns);
         matrix.setRandomDirection(columns, 1);
         return matrix;
     }
 
     void run(Vector v, Vector out) {
-        Kernels kernels = x.kernels();
-        try (Kernels.Burst burst = kernels.burst()) {
+        Device device = x.device();
+        try (Device.Burst burst = device.burst()) {
             for (int i = 0; i < layers.size(); i++) {
-                kernels.multiply(
+                device.multiply(
                         Form.A_B,
                         levels.get(i).value(),
                         layers.get(i).weights(v),
                         0,
                         levels.get(i + 1).written());
                 if (i > 0) {
-                    kernels.multiply(
+                    device.multiply(
                             Form.A_B,
                             levels.get(i).tangent(),
                             layers.get(i).weights(x),
@@ -58,11 +58,11 @@ final class BareMultiplications implements AutoCloseable {
                 WeightLayer layer = layers.get(i);
                 Level below = levels.get(i);
                 Level above = levels.get(i + 1);
-                kernels.multiply(Form.AT_B, below.value(), above.tangent(), 0, layer.weights(out));
+                device.multiply(Form.AT_B, below.value(), above.tangent(), 0, layer.weights(out));
                 if (i > 0) {
-                    kernels.multiply(Form.AT_B, below.tangent(), above.value(), 1, layer.weights(out));
-                    kernels.multiply(Form.A_BT, above.tangent(), layer.weights(x), 0, below.written());
-                    kernels.multiply(Form.A_BT, above.value(), layer.weights(v), 1, below.written());
+                    device.multiply(Form.AT_B, below.tangent(), above.value(), 1, layer.weights(out));
+                    device.multiply(Form.A_BT, above.tangent(), layer.weights(x), 0, below.written());
+                    device.multiply(Form.A_BT, above.value(), layer.weights(v), 1, below.written());
                 }
             }
         }

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.cubic4j.Cubic;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.data.CurveImages;
 import org.cubic4j.internal.data.Images;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -31,24 +32,24 @@ public final class Bench {
 
     private Bench() {}
 
-    public static Result run(Plan plan, Optional<PyTorch> pyTorch, Progress progress) {
+    public static Result run(Plan plan, Backend backend, Optional<PyTorch> pyTorch, Progress progress) {
         progress.expect(plan.steps() + (long) WORK_PER_ROUND * plan.rounds() * ProductBench.BATCH_SIZES.size());
         Images images = CurveImages.generate(IMAGES, 1);
         // First, so that no memory freed by the other measurements can hide growth.
-        List<Memory> memory = memory(images, plan.steps(), progress);
+        List<Memory> memory = memory(images, backend, plan.steps(), progress);
         List<ProductBench.Timings> products = new ArrayList<>();
         for (int count : ProductBench.BATCH_SIZES) {
             if (!progress.isCancelled()) {
-                products.add(ProductBench.run(images, count, plan.rounds(), plan.turn(), pyTorch, progress));
+                products.add(ProductBench.run(images, backend, count, plan.rounds(), plan.turn(), pyTorch, progress));
             }
         }
         return new Result(plan, memory, products, pyTorch.map(PyTorch::version));
     }
 
-    private static List<Memory> memory(Images images, int steps, Progress progress) {
+    private static List<Memory> memory(Images images, Backend backend, int steps, Progress progress) {
         MultiLayerNetwork net = Autoencoder.create(1);
         List<DataSet> batches = new DataSet(images.train(), images.train()).batchBy(BATCH);
-        Cubic.paper(0.15, 2).attach(net);
+        Cubic.builder().paper(0.15, 2).backend(backend).build().attach(net);
         List<Memory> readings = new ArrayList<>();
         for (int step = 1; step <= steps && !progress.isCancelled(); step++) {
             net.fit(batches.get(step % batches.size()));

@@ -1,8 +1,8 @@
 package org.cubic4j.internal.experiment;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -12,7 +12,7 @@ import org.nd4j.linalg.factory.Nd4j;
 final class ImageSamples implements Samples<Batch>, AutoCloseable {
     private static final int ROWS_PER_PART = 500;
 
-    private final Kernels kernels;
+    private final HostDevice device;
     private final INDArray images;
     private final long seed;
     private final INDArray gradientRows;
@@ -21,8 +21,8 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     private long gradientDraws;
     private long hessianDraws;
 
-    ImageSamples(Kernels kernels, INDArray images, int gradientBatch, int hessianBatch, long seed) {
-        this.kernels = kernels;
+    ImageSamples(HostDevice device, INDArray images, int gradientBatch, int hessianBatch, long seed) {
+        this.device = device;
         this.images = images;
         this.seed = seed;
         gradientRows = Nd4j.create(images.dataType(), gradientBatch, images.size(1));
@@ -51,7 +51,7 @@ final class ImageSamples implements Samples<Batch>, AutoCloseable {
     }
 
     private Batch draw(String purpose, long index, INDArray target) {
-        kernels.copyRows(
+        device.copyRows(
                 images,
                 Seeds.generator(seed, purpose, index)
                         .ints(target.size(0), 0, images.rows())

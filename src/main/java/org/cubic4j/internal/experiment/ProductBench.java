@@ -10,11 +10,14 @@ import java.util.TreeMap;
 import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import org.cubic4j.Curvature;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
@@ -72,31 +75,39 @@ public final class ProductBench {
 
     /** Times the tasks on the first images. A turn is half warm-up, in which the last task's threads stop spinning. */
     public static Timings run(
-            Images images, int count, int rounds, Duration turn, Optional<PyTorch> pyTorch, Progress progress) {
+            Images images,
+            Backend backend,
+            int count,
+            int rounds,
+            Duration turn,
+            Optional<PyTorch> pyTorch,
+            Progress progress) {
         MultiLayerNetwork net = Autoencoder.create(1);
         INDArray batch = images.train()
                 .get(NDArrayIndex.interval(0, count), NDArrayIndex.all())
                 .dup();
         DataSet data = new DataSet(batch, batch);
         Map<Task, List<Double>> times = new TreeMap<>();
-        try (Kernels kernels = Kernels.forBackend(DataType.FLOAT);
-                Vector v = kernels.vector((int) net.numParams());
+        try (HostDevice device = Devices.host(DataType.FLOAT);
+                Vector v = device.vector((int) net.numParams());
                 Vector out = v.zerosLike();
-                BareMultiplications bare = new BareMultiplications(kernels.wrap(net.params()), count);
-                Curvature fast = Curvature.of(net, data, Engine.FAST);
+                BareMultiplications bare = new BareMultiplications(device.wrap(net.params()), count);
+                Curvature fast = Curvature.of(net, data, Engine.FAST, backend);
                 Curvature sameDiff = Curvature.of(net, data, Engine.SAMEDIFF);
-                Kernels portable = Kernels.portable(DataType.FLOAT);
+                HostDevice portable = new Nd4jDevice(DataType.FLOAT);
                 Objective<Batch> onPortable = Engines.objective(Engine.FAST, net, portable);
                 Expansion expansion = onPortable.expand(portable.wrap(net.params()), new Batch(batch, batch))) {
             v.setRandomDirection(1, Math.sqrt(v.length()));
             Map<Task, DoubleSupplier> tasks = new TreeMap<>();
-            tasks.put(Task.FAST, () -> time(() -> fast.hessianTimes(v.array(), out.array()), turn));
+            tasks.put(Task.FAST, () -> time(() -> fast.hessianTimes(HostDevice.view(v), HostDevice.view(out)), turn));
             tasks.put(Task.BARE, () -> time(() -> bare.run(v, out), turn));
             pyTorch.ifPresent(torch -> tasks.put(Task.PYTORCH, () -> torch.time(count, turn)));
             tasks.put(Task.DL4J_GRADIENT, () -> time(() -> dl4jGradient(net, batch), turn));
-            tasks.put(Task.SAMEDIFF, () -> time(() -> sameDiff.hessianTimes(v.array(), out.array()), turn));
-            Vector direction = portable.wrap(v.array());
-            Vector product = portable.wrap(out.array());
+            tasks.put(
+                    Task.SAMEDIFF,
+                    () -> time(() -> sameDiff.hessianTimes(HostDevice.view(v), HostDevice.view(out)), turn));
+            Vector direction = portable.wrap(HostDevice.view(v));
+            Vector product = portable.wrap(HostDevice.view(out));
             tasks.put(Task.PORTABLE, () -> time(() -> expansion.hessianTimes(direction, product), turn));
             Runnable timeAll = () -> tasks.forEach((task, timer) ->
                     times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));

@@ -7,8 +7,9 @@ import java.util.Optional;
 import java.util.stream.LongStream;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Samples;
@@ -61,8 +62,8 @@ public final class SaddleExperiment {
 
     /** Runs the plan, or as much of it as comes before a cancellation. */
     public static Result run(Plan plan, Progress progress) {
-        try (Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
-                Vector x = kernels.vector(2)) {
+        try (Device device = Devices.host(DataType.DOUBLE);
+                Vector x = device.vector(2)) {
             return new SaddleExperiment(plan, progress, x).run();
         }
     }

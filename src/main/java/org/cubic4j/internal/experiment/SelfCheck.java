@@ -7,8 +7,9 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.cubic4j.Cubic;
 import org.cubic4j.Curvature;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -18,7 +19,7 @@ import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.NoOp;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
-/** Checks, on the loaded backend, what training relies on. */
+/** Checks, on a backend, what training relies on. */
 public final class SelfCheck {
     private static final int ROWS = 200;
     private static final int PASSES = 60;
@@ -34,7 +35,7 @@ public final class SelfCheck {
         }
     }
 
-    public static List<Finding> run() {
+    public static List<Finding> run(Backend backend) {
         double[][] features = new double[ROWS][];
         SplittableRandom random = Seeds.generator(0, "self-check", 0);
         Arrays.setAll(features, i -> random.doubles(3, -1, 1).toArray());
@@ -49,7 +50,8 @@ public final class SelfCheck {
             INDArray v = reference.gradient();
             INDArray expected = reference.hessianTimes(v);
             for (Engine engine : List.of(Engine.FAST, Engine.SAMEDIFF)) {
-                try (Curvature exact = Curvature.of(net, data, engine)) {
+                try (Curvature exact =
+                        Curvature.of(net, data, engine, engine == Engine.FAST ? backend : Backend.AUTO)) {
                     findings.add(new Finding(
                             "The " + engine + " engine's product, off DL4J's own gradient by",
                             exact.hessianTimes(v).distance2(expected)
@@ -60,7 +62,7 @@ public final class SelfCheck {
         }
         MultiLayerNetwork trained = network(DataType.FLOAT);
         double before = trained.score(data);
-        new Cubic().attach(trained);
+        Cubic.builder().backend(backend).build().attach(trained);
         IntStream.range(0, PASSES).forEach(pass -> trained.fit(data));
         Cubic.release(trained, new NoOp());
         findings.add(new Finding(

@@ -1,9 +1,9 @@
 package org.cubic4j.internal.method;
 
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -34,7 +34,7 @@ public record AdaGrad(double stepSize, double initialAccumulator) implements Met
                 double loss = objective.gradient(x, samples.forGradient(), direction);
                 double norm = direction.norm();
                 Checks.finiteStep("AdaGrad", stepSize, loss, norm);
-                x.kernels().map(x.length(), rescale);
+                x.device().map(x.length(), rescale);
                 x.add(-stepSize, direction);
                 return Step.plain(number, loss, norm, stepSize * direction.norm(), objective.oracleCalls());
             }

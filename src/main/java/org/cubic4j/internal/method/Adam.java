@@ -3,8 +3,8 @@ package org.cubic4j.internal.method;
 import java.util.List;
 import java.util.function.DoubleSupplier;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -31,7 +31,7 @@ public record Adam(DoubleSupplier learningRate) implements Method {
                 double rate = nominal
                         * Math.sqrt(1 - Math.pow(BETA2, (double) number))
                         / (1 - Math.pow(BETA1, (double) number));
-                x.kernels().map(x.length(), at -> {
+                x.device().map(x.length(), at -> {
                     Term g = at.read(gradient);
                     Term m = at.read(mean).scaled(BETA1).plus(g.affine(1 - BETA1, FLOOR));
                     Term v = at.read(square).scaled(BETA2).plus(g.squared().affine(1 - BETA2, FLOOR));

@@ -2,7 +2,7 @@ package org.cubic4j.internal.method;
 
 import java.util.Locale;
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.state.Archive;

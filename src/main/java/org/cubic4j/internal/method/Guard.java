@@ -1,7 +1,7 @@
 package org.cubic4j.internal.method;
 
 import org.cubic4j.core.DivergenceException;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.state.Archive;
 import org.cubic4j.internal.subproblem.Solution;

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.method;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -35,7 +35,7 @@ final class RatioTest<S extends Sample> implements AutoCloseable {
     double ratio(S whole, Vector s, double promised) {
         objective.zeroHeldEntries(s);
 
-        double rounding = ROUNDINGS * x.kernels().epsilon() * Math.max(1, Math.abs(value(whole)));
+        double rounding = ROUNDINGS * x.device().epsilon() * Math.max(1, Math.abs(value(whole)));
         trialValue = promised >= -rounding ? objective.lossAfter(x, s, whole, trial) : Double.NaN;
         return Double.isFinite(trialValue) ? (value - trialValue + rounding) / (promised + rounding) : Double.NaN;
     }

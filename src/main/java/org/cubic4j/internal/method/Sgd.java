@@ -1,7 +1,7 @@
 package org.cubic4j.internal.method;
 
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 

@@ -3,8 +3,8 @@ package org.cubic4j.internal.method;
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
@@ -33,7 +33,7 @@ public record StochasticTensor(ModelSolver solver, double tolerance, double thet
     /** Seeks an s that meets the paper's Condition 2, and returns q(s). */
     double minimise(QuarticModel model, long seed, Vector s) {
         double floor =
-                Math.max(1e-10, 100 * s.kernels().epsilon()) * model.slopes().norm();
+                Math.max(1e-10, 100 * s.device().epsilon()) * model.slopes().norm();
         Tolerances condition = new Tolerances() {
             @Override
             public double gradient(Vector step) {

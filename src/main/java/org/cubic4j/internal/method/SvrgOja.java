@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 

@@ -6,10 +6,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.GaussianBlocks;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.GaussianBlocks;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Sample;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -96,10 +96,10 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
     }
 
     /** Returns a copy, which the caller {@linkplain #free frees}. */
-    public Batch copy(Kernels kernels) {
-        Batch copy = allocate(layout, size(), kernels.dataType());
+    public Batch copy(Device device) {
+        Batch copy = allocate(layout, size(), device.dataType());
         int[] all = IntStream.range(0, size()).toArray();
-        copyRows(kernels, all, copy, all);
+        copyRows(device, all, copy, all);
         return copy.withSeed(seed);
     }
 
@@ -160,7 +160,7 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
         if (isNumbered()) {
             target.setEntries(GaussianBlocks.interleaved(purpose, numbers, target.length()));
         } else {
-            target.kernels().fillGaussian(purpose, target);
+            target.device().fillGaussian(purpose, target);
         }
     }
 
@@ -186,14 +186,14 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
     }
 
     /** Tells whether no entry is NaN or infinite. */
-    public boolean isFinite(Kernels kernels) {
-        return arrays.stream().allMatch(kernels::isFinite);
+    public boolean isFinite(Device device) {
+        return arrays.stream().allMatch(device.host()::isFinite);
     }
 
     /** Copies the listed examples to the listed rows of another batch of the same layout. */
-    public void copyRows(Kernels kernels, int[] rows, Batch target, int[] targetRows) {
+    public void copyRows(Device device, int[] rows, Batch target, int[] targetRows) {
         for (int i = 0; i < arrays.size(); i++) {
-            kernels.copyRows(arrays.get(i), rows, target.arrays.get(i), targetRows);
+            device.host().copyRows(arrays.get(i), rows, target.arrays.get(i), targetRows);
         }
     }
 
@@ -201,12 +201,12 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
     @SuppressWarnings("ArrayRecordComponent") // It only carries them, and is never compared.
     public record Hashes(long[] examples, long[] labels) {}
 
-    public Hashes hashRows(Kernels kernels) {
+    public Hashes hashRows(Device device) {
         long[] examples = new long[size()];
         long[] labels = new long[size()];
         boolean labelled = false;
         for (int slot = 0; slot < arrays.size(); slot++) {
-            long[] ofArray = kernels.hashRows(arrays.get(slot));
+            long[] ofArray = device.host().hashRows(arrays.get(slot));
             Arrays.setAll(examples, i -> Seeds.derive(examples[i], "array", ofArray[i]));
             if (layout.slots().get(slot).name().startsWith("labels")) {
                 Arrays.setAll(labels, i -> Seeds.derive(labels[i], "array", ofArray[i]));

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network;
 
 import java.util.function.Supplier;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /**

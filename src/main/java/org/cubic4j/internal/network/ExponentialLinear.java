@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /**
  * scale z on the right, scale alpha (exp z - 1) on the left: ELU and SELU.

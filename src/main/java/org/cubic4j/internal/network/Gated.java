@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /** z sigmoid(u) with u = linear z + cubic z^3: swish and both of DL4J's GELUs. */
 record Gated(double linear, double cubic) implements Pointwise {

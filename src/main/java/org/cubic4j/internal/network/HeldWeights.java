@@ -1,7 +1,8 @@
 package org.cubic4j.internal.network;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * A digest of the weights that are not trained. DL4J tells nobody of {@code setParams}, so whoever keeps a copy of them
@@ -11,8 +12,8 @@ public record HeldWeights(List<Long> hashes) {
     public static HeldWeights of(Network network, Vector allParameters) {
         return new HeldWeights(network.withRole(Parameter.Role.HELD).stream()
                 .filter(held -> held.length() > 0)
-                .map(held -> allParameters.view(held.offset(), held.length(), 1).array())
-                .map(entries -> allParameters.kernels().hashRows(entries.reshape(1, entries.length()))[0])
+                .map(held -> HostDevice.view(allParameters.view(held.offset(), held.length(), 1)))
+                .map(entries -> allParameters.device().host().hashRows(entries.reshape(1, entries.length()))[0])
                 .toList());
     }
 }

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /** scale z + shift. */
 public record Linear(double scale, double shift) implements Pointwise {

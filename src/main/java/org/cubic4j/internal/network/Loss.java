@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /**
  * One example's loss, as a sum over its outputs. Where DL4J clips a probability, its score is flat but its gradient is

@@ -2,8 +2,9 @@ package org.cubic4j.internal.network;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -80,8 +81,8 @@ public record Network(
             throw new IllegalArgumentException("cubic4j does not support " + weights.dataType()
                     + " networks. Use net.convertDataType(DataType.FLOAT).");
         }
-        try (Kernels kernels = Kernels.forBackend(weights.dataType())) {
-            if (!kernels.isFinite(weights)) {
+        try (HostDevice device = Devices.host(weights.dataType())) {
+            if (!device.isFinite(weights)) {
                 throw new IllegalArgumentException(
                         "The network's weights hold NaN or infinity. Initialise or restore it anew.");
             }

@@ -3,8 +3,8 @@ package org.cubic4j.internal.network;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.deeplearning4j.nn.conf.GradientNormalization;
 
 /** One of DL4J's gradient normalizations, on entries that share one norm. */
@@ -40,7 +40,7 @@ public record Normalization(GradientNormalization kind, double threshold, List<S
     }
 
     private static void clip(Vector entries, double limit) {
-        entries.kernels().map(entries.length(), at -> {
+        entries.device().map(entries.length(), at -> {
             Term entry = at.read(entries);
             at.write(entries, entry.abs().above(limit).select(entry.sign().scaled(limit), entry));
         });

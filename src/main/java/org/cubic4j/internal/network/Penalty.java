@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.DoubleSupplier;
 import java.util.function.ToDoubleFunction;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.learning.regularization.L1Regularization;
 import org.nd4j.linalg.learning.regularization.L2Regularization;
 import org.nd4j.linalg.learning.regularization.Regularization;
@@ -70,7 +70,7 @@ public record Penalty(Span span, DoubleSupplier l1, DoubleSupplier l2, boolean b
         out.add(multiple * l2(examples), w);
         double pull = multiple * l1(examples);
         if (pull != 0) {
-            x.kernels()
+            x.device()
                     .map(
                             w.length(),
                             at -> at.write(

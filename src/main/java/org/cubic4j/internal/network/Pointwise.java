@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network;
 
 import java.util.function.Supplier;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /**
  * An element-wise activation a = f(z). The hand-written engine uses all three formulas; the SameDiff engine takes only

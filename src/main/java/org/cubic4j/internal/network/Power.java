@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /** |z| to a power. At z = 0 it and its derivatives count as 0, so that an empty window or a constant row is no NaN. */
 public record Power(double exponent) implements Pointwise {

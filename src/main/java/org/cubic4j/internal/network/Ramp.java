@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /**
  * Up to three straight pieces: the ReLU family and the hard sigmoid and tanh. The middle piece is gain z + lift, from

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /** DL4J's 1.7159 sign(y) (1 - 1/q), where y = 2z/3 and q = 1 + |y| + y^2 + 1.41645 y^4. */
 record RationalTanh() implements Pointwise {

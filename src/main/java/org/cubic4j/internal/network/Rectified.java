@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 
 /** max(0, f(z)) for an increasing f through the origin. */
 record Rectified(Pointwise inner) implements Pointwise {

@@ -2,7 +2,7 @@ package org.cubic4j.internal.objective;
 
 import java.util.Arrays;
 import org.apache.commons.math3.linear.Array2DRowRealMatrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /** A small Hessian written out, whose products cost no further oracle calls. */
 public final class DenseHessian implements HessianOperator {

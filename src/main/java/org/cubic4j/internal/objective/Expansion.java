@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /** One sample's loss around one point. It keeps its passes, so that each product costs only the tangent passes. */
 public interface Expansion extends HessianOperator, AutoCloseable {

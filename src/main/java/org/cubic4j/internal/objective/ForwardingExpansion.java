@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /** A base for decorators: every call goes to another expansion. */
 public class ForwardingExpansion implements Expansion, GaussNewton {

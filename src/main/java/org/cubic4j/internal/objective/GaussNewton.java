@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * An expansion's Gauss-Newton matrix G: the Hessian without the network's own second derivatives. It is never negative,

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /** A symmetric matrix that is known by its products. */
 @FunctionalInterface

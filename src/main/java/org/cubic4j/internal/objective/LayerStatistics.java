@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Matrix;
+import org.cubic4j.internal.compute.Matrix;
 
 /**
  * What a layer's preconditioner is made of, with a row for each place where the layer is applied: each example, and in

@@ -1,7 +1,8 @@
 package org.cubic4j.internal.objective;
 
 import java.util.Locale;
-import org.cubic4j.internal.linalg.Backend;
+import org.apache.commons.lang3.StringUtils;
+import org.cubic4j.internal.compute.Device;
 
 /**
  * Divides the bytes that a run may hold. The method's own vectors come first. Of the rest, up to a quarter is for a
@@ -12,25 +13,24 @@ public record MemoryBudget(long total, long reserved) {
     // However much room it has, a search holds no more.
     private static final int MOST_SEARCH_VECTORS = 128;
 
-    /** Half of what ND4J may allocate. */
-    public static MemoryBudget byDefault() {
-        return new MemoryBudget(Backend.loaded().allocatableBytes() / 2, 0);
+    /** Half of what the device may allocate. */
+    public static MemoryBudget byDefault(Device device) {
+        return new MemoryBudget(device.allocatableBytes() / 2, 0);
     }
 
     /** What the user asked for, within a GPU's memory, or for 0 the default. */
-    public static MemoryBudget asked(long bytes) {
-        return bytes == 0
-                ? byDefault()
-                : new MemoryBudget(Math.min(bytes, Backend.loaded().deviceBytes()), 0);
+    public static MemoryBudget asked(Device device, long bytes) {
+        return bytes == 0 ? byDefault(device) : new MemoryBudget(Math.min(bytes, device.totalBytes()), 0);
     }
 
     /**
-     * The same with a method's state set aside, or a refusal. By default the state may take all that ND4J may allocate,
-     * and half of what it leaves is for the rest.
+     * The same with a method's state set aside, or a refusal. By default the state may take all that the device may allocate, and half of what it leaves is for the rest.
      */
-    public static MemoryBudget withState(long asked, String purpose, long bytes) {
-        long limit = Backend.loaded().allocatableBytes();
-        MemoryBudget whole = asked == 0 ? new MemoryBudget(Math.min(limit, limit / 2 + bytes / 2), 0) : asked(asked);
+    public static MemoryBudget withState(Device device, long asked, String purpose, long bytes) {
+        device.requireRoom(StringUtils.uncapitalize(purpose), bytes);
+        long limit = device.allocatableBytes();
+        MemoryBudget whole =
+                asked == 0 ? new MemoryBudget(Math.min(limit, limit / 2 + bytes / 2), 0) : asked(device, asked);
         return whole.reserving(purpose, bytes);
     }
 

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.objective;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /** A function of a flat vector that is known through samples. An instance serves one thread at a time. */
 public interface Objective<S extends Sample> extends AutoCloseable {

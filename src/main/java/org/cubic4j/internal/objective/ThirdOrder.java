@@ -1,7 +1,7 @@
 package org.cubic4j.internal.objective;
 
 import java.util.function.Supplier;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -58,7 +58,7 @@ public final class ThirdOrder<S extends Sample> implements Objective<S> {
                 Vector product = x.zerosLike()) {
             objective.zeroHeldEntries(along);
             // Longer than the usual cube root, since the products may be differences themselves.
-            double step = Math.pow(x.kernels().epsilon(), 0.25) * (1 + x.norm()) / along.norm();
+            double step = Math.pow(x.device().epsilon(), 0.25) * (1 + x.norm()) / along.norm();
             for (int sign = 1; sign >= -1 && Double.isFinite(step); sign -= 2) {
                 point.set(1, x);
                 point.add(sign * step, along);

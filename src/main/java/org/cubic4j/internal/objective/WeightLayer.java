@@ -1,8 +1,8 @@
 package org.cubic4j.internal.objective;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * Parameters that share a preconditioner: mostly those of a map out = in W + b.

@@ -3,7 +3,7 @@ package org.cubic4j.internal.problem;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.SmoothFunction;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;

@@ -2,8 +2,8 @@ package org.cubic4j.internal.problem;
 
 import java.util.Arrays;
 import org.cubic4j.core.SmoothFunction;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
@@ -19,7 +19,7 @@ public record FunctionObjective(SmoothFunction function) implements Objective<Sa
             throw new IllegalArgumentException(
                     "The start needs at least one variable, and must hold no NaN or infinity");
         }
-        Vector x = Kernels.forBackend(DataType.DOUBLE).vector(start.length);
+        Vector x = Devices.host(DataType.DOUBLE).vector(start.length);
         x.setEntries(start);
         Objective<Sample> own = new FunctionObjective(function);
         return Problem.<Sample>exact(

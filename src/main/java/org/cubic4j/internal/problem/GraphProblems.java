@@ -3,13 +3,13 @@ package org.cubic4j.internal.problem;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.GraphEngines;
 import org.cubic4j.internal.derivative.samediff.GraphLoss;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import org.cubic4j.internal.derivative.samediff.NoOpRuleException;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.ThirdOrder;
@@ -34,7 +34,7 @@ public final class GraphProblems {
     public static Problem<GraphLoss.Feed> exact(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
         GraphLoss read = GraphLoss.ofScalar(graph, loss, placeholders);
         GraphVariables variables = GraphVariables.of(graph);
-        Vector x = variables.copy(Kernels.forBackend(variables.dataType()));
+        Vector x = variables.copy(Devices.host(variables.dataType()));
         Problem<GraphLoss.Feed> problem = Problem.exact(x, read.objective(), read.feed(), () -> variables.write(x));
         try {
             read.checkMirror(problem.objective().loss(x, problem.whole()));
@@ -77,13 +77,13 @@ public final class GraphProblems {
         return onGraph(graph, x -> {
             Objective<Batch> own = GraphEngines.byDifferences(copy, x, batch -> placeholders);
             return new ThirdOrder<>(
-                    x.kernels().dataType() == DataType.DOUBLE ? new FittedDifferences<>(own) : own, null);
+                    x.device().dataType() == DataType.DOUBLE ? new FittedDifferences<>(own) : own, null);
         });
     }
 
     private static Problem<Batch> onGraph(SameDiff graph, Function<Vector, Objective<Batch>> objective) {
         GraphVariables variables = GraphVariables.of(graph);
-        Vector x = variables.copy(Kernels.forBackend(variables.dataType()));
+        Vector x = variables.copy(Devices.host(variables.dataType()));
         return Problem.exact(
                 x, objective.apply(x), Batch.of(Map.of("none", Nd4j.zeros(1, 1))), () -> variables.write(x));
     }

@@ -2,11 +2,12 @@ package org.cubic4j.internal.problem;
 
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.Minimum;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.objective.CountingObjective;
@@ -19,7 +20,12 @@ import org.slf4j.LoggerFactory;
 
 /** Runs a recipe until it stops or a limit is reached. */
 public record Minimisation(
-        Recipe recipe, long maxSteps, long maxOracleCalls, long seed, Consumer<? super StepReport> listener) {
+        Recipe recipe,
+        long maxSteps,
+        long maxOracleCalls,
+        long seed,
+        Backend backend,
+        Consumer<? super StepReport> listener) {
     private static final Logger LOG = LoggerFactory.getLogger(Minimisation.class);
 
     /** Leaves the model at the answer. If it throws, the model is as it was. */

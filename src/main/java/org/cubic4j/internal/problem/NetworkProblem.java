@@ -11,11 +11,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Batches;
@@ -37,19 +40,29 @@ public final class NetworkProblem {
     private static final int BATCHES_FOR_STATISTICS = 100;
 
     private final Network network;
+    private final Mirror weights;
     private final Vector x;
     private final Engines engines;
     private final List<Batch> batches = new ArrayList<>();
     private final Deque<Batch> drawn = new ArrayDeque<>();
-    private MemoryBudget budget = MemoryBudget.byDefault();
+    private MemoryBudget budget;
     private int[] starts = {};
 
-    private NetworkProblem(Model net, Engine engine) {
+    private NetworkProblem(Model net, Engine engine, Backend backend) {
         network = Network.read(net);
-        x = Kernels.forBackend(net.params().dataType())
-                .vector(Math.toIntExact(net.params().length()));
-        x.array().assign(net.params());
-        engines = new Engines(network, engine, x);
+        weights = copyOfWeights(net, backend);
+        x = weights.onDevice();
+        budget = MemoryBudget.byDefault(x.device());
+        engines = new Engines(network, engine, weights);
+    }
+
+    /** Opens a device, and copies all the parameters to it. The caller closes both. */
+    public static Mirror copyOfWeights(Model net, Backend backend) {
+        Device device = Devices.open(
+                Objects.requireNonNull(backend, "backend"), net.params().dataType());
+        Mirror copy = device.mirror(device.host().wrap(net.params()).copy());
+        copy.toDevice();
+        return copy;
     }
 
     /** Refuses a network whose weights may not go wherever a minimiser takes them. */
@@ -66,8 +79,8 @@ public final class NetworkProblem {
      * @throws IllegalArgumentException naming a setting that is not supported, or what is wrong with the data
      */
     public static <D> Problem<Batches> of(
-            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine) {
-        NetworkProblem problem = new NetworkProblem(net, Objects.requireNonNull(engine, "engine"));
+            Model net, Iterator<D> data, BiFunction<BatchReader, D, Batch> read, Engine engine, Backend backend) {
+        NetworkProblem problem = new NetworkProblem(net, Objects.requireNonNull(engine, "engine"), backend);
         BatchReader reader = new BatchReader(problem.network);
         try {
             Map<List<String>, Batch> specimens = new LinkedHashMap<>();
@@ -82,18 +95,19 @@ public final class NetworkProblem {
         } catch (RuntimeException e) {
             problem.free();
             problem.x.close();
+            problem.x.device().close();
             throw e;
         }
     }
 
     private Batch keep(Batch batch) {
-        if (!batch.isFinite(x.kernels())) {
+        if (!batch.isFinite(x.device())) {
             throw new IllegalArgumentException("The features or labels hold NaN or infinity");
         }
         budget = budget.reserving(
                 "A copy of the next batch",
-                x.kernels().bytes(batch.size() * batch.layout().width()));
-        Batch copy = batch.copy(x.kernels()).withSeed(batches.size());
+                x.device().bytes(batch.size() * batch.layout().width()));
+        Batch copy = batch.copy(x.device()).withSeed(batches.size());
         batches.add(copy);
         return copy;
     }
@@ -124,7 +138,7 @@ public final class NetworkProblem {
 
     private Batches drawRows(int size, long seed) {
         int[] rows = Problem.choose(size, starts[batches.size()], seed);
-        Batch sample = Batch.allocate(batches.get(0).layout(), size, x.kernels().dataType());
+        Batch sample = Batch.allocate(batches.get(0).layout(), size, x.device().dataType());
         for (int i = 0, first = 0; first < size; i++) {
             int end = first;
             while (end < size && rows[end] < starts[i + 1]) {
@@ -134,7 +148,7 @@ public final class NetworkProblem {
             if (end > first) {
                 batches.get(i)
                         .copyRows(
-                                x.kernels(),
+                                x.device(),
                                 Arrays.stream(rows, first, end)
                                         .map(row -> row - start)
                                         .toArray(),
@@ -165,11 +179,12 @@ public final class NetworkProblem {
                 expansion.advanceStatistics();
             }
         }
-        network.net().params().assign(x.array().reshape(network.net().params().shape()));
+        x.device().host().wrap(network.net().params()).assign(x);
     }
 
     private void free() {
         batches.forEach(Batch::free);
         drawn.forEach(Batch::free);
+        weights.close();
     }
 }

@@ -3,8 +3,8 @@ package org.cubic4j.internal.problem;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
@@ -78,6 +78,6 @@ public record Problem<S extends Sample>(
         objective.close();
         free.run();
         x.close();
-        x.kernels().close();
+        x.device().close();
     }
 }

@@ -7,7 +7,7 @@ import java.util.Objects;
 import java.util.Set;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.AdaGrad;
 import org.cubic4j.internal.method.Arc;
 import org.cubic4j.internal.method.CubicRegularization;
@@ -144,8 +144,8 @@ public record Recipe(
     private Smoothness searching(Vector x) {
         Smoothness constants = new Smoothness(l1, l2, epsilon());
         int vectors = constants.vectors(x.length());
-        if (x.kernels().bytes((long) vectors * x.length())
-                > MemoryBudget.byDefault().total()) {
+        if (x.device().bytes((long) vectors * x.length())
+                > MemoryBudget.byDefault(x.device()).total()) {
             throw new IllegalArgumentException(algorithm + " would keep " + vectors + " vectors of " + x.length()
                     + " entries, which do not fit in memory. Lower L1, loosen the tolerance, or raise"
                     + " -Dorg.bytedeco.javacpp.maxBytes.");

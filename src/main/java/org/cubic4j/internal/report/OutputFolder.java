@@ -11,6 +11,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.job.SavedModel;
@@ -34,6 +35,7 @@ public final class OutputFolder {
     private static final int FORMAT = 1;
 
     private final Path folder;
+    private Backend backend = Backend.AUTO;
     private final boolean overwrite;
     private final List<OwnFiles.Picture> earlierPictures;
     private boolean cleared;
@@ -127,6 +129,16 @@ public final class OutputFolder {
         }
     }
 
+    /** Names the backend that does the work, for the reports. Without this call, that is the host. */
+    public OutputFolder on(Backend chosen) {
+        backend = chosen;
+        return this;
+    }
+
+    Map<String, Object> machine() {
+        return Platform.machine(backend);
+    }
+
     public Path path() {
         return folder;
     }
@@ -172,7 +184,7 @@ public final class OutputFolder {
         summary.put("command", command);
         summary.putAll(fields);
         summary.put("versions", Platform.versions());
-        summary.put("machine", Platform.machine());
+        summary.put("machine", machine());
         try {
             write(
                     SUMMARY,

@@ -98,7 +98,7 @@ final class Page {
                 + "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
                 + "<title>" + escape(title) + "</title>\n<style>\n" + STYLE + "</style>\n</head>\n<body>\n<h1>"
                 + escape(title) + "</h1>\n" + body
-                + "<footer>" + escape(Text.pairs(Platform.versions()) + "; " + Text.pairs(Platform.machine()))
+                + "<footer>" + escape(Text.pairs(Platform.versions()) + "; " + Text.pairs(folder.machine()))
                 + "</footer>\n</body>\n</html>\n";
         // The page goes first, since it is what marks the pictures as cubic4j's own.
         folder.write(OutputFolder.PAGE, html.getBytes(StandardCharsets.UTF_8));

@@ -3,16 +3,17 @@ package org.cubic4j.internal.report;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
-import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Backend;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.core.Backend;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.nd4j.LoadedBackend;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** The software and hardware that a result was measured on. */
@@ -24,14 +25,18 @@ public final class Platform {
     }
 
     /** Lines for a person. */
-    public static List<String> describe() {
-        Map<String, Object> machine = machine();
+    public static List<String> describe(Backend backend) {
+        Map<String, Object> machine = machine(backend);
+        long budget;
+        try (Device device = Devices.open(backend, DataType.FLOAT)) {
+            budget = MemoryBudget.byDefault(device).total();
+        }
         return List.of(
                 "Backend: " + machine.remove("backend") + ", BLAS "
                         + Nd4j.factory().blas().getBlasVendor(),
                 "Machine: " + Text.pairs(machine),
                 "Memory: " + (Runtime.getRuntime().maxMemory() >> 20) + " MiB of heap, and a default budget of "
-                        + (MemoryBudget.byDefault().total() >> 20) + " MiB outside it",
+                        + (budget >> 20) + " MiB outside it",
                 "Versions: " + Text.pairs(versions()));
     }
 
@@ -45,26 +50,18 @@ public final class Platform {
         return versions;
     }
 
-    static Map<String, Object> machine() {
+    static Map<String, Object> machine(Backend backend) {
         Map<String, Object> machine = new LinkedHashMap<>();
         machine.put("os", System.getProperty("os.name") + " " + System.getProperty("os.arch"));
-        machine.put("processor", processor());
-        machine.put("backend", Backend.loaded().toString());
-        machine.put("kernels", Kernels.areDirect() ? "direct" : "portable");
+        machine.put("processor", LoadedBackend.processor());
+        try (Device device = Devices.open(backend, DataType.FLOAT)) {
+            machine.put("device", device.name());
+            machine.put("backend", device.toString());
+            machine.put("kernels", device instanceof Nd4jDevice ? "portable" : "direct");
+        }
         machine.put("cores", Runtime.getRuntime().availableProcessors());
         machine.put("blas_threads", Nd4j.factory().blas().getMaxThreads());
         return machine;
-    }
-
-    private static String processor() {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"))) {
-            return lines.filter(line -> line.startsWith("model name"))
-                    .map(line -> line.substring(line.indexOf(':') + 1).strip())
-                    .findFirst()
-                    .orElse("unknown");
-        } catch (IOException e) {
-            return "unknown";
-        }
     }
 
     private static String mavenVersion(String artifact) {

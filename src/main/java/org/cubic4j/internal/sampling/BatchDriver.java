@@ -3,7 +3,7 @@ package org.cubic4j.internal.sampling;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.sampling;
 
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.network.Batch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -11,17 +11,17 @@ public final class BatchScreen {
     private static final int MAX_IN_A_ROW = 10;
 
     private final String kind;
-    private final Kernels kernels;
+    private final Device device;
     private int inARow;
 
-    public BatchScreen(String kind, Kernels kernels) {
+    public BatchScreen(String kind, Device device) {
         this.kind = kind;
-        this.kernels = kernels;
+        this.device = device;
     }
 
     /** Tells whether to use the batch, and throws once so many are bad that skipping them hides a fault. */
     public boolean admits(Batch batch) {
-        if (batch.isFinite(kernels)) {
+        if (batch.isFinite(device)) {
             inARow = 0;
             return true;
         }

@@ -6,9 +6,9 @@ import java.util.function.Consumer;
 import org.apache.commons.math3.random.Well19937c;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.kronecker.KroneckerCubic;
 import org.cubic4j.internal.method.kronecker.SampleSizes;
@@ -32,7 +32,7 @@ public final class GatheringDriver implements Driver {
     private final SampleSizes sizes;
     private final boolean separable;
     private final boolean noisy;
-    private final Kernels kernels;
+    private final Device device;
     private final RepeatDetector repeats;
     private final ChangeDetector changes = new ChangeDetector();
     private final LabelRuns runs = new LabelRuns();
@@ -42,14 +42,14 @@ public final class GatheringDriver implements Driver {
     private long seen;
     private double decayed;
 
-    public GatheringDriver(KroneckerCubic<Sample> run, Workload workload, Kernels kernels) {
+    public GatheringDriver(KroneckerCubic<Sample> run, Workload workload, Device device) {
         this.run = run;
-        this.kernels = kernels;
+        this.device = device;
         sizes = SampleSizes.of(workload.layers());
         separable = workload.separable();
         noisy = workload.noisy();
         repeats = new RepeatDetector(sizes.most());
-        rows = new RowBuffer(kernels);
+        rows = new RowBuffer(device);
     }
 
     private int wanted() {
@@ -68,7 +68,7 @@ public final class GatheringDriver implements Driver {
     @Override
     public double fit(Batch batch, UpdateRules rules, Consumer<StepReport> reports) {
         boolean whole = takesWhole(batch, rules);
-        Batch.Hashes hashes = batch.hashRows(kernels);
+        Batch.Hashes hashes = batch.hashRows(device);
         repeats.add(hashes.examples());
         if (runs.add(hashes.labels())) {
             run.slowDown(runs.takeTurns());

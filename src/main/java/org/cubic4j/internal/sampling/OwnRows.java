@@ -1,7 +1,7 @@
 package org.cubic4j.internal.sampling;
 
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.problem.Problem;
 import org.slf4j.Logger;
@@ -17,11 +17,11 @@ public final class OwnRows implements HessianBatches {
     private final RowBuffer drawn;
     private boolean begun;
 
-    public OwnRows(Kernels kernels, int size, boolean separable, long seed) {
+    public OwnRows(Device device, int size, boolean separable, long seed) {
         this.size = size;
         this.separable = separable;
         this.seed = seed;
-        drawn = new RowBuffer(kernels);
+        drawn = new RowBuffer(device);
     }
 
     @Override

@@ -2,7 +2,7 @@ package org.cubic4j.internal.sampling;
 
 import java.util.Optional;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.kronecker.SampleSizes;
 import org.cubic4j.internal.network.UpdateRules;

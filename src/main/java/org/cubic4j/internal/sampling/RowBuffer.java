@@ -1,25 +1,25 @@
 package org.cubic4j.internal.sampling;
 
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.jspecify.annotations.Nullable;
 
 /** Owns the memory of one batch. */
 final class RowBuffer implements AutoCloseable {
-    private final Kernels kernels;
+    private final Device device;
     private @Nullable Batch batch;
 
-    RowBuffer(Kernels kernels) {
-        this.kernels = kernels;
+    RowBuffer(Device device) {
+        this.device = device;
     }
 
     /** Returns the batch. Its entries are undefined if it had another layout or size before. */
     Batch sized(Layout layout, int rows) {
         if (batch == null || batch.size() != rows || !batch.layout().equals(layout)) {
             close();
-            batch = Batch.allocate(layout, rows, kernels.dataType());
+            batch = Batch.allocate(layout, rows, device.dataType());
         }
         return batch;
     }
@@ -27,7 +27,7 @@ final class RowBuffer implements AutoCloseable {
     /** Returns a copy of the listed examples. */
     Batch copyOf(Batch source, int[] rows) {
         Batch copy = sized(source.layout(), rows.length);
-        source.copyRows(kernels, rows, copy, IntStream.range(0, rows.length).toArray());
+        source.copyRows(device, rows, copy, IntStream.range(0, rows.length).toArray());
         return copy;
     }
 

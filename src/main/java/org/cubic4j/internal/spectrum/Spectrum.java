@@ -6,10 +6,10 @@ import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
-import org.cubic4j.internal.linalg.Lanczos;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.SymmetricEigen;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Lanczos;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.SymmetricEigen;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
@@ -35,7 +35,7 @@ public final class Spectrum {
     private final long seed;
     private final int longestBasis;
 
-    /** {@code shape} gives the kernels and the length. */
+    /** {@code shape} gives the device and the length. */
     public Spectrum(HessianOperator hessian, Objective<?> objective, Vector shape, long seed) {
         this.hessian = hessian;
         this.objective = objective;
@@ -50,13 +50,14 @@ public final class Spectrum {
                 wanted,
                 Math.max(
                         SHORTEST_BASIS,
-                        MemoryBudget.byDefault().forSearch() / shape.kernels().bytes(shape.length())));
+                        MemoryBudget.byDefault(shape.device()).forSearch()
+                                / shape.device().bytes(shape.length())));
     }
 
     private Vector signs(String purpose, int index) {
         Vector z = shape.zerosLike();
-        z.kernels().fillGaussian(Seeds.derive(seed, purpose, index), z);
-        z.kernels().map(z.length(), at -> at.write(z, at.read(z).above(0).affine(2, -1)));
+        z.device().fillGaussian(Seeds.derive(seed, purpose, index), z);
+        z.device().map(z.length(), at -> at.write(z, at.read(z).above(0).affine(2, -1)));
         objective.zeroHeldEntries(z);
         return z;
     }
@@ -97,7 +98,7 @@ public final class Spectrum {
 
     /** Returns the lowest or highest eigenvalue by restarted Lanczos, and writes its unit vector. */
     public double extreme(boolean lowest, Vector direction) {
-        double tolerance = Math.max(1e-8, 100 * shape.kernels().epsilon());
+        double tolerance = Math.max(1e-8, 100 * shape.device().epsilon());
         int products = 0;
         while (true) {
             try (Lanczos lanczos =
@@ -163,7 +164,7 @@ public final class Spectrum {
             while (true) {
                 lanczos.extendTo(Math.min(longestBasis, Math.max(STEPS_PER_LOOK, 2 * lanczos.steps())));
                 SymmetricEigen ritz = ritzOf(lanczos);
-                double rounding = ROUNDINGS * shape.kernels().epsilon() * ritz.radius();
+                double rounding = ROUNDINGS * shape.device().epsilon() * ritz.radius();
                 double error = rounding + hiddenDepth(lanczos, ritz);
                 Certificate.Verdict verdict = !(gradientNorm <= epsilon) || ritz.value(0) + rounding < -curvature
                         ? Certificate.Verdict.REFUTED

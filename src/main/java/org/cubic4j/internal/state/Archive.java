@@ -4,8 +4,8 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.DoubleStream;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,7 +72,7 @@ public final class Archive {
     }
 
     public void keep(Vector vector) {
-        next(vector.length()).ifPresent(stored -> (reading ? vector : stored).set(1, reading ? stored : vector));
+        next(vector.length()).ifPresent(stored -> (reading ? vector : stored).assign(reading ? stored : vector));
     }
 
     /** Keeps a square matrix's entries on and below the diagonal. */
@@ -80,6 +80,17 @@ public final class Archive {
         int size = square.rows();
         if (data == null) {
             vectorEntries += (long) size * (size + 1) / 2;
+            return;
+        }
+        // Through the host, since each column would be a wait for the device.
+        if (square.device().isAsynchronous()) {
+            try (Matrix onHost = square.device().host().matrix(size, size)) {
+                onHost.assign(square);
+                keepLowerTriangle(onHost);
+                if (reading) {
+                    square.assign(onHost);
+                }
+            }
             return;
         }
         for (int column = 0; column < size; column++) {

@@ -4,8 +4,8 @@ import java.nio.ByteBuffer;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.zip.CRC32;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Vector;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -44,15 +44,15 @@ public final class StateArray {
     }
 
     /** Returns an array of this length, which must be at least the state's {@linkplain #sizeOf size}. */
-    public static INDArray write(Consumer<Sections> state, Kernels kernels, long length) {
-        if (kernels.bytes(length) > Integer.MAX_VALUE) {
-            throw new IllegalStateException("The optimizer's state of " + (kernels.bytes(length) >> 20)
+    public static INDArray write(Consumer<Sections> state, Device device, long length) {
+        if (device.bytes(length) > Integer.MAX_VALUE) {
+            throw new IllegalStateException("The optimizer's state of " + (device.bytes(length) >> 20)
                     + " MiB is past the limit of 2 GiB for a model zip. Save without the updater.");
         }
-        INDArray array = Nd4j.create(kernels.dataType(), length);
-        Vector all = kernels.wrap(array);
+        INDArray array = Nd4j.create(device.dataType(), length);
+        Vector all = device.host().wrap(array);
         StateArray header = new StateArray();
-        header.numberWidth = kernels.dataType().width();
+        header.numberWidth = device.dataType().width();
         header.length = (int) sizeOf(state) - HEADER;
         Vector body = all.view(HEADER, header.length, 1);
         header.split = Archive.write(archive -> StoredSections.write(state, archive), body);
@@ -70,12 +70,12 @@ public final class StateArray {
     public static boolean read(
             Consumer<Sections> state,
             BiConsumer<Archive, StoredSections> migration,
-            Kernels kernels,
+            Device device,
             @Nullable INDArray array) {
         if (array == null) {
             return false;
         }
-        Vector all = kernels.wrap(array.reshape(array.length()));
+        Vector all = device.host().wrap(array.reshape(array.length()));
         if (all.norm() == 0) {
             return false;
         }
@@ -90,9 +90,9 @@ public final class StateArray {
         if (header.magic != MAGIC || header.length <= 0 || header.length > all.length() - HEADER) {
             throw damaged();
         }
-        if (header.numberWidth != kernels.dataType().width()
+        if (header.numberWidth != device.dataType().width()
                 && header.numberWidth
-                        == Float.BYTES + Double.BYTES - kernels.dataType().width()) {
+                        == Float.BYTES + Double.BYTES - device.dataType().width()) {
             return false;
         }
         Vector body = all.view(HEADER, header.length, 1);

@@ -3,8 +3,8 @@ package org.cubic4j.internal.state;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Vector;
 
 /** Sections as they lie in one archive: each is an archive of its own, listed with its name and version. */
 public final class StoredSections implements Sections, AutoCloseable {
@@ -35,8 +35,8 @@ public final class StoredSections implements Sections, AutoCloseable {
     }
 
     /** Adds a section that a migration has made. */
-    public void add(String name, int version, Kernels kernels, Consumer<Archive> content) {
-        Vector data = kernels.vector(Math.toIntExact(Archive.sizeOf(content)));
+    public void add(String name, int version, Device device, Consumer<Archive> content) {
+        Vector data = device.vector(Math.toIntExact(Archive.sizeOf(content)));
         byName.put(name, new Stored(version, data, Archive.write(content, data)));
     }
 

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.subproblem;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 
 /** m(s) = g's + s'Bs/2 + (rho/6)|s|^3. The vectors stay the caller's. */

@@ -2,7 +2,7 @@ package org.cubic4j.internal.subproblem;
 
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
-import org.cubic4j.internal.linalg.SymmetricEigen;
+import org.cubic4j.internal.compute.SymmetricEigen;
 
 /**
  * A cubic model of a few variables, minimised exactly in the eigenvectors of B. Its global minimiser solves (B + lambda

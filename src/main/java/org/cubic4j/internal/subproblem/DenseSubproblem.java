@@ -1,6 +1,6 @@
 package org.cubic4j.internal.subproblem;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.DenseHessian;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.subproblem;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * Algorithms 2 and 3 of Tripuraneni, Stern, Jin, Regier and Jordan, "Stochastic Cubic Regularization for Fast Nonconvex
@@ -43,7 +43,7 @@ public final class GradientDescentSubsolver implements AutoCloseable {
         double length = s.norm();
         for (int step = 1; step < steps && Double.isFinite(length); step++) {
             model.hessian().hessianTimes(s, product);
-            s.kernels().combine(-stepSize, product, 1 - stepSize * model.rho() / 2 * length, s);
+            s.device().combine(-stepSize, product, 1 - stepSize * model.rho() / 2 * length, s);
             s.add(-stepSize, perturbed);
             length = s.norm();
         }

@@ -3,9 +3,9 @@ package org.cubic4j.internal.subproblem;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Lanczos;
-import org.cubic4j.internal.linalg.SymmetricEigen;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Lanczos;
+import org.cubic4j.internal.compute.SymmetricEigen;
+import org.cubic4j.internal.compute.Vector;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -89,7 +89,7 @@ final class LanczosSubproblem implements Subproblem {
             border.setRandomDirection(input.seed(), 1);
             Vector inverse = input.inverseMetric();
             if (inverse != null) {
-                border.kernels()
+                border.device()
                         .map(
                                 border.length(),
                                 at -> at.write(
@@ -128,7 +128,7 @@ final class LanczosSubproblem implements Subproblem {
                 dual.add(-1, scratch);
             }
             double length = Math.sqrt(border.dot(dual));
-            if (length > Math.max(NEW_ENOUGH, 100 * dual.kernels().epsilon())) {
+            if (length > Math.max(NEW_ENOUGH, 100 * dual.device().epsilon())) {
                 border.scale(1 / length);
                 input.hessian().hessianTimes(border, scratch);
                 double[][] projection = krylov.projection(1);

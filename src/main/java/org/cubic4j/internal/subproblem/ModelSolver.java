@@ -2,7 +2,7 @@ package org.cubic4j.internal.subproblem;
 
 import java.util.function.BiFunction;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.jspecify.annotations.Nullable;
 

@@ -2,7 +2,7 @@ package org.cubic4j.internal.subproblem;
 
 import java.util.List;
 import java.util.function.BiFunction;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 
 /** Turns a diagonal metric into a change of variables. */
@@ -16,7 +16,7 @@ final class RescaledSubproblem implements Subproblem {
             ModelSolver.Input input, Vector inverseMetric, BiFunction<Vector, HessianOperator, Subproblem> solver) {
         Vector roots = inverseMetric.zerosLike();
         Vector unscaled = roots.zerosLike();
-        roots.kernels()
+        roots.device()
                 .map(
                         roots.length(),
                         at -> at.write(roots, at.read(inverseMetric).sqrt()));

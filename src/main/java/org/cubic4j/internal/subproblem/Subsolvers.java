@@ -2,9 +2,10 @@ package org.cubic4j.internal.subproblem;
 
 import java.util.function.UnaryOperator;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Operand;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Operand;
+import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -32,23 +33,21 @@ public enum Subsolvers implements Subsolver {
         if (!(rho > 0 && Double.isFinite(rho))) {
             throw new IllegalArgumentException("rho must be a finite number above 0, but is " + rho);
         }
-        try (Kernels kernels =
-                        Kernels.forBackend(gradient.dataType() == DataType.FLOAT ? DataType.FLOAT : DataType.DOUBLE);
-                Vector s = kernels.vector(Math.toIntExact(gradient.length()));
+        try (Device device = Devices.host(gradient.dataType() == DataType.FLOAT ? DataType.FLOAT : DataType.DOUBLE);
+                Vector s = device.vector(Math.toIntExact(gradient.length()));
                 Operand slopes = new Operand("gradient", s);
                 Operand product = new Operand("A Hessian-vector product", s);
                 Subproblem subproblem = solver(this, s.length(), LANCZOS_STEPS)
                         .prepare(new ModelSolver.Input(
                                 slopes.read(gradient),
-                                (v, out) -> out.set(
-                                        1, product.read(hessian.apply(v.array().dup()))),
+                                (v, out) -> out.set(1, product.read(hessian.apply(Operand.arrayOf(v)))),
                                 null,
                                 true,
                                 0))) {
             if (subproblem.solve(rho, s).kind() == Solution.Kind.NOT_FINITE) {
                 throw new IllegalArgumentException("The gradient or a Hessian-vector product is not finite");
             }
-            return s.array().dup();
+            return Operand.arrayOf(s);
         }
     }
 }

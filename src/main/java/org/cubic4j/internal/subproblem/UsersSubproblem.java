@@ -1,8 +1,8 @@
 package org.cubic4j.internal.subproblem;
 
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Operand;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Operand;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -14,10 +14,10 @@ record UsersSubproblem(Subsolver solver, Vector gradient, HessianOperator hessia
                 Operand argument = new Operand("The vector that the subsolver multiplies", s);
                 Operand result = new Operand("The subsolver's step", s)) {
             INDArray step = solver.solve(
-                    gradient.array().dup(),
+                    Operand.arrayOf(gradient),
                     v -> {
                         hessian.hessianTimes(argument.read(v), product);
-                        return product.array().dup().reshape(v.shape());
+                        return Operand.arrayOf(product).reshape(v.shape());
                     },
                     rho);
             s.set(1, result.read(step));

@@ -7,9 +7,9 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Backend;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
@@ -36,28 +36,31 @@ public final class Attachment implements Steps {
     private final @Nullable DataSetIterator hessianSamples;
     private final SavedState saved;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
+    private Backend backend;
     private Binding binding;
     private @Nullable ConfigurationDigest digest;
 
-    private Attachment(Net net, Settings settings, @Nullable DataSetIterator hessianSamples) {
+    private Attachment(Net net, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
         this.net = net;
         this.settings = settings;
+        this.backend = backend;
         this.hessianSamples = hessianSamples;
         UnclosedMemory.collectIfMuch();
         saved = new SavedState(net, settings);
-        binding = new Binding(net, settings, hessianSamples, this::stepped);
+        binding = new Binding(net, settings, backend, hessianSamples, this::stepped);
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
-    public static Attachment attach(Model model, Settings settings, @Nullable DataSetIterator hessianSamples) {
+    public static Attachment attach(
+            Model model, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
         Net net = Net.of(model);
-        Attachment attachment = new Attachment(net, settings, hessianSamples);
+        Attachment attachment = new Attachment(net, settings, backend, hessianSamples);
         attachment.binding.requireMemory();
         LOG.info(
                 "Training with {} in place of {}, on {}",
                 CubicUpdater.of(settings),
                 Updaters.of(net),
-                Backend.loaded());
+                attachment.binding.device);
         if (Updaters.of(net).stream().allMatch(Parameter::holdsStill)) {
             LOG.info("A learning rate of 0 for the whole network is taken for a placeholder. setLearningRate(0) after"
                     + " attach pauses it.");
@@ -87,7 +90,7 @@ public final class Attachment implements Steps {
     }
 
     /** Attaches again with the settings and state that the network carries, unless it is still attached. */
-    public static Attachment resume(Model model) {
+    public static Attachment resume(Model model, Backend backend) {
         Net net = Net.of(model);
         return CubicSolver.attachmentOf(net).orElseGet(() -> {
             Settings settings = storedSettings(net);
@@ -96,9 +99,12 @@ public final class Attachment implements Steps {
                         "This network took its Hessian samples from an iterator, which is not saved with it. Attach a"
                                 + " Cubic built with hessianSamples(...) again instead.");
             }
-            Attachment attachment = new Attachment(net, settings, null);
+            Attachment attachment = new Attachment(net, settings, backend, null);
             if (outsideWorkspaces(() -> attachment.binding.restore(attachment.saved.carried()))) {
-                LOG.info("Resuming {} with its saved state, on {}", CubicUpdater.of(settings), Backend.loaded());
+                LOG.info(
+                        "Resuming {} with its saved state, on {}",
+                        CubicUpdater.of(settings),
+                        attachment.binding.device);
             } else {
                 attachment.binding.countFrom(net.iteration());
                 LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, has been"
@@ -152,6 +158,21 @@ public final class Attachment implements Steps {
         listeners.add(listener);
     }
 
+    /** Goes on with the same state on another kind of device. If it throws, nothing has changed. */
+    public Attachment movedTo(Backend other) {
+        if (other != backend) {
+            current();
+            try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+                bindAnew(other);
+            }
+        }
+        return this;
+    }
+
+    public Backend backend() {
+        return backend;
+    }
+
     /** In bytes as the user gave it, or 0 for the default. */
     public long memoryBudget() {
         return settings.memoryBudget();
@@ -163,7 +184,7 @@ public final class Attachment implements Steps {
         if (Callers.include(NetworkUtils.class, "refreshUpdater")) {
             return outsideWorkspaces(saved::stateless);
         }
-        return outsideWorkspaces(() -> saved.snapshot(binding::keep, binding.kernels));
+        return outsideWorkspaces(() -> saved.snapshot(binding::keep, binding.device));
     }
 
     void fitCurrentBatch() {
@@ -193,17 +214,22 @@ public final class Attachment implements Steps {
                         + " with other settings than the network's configuration. Attach a Cubic again, which follows"
                         + " the configuration.");
             }
-            Binding next = new Binding(net, settings, hessianSamples, this::stepped);
-            next.requireMemory();
-            if (!next.takeOver(binding)) {
-                next.countFrom(net.iteration());
-                LOG.info("Other layers are trained now, or on another engine, so the optimizer's state starts afresh");
-            }
-            binding.close();
-            binding = next;
-            configure();
+            bindAnew(backend);
         }
         return binding;
+    }
+
+    private void bindAnew(Backend on) {
+        Binding next = new Binding(net, settings, on, hessianSamples, this::stepped);
+        next.requireMemory();
+        if (!next.takeOver(binding)) {
+            next.countFrom(net.iteration());
+            LOG.info("Other layers are trained now, or on another engine, so the optimizer's state starts afresh");
+        }
+        binding.close();
+        binding = next;
+        backend = on;
+        configure();
     }
 
     private Session sessionFor(Batch batch) {

@@ -6,11 +6,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Net;
@@ -40,7 +43,7 @@ final class Binding implements AutoCloseable {
     private static final int SAVED_FOR_A_LAYER = 32;
 
     final Network network;
-    final Kernels kernels;
+    final Device device;
     final BatchReader reader;
     final ReportedScore reportedScore;
     final ListenerFeed feed;
@@ -48,6 +51,7 @@ final class Binding implements AutoCloseable {
     private final Settings settings;
     private final @Nullable DataSetIterator hessianSamples;
     private final Session.Host host;
+    private final Mirror weights;
     private final Vector x;
     private final Engines engines;
     // Masks and recurrent state change what a layer computes, so the engine is checked for each set of arrays.
@@ -57,18 +61,24 @@ final class Binding implements AutoCloseable {
     private boolean stateIsForOthers;
 
     /** Reads the network, or refuses it by name. */
-    Binding(Net net, Settings settings, @Nullable DataSetIterator hessianSamples, Consumer<StepReport> reports) {
+    Binding(
+            Net net,
+            Settings settings,
+            Backend backend,
+            @Nullable DataSetIterator hessianSamples,
+            Consumer<StepReport> reports) {
         this.settings = settings;
         this.hessianSamples = hessianSamples;
         network = Network.readTrainedPart(net);
-        kernels = Kernels.forBackend(net.params().dataType());
-        Vector all = kernels.wrap(net.params());
-        x = network.trainedPart(all);
+        device = Devices.open(backend, net.params().dataType());
+        Mirror all = device.mirror(device.host().wrap(net.params()));
+        weights = all.part(network.first(), network.length());
+        x = weights.onDevice();
         engines = new Engines(network, settings.engine(), all);
         reader = new BatchReader(network);
         reportedScore = new ReportedScore(network);
-        screen = new BatchScreen("training", kernels);
-        feed = new ListenerFeed(network, all);
+        screen = new BatchScreen("training", device);
+        feed = new ListenerFeed(network, all.onHost());
         host = new Session.Host() {
             @Override
             public UpdateRules rules() {
@@ -147,15 +157,16 @@ final class Binding implements AutoCloseable {
                 : new IteratorBatches(
                         hessianSamples,
                         data -> engines.checkedForShape(reader.read(data)),
-                        new BatchScreen("Hessian", kernels));
-        session = new Session(settings, engines.workload(engine, budget), x, budget, hessianBatches, stepsBefore, host);
+                        new BatchScreen("Hessian", device));
+        session = new Session(
+                settings, engines.workload(engine, budget), weights, budget, hessianBatches, stepsBefore, host);
         return session;
     }
 
     /** Takes over another binding's state, and tells whether that was for the same layers and engine. */
     boolean takeOver(Binding earlier) {
         stepsBefore = earlier.stepsBefore;
-        try (INDArray state = StateArray.write(earlier::keep, kernels, StateArray.sizeOf(earlier::keep))) {
+        try (INDArray state = StateArray.write(earlier::keep, device, StateArray.sizeOf(earlier::keep))) {
             boolean fits = restore(state);
             session().ifPresent(Session::revokeStop);
             return fits;
@@ -168,7 +179,7 @@ final class Binding implements AutoCloseable {
      */
     boolean restore(@Nullable INDArray state) {
         try (FormatOne migration = new FormatOne(settings, engines, x)) {
-            boolean found = StateArray.read(this::keep, migration::migrate, kernels, state);
+            boolean found = StateArray.read(this::keep, migration::migrate, device, state);
             if (session != null && !migration.unusedExamples().isEmpty()) {
                 session.stepOn(migration.unusedExamples());
             }
@@ -188,7 +199,7 @@ final class Binding implements AutoCloseable {
         }
         Engine engine = Engine.valueOf(
                 archive.keep(running == null ? "" : running.workload.engine().name()));
-        // Chunk sizes follow the budget, so a resumed run keeps the one it began with.
+        // Chunk sizes follow the budget, so a resumed run keeps the one it began with, if this device has as much.
         MemoryBudget budget = new MemoryBudget(
                 archive.keep(running == null ? 0 : running.budget.total()),
                 archive.keep(running == null ? 0 : running.budget.reserved()));
@@ -198,7 +209,7 @@ final class Binding implements AutoCloseable {
         boolean sameLayers = Arrays.equals(archive.keep(lengths), lengths);
         stateIsForOthers = archive.keep(x.length()) != x.length() || !sameLayers;
         if (running == null && !stateIsForOthers) {
-            start(engine, budget);
+            start(engine, budget.total() <= device.allocatableBytes() ? budget : budgetFor(engine));
         }
     }
 
@@ -208,6 +219,6 @@ final class Binding implements AutoCloseable {
             session.close();
             session = null;
         }
-        kernels.close();
+        device.close();
     }
 }

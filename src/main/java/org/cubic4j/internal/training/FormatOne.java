@@ -10,10 +10,10 @@ import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.kronecker.BlockSizes;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
@@ -31,14 +31,14 @@ final class FormatOne implements AutoCloseable {
 
     private final Settings settings;
     private final Engines engines;
-    private final Kernels kernels;
+    private final Device device;
     private final int length;
     private final List<Batch> unused = new ArrayList<>();
 
     FormatOne(Settings settings, Engines engines, Vector x) {
         this.settings = settings;
         this.engines = engines;
-        kernels = x.kernels();
+        device = x.device();
         length = x.length();
     }
 
@@ -50,7 +50,7 @@ final class FormatOne implements AutoCloseable {
         if (!old.keep(false)) {
             return;
         }
-        BiConsumer<String, Content> add = (name, content) -> sections.add(name, 1, kernels, content::write);
+        BiConsumer<String, Content> add = (name, content) -> sections.add(name, 1, device, content::write);
         String engine = old.keep("");
         Content head =
                 new Content().value(1).values(engine.codePoints().toArray()).copy(old, 2);
@@ -193,11 +193,11 @@ final class FormatOne implements AutoCloseable {
         if (wanted.length == 0) {
             return;
         }
-        Batch batch = Batch.allocate(layout, wanted.length, kernels.dataType());
+        Batch batch = Batch.allocate(layout, wanted.length, device.dataType());
         unused.add(batch);
         for (int i = 0; i < arrays.size(); i++) {
             int width = layout.slots().get(i).width();
-            Vector target = kernels.wrapRows(batch.arrays().get(i));
+            Vector target = device.host().wrapRows(batch.arrays().get(i));
             for (int row = 0; row < wanted.length; row++) {
                 target.view(row * width, width, 1).set(1, arrays.get(i).view(wanted[row] * width, width, 1));
             }

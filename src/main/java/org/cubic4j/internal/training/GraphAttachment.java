@@ -5,12 +5,15 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.nd4j.LoadedBackend;
 import org.cubic4j.internal.derivative.GraphEngines;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import org.cubic4j.internal.linalg.Backend;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Internals;
 import org.cubic4j.internal.network.Penalty;
@@ -63,20 +66,22 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
         this.hessianSamples = hessianSamples;
         UnclosedMemory.collectIfMuch();
         variables = GraphVariables.of(graph);
-        Kernels kernels = Kernels.forBackend(variables.dataType());
-        x = kernels.vector(variables.length());
+        Device device = Devices.host(variables.dataType());
+        x = device.vector(variables.length());
         engines = new GraphEngines(graph, settings.engine(), x);
-        budget = settings.reserve(engines.layers(), x, kernels.bytes(GraphEngines.VECTORS * (long) x.length()));
-        screen = new BatchScreen("training", kernels);
+        budget = settings.reserve(engines.layers(), x, device.bytes(GraphEngines.VECTORS * (long) x.length()));
+        screen = new BatchScreen("training", device);
         penalties = Penalty.withoutDecay(engines.regularization());
     }
 
     /** Makes the graph's {@code fit} take our steps. If it throws, the graph trains as before. */
-    public static GraphAttachment attach(SameDiff graph, Settings settings, @Nullable DataSetIterator hessianSamples) {
+    public static GraphAttachment attach(
+            SameDiff graph, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
         TrainingConfig config = configOf(graph);
+        Devices.warnIfOnHost(backend, "A SameDiff graph");
         GraphAttachment attachment = new GraphAttachment(graph, settings, hessianSamples);
         CubicUpdater updater = CubicUpdater.inPlaceOf(CubicUpdater.unlessPlaceholder(config.getUpdater()), settings, 0);
-        LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), Backend.loaded());
+        LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), LoadedBackend.loaded());
         release(graph, updater);
         graph.getListeners().add(0, attachment);
         Internals.set(
@@ -148,8 +153,8 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
                 : new IteratorBatches(
                         hessianSamples,
                         data -> engines.batch(data.toMultiDataSet()),
-                        new BatchScreen("Hessian", x.kernels()));
-        session = new Session(settings, engines.workload(first, budget), x, budget, hessianBatches, 0, this);
+                        new BatchScreen("Hessian", x.device()));
+        session = new Session(settings, engines.workload(first, budget), Mirror.of(x), budget, hessianBatches, 0, this);
         return session;
     }
 
@@ -203,6 +208,6 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
             session = null;
         }
         x.close();
-        x.kernels().close();
+        x.device().close();
     }
 }

@@ -4,7 +4,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Internals;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
@@ -91,14 +92,14 @@ final class ListenerFeed {
 
     // In an array of its own, which a listener's own passes cannot overwrite.
     private Update newUpdate() {
-        Vector flat = parameters.kernels().wrap(Nd4j.create(parameters.kernels().dataType(), parameters.length()));
-        Gradient byName = new DefaultGradient(flat.array());
+        Vector flat =
+                parameters.device().host().wrap(Nd4j.create(parameters.device().dataType(), parameters.length()));
+        Gradient byName = new DefaultGradient(HostDevice.view(flat));
         for (Parameter parameter : network.parameters()) {
             INDArray view = parameter.view();
             byName.setGradientFor(
                     parameter.unit().name() + "_" + parameter.name(),
-                    flat.view(parameter.offset(), parameter.length(), 1)
-                            .array()
+                    HostDevice.view(flat.view(parameter.offset(), parameter.length(), 1))
                             .reshape(view.ordering(), view.shape()));
         }
         return new Update(flat, byName);

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.training;
 
 import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.state.Sections;
 import org.cubic4j.internal.state.StateArray;
@@ -57,13 +57,13 @@ final class SavedState {
         snapshot = null;
     }
 
-    Updater snapshot(Consumer<Sections> state, Kernels kernels) {
+    Updater snapshot(Consumer<Sections> state, Device device) {
         if (snapshot == null) {
             long length = Updaters.stateLength(net);
             // There is too little room only if the user has just given layers other updaters.
             INDArray array = length < StateArray.sizeOf(state)
-                    ? Nd4j.create(kernels.dataType(), length)
-                    : StateArray.write(state, kernels, length);
+                    ? Nd4j.create(device.dataType(), length)
+                    : StateArray.write(state, device, length);
             snapshot = net.model() instanceof MultiLayerNetwork chain
                     ? new MultiLayerUpdater(chain, array) {
                         @Override

@@ -4,12 +4,15 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Supplier;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.DeviceException;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.RoutingObjective;
 import org.cubic4j.internal.derivative.RuledObjective;
 import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.kronecker.KroneckerCubic;
@@ -38,6 +41,7 @@ final class Session implements AutoCloseable {
     final MemoryBudget budget;
     final RemoteDriver remote;
     private final Settings settings;
+    private final Mirror weights;
     private final Vector x;
     private final RuledObjective<Sample> ruled;
     private final CountingObjective<Sample> counted;
@@ -67,20 +71,22 @@ final class Session implements AutoCloseable {
     Session(
             Settings settings,
             Workload workload,
-            Vector x,
+            Mirror weights,
             MemoryBudget budget,
             @Nullable HessianBatches hessianBatches,
             long stepsBefore,
             Host host) {
         this.settings = settings;
         this.workload = workload;
-        this.x = x;
+        this.weights = weights;
+        x = weights.onDevice();
+        weights.toDevice();
         this.budget = budget;
         this.host = host;
         UnclosedMemory.opened(budget.reserved());
         ruled = new RuledObjective<>(new RoutingObjective(workload.objective()), workload.penalties());
         counted = new CountingObjective<>(ruled);
-        watch = new WeightWatch(workload.layers(), x);
+        watch = new WeightWatch(workload.layers(), weights.onHost());
         long seed = settings.seed();
         if (settings instanceof Settings.PerBatch perBatch) {
             run = perBatch.start(counted, x);
@@ -88,13 +94,13 @@ final class Session implements AutoCloseable {
                     run,
                     Objects.requireNonNullElseGet(
                             hessianBatches,
-                            () -> new OwnRows(x.kernels(), perBatch.hessianBatchSize(), workload.separable(), seed)),
+                            () -> new OwnRows(x.device(), perBatch.hessianBatchSize(), workload.separable(), seed)),
                     stepsBefore);
         } else {
             KroneckerCubic<Sample> method =
                     new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
             run = method;
-            driver = new GatheringDriver(method, workload, x.kernels());
+            driver = new GatheringDriver(method, workload, x.device());
         }
         remote = new RemoteDriver(
                 driver,
@@ -110,11 +116,14 @@ final class Session implements AutoCloseable {
      *     own. Otherwise the score may be taken where the gradient is.
      */
     double fit(Batch given, boolean atWeights) {
-        Batch batch = admit(given);
+        return onDevice(() -> train(admit(given), atWeights));
+    }
+
+    private double train(Batch batch, boolean atWeights) {
         UpdateRules rules = begin();
         boolean ownPass = atWeights || rules.pausesAll() || !driver.takesWhole(batch, rules);
         double loss = ownPass ? score(batch) : 0;
-        double ofDecay = rules.decayScore(x);
+        double ofDecay = rules.decayScore(weights.onHost());
         if (!rules.pausesAll()) {
             double taken = driver.fit(batch, rules, this::stepped);
             loss = ownPass ? loss : taken;
@@ -125,16 +134,21 @@ final class Session implements AutoCloseable {
 
     /** Returns what {@link #fit} would for this batch if it came next, and changes nothing. */
     double preview(Batch batch) {
+        weights.toDevice();
         UpdateRules rules = host.rules();
         try (Expansion expansion = workload.objective().expand(x, Batches.of(withNoise(batch, batches + 1)))) {
-            return (rules.sumsLoss() ? batch.size() : 1) * expansion.loss() + rules.decayScore(x);
+            return (rules.sumsLoss() ? batch.size() : 1) * expansion.loss() + rules.decayScore(weights.onHost());
         }
     }
 
     /** Takes one step on remote data, which counts as a batch. Returns its score, unless no step was taken. */
     OptionalDouble step(RemoteData data, int sampleSize) {
+        return onDevice(() -> stepRemotely(data, sampleSize));
+    }
+
+    private OptionalDouble stepRemotely(RemoteData data, int sampleSize) {
         UpdateRules rules = begin();
-        double ofDecay = rules.decayScore(x);
+        double ofDecay = rules.decayScore(weights.onHost());
         Optional<StepReport> report = remote.step(data, sampleSize, rules);
         report.ifPresent(this::stepped);
         decay(rules);
@@ -145,15 +159,36 @@ final class Session implements AutoCloseable {
 
     /** Takes one step on these batches, whatever their number. */
     void stepOn(List<Batch> examples) {
-        if (!begin().pausesAll()) {
-            driver.step(Samples.of(new Batches(examples))).ifPresent(this::stepped);
-        }
+        unlessPaused(() -> driver.step(Samples.of(new Batches(examples))).ifPresent(this::stepped));
     }
 
     void flush() {
-        if (!begin().pausesAll()) {
-            driver.flush(this::stepped);
+        unlessPaused(() -> driver.flush(this::stepped));
+    }
+
+    private void unlessPaused(Runnable work) {
+        onDevice(() -> {
+            if (!begin().pausesAll()) {
+                work.run();
+            }
+            return true;
+        });
+    }
+
+    // Between calls the host's weights are the true ones. After a fault of the device they stay as they were.
+    private <T> T onDevice(Supplier<T> work) {
+        weights.toDevice();
+        T result;
+        try {
+            result = work.get();
+        } catch (DeviceException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            weights.toHost();
+            throw e;
         }
+        weights.toHost();
+        return result;
     }
 
     /** Lets a method that has stopped for good go on, since its loss is another now. */
@@ -174,9 +209,11 @@ final class Session implements AutoCloseable {
     }
 
     private void stepped(StepReport report) {
-        host.projection().ifPresent(run::constrain);
-        watch.look();
-        host.stepped(report);
+        host.projection().ifPresent(projection -> run.constrain(() -> weights.changeOnHost(projection)));
+        weights.changeOnHost(() -> {
+            watch.look();
+            host.stepped(report);
+        });
     }
 
     private void decay(UpdateRules rules) {
@@ -184,8 +221,9 @@ final class Session implements AutoCloseable {
         if (rules.largestDecay() != 0 && !driver.hasStopped()) {
             run.constrain(() -> {
                 rules.decay(x);
-                host.projection().ifPresent(Runnable::run);
+                host.projection().ifPresent(weights::changeOnHost);
             });
+            weights.toHost();
             watch.look();
         }
     }
@@ -211,9 +249,11 @@ final class Session implements AutoCloseable {
 
     /** Moves running statistics by a few of the batches, since a remote sample stands for several. */
     void advanceStatistics(List<Batch> some) {
+        weights.toDevice();
         Seeds.generator(settings.seed(), "running statistics", driver.nextStep())
                 .ints(BATCHES_FOR_STATISTICS, 0, some.size())
                 .forEach(index -> score(admit(some.get(index))));
+        weights.toHost();
     }
 
     void keep(Sections sections) {

@@ -3,7 +3,7 @@ package org.cubic4j.internal.training;
 import java.util.List;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.curvature.CurvatureDescent;
@@ -36,21 +36,22 @@ public sealed interface Settings {
     /** Returns what is left of the budget beside the method's state and so many other bytes, or refuses. */
     default MemoryBudget reserve(List<WeightLayer> layers, Vector x, long otherBytes) {
         return MemoryBudget.withState(
+                x.device(),
                 memoryBudget(),
                 "The optimizer's state for " + x.length() + " parameters",
-                x.kernels().bytes(entries(layers, x)) + otherBytes);
+                x.device().bytes(entries(layers, x)) + otherBytes);
     }
 
     /** The default method. */
     record Kronecker(Engine engine, long seed, long memoryBudget) implements Settings {
         @Override
         public long entries(List<WeightLayer> layers, Vector x) {
-            return KroneckerMemory.entriesNeeded(layers, x.length(), x.kernels());
+            return KroneckerMemory.entriesNeeded(layers, x.length(), x.device());
         }
 
         @Override
         public long savedEntries(List<WeightLayer> layers, Vector x) {
-            return KroneckerMemory.entriesSaved(layers, x.length(), x.kernels());
+            return KroneckerMemory.entriesSaved(layers, x.length(), x.device());
         }
     }
 

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.ArrayUtils;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.UpdateRules;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -50,7 +50,7 @@ final class WeightWatch {
                 || IntStream.range(0, norms.length)
                         .filter(i -> !ArrayUtils.contains(paused, layers.get(i).offset()))
                         .anyMatch(i -> Math.abs(norms[i] - before[i])
-                                > ROUNDINGS * x.kernels().epsilon() * before[i]);
+                                > ROUNDINGS * x.device().epsilon() * before[i]);
     }
 
     void keep(Archive archive) {

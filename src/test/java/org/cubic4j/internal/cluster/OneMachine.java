@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.linalg.Seeds;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Batches;

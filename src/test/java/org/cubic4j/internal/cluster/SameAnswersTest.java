@@ -13,9 +13,11 @@ import org.cubic4j.Nets;
 import org.cubic4j.Sparks;
 import org.cubic4j.Specimen;
 import org.cubic4j.Zoo;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Minimum;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.Problem;
@@ -126,15 +128,15 @@ class SameAnswersTest extends LocalSpark {
         DataSet all = DataSet.merge(batches);
         INDArray v = Nets.normal(3, net.numParams());
         try (CachedData data = new CachedData(net, Sparks.partitioned(spark, batches, RAGGED));
-                Problem<Sample> problem = ClusterProblem.of(net, data);
+                Problem<Sample> problem = ClusterProblem.of(net, data, Backend.AUTO);
                 Vector out = problem.x().zerosLike();
                 Expansion expansion = problem.objective().expand(problem.x(), problem.whole())) {
             assertThat(expansion.loss()).isCloseTo(net.score(all), within(1e-12));
             expansion.gradient(out);
-            assertThat(Nets.relativeError(out.array(), Nets.dl4jGradient(net, net.params(), all)))
+            assertThat(Nets.relativeError(HostDevice.view(out), Nets.dl4jGradient(net, net.params(), all)))
                     .isLessThan(1e-10);
-            expansion.hessianTimes(out.kernels().wrap(v), out);
-            assertThat(Nets.relativeError(out.array(), Nets.dl4jProduct(net, all, v)))
+            expansion.hessianTimes(out.device().host().wrap(v), out);
+            assertThat(Nets.relativeError(HostDevice.view(out), Nets.dl4jProduct(net, all, v)))
                     .isLessThan(1e-6);
         }
     }
@@ -150,12 +152,12 @@ class SameAnswersTest extends LocalSpark {
                         net,
                         spark.parallelize(List.of(each), 1)
                                 .flatMap(set -> Collections.nCopies(100, set).iterator()));
-                Problem<Sample> problem = ClusterProblem.of(net, data);
+                Problem<Sample> problem = ClusterProblem.of(net, data, Backend.AUTO);
                 Vector out = problem.x().zerosLike();
                 Expansion expansion = problem.objective().expand(problem.x(), problem.whole())) {
             for (int time = 0; time < 2; time++) {
                 expansion.gradient(out);
-                assertThat(Nets.relativeError(out.array(), Nets.dl4jGradient(net, net.params(), each)))
+                assertThat(Nets.relativeError(HostDevice.view(out), Nets.dl4jGradient(net, net.params(), each)))
                         .isLessThan(1e-10);
             }
         }

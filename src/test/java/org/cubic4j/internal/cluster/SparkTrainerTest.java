@@ -26,7 +26,9 @@ import org.cubic4j.Minimizer;
 import org.cubic4j.Nets;
 import org.cubic4j.Sparks;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.Mirror;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.method.kronecker.SampleSizes;
@@ -99,11 +101,15 @@ class SparkTrainerTest extends LocalSpark {
                 Nets.output(50, Activation.IDENTITY, LossFunction.MSE).build());
         Network network = Network.read(net);
         try (CachedData data = new CachedData(net, spark.parallelize(List.of(Nets.data(1, 2000)), 1));
-                Problem<Sample> problem = ClusterProblem.of(net, data);
+                Problem<Sample> problem = ClusterProblem.of(net, data, Backend.AUTO);
                 Connection tight = new Connection(
                         data,
                         network,
-                        new Engines(network, Engine.FAST, problem.x()).workload(Engine.FAST, MemoryBudget.byDefault()),
+                        new Engines(network, Engine.FAST, Mirror.of(problem.x()))
+                                .workload(
+                                        Engine.FAST,
+                                        MemoryBudget.byDefault(problem.x().device())),
+                        Backend.AUTO,
                         1 << 20)) {
             assertThat(problem.objective().loss(problem.x(), problem.whole())).isFinite();
             assertThatIllegalArgumentException()

@@ -15,8 +15,12 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.layers.Blueprint;
@@ -57,8 +61,7 @@ class EngineContractTest {
     private static final Batch BATCH = new Batch(DATA.getFeatures(), DATA.getLabels());
 
     private static Engines engines(MultiLayerNetwork net, Engine asked) {
-        return new Engines(
-                Network.read(net), asked, Kernels.direct(DataType.DOUBLE).wrap(net.params()));
+        return new Engines(Network.read(net), asked, Mirror.of(new CpuDevice(DataType.DOUBLE).wrap(net.params())));
     }
 
     private record Answer(double loss, INDArray gradient, INDArray product) {}
@@ -67,18 +70,18 @@ class EngineContractTest {
     private static List<Answer> answers(MultiLayerNetwork net, DataSet data, INDArray v) {
         DataType type = net.params().dataType();
         return List.of(
-                answer(Engine.FAST, Kernels.direct(type), net, data, v),
-                answer(Engine.FAST, Kernels.portable(type), net, data, v),
-                answer(Engine.SAMEDIFF, Kernels.direct(type), net, data, v));
+                answer(Engine.FAST, new CpuDevice(type), net, data, v),
+                answer(Engine.FAST, new Nd4jDevice(type), net, data, v),
+                answer(Engine.SAMEDIFF, new CpuDevice(type), net, data, v));
     }
 
     private static Answer answer(
-            Engine engine, Kernels kernels, MultiLayerNetwork net, DataSet data, INDArray direction) {
+            Engine engine, Device device, MultiLayerNetwork net, DataSet data, INDArray direction) {
         Batch batch = new Batch(data.getFeatures(), data.getLabels());
-        Vector x = kernels.wrap(net.params());
-        Vector v = kernels.wrap(direction.castTo(kernels.dataType()));
-        try (kernels;
-                Objective<Batch> objective = Engines.objective(engine, net, kernels)) {
+        Vector x = device.host().wrap(net.params());
+        Vector v = device.host().wrap(direction.castTo(device.dataType()));
+        try (device;
+                Objective<Batch> objective = Engines.objective(engine, net, device)) {
             Vector gradient = x.zerosLike();
             Vector product = x.zerosLike();
             // Used buffers must give what fresh ones do.
@@ -89,7 +92,7 @@ class EngineContractTest {
                 expansion.hessianTimes(x, product);
                 expansion.gradient(gradient);
                 expansion.hessianTimes(v, product);
-                return new Answer(expansion.loss(), gradient.array(), product.array());
+                return new Answer(expansion.loss(), HostDevice.view(gradient), HostDevice.view(product));
             }
         }
     }
@@ -158,7 +161,7 @@ class EngineContractTest {
         INDArray v = Nets.normal(3, net.numParams());
         assertAgree(
                 answers(net.convertDataType(DataType.FLOAT), DATA, v),
-                answer(Engine.FAST, Kernels.direct(DataType.DOUBLE), net, DATA, v),
+                answer(Engine.FAST, new CpuDevice(DataType.DOUBLE), net, DATA, v),
                 2e-4);
     }
 

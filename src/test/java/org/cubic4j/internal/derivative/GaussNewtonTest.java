@@ -7,8 +7,11 @@ import java.util.ArrayList;
 import java.util.List;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.LayerStatistics;
@@ -26,8 +29,8 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Where the labels are the network's own outputs, the Gauss-Newton matrix is the Hessian, which DL4J can check. */
 class GaussNewtonTest {
-    private static Objective<Batch> objective(MultiLayerNetwork net, Kernels kernels) {
-        return Engines.objective(Engine.FAST, net, kernels);
+    private static Objective<Batch> objective(MultiLayerNetwork net, Device device) {
+        return Engines.objective(Engine.FAST, net, device);
     }
 
     private static double dl4jCurvature(MultiLayerNetwork net, DataSet data, INDArray v) {
@@ -47,10 +50,10 @@ class GaussNewtonTest {
         INDArray alongFirstBias = Nd4j.zerosLike(v).putScalar(Nets.INPUTS * 5, 1);
         double expected = dl4jCurvature(net, data, v);
         double ofBias = dl4jCurvature(net, data, alongFirstBias);
-        for (Kernels kernels : new Kernels[] {Kernels.direct(DataType.DOUBLE), Kernels.portable(DataType.DOUBLE)}) {
-            try (Objective<Batch> objective = objective(net, kernels);
+        for (Device device : new Device[] {new CpuDevice(DataType.DOUBLE), new Nd4jDevice(DataType.DOUBLE)}) {
+            try (Objective<Batch> objective = objective(net, device);
                     Expansion expansion =
-                            objective.expand(kernels.wrap(net.params()), new Batch(features, data.getLabels()))) {
+                            objective.expand(device.host().wrap(net.params()), new Batch(features, data.getLabels()))) {
                 List<LayerStatistics> draws = new ArrayList<>();
                 expansion.gaussNewton().statistics(7, (some, share) -> draws.addAll(some));
                 LayerStatistics first = draws.get(0);
@@ -58,7 +61,7 @@ class GaussNewtonTest {
                 assertThat(slopes.dot(slopes) / 4000).isCloseTo(ofBias, withinPercentage(10));
                 assertThat(first.ridge()).isEqualTo(0.3);
                 // After the statistics, whose noise must not leak into it.
-                assertThat(expansion.gaussNewton().curvatureAlong(kernels.wrap(v)))
+                assertThat(expansion.gaussNewton().curvatureAlong(device.host().wrap(v)))
                         .isCloseTo(expected, withinPercentage(1e-4));
                 assertThat(expansion.gaussNewton().unclippedLoss()).isCloseTo(expansion.loss(), withinPercentage(1e-9));
             }
@@ -70,9 +73,9 @@ class GaussNewtonTest {
         MultiLayerNetwork net = Nets.of(
                 Nets.base(),
                 Nets.output(1, Activation.SOFTMAX, LossFunction.MCXENT).build());
-        Kernels kernels = Kernels.forBackend(DataType.FLOAT);
-        Vector x = kernels.wrap(Nd4j.createFromArray(200f, -300f, 0, 0, 0, 0));
-        try (Objective<Batch> objective = objective(net, kernels)) {
+        Device device = Devices.host(DataType.FLOAT);
+        Vector x = device.host().wrap(Nd4j.createFromArray(200f, -300f, 0, 0, 0, 0));
+        try (Objective<Batch> objective = objective(net, device)) {
             Batch wrong = new Batch(Nd4j.ones(1, 1), Nd4j.createFromArray(new float[][] {{0, 1, 0}}));
             Batch unlabelled = new Batch(Nd4j.ones(1, 1), Nd4j.zeros(1, 3));
             assertThat(objective.loss(x, wrong)).isCloseTo(-Math.log(1e-10), withinPercentage(1e-3));

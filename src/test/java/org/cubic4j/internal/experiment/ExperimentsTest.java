@@ -6,11 +6,14 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.util.List;
 import java.util.stream.DoubleStream;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.data.CurveImages;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.method.AdaGrad;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.objective.Expansion;
@@ -21,7 +24,7 @@ import org.nd4j.linalg.factory.Nd4j;
 class ExperimentsTest {
     private static final Contender CUBIC = new Contender(MethodName.CUBIC_PAPER, 0.3, 1, 10, 100, 10);
 
-    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+    private final Device device = Devices.host(DataType.DOUBLE);
 
     private static final class Tally implements Progress {
         private long expected;
@@ -47,7 +50,7 @@ class ExperimentsTest {
     }
 
     private Vector at(double x1, double x2) {
-        return kernels.wrap(Nd4j.createFromArray(x1, x2));
+        return device.host().wrap(Nd4j.createFromArray(x1, x2));
     }
 
     @Test
@@ -60,10 +63,10 @@ class ExperimentsTest {
             Expansion expansion = exact.expand(at(x1, 0.1), new SaddleProblem.Draw(1));
             Vector out = at(0, 0);
             expansion.gradient(out);
-            assertThat(out.array().toDoubleVector())
+            assertThat(HostDevice.view(out).toDoubleVector())
                     .containsExactly(new double[] {(ahead - behind) / (2 * h), 2}, within(1e-7));
             expansion.hessianTimes(at(1, 1), out);
-            assertThat(out.array().toDoubleVector())
+            assertThat(HostDevice.view(out).toDoubleVector())
                     .containsExactly(
                             new double[] {(ahead - 2 * expansion.loss() + behind) / (h * h), 20}, within(1e-7));
         }
@@ -147,7 +150,12 @@ class ExperimentsTest {
     void theFullPlanTunesAndRunsBothEnginesAlike() {
         Tally tally = new Tally();
         AutoencoderExperiment.Plan plan = new AutoencoderExperiment.Plan(
-                List.of(new Contender(MethodName.CUBIC_PAPER, 0.3, 1, 2, 8, 2)), List.of(1L), 160, Engine.FAST, true);
+                List.of(new Contender(MethodName.CUBIC_PAPER, 0.3, 1, 2, 8, 2)),
+                List.of(1L),
+                160,
+                Engine.FAST,
+                Backend.AUTO,
+                true);
         AutoencoderExperiment.Result result =
                 AutoencoderExperiment.run(plan, CurveImages.generate(50, 20), tally, curves -> {});
         assertThat(result.curves())

@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.cubic4j.core.SmoothFunction;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;

@@ -9,8 +9,10 @@ import java.util.Random;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
@@ -20,7 +22,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.factory.Nd4j;
 
 class MethodsTest {
-    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+    private final Device device = Devices.host(DataType.DOUBLE);
 
     /** A sample whose loss is (x - shift)^2/2 - y^2/4 + |y|^3/6: a saddle at y = 0, and minima at y = 1 and -1. */
     private record Part(int size, double shift) implements Sample {}
@@ -78,7 +80,7 @@ class MethodsTest {
     }
 
     private Vector at(double x, double y) {
-        return kernels.wrap(Nd4j.createFromArray(x, y));
+        return device.host().wrap(Nd4j.createFromArray(x, y));
     }
 
     private static StepReport run(Method method, Vector x, int maxSteps, Part... data) {
@@ -100,7 +102,8 @@ class MethodsTest {
     void sgdShrinksAQuadraticGeometricallyAndStaysAtASaddle() {
         Vector x = at(1, 0);
         assertThat(run(new Sgd(0.1), x, 5).oracleCalls()).isEqualTo(500);
-        assertThat(x.array().toDoubleVector()).containsExactly(new double[] {Math.pow(0.9, 5), 0}, within(1e-15));
+        assertThat(HostDevice.view(x).toDoubleVector())
+                .containsExactly(new double[] {Math.pow(0.9, 5), 0}, within(1e-15));
     }
 
     @Test

@@ -3,20 +3,22 @@ package org.cubic4j.internal.subproblem;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.factory.Nd4j;
 
 class GradientDescentSubsolverTest {
-    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
-    private final Vector s = kernels.vector(2);
+    private final Device device = Devices.host(DataType.DOUBLE);
+    private final Vector s = device.vector(2);
     private int products;
 
     private CubicModel model(double g1, double g2, double b1, double b2, double rho) {
         return new CubicModel(
-                kernels.wrap(Nd4j.createFromArray(g1, g2)),
+                device.host().wrap(Nd4j.createFromArray(g1, g2)),
                 (v, out) -> {
                     products++;
                     out.setEntry(0, b1 * v.entry(0));
@@ -30,7 +32,8 @@ class GradientDescentSubsolverTest {
     }
 
     private void assertStep(double first, double second, double tolerance) {
-        assertThat(s.array().toDoubleVector()).containsExactly(new double[] {first, second}, within(tolerance));
+        assertThat(HostDevice.view(s).toDoubleVector())
+                .containsExactly(new double[] {first, second}, within(tolerance));
     }
 
     @Test

@@ -12,8 +12,9 @@ import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.QRDecomposition;
 import org.apache.commons.math3.linear.RealMatrix;
 import org.apache.commons.math3.linear.RealVector;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,11 +25,11 @@ import org.nd4j.linalg.factory.Nd4j;
 class ModelSolverTest {
     private static final List<ModelSolver> SOLVERS = List.of(ModelSolver.DENSE, ModelSolver.lanczos(50, 1e-10));
 
-    private final Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+    private final Device device = Devices.host(DataType.DOUBLE);
     private int products;
 
     private Vector vector(double... entries) {
-        return kernels.wrap(Nd4j.createFromArray(entries));
+        return device.host().wrap(Nd4j.createFromArray(entries));
     }
 
     private static double[] numbers(String text) {
@@ -97,7 +98,7 @@ class ModelSolverTest {
             Vector inverse =
                     vector(Arrays.stream(roots).map(root -> 1 / (root * root)).toArray());
             for (ModelSolver solver : SOLVERS) {
-                try (Vector step = kernels.vector(size);
+                try (Vector step = device.vector(size);
                         Subproblem subproblem = prepare(
                                 solver,
                                 stretch.operate(gradient.toArray()),
@@ -124,14 +125,14 @@ class ModelSolverTest {
         for (ModelSolver solver : SOLVERS) {
             try (Subproblem subproblem =
                     prepare(solver, spectrum, MatrixUtils.createRealDiagonalMatrix(spectrum), null, false)) {
-                double length = subproblem.solve(1, kernels.vector(40)).length();
+                double length = subproblem.solve(1, device.vector(40)).length();
                 int before = products;
-                assertThat(subproblem.solve(100, kernels.vector(40)).length()).isLessThan(length / 2);
+                assertThat(subproblem.solve(100, device.vector(40)).length()).isLessThan(length / 2);
                 assertThat(products).isEqualTo(before);
             }
             try (Subproblem broken = prepare(
                     solver, numbers("1 1"), MatrixUtils.createRealDiagonalMatrix(numbers("NaN 1")), null, true)) {
-                assertThat(broken.solve(1, kernels.vector(2)).kind()).isEqualTo(Solution.Kind.NOT_FINITE);
+                assertThat(broken.solve(1, device.vector(2)).kind()).isEqualTo(Solution.Kind.NOT_FINITE);
             }
         }
     }

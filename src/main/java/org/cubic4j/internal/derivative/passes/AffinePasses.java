@@ -1,10 +1,10 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Kernels.Form;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Device.Form;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.objective.WeightLayer;
 
@@ -12,7 +12,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 final class AffinePasses implements Passes {
     private final Signal in;
     private final Signal out;
-    private final Kernels kernels;
+    private final Device device;
     private final WeightLayer layer;
     private final boolean trained;
     private final Vector allParameters;
@@ -23,7 +23,7 @@ final class AffinePasses implements Passes {
 
     AffinePasses(Op.Affine op, Buffers buffers, Vector allParameters) {
         this.allParameters = allParameters;
-        kernels = buffers.kernels;
+        device = buffers.device;
         layer = op.weights().layer();
         trained = op.weights().trained();
         in = buffers.input(op.in());
@@ -51,7 +51,7 @@ final class AffinePasses implements Passes {
     @Override
     public void backward(Vector x) {
         if (in.varies()) {
-            kernels.multiply(back, out.adjoint(), layer.weights(parameters(x)), in.keep(), in.adjoint());
+            device.multiply(back, out.adjoint(), layer.weights(parameters(x)), in.keep(), in.adjoint());
         }
     }
 
@@ -68,7 +68,7 @@ final class AffinePasses implements Passes {
             apply(v, out.valueTangent());
         }
         if (in.varies()) {
-            kernels.multiply(
+            device.multiply(
                     ahead, in.valueTangent(), layer.weights(parameters(x)), trained ? 1 : 0, out.valueTangent());
         }
     }
@@ -79,32 +79,32 @@ final class AffinePasses implements Passes {
             applyTransposed(out.adjointTangent(), product);
         }
         if (in.varies()) {
-            kernels.multiply(back, out.adjointTangent(), layer.weights(parameters(x)), in.keep(), in.adjointTangent());
+            device.multiply(back, out.adjointTangent(), layer.weights(parameters(x)), in.keep(), in.adjointTangent());
         }
         if (trained && in.varies()) {
             addOuterProducts(in.valueTangent(), out.adjoint(), 1, product);
-            kernels.multiply(back, out.adjoint(), layer.weights(v), 1, in.adjointTangent());
+            device.multiply(back, out.adjoint(), layer.weights(v), 1, in.adjointTangent());
         }
     }
 
     // The layer is linear in its parameters: this is that map, and the next its transpose.
     private void apply(Vector parameters, Matrix result) {
-        kernels.multiply(ahead, in.value(), layer.weights(parameters), 0, result);
+        device.multiply(ahead, in.value(), layer.weights(parameters), 0, result);
         if (layer.hasBias()) {
-            kernels.multiply(Form.A_B, ones, layer.bias(parameters), 1, result);
+            device.multiply(Form.A_B, ones, layer.bias(parameters), 1, result);
         }
     }
 
     private void applyTransposed(Matrix adjoint, Vector parameters) {
         addOuterProducts(in.value(), adjoint, keepGradient, parameters);
         if (layer.hasBias()) {
-            kernels.multiply(Form.AT_B, ones, adjoint, keepGradient, layer.bias(parameters));
+            device.multiply(Form.AT_B, ones, adjoint, keepGradient, layer.bias(parameters));
         }
     }
 
     private void addOuterProducts(Matrix inputs, Matrix adjoint, double keep, Vector parameters) {
         boolean flipped = layer.isTransposed();
-        kernels.multiply(
+        device.multiply(
                 Form.AT_B, flipped ? adjoint : inputs, flipped ? inputs : adjoint, keep, layer.weights(parameters));
     }
 }

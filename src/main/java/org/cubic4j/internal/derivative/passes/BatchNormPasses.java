@@ -2,11 +2,11 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.cubic4j.internal.linalg.ColumnFormula;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.ColumnFormula;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Weights;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class BatchNormPasses implements Passes {
     private static final Power INVERSE_ROOT = new Power(-0.5);
 
-    private final Kernels kernels;
+    private final Device device;
     private final Signal in;
     private final Signal out;
     private final @Nullable Weights gain;
@@ -53,7 +53,7 @@ final class BatchNormPasses implements Passes {
 
     BatchNormPasses(Op.BatchNorm op, Buffers buffers, Vector allParameters) {
         this.allParameters = allParameters;
-        kernels = buffers.kernels;
+        device = buffers.device;
         in = buffers.input(op.in());
         out = buffers.of(op.out());
         gain = op.gain();
@@ -113,7 +113,7 @@ final class BatchNormPasses implements Passes {
         mean.scale(1.0 / rows);
         sweep(at -> at.writeSums(variance, centred(at).squared()));
         variance.scale(1.0 / rows);
-        kernels.map(
+        device.map(
                 columns,
                 at -> at.write(
                         inverseDeviation, INVERSE_ROOT.value(at.read(variance).shifted(epsilon))));
@@ -176,7 +176,7 @@ final class BatchNormPasses implements Passes {
 
     // The product rule on (gain r) J adjoint. The tangent of r is -r r mean(u t).
     private void passAdjointTangent(Vector gains) {
-        kernels.map(columns, at -> {
+        device.map(columns, at -> {
             Term shrinking = at.read(factor).times(at.read(ofTangent.weighted));
             at.write(factorTangent, at.read(gains).minus(shrinking).times(at.read(inverseDeviation)));
         });
@@ -239,6 +239,6 @@ final class BatchNormPasses implements Passes {
     }
 
     private void sweep(ColumnFormula formula) {
-        kernels.mapColumns(rows, columns, formula);
+        device.mapColumns(rows, columns, formula);
     }
 }

@@ -2,10 +2,10 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels.Form;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device.Form;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
 
 /** A product of two signals, element by element or as matrices. Its tangents follow from the product rule. */
@@ -73,7 +73,7 @@ final class BilinearPasses implements Passes {
                     List<Matrix> cs = cut(c, count);
                     return () -> {
                         for (int i = 0; i < count; i++) {
-                            buffers.kernels.multiply(form, as.get(i), bs.get(i), adds ? 1 : 0, cs.get(i));
+                            buffers.device.multiply(form, as.get(i), bs.get(i), adds ? 1 : 0, cs.get(i));
                         }
                     };
                 });

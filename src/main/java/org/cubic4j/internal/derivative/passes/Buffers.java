@@ -8,10 +8,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Slab;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
@@ -23,7 +23,7 @@ import org.cubic4j.internal.objective.WeightLayer;
  * {@link Lifetimes} come twice: for adjoints and passing values, and for the tangents of both.
  */
 final class Buffers {
-    final Kernels kernels;
+    final Device device;
     final Slab forward;
     final Slab backward;
     final Slab tangent;
@@ -38,14 +38,14 @@ final class Buffers {
     private final BitSet overwritten = new BitSet();
     private final Map<Integer, Matrix> ones = new HashMap<>();
 
-    Buffers(Kernels kernels, Plan plan, boolean lean) {
-        this.kernels = kernels;
+    Buffers(Device device, Plan plan, boolean lean) {
+        this.device = device;
         this.plan = plan;
         this.lean = lean;
-        forward = new Slab(kernels);
-        backward = new Slab(kernels);
-        tangent = new Slab(kernels);
-        product = new Slab(kernels);
+        forward = new Slab(device);
+        backward = new Slab(device);
+        tangent = new Slab(device);
+        product = new Slab(device);
         statistics = tangent.overlay();
         if (lean) {
             shareSlots(new Lifetimes(plan));
@@ -153,7 +153,7 @@ final class Buffers {
 
     /** Returns a pass that evaluates the formula over operands of this length. */
     Runnable pass(int length, Formula formula) {
-        return () -> kernels.map(length, formula);
+        return () -> device.map(length, formula);
     }
 
     void free() {

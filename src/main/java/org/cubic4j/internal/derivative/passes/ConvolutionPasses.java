@@ -1,11 +1,11 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Convolver;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Patches;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Convolver;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Patches;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.objective.WeightLayer;
 
@@ -13,7 +13,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 final class ConvolutionPasses implements Passes {
     private final Signal in;
     private final Signal out;
-    private final Kernels kernels;
+    private final Device device;
     private final Convolver convolver;
     private final Patches patches;
     private final WeightLayer layer;
@@ -22,8 +22,8 @@ final class ConvolutionPasses implements Passes {
 
     ConvolutionPasses(Op.Convolution op, Buffers buffers, Vector allParameters) {
         this.allParameters = allParameters;
-        kernels = buffers.kernels;
-        convolver = kernels.convolver();
+        device = buffers.device;
+        convolver = device.convolver();
         patches = op.patches();
         layer = op.weights().layer();
         trained = op.weights().trained();
@@ -89,7 +89,7 @@ final class ConvolutionPasses implements Passes {
     private void apply(Vector parameters, Matrix result) {
         if (layer.hasBias()) {
             Matrix bias = layer.bias(parameters);
-            kernels.mapColumns(result.rows(), result.columns(), at -> at.write(result, at.readPerColumn(bias)));
+            device.mapColumns(result.rows(), result.columns(), at -> at.write(result, at.readPerColumn(bias)));
         }
         convolver.convolve(patches, in.value(), layer.weights(parameters), layer.hasBias(), result);
     }
@@ -98,7 +98,7 @@ final class ConvolutionPasses implements Passes {
         convolver.backToWeights(patches, in.value(), adjoint, false, layer.weights(parameters));
         if (layer.hasBias()) {
             Matrix bias = layer.bias(parameters);
-            kernels.mapColumns(adjoint.rows(), adjoint.columns(), at -> at.writeSums(bias, at.read(adjoint)));
+            device.mapColumns(adjoint.rows(), adjoint.columns(), at -> at.writeSums(bias, at.read(adjoint)));
         }
     }
 }

@@ -9,10 +9,10 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class FastExpansion implements Expansion, GaussNewton {
     private final Plan plan;
     private final Buffers buffers;
-    private final Kernels kernels;
+    private final Device device;
     private final Vector allParameters;
     private final Consumer<FastExpansion> onClose;
     private final List<HeadPasses> heads;
@@ -63,9 +63,9 @@ final class FastExpansion implements Expansion, GaussNewton {
         this.plan = plan;
         this.allParameters = allParameters;
         this.onClose = onClose;
-        kernels = allParameters.kernels();
+        device = allParameters.device();
         statisticsParts = policy.statisticsParts(plan, plan.examples());
-        Buffers memory = new Buffers(kernels, plan, policy.isLean(plan, plan.examples()));
+        Buffers memory = new Buffers(device, plan, policy.isLean(plan, plan.examples()));
         buffers = memory;
         heads = plan.heads().stream()
                 .map(head -> HeadPasses.of(head, plan.examples(), memory))
@@ -144,7 +144,7 @@ final class FastExpansion implements Expansion, GaussNewton {
         backwardDone = false;
         productsPrepared = false;
         loss = Double.NaN;
-        try (Kernels.Burst burst = kernels.burst()) {
+        try (Device.Burst burst = device.burst()) {
             if (!constantsFilled) {
                 buffers.fillConstants();
             }
@@ -173,7 +173,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public void gradient(Vector out) {
         Vector x = point();
-        try (Kernels.Burst burst = kernels.burst()) {
+        try (Device.Burst burst = device.burst()) {
             if (backwardDone) {
                 varying.forEach(stage -> stage.passes.gradient(out));
             } else {
@@ -188,7 +188,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     public void hessianTimes(Vector v, Vector out) {
         Vector x = point();
         boolean lean = buffers.isLean();
-        try (Kernels.Burst burst = kernels.burst()) {
+        try (Device.Burst burst = device.burst()) {
             prepareProducts(x);
             forwardTangent(x, v);
             clearForProduct(clearedForHeads);
@@ -245,7 +245,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public double curvatureAlong(Vector v) {
         Vector x = point();
-        try (Kernels.Burst burst = kernels.burst()) {
+        try (Device.Burst burst = device.burst()) {
             keepBackward(x); // It finds the activations' slopes.
             forwardTangent(x, v);
             return varyingHeads.stream()
@@ -259,7 +259,7 @@ final class FastExpansion implements Expansion, GaussNewton {
         Vector x = point();
         backwardDone = false;
         productsPrepared = false;
-        try (Kernels.Burst burst = kernels.burst()) {
+        try (Device.Burst burst = device.burst()) {
             Batch batch = Objects.requireNonNull(examples);
             propagateAdjoint(
                     x,
@@ -312,7 +312,7 @@ final class FastExpansion implements Expansion, GaussNewton {
             Matrix latest = running.ofVariance() ? source.variance() : source.mean();
             Vector stored = allParameters.window(running.offset(), latest.length(), 1);
             double rate = 2 * Math.log(10);
-            kernels.map(stored.length(), at -> {
+            device.map(stored.length(), at -> {
                 Term before =
                         running.logarithmic() ? at.read(stored).scaled(rate).exp() : at.read(stored);
                 Term after = before.scaled(running.decay()).plus(at.read(latest).scaled(1 - running.decay()));

@@ -2,8 +2,8 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.Map;
 import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.layers.Blueprint;
@@ -48,7 +48,7 @@ public final class FastObjective implements Objective<Batch> {
         Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
         FastExpansion expansion = idle.take(shape, () -> {
             Plan plan = blueprint.plan(batch.layout(), batch.size());
-            long bytes = x.kernels().bytes(policy.entries(plan, batch.size()));
+            long bytes = x.device().bytes(policy.entries(plan, batch.size()));
             idle.makeRoom(bytes);
             return new FastExpansion(
                     plan, policy, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));

@@ -1,11 +1,11 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One output's loss, where the backward passes and the Gauss-Newton forms begin. Its sums are means over examples. */
 abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
-    final Kernels kernels;
+    final Device device;
     final Signal in;
     final Matrix labels;
     final Matrix terms;
@@ -22,7 +22,7 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     private final @Nullable Matrix weights;
 
     HeadPasses(Plan.Head head, int examples, Buffers buffers) {
-        kernels = buffers.kernels;
+        device = buffers.device;
         in = buffers.input(head.in());
         labels = buffers.of(head.labels()).value();
         Tensor given = head.weights();
@@ -42,12 +42,12 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     }
 
     final void map(Formula formula) {
-        kernels.map(terms.length(), formula);
+        device.map(terms.length(), formula);
     }
 
     final double meanOf(Function<Formula.Operands, Term> term) {
         map(at -> at.write(terms, term.apply(at)));
-        return mean * kernels.sum(terms);
+        return mean * device.sum(terms);
     }
 
     /** The root mean square of the labels that count. */

@@ -1,8 +1,8 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Patches;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Patches;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /**

@@ -1,17 +1,17 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Route;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Route;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /** Rows of a table. It is linear in the table, and its input has no tangent. */
 final class LookupPasses implements Passes {
     private final Signal out;
-    private final Kernels kernels;
+    private final Device device;
     private final Op.Lookup op;
     private final WeightLayer table;
     private final Vector allParameters;
@@ -22,7 +22,7 @@ final class LookupPasses implements Passes {
     LookupPasses(Op.Lookup op, Buffers buffers, Vector allParameters) {
         this.op = op;
         this.allParameters = allParameters;
-        kernels = buffers.kernels;
+        device = buffers.device;
         table = op.weights().layer();
         indices = buffers.of(op.indices()).value();
         out = buffers.of(op.out());
@@ -39,7 +39,7 @@ final class LookupPasses implements Passes {
     public void forward(Vector x) {
         rows = op.rows(indices.toArray());
         route = op.route(rows);
-        kernels.route(route, 1, table.weights(op.weights().trained() ? x : allParameters), false, out.value());
+        device.route(route, 1, table.weights(op.weights().trained() ? x : allParameters), false, out.value());
     }
 
     @Override
@@ -47,21 +47,21 @@ final class LookupPasses implements Passes {
 
     @Override
     public void gradient(Vector gradient) {
-        kernels.route(route.reversed(), 1, out.adjoint(), false, table.weights(gradient));
+        device.route(route.reversed(), 1, out.adjoint(), false, table.weights(gradient));
     }
 
     @Override
     public void forwardTangent(Vector x, Vector v) {
-        kernels.route(route, 1, table.weights(v), false, out.valueTangent());
+        device.route(route, 1, table.weights(v), false, out.valueTangent());
     }
 
     @Override
     public void backwardTangent(Vector x, Vector v, Vector product) {
-        kernels.route(route.reversed(), 1, out.adjointTangent(), false, table.weights(product));
+        device.route(route.reversed(), 1, out.adjointTangent(), false, table.weights(product));
     }
 
     /** Adds up, for each of the table's rows, the weights of those look-ups from {@code first} on that read it. */
     void count(int first, Vector weights, Vector counts) {
-        kernels.route(Route.gathering(1, weights.length(), i -> rows[first + i]).reversed(), 1, weights, false, counts);
+        device.route(Route.gathering(1, weights.length(), i -> rows[first + i]).reversed(), 1, weights, false, counts);
     }
 }

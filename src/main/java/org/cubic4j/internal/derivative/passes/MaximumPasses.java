@@ -3,10 +3,10 @@ package org.cubic4j.internal.derivative.passes;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 
 /** The largest entry of each row. Once the winners are known it is linear. */
 final class MaximumPasses implements Passes {

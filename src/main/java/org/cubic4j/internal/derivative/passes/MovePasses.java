@@ -2,20 +2,20 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
 
 /** A weighted sum of routed signals. It is linear, so tangents take the same way as values and adjoints. */
 final class MovePasses implements Passes {
-    private final Kernels kernels;
+    private final Device device;
     private final List<Op.Part> parts;
     private final List<Signal> inputs;
     private final Signal out;
 
     MovePasses(Op.Move op, Buffers buffers) {
-        kernels = buffers.kernels;
+        device = buffers.device;
         parts = op.parts();
         inputs = op.inputs().stream().map(buffers::input).toList();
         out = buffers.of(op.out());
@@ -24,7 +24,7 @@ final class MovePasses implements Passes {
     @Override
     public void forward(Vector x) {
         for (int i = 0; i < parts.size(); i++) {
-            kernels.route(
+            device.route(
                     parts.get(i).route(), parts.get(i).weight(), inputs.get(i).value(), i > 0, out.value());
         }
     }
@@ -39,7 +39,7 @@ final class MovePasses implements Passes {
         boolean adds = false;
         for (int i = 0; i < parts.size(); i++) {
             if (inputs.get(i).varies()) {
-                kernels.route(
+                device.route(
                         parts.get(i).route(),
                         parts.get(i).weight(),
                         inputs.get(i).valueTangent(),
@@ -59,7 +59,7 @@ final class MovePasses implements Passes {
         for (int i = 0; i < parts.size(); i++) {
             Signal in = inputs.get(i);
             if (in.varies()) {
-                kernels.route(
+                device.route(
                         parts.get(i).route().reversed(),
                         parts.get(i).weight(),
                         kind.apply(out),

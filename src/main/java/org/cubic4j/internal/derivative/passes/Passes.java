@@ -1,7 +1,7 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * One operation's part in each pass, bound to its signals. The methods stand in calling order, and only the forward

@@ -2,10 +2,10 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Ramp;

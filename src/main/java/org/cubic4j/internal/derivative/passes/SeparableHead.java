@@ -1,10 +1,10 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.function.BinaryOperator;
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.plan.Plan;
 

@@ -1,8 +1,8 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
 
 /**
  * What flows between two operations. A tangent is a derivative along the direction v in the parameters.

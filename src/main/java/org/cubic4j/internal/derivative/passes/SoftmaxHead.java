@@ -1,9 +1,9 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.plan.Plan;
 
@@ -47,13 +47,13 @@ final class SoftmaxHead extends HeadPasses {
     @Override
     double unclippedLoss() {
         // log sum exp z is max z - log max p, and the largest probability cannot underflow.
-        kernels.spreadRowMaxima(in.value(), terms);
-        kernels.spreadRowMaxima(probabilities.value(), spread);
+        device.spreadRowMaxima(in.value(), terms);
+        device.spreadRowMaxima(probabilities.value(), spread);
         map(at -> at.write(
                 terms,
                 at.read(terms).minus(at.read(in.value())).minus(at.read(spread).log())));
         // DL4J's gradient is p - y even if the labels do not sum to 1, which takes a further multiple of log sum exp z.
-        kernels.spreadRowSums(labels, spread);
+        device.spreadRowSums(labels, spread);
         return meanOf(at -> {
             Term surprise = at.read(terms);
             Term total = at.read(spread);
@@ -89,7 +89,7 @@ final class SoftmaxHead extends HeadPasses {
         Matrix p = probabilities.value();
         // With u = sqrt(p) noise, u - p sum(u) has the covariance diag(p) - pp'.
         map(at -> at.write(terms, weighted(at, at.read(p)).abs().sqrt().times(at.read(terms))));
-        kernels.spreadRowSums(terms, spread);
+        device.spreadRowSums(terms, spread);
         map(at -> in.passAdjoint(at, at.read(terms).minus(at.read(p).times(at.read(spread)))));
     }
 }

@@ -1,14 +1,14 @@
 package org.cubic4j.internal.derivative.passes;
 
-import org.cubic4j.internal.linalg.Formula;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 
 /** p = softmax(z), whose Jacobian takes t to p t - p sum(p t) in each row. */
 final class SoftmaxPasses implements Passes {
-    private final Kernels kernels;
+    private final Device device;
     private final Signal in;
     private final Signal out;
     private final Matrix summand;
@@ -24,7 +24,7 @@ final class SoftmaxPasses implements Passes {
     private final Formula finishAdjointTangent;
 
     SoftmaxPasses(Signal in, Signal out, Buffers buffers) {
-        this.kernels = buffers.kernels;
+        this.device = buffers.device;
         this.in = in;
         this.out = out;
         Matrix p = out.value();
@@ -56,7 +56,7 @@ final class SoftmaxPasses implements Passes {
     @Override
     public void forward(Vector x) {
         // Taking each row's maximum off keeps exp from overflowing.
-        kernels.spreadRowMaxima(in.value(), sums);
+        device.spreadRowMaxima(in.value(), sums);
         aroundRowSums(exponentiate, normalise);
     }
 
@@ -76,8 +76,8 @@ final class SoftmaxPasses implements Passes {
     }
 
     private void aroundRowSums(Formula setSummand, Formula useSums) {
-        kernels.map(sums.length(), setSummand);
-        kernels.spreadRowSums(summand, sums);
-        kernels.map(sums.length(), useSums);
+        device.map(sums.length(), setSummand);
+        device.spreadRowSums(summand, sums);
+        device.map(sums.length(), useSums);
     }
 }

@@ -1,10 +1,10 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Route;
-import org.cubic4j.internal.linalg.Slab;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Route;
+import org.cubic4j.internal.compute.Slab;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -14,7 +14,7 @@ import org.cubic4j.internal.objective.WeightLayer;
  * only adds up rows, so a part may take any of them: each takes an even share, and stands for some examples.
  */
 final class StatisticsReader {
-    private final Kernels kernels;
+    private final Device device;
     private final WeightLayer layer;
     private final Plan plan;
     private final List<LayerUse> uses;
@@ -35,7 +35,7 @@ final class StatisticsReader {
         this.parts = parts;
         LayerUse first = uses.get(0);
         layer = first.layer();
-        kernels = buffers.kernels;
+        device = buffers.device;
         joins = plan.masked() || uses.size() > 1;
         copiesSlopes = joins || buffers.isLean();
         int rows = uses.stream().mapToInt(use -> use.slopes().rows()).sum();
@@ -57,7 +57,7 @@ final class StatisticsReader {
         use.findSlopes().run();
         if (copiesSlopes) {
             // All uses have the same number of rows.
-            kernels.putRows(use.slopes(), slopes, index * use.slopes().rows());
+            device.putRows(use.slopes(), slopes, index * use.slopes().rows());
         }
     }
 
@@ -65,22 +65,22 @@ final class StatisticsReader {
     void join() {
         if (plan.masked()) {
             // Padding has no effect on the loss, so it shows as rows of zero slopes.
-            kernels.map(
+            device.map(
                     slopes.length(), at -> at.write(magnitudes, at.read(slopes).abs()));
             Route repeating = Route.gathering(slopes.rows(), slopes.columns(), column -> 0);
-            kernels.route(repeating.reversed(), 1, magnitudes, false, ones);
-            kernels.map(ones.length(), at -> at.write(ones, at.read(ones).above(0)));
+            device.route(repeating.reversed(), 1, magnitudes, false, ones);
+            device.map(ones.length(), at -> at.write(ones, at.read(ones).above(0)));
         }
         if (joins && inputs instanceof LayerUse.Stored all) {
             for (int i = 0; i < uses.size(); i++) {
                 if (uses.get(i).inputs() instanceof LayerUse.Stored some) {
-                    kernels.putRows(some.rows(), all.rows(), i * some.rows().rows());
+                    device.putRows(some.rows(), all.rows(), i * some.rows().rows());
                 } else {
                     copy(uses.get(i).inputs(), 0, all.rows());
                 }
             }
             if (plan.masked()) {
-                kernels.scaleRows(ones, all.rows());
+                device.scaleRows(ones, all.rows());
             }
         }
     }
@@ -100,7 +100,7 @@ final class StatisticsReader {
         Matrix someSlopes = slopes;
         if (parts > 1) {
             someSlopes = partSlopes.window(0, rows, layer.outputs());
-            kernels.takeRows(slopes, first, someSlopes);
+            device.takeRows(slopes, first, someSlopes);
         }
         return new LayerStatistics(
                 layer, inputs(first, rows), ones.window(first, rows, 1), someSlopes, examples(plan, part, parts), 0);
@@ -121,9 +121,9 @@ final class StatisticsReader {
 
     private void copy(LayerUse.Inputs source, int first, Matrix target) {
         if (source instanceof LayerUse.Unfolded unfolded) {
-            kernels.convolver().unfold(unfolded.patches(), unfolded.image(), first, target);
+            device.convolver().unfold(unfolded.patches(), unfolded.image(), first, target);
         } else {
-            kernels.takeRows(((LayerUse.Stored) source).rows(), first, target);
+            device.takeRows(((LayerUse.Stored) source).rows(), first, target);
         }
     }
 }

@@ -9,8 +9,9 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Recycler;
 import org.jspecify.annotations.Nullable;
@@ -128,7 +129,7 @@ final class GraphExpansion implements Expansion {
         Map<Node, INDArray> own = new HashMap<>(values);
         forEachPiece(v, directions, own::put);
         forEachPiece(u, third.directions, own::put);
-        try (Kernels.Burst burst = v.kernels().burst()) {
+        try (Device.Burst burst = v.device().burst()) {
             third.program.run(own);
         }
         forEachPiece(out, third.results, (node, piece) -> piece.assign(own.get(node)));
@@ -136,7 +137,7 @@ final class GraphExpansion implements Expansion {
 
     // Inside a burst BLAS keeps to one thread; its pool and ND4J's, both spinning, would starve each other.
     private void run(Program program, Vector onKernels) {
-        try (Kernels.Burst burst = onKernels.kernels().burst()) {
+        try (Device.Burst burst = onKernels.device().burst()) {
             program.run(values);
         }
     }
@@ -150,7 +151,7 @@ final class GraphExpansion implements Expansion {
         int offset = 0;
         for (Node node : nodes) {
             int length = (int) node.length();
-            action.accept(node, flat.window(offset, length, 1).array().reshape('c', node.shape));
+            action.accept(node, HostDevice.view(flat.window(offset, length, 1)).reshape('c', node.shape));
             offset += length;
         }
     }

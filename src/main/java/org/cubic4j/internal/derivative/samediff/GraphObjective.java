@@ -1,6 +1,6 @@
 package org.cubic4j.internal.derivative.samediff;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Recycler;
@@ -17,7 +17,7 @@ final class GraphObjective implements Objective<GraphLoss.Feed> {
     @Override
     public Expansion expand(Vector x, GraphLoss.Feed feed) {
         GraphExpansion expansion = idle.take(
-                graph, () -> new GraphExpansion(graph, x.kernels().dataType(), closed -> idle.keep(graph, closed, 1)));
+                graph, () -> new GraphExpansion(graph, x.device().dataType(), closed -> idle.keep(graph, closed, 1)));
         expansion.forward(x, feed.arrays());
         return expansion;
     }

@@ -5,8 +5,9 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Vector;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.VariableType;
@@ -40,8 +41,8 @@ public record GraphVariables(List<SDVariable> list) {
     }
 
     /** Returns a copy of their values, which the caller closes. */
-    public Vector copy(Kernels kernels) {
-        Vector point = kernels.vector(length());
+    public Vector copy(Device device) {
+        Vector point = device.vector(length());
         read(point);
         return point;
     }
@@ -61,7 +62,8 @@ public record GraphVariables(List<SDVariable> list) {
             INDArray value = variable.getArr();
             action.accept(
                     variable,
-                    flat.window(offset, (int) value.length(), 1).array().reshape('c', value.shape()));
+                    HostDevice.view(flat.window(offset, (int) value.length(), 1))
+                            .reshape('c', value.shape()));
             offset += (int) value.length();
         }
     }

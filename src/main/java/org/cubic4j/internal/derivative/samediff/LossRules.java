@@ -3,7 +3,7 @@ package org.cubic4j.internal.derivative.samediff;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 import org.nd4j.autodiff.loss.LossReduce;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;

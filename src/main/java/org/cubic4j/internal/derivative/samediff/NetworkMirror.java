@@ -4,9 +4,10 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Slab;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Slab;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.HeldWeights;
 import org.cubic4j.internal.network.layers.Blueprint;
@@ -47,7 +48,7 @@ public final class NetworkMirror implements Objective<Batch> {
     @Override
     public Expansion expand(Vector x, Batch batch) {
         Plan plan = blueprint.plan(batch.layout(), batch.size());
-        try (Slab slab = new Slab(x.kernels())) {
+        try (Slab slab = new Slab(x.device())) {
             Map<Integer, Matrix> sources = new LinkedHashMap<>();
             plan.ops().stream()
                     .filter(Op.Source.class::isInstance)
@@ -64,9 +65,9 @@ public final class NetworkMirror implements Objective<Batch> {
                     key,
                     () -> new GraphExpansion(
                             new PlanGraph(plan, blueprint.layers(), x.length(), rows, allParameters).graph(),
-                            x.kernels().dataType(),
+                            x.device().dataType(),
                             closed -> idle.keep(key, closed, 1)));
-            expansion.forward(x, sources.values().stream().map(Matrix::array).toList());
+            expansion.forward(x, sources.values().stream().map(HostDevice::view).toList());
             return expansion;
         }
     }

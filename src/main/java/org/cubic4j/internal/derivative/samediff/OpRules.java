@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.network.Activations;
 import org.cubic4j.internal.network.Ramp;
 import org.nd4j.autodiff.functions.DifferentialFunction;

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.cubic4j.Curvature;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
 import org.cubic4j.internal.data.BadInputException;
@@ -36,10 +37,10 @@ public record Inspection(
     }
 
     /** Returns nothing if it was cancelled. */
-    public static Optional<Inspection> of(Job job, Progress progress) {
+    public static Optional<Inspection> of(Job job, Backend backend, Progress progress) {
         Net net = job.learner.net;
         progress.expect(EXPECTED_PRODUCTS);
-        try (Curvature curvature = Curvature.of(net.model(), new ExistingDataSetIterator(job::measured))) {
+        try (Curvature curvature = Curvature.of(net.model(), new ExistingDataSetIterator(job::measured), backend)) {
             if (!Double.isFinite(curvature.loss())) {
                 throw new BadInputException("The model's loss on this data is not finite");
             }

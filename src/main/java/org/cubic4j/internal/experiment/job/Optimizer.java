@@ -14,7 +14,9 @@ import org.cubic4j.Cubic;
 import org.cubic4j.Minimizer;
 import org.cubic4j.Training;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
 import org.cubic4j.internal.problem.Recipe;
@@ -31,7 +33,7 @@ import org.nd4j.linalg.learning.config.Sgd;
  * @param rho the cubic term's weight, or the Hessian's Lipschitz constant
  */
 public record Optimizer(
-        String name, @Nullable Double step, @Nullable Double rho) {
+        String name, @Nullable Double step, @Nullable Double rho, Backend backend) {
     private static final Map<String, DoubleFunction<IUpdater>> UPDATERS =
             Map.of("adam", Adam::new, "sgd", Sgd::new, "adagrad", org.nd4j.linalg.learning.config.AdaGrad::new);
     private static final Map<String, Algorithm> ALGORITHMS = Arrays.stream(Algorithm.values())
@@ -53,6 +55,9 @@ public record Optimizer(
                 .filter(Objects::nonNull)
                 .allMatch(value -> value > 0 && Double.isFinite(value))) {
             throw new BadInputException("--step and --rho must be finite numbers above 0");
+        } else if (UPDATERS.containsKey(name) && Devices.isBesideNd4j(backend)) {
+            throw new BadInputException(
+                    name + " is DL4J's own, and runs on the CPU. Leave --backend cuda out, or pick another --method.");
         }
     }
 
@@ -91,13 +96,14 @@ public record Optimizer(
             }
             return Optional.empty();
         }
-        Cubic.Builder builder = Cubic.builder().seed(seed);
+        Cubic.Builder builder = Cubic.builder().seed(seed).backend(backend);
         if (name.equals("cubic-paper")) {
             builder.paper(stepOrUsual(), rhoOrUsual());
         } else if (DROP_INS.contains(name)) {
             builder.algorithm(Objects.requireNonNull(ALGORITHMS.get(name)), 1 / stepOrUsual(), rhoOrUsual());
         }
-        return Optional.of(resuming ? Cubic.resume(model) : builder.build().attach(model));
+        return Optional.of(
+                resuming ? Cubic.resume(model, backend) : builder.build().attach(model));
     }
 
     /** Refuses DL4J's own updaters. */
@@ -112,6 +118,7 @@ public record Optimizer(
         Minimizer.Builder builder = Minimizer.builder()
                 .algorithm(Objects.requireNonNull(ALGORITHMS.get(name)))
                 .seed(seed)
+                .backend(backend)
                 .listener(listener)
                 .maxSteps(STEPS_IN_AN_EPOCH);
         return (tunesItself(name) ? builder : builder.lipschitz(1 / stepOrUsual(), rhoOrUsual())).build();

@@ -18,12 +18,11 @@ import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.Numbers;
-import org.cubic4j.internal.linalg.Kernels;
 
 /** Starts Spark for the command line, so that the executors compute as this process would. */
 final class SparkSetup {
-    // What Main sets from the flags.
-    private static final List<String> FORWARDED = List.of(Kernels.PROPERTY, "opexec");
+    // What Main sets.
+    private static final List<String> FORWARDED = List.of("opexec");
     private static final Duration PATIENCE = Duration.ofMinutes(1);
     private static final Duration QUIET = Duration.ofSeconds(3);
 

@@ -5,6 +5,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.function.BiFunction;
 import org.cubic4j.Cubic;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.training.Heat;
@@ -39,10 +40,14 @@ public final class Tournament {
      * Returns cubic4j's heat and then the others. cubic4j stops at either limit, and the others get the time that it
      * took.
      */
-    public static List<Heat> run(Job job, double seconds, int epochs, Progress progress) {
+    public static List<Heat> run(Job job, Backend backend, double seconds, int epochs, Progress progress) {
         Model net = job.learner.net.model();
-        Heat.Setup cubic = (copy, spent, reports) ->
-                Cubic.builder().seed(job.seed).build().attach(copy).addListener(reports);
+        Heat.Setup cubic = (copy, spent, reports) -> Cubic.builder()
+                .seed(job.seed)
+                .backend(backend)
+                .build()
+                .attach(copy)
+                .addListener(reports);
         for (Heat.Setup setup : List.of(cubic, setup(BASELINES.get(0), "0.001"))) {
             Heat.run("", "", setup, net, job, Math.min(seconds, WARM_UP_SECONDS), epochs);
         }

@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.Progress;
 
@@ -72,8 +73,8 @@ public final class Race {
     }
 
     /** After a cancellation the result is incomplete, and of no use. */
-    public static Result run(Course course, List<Long> seeds, List<Double> rates, Progress progress) {
-        try (Track track = new Track(course, progress)) {
+    public static Result run(Course course, List<Long> seeds, List<Double> rates, Backend backend, Progress progress) {
+        try (Track track = new Track(course, backend, progress)) {
             return new Race(course, rates, track, progress).run(seeds);
         }
     }

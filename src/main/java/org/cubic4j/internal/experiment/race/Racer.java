@@ -2,10 +2,13 @@ package org.cubic4j.internal.experiment.race;
 
 import java.util.function.DoubleSupplier;
 import org.cubic4j.Cubic;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Mirror;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.linalg.Kernels;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.network.Batch;
@@ -30,6 +33,10 @@ abstract class Racer implements AutoCloseable {
 
     abstract void fit(Batch batch);
 
+    INDArray weights() {
+        return net.params();
+    }
+
     static INDArray features(Batch batch) {
         return batch.unflattened(Layout.features(0));
     }
@@ -42,7 +49,7 @@ abstract class Racer implements AutoCloseable {
         oracleCalls = report.oracleCalls();
     }
 
-    static Racer cubic(Networks nets, long seed) {
+    static Racer cubic(Networks nets, Backend backend, long seed) {
         Racer racer = new Racer(nets.create(seed)) {
             @Override
             void fit(Batch batch) {
@@ -54,7 +61,7 @@ abstract class Racer implements AutoCloseable {
                 Cubic.release(net, new NoOp());
             }
         };
-        Cubic.builder().seed(seed).build().attach(racer.net).addListener(racer::count);
+        Cubic.builder().backend(backend).seed(seed).build().attach(racer.net).addListener(racer::count);
         return racer;
     }
 
@@ -76,12 +83,13 @@ abstract class Racer implements AutoCloseable {
     }
 
     /** Adam on cubic4j's own gradient, which shows how much of a win is the engine's. */
-    static Racer fastAdam(Networks nets, long seed, DoubleSupplier rate) {
+    static Racer fastAdam(Networks nets, Backend backend, long seed, DoubleSupplier rate) {
         MultiLayerNetwork start = nets.create(seed);
-        Kernels kernels = Kernels.forBackend(start.params().dataType());
-        CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(Engine.FAST, start, kernels));
-        Run<Batch> run =
-                new org.cubic4j.internal.method.Adam(rate).start(objective, kernels.wrap(start.params()), seed);
+        Device device = Devices.open(backend, start.params().dataType());
+        Mirror weights = device.mirror(device.host().wrap(start.params()));
+        weights.toDevice();
+        CountingObjective<Batch> objective = new CountingObjective<>(Engines.objective(Engine.FAST, start, device));
+        Run<Batch> run = new org.cubic4j.internal.method.Adam(rate).start(objective, weights.onDevice(), seed);
         return new Racer(start) {
             @Override
             void fit(Batch batch) {
@@ -89,10 +97,16 @@ abstract class Racer implements AutoCloseable {
             }
 
             @Override
+            INDArray weights() {
+                weights.toHost();
+                return net.params();
+            }
+
+            @Override
             public void close() {
                 run.close();
                 objective.close();
-                kernels.close();
+                device.close();
             }
         };
     }

@@ -7,16 +7,18 @@ import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.random.Well19937c;
 import org.apache.commons.math3.util.MathArrays;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.DivergenceException;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.HostDevice;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.BlasClock;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.experiment.ResidentMemory;
-import org.cubic4j.internal.linalg.BlasClock;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.layers.Blueprint;
@@ -37,24 +39,26 @@ final class Track implements AutoCloseable {
     private static final int ROWS_PER_PART = 250;
 
     private final Course course;
+    private final Backend backend;
     private final Progress progress;
-    private final Kernels kernels;
+    private final HostDevice device;
     private final MultiLayerNetwork judge;
     private final FastObjective monitor;
     private final Batch batch;
     private double seconds;
     private double secondsToMeasure;
 
-    Track(Course course, Progress progress) {
+    Track(Course course, Backend backend, Progress progress) {
+        this.backend = backend;
         this.course = course;
         this.progress = progress;
         judge = course.nets().create(0);
-        kernels = Kernels.forBackend(judge.params().dataType());
+        device = Devices.host(judge.params().dataType());
         monitor = new FastObjective(
                 Blueprint.of(Network.read(judge)),
-                kernels.wrap(judge.params()),
-                MemoryBudget.byDefault().forIdlePasses());
-        batch = Batch.allocate(course.train().layout(), BATCH, kernels.dataType());
+                device.wrap(judge.params()),
+                MemoryBudget.byDefault(device).forIdlePasses());
+        batch = Batch.allocate(course.train().layout(), BATCH, device.dataType());
     }
 
     /** Trains until the budget is spent or the figure is at most the target. */
@@ -68,9 +72,9 @@ final class Track implements AutoCloseable {
         long blasNanos = 0;
         try (Racer racer =
                 switch (kind) {
-                    case CUBIC -> Racer.cubic(course.nets(), seed);
+                    case CUBIC -> Racer.cubic(course.nets(), backend, seed);
                     case ADAM, SHORT_ADAM -> Racer.adam(course.nets(), seed, scheduled);
-                    case FAST_ADAM -> Racer.fastAdam(course.nets(), seed, scheduled);
+                    case FAST_ADAM -> Racer.fastAdam(course.nets(), backend, seed, scheduled);
                 }) {
             Passes passes = new Passes(seed);
             Lap.Mark mark = measure(racer, 0);
@@ -104,7 +108,7 @@ final class Track implements AutoCloseable {
                 baseline.map(bytes -> highest - bytes),
                 blasNanos / 1e9 / seconds,
                 parts(head(course.test(), ROWS_TRIED_IN_DL4J)).stream()
-                        .allMatch(part -> kernels.isFinite(judge.output(Racer.features(part)))));
+                        .allMatch(part -> device.isFinite(judge.output(Racer.features(part)))));
     }
 
     private boolean train(Racer racer, Passes passes, double until) {
@@ -123,7 +127,7 @@ final class Track implements AutoCloseable {
 
     private Lap.Mark measure(Racer racer, long examples) {
         long start = System.nanoTime();
-        judge.setParams(racer.net.params());
+        judge.setParams(racer.weights());
         Figures test = figures(course.test());
         double trainLoss = figures(head(course.train(), TRAIN_ROWS_MEASURED)).loss;
         double figure = !Double.isFinite(test.loss)
@@ -137,7 +141,7 @@ final class Track implements AutoCloseable {
     private record Figures(double loss, double errorPercent) {}
 
     private Figures figures(Batch all) {
-        Vector x = kernels.wrap(judge.params());
+        Vector x = device.wrap(judge.params());
         double loss = 0;
         long[] wrong = {0};
         for (Batch part : parts(all)) {
@@ -149,7 +153,11 @@ final class Track implements AutoCloseable {
     }
 
     static long errors(Matrix outputs, Batch part) {
-        int[] guessed = outputs.array2d().dup('c').argMax(1).toIntVector();
+        int[] guessed = HostDevice.view(outputs)
+                .reshape('f', outputs.rows(), outputs.columns())
+                .dup('c')
+                .argMax(1)
+                .toIntVector();
         int[] labelled = part.labels().argMax(1).toIntVector();
         return IntStream.range(0, guessed.length)
                 .filter(i -> guessed[i] != labelled[i])
@@ -183,13 +191,13 @@ final class Track implements AutoCloseable {
                 }
                 rows[i] = order[place];
             }
-            course.train().copyRows(kernels, rows, batch, MathArrays.natural(BATCH));
+            course.train().copyRows(device, rows, batch, MathArrays.natural(BATCH));
         }
     }
 
     @Override
     public void close() {
         monitor.close();
-        kernels.close();
+        device.close();
     }
 }

@@ -4,9 +4,9 @@ import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
@@ -35,7 +35,7 @@ final class CubicProblem implements Objective<CubicProblem.Draw> {
 
     static Problem<Draw> create() {
         return new Problem<>(
-                Kernels.forBackend(DataType.DOUBLE).vector(DIMENSION),
+                Devices.host(DataType.DOUBLE).vector(DIMENSION),
                 new CubicProblem(),
                 new Draw(1, 0, true),
                 (size, seed) -> new Draw(size, seed, false),

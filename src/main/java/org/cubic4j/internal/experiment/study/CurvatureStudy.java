@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.cubic4j.core.Algorithm;
+import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.DenseNets;
@@ -107,7 +108,8 @@ public final class CurvatureStudy {
                 LossFunction.MCXENT,
                 DataType.FLOAT);
         DataSet data = new DataSet(Nd4j.pullRows(images.train(), 1, rows, 'c'), Nd4j.createFromArray(labels));
-        return NetworkProblem.of(nets.create(1), List.of(data).iterator(), BatchReader::read, Engine.AUTO);
+        return NetworkProblem.of(
+                nets.create(1), List.of(data).iterator(), BatchReader::read, Engine.AUTO, Backend.AUTO);
     }
 
     private static void run(Study study, Problem<?> problem, Plan plan) {

@@ -5,10 +5,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.commons.math3.util.MathArrays;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.data.LibSvmFile;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
@@ -54,7 +54,7 @@ record LinearProblem(List<LibSvmFile.Row> data, Fit fit, double penalty) impleme
                         .max()
                         .orElse(0);
         return new Problem<>(
-                Kernels.forBackend(DataType.DOUBLE).vector(dimension),
+                Devices.host(DataType.DOUBLE).vector(dimension),
                 this,
                 new Rows(data),
                 (size, seed) -> new Rows(Arrays.stream(Problem.choose(size, data.size(), seed))

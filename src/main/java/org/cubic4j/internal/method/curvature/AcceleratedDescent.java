@@ -2,7 +2,7 @@ package org.cubic4j.internal.method.curvature;
 
 import java.util.List;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;

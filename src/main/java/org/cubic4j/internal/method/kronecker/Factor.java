@@ -4,9 +4,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.state.Archive;
 
 /** A running mean of outer products, and a damped inverse of it. A wide one keeps only blocks along its diagonal. */
@@ -16,20 +16,20 @@ final class Factor {
     // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the damping.
     private static final double OUTLIER = 100;
 
-    private final Kernels kernels;
+    private final Device device;
     private final int size;
     private final List<Block> blocks = new ArrayList<>();
     private double[] diagonal;
 
     private record Block(int first, int size, Matrix mean, Matrix inverse) {}
 
-    Factor(Kernels kernels, int size, int largestBlock) {
-        this.kernels = kernels;
+    Factor(Device device, int size, int largestBlock) {
+        this.device = device;
         this.size = size;
         diagonal = new double[size];
         int first = 0;
         for (int width : BlockSizes.widths(size, largestBlock)) {
-            blocks.add(new Block(first, width, kernels.matrix(width, width), kernels.matrix(width, width)));
+            blocks.add(new Block(first, width, device.matrix(width, width), device.matrix(width, width)));
             first += width;
         }
     }
@@ -37,7 +37,7 @@ final class Factor {
     /** Scales the mean by {@code keep}, and adds the weighted sum of the rows' outer products. */
     void add(Matrix rows, double keep, double weight) {
         for (Block block : blocks) {
-            kernels.gram(weight, rows.columns(block.first, block.size), keep, block.mean);
+            device.gram(weight, rows.columns(block.first, block.size), keep, block.mean);
         }
     }
 
@@ -48,7 +48,7 @@ final class Factor {
     /** Reads the diagonal, and returns its mean with outliers cut down. */
     double measure() {
         diagonal = blocks.stream()
-                .flatMapToDouble(block -> Arrays.stream(kernels.diagonal(block.mean)))
+                .flatMapToDouble(block -> Arrays.stream(device.diagonal(block.mean)))
                 .toArray();
         double[] positive =
                 Arrays.stream(diagonal).filter(entry -> entry > 0).sorted().toArray();
@@ -65,10 +65,10 @@ final class Factor {
      * @param caution multiplies the allowance for rounding
      */
     List<Matrix> stage(double damping, double caution) {
-        double share = caution * ROUNDING * kernels.epsilon();
+        double share = caution * ROUNDING * device.epsilon();
         for (Block block : blocks) {
             block.inverse.set(1, block.mean);
-            kernels.addToDiagonal(
+            device.addToDiagonal(
                     block.inverse,
                     Arrays.stream(diagonal, block.first, block.first + block.size)
                             .map(entry -> damping + share * entry)
@@ -79,17 +79,17 @@ final class Factor {
 
     /** Takes a multiple of a row's outer product off the staged matrix. */
     void subtractFromStaged(double multiple, Matrix row) {
-        blocks.forEach(block -> kernels.gram(-multiple, row.columns(block.first, block.size), 1, block.inverse));
+        blocks.forEach(block -> device.gram(-multiple, row.columns(block.first, block.size), 1, block.inverse));
     }
 
     /** Multiplies by the inverse, from the left or from the right. */
     void solve(boolean fromLeft, Matrix in, Matrix out) {
         for (Block block : blocks) {
             if (fromLeft) {
-                kernels.multiplyRows(block.inverse, in, block.first, out);
+                device.multiplyRows(block.inverse, in, block.first, out);
             } else {
-                kernels.multiply(
-                        Kernels.Form.A_B,
+                device.multiply(
+                        Device.Form.A_B,
                         in.columns(block.first, block.size),
                         block.inverse,
                         0,

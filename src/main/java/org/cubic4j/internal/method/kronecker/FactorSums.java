@@ -3,8 +3,8 @@ package org.cubic4j.internal.method.kronecker;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -24,8 +24,8 @@ public final class FactorSums implements StatisticsSink, AutoCloseable {
     private final List<Vector> moments;
     private final double[] tallies;
 
-    public FactorSums(List<WeightLayer> shapes, Kernels kernels) {
-        layers = LayerPreconditioner.of(shapes, kernels);
+    public FactorSums(List<WeightLayer> shapes, Device device) {
+        layers = LayerPreconditioner.of(shapes, device);
         moments = layers.stream()
                 .flatMap(layer -> Stream.concat(layer.inputMoments().stream(), layer.slopeMoments().stream()))
                 .toList();
@@ -103,7 +103,7 @@ public final class FactorSums implements StatisticsSink, AutoCloseable {
 
     private static void blend(List<Vector> sums, double count, double weight, List<Vector> means) {
         for (int i = 0; i < sums.size(); i++) {
-            sums.get(i).kernels().combine(weight / count, sums.get(i), 1 - weight, means.get(i));
+            sums.get(i).device().combine(weight / count, sums.get(i), 1 - weight, means.get(i));
         }
     }
 

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.method.kronecker;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.state.Archive;
 
@@ -31,7 +31,7 @@ final class GradientSum implements AutoCloseable {
         examples += partExamples;
         double share = (double) partExamples / examples;
         double ofGradient = partExamples / (examples + carried);
-        gradient.kernels().combine(ofGradient, partGradient, 1 - ofGradient, gradient);
+        gradient.device().combine(ofGradient, partGradient, 1 - ofGradient, gradient);
         double unclipped = part.gaussNewton().unclippedLoss();
         // A part whose gradient was clipped far more than is usual holds outliers, which must not set the loss's unit.
         double typical = Math.max(Math.abs(part.loss()), unclipped) * weight * weight;

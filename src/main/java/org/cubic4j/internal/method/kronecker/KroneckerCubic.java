@@ -5,9 +5,9 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.Step;
@@ -85,7 +85,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     private StepControl freshControl() {
         return new StepControl(
-                layers.get(layers.size() - 1).outputs(), x.kernels().epsilon());
+                layers.get(layers.size() - 1).outputs(), x.device().epsilon());
     }
 
     @Override
@@ -112,7 +112,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         if (isTelling) {
             sum.carryOver();
         }
-        try (Kernels.Burst burst = x.kernels().burst()) {
+        try (Device.Burst burst = x.device().burst()) {
             try (Expansion expansion = expandAhead(part)) {
                 if (fold(number, expansion, Samples.of(part))) {
                     return Optional.empty();
@@ -124,7 +124,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Steps on what has been gathered together with these samples, the last part. */
     public StepReport descend(long number, Samples<S> samples) {
-        try (Kernels.Burst burst = x.kernels().burst()) {
+        try (Device.Burst burst = x.device().burst()) {
             S part = samples.forGradient();
             Witness<S> witness = null;
             try (Expansion expansion = expandAhead(part)) {
@@ -146,7 +146,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Steps on what has been gathered. No example is at hand, so the curvature is that of the steps before. */
     public StepReport descendOnGathered(long number, int dataSize) {
-        try (Kernels.Burst burst = x.kernels().burst()) {
+        try (Device.Burst burst = x.device().burst()) {
             momentum.lookAhead(objective, ahead);
             findDirection();
             return conclude(number, false, dataSize, null);
@@ -310,7 +310,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
     public StepReport search(long number, Samples<S> samples) {
-        try (Kernels.Burst burst = x.kernels().burst()) {
+        try (Device.Burst burst = x.device().burst()) {
             // Far fewer examples than a step takes can lose by chance what many steps have gained.
             double share = Math.min(1, 2.0 * samples.forGradient().size() / sum.examplesBefore());
             SaddleEscape.Outcome outcome =

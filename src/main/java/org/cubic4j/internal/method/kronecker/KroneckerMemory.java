@@ -1,7 +1,7 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
+import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 
@@ -13,15 +13,15 @@ public final class KroneckerMemory {
     private KroneckerMemory() {}
 
     /** The entries that it holds at once, outside a search. */
-    public static long entriesNeeded(List<WeightLayer> layers, int length, Kernels kernels) {
-        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+    public static long entriesNeeded(List<WeightLayer> layers, int length, Device device) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, device)) {
             return unused.entries() + (long) VECTORS * length;
         }
     }
 
     /** The most entries that it saves, but for a few scalars. */
-    public static long entriesSaved(List<WeightLayer> layers, int length, Kernels kernels) {
-        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, kernels)) {
+    public static long entriesSaved(List<WeightLayer> layers, int length, Device device) {
+        try (KroneckerPreconditioner unused = new KroneckerPreconditioner(layers, device)) {
             return Archive.sizeOf(unused::keep) + (long) SAVED_VECTORS * length;
         }
     }

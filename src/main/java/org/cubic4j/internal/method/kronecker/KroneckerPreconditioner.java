@@ -3,9 +3,9 @@ package org.cubic4j.internal.method.kronecker;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -20,7 +20,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     // The averages reach back over at most about this many examples.
     private static final double MEMORY = 2560;
 
-    private final Kernels kernels;
+    private final Device device;
     private final List<LayerPreconditioner> layers;
     private final Vector scratch;
     private final FactorSums sums;
@@ -29,11 +29,11 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     /** The typical curvature of one of a layer's weights, and of one of its outputs. */
     public record Sizes(double weight, double output) {}
 
-    public KroneckerPreconditioner(List<WeightLayer> shapes, Kernels kernels) {
-        this.kernels = kernels;
-        layers = LayerPreconditioner.of(shapes, kernels);
-        sums = new FactorSums(shapes, kernels);
-        scratch = kernels.vector(
+    public KroneckerPreconditioner(List<WeightLayer> shapes, Device device) {
+        this.device = device;
+        layers = LayerPreconditioner.of(shapes, device);
+        sums = new FactorSums(shapes, device);
+        scratch = device.vector(
                 shapes.stream().mapToInt(WeightLayer::length).max().orElseThrow());
     }
 
@@ -90,7 +90,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     public void invert(double[] damping) {
         List<Integer> pending = IntStream.range(0, layers.size()).boxed().toList();
         for (double caution = 1; !pending.isEmpty(); caution *= MORE_CAUTION) {
-            if (caution * kernels.epsilon() > MORE_CAUTION) {
+            if (caution * device.epsilon() > MORE_CAUTION) {
                 throw new IllegalStateException("A Kronecker factor is indefinite however much it is damped");
             }
             pending = tryToInvert(pending, damping, caution);
@@ -102,7 +102,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
                 .map(i -> layers.get(i).stage(damping[i], caution))
                 .toList();
         List<Matrix> failed =
-                kernels.invert(staged.stream().flatMap(List::stream).toList());
+                device.invert(staged.stream().flatMap(List::stream).toList());
         return IntStream.range(0, indices.size())
                 .filter(i -> staged.get(i).stream().anyMatch(failed::contains))
                 .mapToObj(indices::get)

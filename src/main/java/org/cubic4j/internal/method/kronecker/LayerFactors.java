@@ -3,9 +3,9 @@ package org.cubic4j.internal.method.kronecker;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
@@ -19,7 +19,7 @@ import org.nd4j.linalg.api.ops.impl.shape.Split;
  */
 final class LayerFactors implements LayerPreconditioner {
     private final WeightLayer layer;
-    private final Kernels kernels;
+    private final Device device;
     private final Factor inputs;
     private final Factor slopes;
     private final Matrix meanInput;
@@ -31,14 +31,14 @@ final class LayerFactors implements LayerPreconditioner {
     private double slopeSize;
     private double inputDamping;
 
-    LayerFactors(WeightLayer layer, Kernels kernels, IntUnaryOperator largestBlock) {
+    LayerFactors(WeightLayer layer, Device device, IntUnaryOperator largestBlock) {
         this.layer = layer;
-        this.kernels = kernels;
-        inputs = new Factor(kernels, layer.inputs(), largestBlock.applyAsInt(layer.inputs()));
-        slopes = new Factor(kernels, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
-        meanInput = kernels.matrix(1, layer.inputs());
-        centre = kernels.matrix(1, layer.inputs());
-        biasScratch = kernels.matrix(1, layer.outputs());
+        this.device = device;
+        inputs = new Factor(device, layer.inputs(), largestBlock.applyAsInt(layer.inputs()));
+        slopes = new Factor(device, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
+        meanInput = device.matrix(1, layer.inputs());
+        centre = device.matrix(1, layer.inputs());
+        biasScratch = device.matrix(1, layer.outputs());
     }
 
     @Override
@@ -52,7 +52,7 @@ final class LayerFactors implements LayerPreconditioner {
     public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
         inputs.add(statistics.inputs(), keep, inputWeight);
         slopes.add(statistics.slopes(), keep, slopeWeight);
-        kernels.multiply(Kernels.Form.AT_B, statistics.ones(), statistics.inputs(), keep / inputWeight, meanInput);
+        device.multiply(Device.Form.AT_B, statistics.ones(), statistics.inputs(), keep / inputWeight, meanInput);
         meanInput.scale(inputWeight);
     }
 
@@ -81,7 +81,7 @@ final class LayerFactors implements LayerPreconditioner {
 
     @Override
     public List<Matrix> stage(double damping, double caution) {
-        Split split = Split.of(damping + ridge, inputSize, slopeSize, kernels.epsilon());
+        Split split = Split.of(damping + ridge, inputSize, slopeSize, device.epsilon());
         inputDamping = split.input();
         List<Matrix> staged = Stream.concat(
                         inputs.stage(inputDamping, caution).stream(), slopes.stage(split.slope(), caution).stream())
@@ -102,14 +102,12 @@ final class LayerFactors implements LayerPreconditioner {
         if (layer.hasBias()) {
             slopes.solve(false, layer.bias(in), layer.bias(out));
             biasScratch.set(-1, layer.bias(out));
-            kernels.multiply(
-                    Kernels.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
+            device.multiply(Device.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
         }
         inputs.solve(!flipped, half, layer.weights(out));
         if (layer.hasBias()) {
-            kernels.multiply(
-                    flipped ? Kernels.Form.A_BT : Kernels.Form.A_B, centre, layer.weights(out), 0, biasScratch);
-            kernels.combine(-1, biasScratch, 1 / (1 + inputDamping), layer.bias(out));
+            device.multiply(flipped ? Device.Form.A_BT : Device.Form.A_B, centre, layer.weights(out), 0, biasScratch);
+            device.combine(-1, biasScratch, 1 / (1 + inputDamping), layer.bias(out));
         }
     }
 

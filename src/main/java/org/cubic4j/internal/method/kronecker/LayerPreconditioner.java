@@ -2,9 +2,9 @@ package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
 import java.util.function.IntUnaryOperator;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
@@ -15,13 +15,13 @@ interface LayerPreconditioner extends AutoCloseable {
     double LEAST_DAMPING = 1e-15;
 
     /** Returns one of zeros for each layer. Nothing is allocated before it is used. */
-    static List<LayerPreconditioner> of(List<WeightLayer> shapes, Kernels kernels) {
+    static List<LayerPreconditioner> of(List<WeightLayer> shapes, Device device) {
         IntUnaryOperator largestBlock = BlockSizes.of(shapes);
         return shapes.stream()
                 .<LayerPreconditioner>map(shape -> switch (shape.kind()) {
-                    case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, kernels, largestBlock);
-                    case TABLE -> new TableFactors(shape, kernels, largestBlock);
-                    case OPAQUE -> new RowNorms(shape, kernels);
+                    case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, device, largestBlock);
+                    case TABLE -> new TableFactors(shape, device, largestBlock);
+                    case OPAQUE -> new RowNorms(shape, device);
                 })
                 .toList();
     }

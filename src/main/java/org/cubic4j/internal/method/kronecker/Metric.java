@@ -1,7 +1,7 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -30,7 +30,7 @@ final class Metric implements AutoCloseable {
         this.objective = objective;
         this.x = x;
         norm = new StepNorm(layers);
-        preconditioner = new KroneckerPreconditioner(layers, x.kernels());
+        preconditioner = new KroneckerPreconditioner(layers, x.device());
     }
 
     /** Tells whether the step after so many should {@link #learn} from its sample. */

@@ -1,6 +1,6 @@
 package org.cubic4j.internal.method.kronecker;
 
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.state.Archive;
 
@@ -35,7 +35,7 @@ final class Momentum implements AutoCloseable {
     void lookAhead(Objective<?> objective, Vector ahead) {
         lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : LEAST_LEAD, WARM_UP / (sinceRestart + WARM_UP));
         objective.zeroHeldEntries(gap);
-        x.kernels()
+        x.device()
                 .map(
                         x.length(),
                         at -> at.write(ahead, at.read(x).plus(at.read(gap).scaled(lead))));

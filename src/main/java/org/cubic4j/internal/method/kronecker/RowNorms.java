@@ -1,10 +1,10 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Term;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
@@ -18,17 +18,17 @@ final class RowNorms implements LayerPreconditioner {
     private static final double FLOOR = 0.1;
 
     private final WeightLayer layer;
-    private final Kernels kernels;
+    private final Device device;
     private final Vector squares;
     private final Vector inverses;
     private double ridge;
     private double size;
 
-    RowNorms(WeightLayer layer, Kernels kernels) {
+    RowNorms(WeightLayer layer, Device device) {
         this.layer = layer;
-        this.kernels = kernels;
-        squares = kernels.vector(layer.length());
-        inverses = kernels.vector(layer.length());
+        this.device = device;
+        squares = device.vector(layer.length());
+        inverses = device.vector(layer.length());
     }
 
     @Override
@@ -40,7 +40,7 @@ final class RowNorms implements LayerPreconditioner {
     public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
         // The product is already a mean over the examples.
         double weight = slopeWeight * statistics.examples();
-        kernels.map(squares.length(), at -> {
+        device.map(squares.length(), at -> {
             Term square = at.read(statistics.slopes()).squared();
             at.write(squares, square.scaled(weight).plus(at.read(squares).scaled(keep)));
         });
@@ -63,15 +63,15 @@ final class RowNorms implements LayerPreconditioner {
 
     @Override
     public KroneckerPreconditioner.Sizes measure() {
-        kernels.map(squares.length(), at -> at.write(inverses, at.read(squares).sqrt()));
-        size = kernels.sum(inverses) / inverses.length();
+        device.map(squares.length(), at -> at.write(inverses, at.read(squares).sqrt()));
+        size = device.sum(inverses) / inverses.length();
         return new KroneckerPreconditioner.Sizes(size, size);
     }
 
     @Override
     public List<Matrix> stage(double damping, double caution) {
         double floor = Math.max(LEAST_DAMPING, damping + ridge + FLOOR * size);
-        kernels.map(
+        device.map(
                 squares.length(),
                 at -> at.write(inverses, at.read(squares).sqrt().shifted(floor).reciprocal()));
         return List.of();
@@ -81,7 +81,7 @@ final class RowNorms implements LayerPreconditioner {
     public void solve(Vector in, Vector out, Vector scratch) {
         Vector source = layer.of(in);
         Vector target = layer.of(out);
-        kernels.map(inverses.length(), at -> at.write(target, at.read(source).times(at.read(inverses))));
+        device.map(inverses.length(), at -> at.write(target, at.read(source).times(at.read(inverses))));
     }
 
     @Override

@@ -4,10 +4,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.apache.commons.math3.util.MathArrays;
-import org.cubic4j.internal.linalg.Lanczos;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.SymmetricEigen;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Lanczos;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.SymmetricEigen;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
@@ -64,7 +64,7 @@ final class SaddleEscape<S extends Sample> {
         this.x = x;
         this.solve = solve;
         // Lanczos holds two vectors for each step, and two more.
-        long vectors = spareBytes / x.kernels().bytes(x.length());
+        long vectors = spareBytes / x.device().bytes(x.length());
         affordableSteps = (int) Math.min(FEWEST_STEPS + BASIS_ENTRIES / 2 / x.length(), (vectors - DIRECTIONS) / 2 - 1);
         if (affordableSteps < FEWEST_STEPS) {
             LOG.info("The memory budget has no room to search for negative curvature, so training goes without");
@@ -143,7 +143,7 @@ final class SaddleEscape<S extends Sample> {
                 return false;
             }
             SymmetricEigen ritz = lanczos.ritz();
-            double threshold = -ROUNDINGS * x.kernels().epsilon() * ritz.radius();
+            double threshold = -ROUNDINGS * x.device().epsilon() * ritz.radius();
             for (int i = 0; i < Math.min(DIRECTIONS, lanczos.steps()) && ritz.value(i) < threshold; i++) {
                 Vector next = x.zerosLike();
                 basis.add(next);

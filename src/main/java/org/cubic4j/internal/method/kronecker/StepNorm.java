@@ -3,7 +3,7 @@ package org.cubic4j.internal.method.kronecker;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.kronecker.KroneckerPreconditioner.Sizes;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;

@@ -3,9 +3,9 @@ package org.cubic4j.internal.method.kronecker;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
@@ -14,19 +14,19 @@ import org.nd4j.linalg.api.ops.impl.shape.Split;
 /** An embedding's Kronecker factors. Its inputs are one-hot, so A is diagonal: how often each row is used. */
 final class TableFactors implements LayerPreconditioner {
     private final WeightLayer layer;
-    private final Kernels kernels;
+    private final Device device;
     private final Factor slopes;
     private final Vector frequencies;
     private final Vector inverses;
     private double ridge;
     private double slopeSize;
 
-    TableFactors(WeightLayer layer, Kernels kernels, IntUnaryOperator largestBlock) {
+    TableFactors(WeightLayer layer, Device device, IntUnaryOperator largestBlock) {
         this.layer = layer;
-        this.kernels = kernels;
-        slopes = new Factor(kernels, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
-        frequencies = kernels.vector(layer.inputs());
-        inverses = kernels.vector(layer.inputs());
+        this.device = device;
+        slopes = new Factor(device, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
+        frequencies = device.vector(layer.inputs());
+        inverses = device.vector(layer.inputs());
     }
 
     @Override
@@ -38,7 +38,7 @@ final class TableFactors implements LayerPreconditioner {
     @Override
     public void add(LayerStatistics statistics, double keep, double inputWeight, double slopeWeight) {
         slopes.add(statistics.slopes(), keep, slopeWeight);
-        kernels.combine(inputWeight, statistics.inputs(), keep, frequencies);
+        device.combine(inputWeight, statistics.inputs(), keep, frequencies);
     }
 
     @Override
@@ -65,10 +65,10 @@ final class TableFactors implements LayerPreconditioner {
     @Override
     public List<Matrix> stage(double damping, double caution) {
         double even = 1.0 / layer.inputs();
-        Split split = Split.of(damping + ridge, even, slopeSize, kernels.epsilon());
+        Split split = Split.of(damping + ridge, even, slopeSize, device.epsilon());
         // A row that the few draws have missed may well be in the gradient's sample, so none counts as very rare.
         double floor = split.input() + even;
-        kernels.map(
+        device.map(
                 inverses.length(),
                 at -> at.write(inverses, at.read(frequencies).shifted(floor).reciprocal()));
         return slopes.stage(split.slope(), caution);
@@ -78,7 +78,7 @@ final class TableFactors implements LayerPreconditioner {
     public void solve(Vector in, Vector out, Vector scratch) {
         Matrix result = layer.weights(out);
         slopes.solve(false, layer.weights(in), result);
-        kernels.scaleRows(inverses, result);
+        device.scaleRows(inverses, result);
     }
 
     @Override

@@ -7,9 +7,9 @@ import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
-import org.cubic4j.internal.linalg.Lanczos;
-import org.cubic4j.internal.linalg.SymmetricEigen;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Lanczos;
+import org.cubic4j.internal.compute.SymmetricEigen;
+import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.DenseHessian;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.cubic4j.internal.spectrum.Spectrum;
@@ -38,8 +38,8 @@ final class LocalShape {
         this.hessian = hessian;
         this.gradient = gradient;
         this.seed = seed;
-        floor = Math.sqrt(gradient.kernels().epsilon()) / 10;
-        flat = Math.cbrt(gradient.kernels().epsilon());
+        floor = Math.sqrt(gradient.device().epsilon()) / 10;
+        flat = Math.cbrt(gradient.device().epsilon());
         balance = scales.balanced(hessian, gradient.toArray(), seed);
         double[] slopes = MathArrays.ebeMultiply(balance, gradient.toArray());
         if (hessian instanceof DenseHessian dense) {
@@ -95,7 +95,7 @@ final class LocalShape {
                 residual.add(-length, product);
                 double before = square;
                 square = residual.dot(residual);
-                direction.kernels().combine(1, residual, square / before, direction);
+                direction.device().combine(1, residual, square / before, direction);
             }
             return square <= enough ? step.toArray() : MathArrays.scale(Double.NaN, slopes);
         }

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.function.IntUnaryOperator;
-import org.cubic4j.internal.linalg.Patches;
+import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;

@@ -4,8 +4,8 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
-import org.cubic4j.internal.linalg.Seeds;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -103,7 +103,7 @@ final class DropoutRules {
                     UnaryOperator<Term> transform =
                             ofNormal.apply(schedule == null ? setting : now.applyAsDouble(schedule));
                     batch.fillNoise(Seeds.derive(batch.seed(), key, 0), target);
-                    target.kernels().map(target.length(), at -> at.write(target, transform.apply(at.read(target))));
+                    target.device().map(target.length(), at -> at.write(target, transform.apply(at.read(target))));
                 },
                 shape);
     }

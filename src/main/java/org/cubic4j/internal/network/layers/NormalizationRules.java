@@ -1,6 +1,6 @@
 package org.cubic4j.internal.network.layers;
 
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Pointwise;

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.List;
-import org.cubic4j.internal.linalg.Term;
+import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.network.EmptyExamples;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Pointwise;

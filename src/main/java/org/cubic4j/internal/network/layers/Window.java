@@ -2,7 +2,7 @@ package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Patches;
+import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 

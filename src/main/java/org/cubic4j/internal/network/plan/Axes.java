@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.compute.Route;
 
 /** Operations along the axes after the first, all of which are routes of whole cells. */
 public final class Axes {

@@ -10,8 +10,8 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Patches;
-import org.cubic4j.internal.linalg.Route;
+import org.cubic4j.internal.compute.Patches;
+import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Pointwise;
 import org.jspecify.annotations.Nullable;
@@ -73,7 +73,7 @@ public final class Tracer {
         Tensor data = sources.computeIfAbsent(
                 name,
                 key -> source(
-                        (batch, target) -> target.kernels().load(batch.arrays().get(index), target), shape));
+                        (batch, target) -> target.device().load(batch.arrays().get(index), target), shape));
         return Optional.of(slot.folded() ? data.reshaped(examples * shape[2], shape[1]) : data);
     }
 

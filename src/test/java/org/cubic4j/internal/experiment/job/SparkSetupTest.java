@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.cubic4j.Sparks;
-import org.cubic4j.internal.linalg.Kernels;
 import org.junit.jupiter.api.Test;
+import org.nd4j.linalg.factory.Nd4j;
 
 class SparkSetupTest {
     @Test
@@ -17,14 +17,15 @@ class SparkSetupTest {
     }
 
     @Test
-    void executorsGetTheDriversKernelsBesideTheUsersOptions() {
-        System.setProperty(Kernels.PROPERTY, "portable");
+    void executorsGetTheDriversExecutionerBesideTheUsersOptions() {
+        String name = Nd4j.getExecutioner().getClass().getName();
+        System.setProperty("opexec", name);
         System.setProperty("spark.executor.extraJavaOptions", "-Xss2m");
         try {
             assertThat(SparkSetup.configuration("spark://127.0.0.1:1").get("spark.executor.extraJavaOptions"))
-                    .contains("-D" + Kernels.PROPERTY + "=portable ", "-Xss2m");
+                    .contains("-Dopexec=" + name + " ", "-Xss2m");
         } finally {
-            System.clearProperty(Kernels.PROPERTY);
+            System.clearProperty("opexec");
             System.clearProperty("spark.executor.extraJavaOptions");
         }
     }

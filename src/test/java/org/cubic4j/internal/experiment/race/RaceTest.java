@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.List;
 import java.util.Optional;
 import org.cubic4j.Nets;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.DenseNets;
@@ -42,8 +43,8 @@ class RaceTest {
                 LossFunction.L2,
                 DataType.DOUBLE));
         try (Racer dl4j = Racer.adam(nets, 3, () -> 0.01);
-                Racer fast = Racer.fastAdam(nets, 3, () -> 0.01);
-                Racer cubic = Racer.cubic(nets, 3)) {
+                Racer fast = Racer.fastAdam(nets, Backend.AUTO, 3, () -> 0.01);
+                Racer cubic = Racer.cubic(nets, Backend.AUTO, 3)) {
             assertThat(Nets.weights(dl4j.net)).containsExactly(Nets.weights(cubic.net));
             for (int i = 0; i < 10; i++) {
                 DataSet data = Nets.data(i, 20);
@@ -78,7 +79,7 @@ class RaceTest {
         Course course = convolutional ? Course.leNet(images) : Course.lstm(images);
         Evaluation dl4j = new Evaluation();
         dl4j.eval(labels, course.nets().create(5).output(Racer.features(course.test())));
-        try (Track track = new Track(course, SilentProgress.INSTANCE)) {
+        try (Track track = new Track(course, Backend.AUTO, SilentProgress.INSTANCE)) {
             assertThat(track.run(Lap.Kind.CUBIC, 5, 0, 0, 0).last().figure())
                     .isCloseTo(100 * (1 - dl4j.accuracy()), within(1e-9));
         }

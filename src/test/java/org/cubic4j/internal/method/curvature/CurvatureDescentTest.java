@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Vector;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.factory.Nd4j;
@@ -32,14 +33,15 @@ class CurvatureDescentTest {
 
     @Test
     void theFencePullsOnlyFromOutsideItsRadius() {
-        Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
-        Vector gradient = kernels.vector(2);
+        Device device = Devices.host(DataType.DOUBLE);
+        Vector gradient = device.vector(2);
         // The radius is epsilon2 / L2 = 1.
         Smoothness constants = new Smoothness(3, 0.1, 0.01);
         constants.addFence(
-                kernels.wrap(Nd4j.createFromArray(0.3, 0.4)), kernels.vector(2), kernels.vector(2), gradient);
+                device.host().wrap(Nd4j.createFromArray(0.3, 0.4)), device.vector(2), device.vector(2), gradient);
         assertThat(gradient.norm()).isZero();
-        constants.addFence(kernels.wrap(Nd4j.createFromArray(3.0, 4)), kernels.vector(2), kernels.vector(2), gradient);
+        constants.addFence(
+                device.host().wrap(Nd4j.createFromArray(3.0, 4)), device.vector(2), device.vector(2), gradient);
         assertThat(gradient.toArray()).containsExactly(new double[] {14.4, 19.2}, within(1e-12));
     }
 }

@@ -11,9 +11,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
 import org.cubic4j.Nets;
-import org.cubic4j.internal.linalg.Kernels;
-import org.cubic4j.internal.linalg.Matrix;
-import org.cubic4j.internal.linalg.Vector;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -26,15 +29,15 @@ import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 class KroneckerPreconditionerTest {
-    private static Matrix load(Kernels kernels, INDArray rows) {
-        Matrix matrix = kernels.matrix(rows.rows(), rows.columns());
-        kernels.load(rows, matrix);
+    private static Matrix load(Device device, INDArray rows) {
+        Matrix matrix = device.matrix(rows.rows(), rows.columns());
+        device.load(rows, matrix);
         return matrix;
     }
 
-    private static List<LayerStatistics> statistics(Kernels kernels, WeightLayer layer, INDArray a, INDArray d) {
+    private static List<LayerStatistics> statistics(Device device, WeightLayer layer, INDArray a, INDArray d) {
         return List.of(new LayerStatistics(
-                layer, load(kernels, a), load(kernels, Nd4j.ones(a.rows(), 1)), load(kernels, d), a.rows(), 0));
+                layer, load(device, a), load(device, Nd4j.ones(a.rows(), 1)), load(device, d), a.rows(), 0));
     }
 
     private static RealMatrix meanOuterProduct(INDArray rows) {
@@ -48,10 +51,11 @@ class KroneckerPreconditionerTest {
     }
 
     private static RealMatrix withBiasRow(WeightLayer layer, Vector parameters) {
-        INDArray stored = layer.weights(parameters).array2d();
+        INDArray stored = Nets.array(layer.weights(parameters));
         INDArray weights = layer.isTransposed() ? stored.transpose() : stored;
         return MatrixUtils.createRealMatrix(
-                (layer.hasBias() ? Nd4j.vstack(weights, layer.bias(parameters).array2d()) : weights).toDoubleMatrix());
+                (layer.hasBias() ? Nd4j.vstack(weights, Nets.array(layer.bias(parameters))) : weights)
+                        .toDoubleMatrix());
     }
 
     // Each half of the columns is zero wherever the other is not, so blocks lose nothing.
@@ -74,18 +78,17 @@ class KroneckerPreconditionerTest {
     })
     void itMultipliesByBothDampedInverses(
             int inputs, int outputs, boolean bias, boolean direct, WeightLayer.Kind kind) {
-        Kernels kernels = direct ? Kernels.direct(DataType.DOUBLE) : Kernels.portable(DataType.DOUBLE);
+        Device device = direct ? new CpuDevice(DataType.DOUBLE) : new Nd4jDevice(DataType.DOUBLE);
         WeightLayer layer = new WeightLayer(kind, inputs, outputs, 0, bias ? inputs * outputs : WeightLayer.NO_BIAS);
         INDArray a = uncoupled(1, 60, inputs).add(bias ? 2 : 0);
         INDArray d = uncoupled(2, 60, outputs).mul(0.1);
-        Vector gradient = kernels.wrap(Nets.normal(3, layer.length()));
+        Vector gradient = device.host().wrap(Nets.normal(3, layer.length()));
         Vector direction = gradient.zerosLike();
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
-            preconditioner.update(60, sink -> sink.accept(statistics(kernels, layer, a, d), 1));
-            preconditioner.update(60, sink -> sink.accept(statistics(kernels, layer, a.mul(1e200), d), 1));
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
+            preconditioner.update(60, sink -> sink.accept(statistics(device, layer, a, d), 1));
+            preconditioner.update(60, sink -> sink.accept(statistics(device, layer, a.mul(1e200), d), 1));
             preconditioner.update(
-                    60,
-                    sink -> sink.accept(statistics(kernels, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
+                    60, sink -> sink.accept(statistics(device, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
             preconditioner.measure();
             preconditioner.invert(new double[] {0.003});
             preconditioner.solve(gradient, direction);
@@ -102,19 +105,19 @@ class KroneckerPreconditionerTest {
 
     @Test
     void anOpaqueLayerIsScaledByTheNormsOfItsRows() {
-        Kernels kernels = Kernels.forBackend(DataType.DOUBLE);
+        Device device = Devices.host(DataType.DOUBLE);
         WeightLayer layer = new WeightLayer(WeightLayer.Kind.OPAQUE, 1, 2, 0, WeightLayer.NO_BIAS);
-        Vector direction = kernels.vector(2);
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+        Vector direction = device.vector(2);
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
             preconditioner.update(
                     60,
                     sink -> sink.accept(
                             statistics(
-                                    kernels, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})),
+                                    device, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})),
                             1));
             preconditioner.measure();
             preconditioner.invert(new double[] {1});
-            preconditioner.solve(kernels.wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
+            preconditioner.solve(device.host().wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
         }
         // Each row's norm, the damping, and a tenth of the mean norm.
         assertThat(direction.toArray()).containsExactly(new double[] {1 / 33.0, 1 / 13.0}, within(1e-12));
@@ -122,15 +125,15 @@ class KroneckerPreconditionerTest {
 
     @Test
     void singularFloatFactorsWithoutDampingStillGiveADescentDirection() {
-        Kernels kernels = Kernels.forBackend(DataType.FLOAT);
+        Device device = Devices.host(DataType.FLOAT);
         WeightLayer layer = new WeightLayer(300, 20, 0, true);
-        Vector gradient = kernels.wrap(Nets.normal(3, layer.length()).castTo(DataType.FLOAT));
+        Vector gradient = device.host().wrap(Nets.normal(3, layer.length()).castTo(DataType.FLOAT));
         Vector direction = gradient.zerosLike();
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), kernels)) {
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
             preconditioner.update(
                     60,
                     sink -> sink.accept(
-                            statistics(kernels, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
+                            statistics(device, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
             preconditioner.measure();
             preconditioner.invert(new double[] {1e-20});
             preconditioner.solve(gradient, direction);
@@ -140,9 +143,9 @@ class KroneckerPreconditionerTest {
 
     private static double stateInParameterVectors(int... widths) {
         AtomicLong entries = new AtomicLong();
-        Kernels real = Kernels.forBackend(DataType.FLOAT);
-        Kernels counting = (Kernels) Proxy.newProxyInstance(
-                Kernels.class.getClassLoader(), new Class<?>[] {Kernels.class}, (proxy, method, arguments) -> {
+        Device real = Devices.host(DataType.FLOAT);
+        Device counting = (Device) Proxy.newProxyInstance(
+                Device.class.getClassLoader(), new Class<?>[] {Device.class}, (proxy, method, arguments) -> {
                     Object result = method.isDefault()
                             ? InvocationHandler.invokeDefault(proxy, method, arguments)
                             : method.invoke(real, arguments);

@@ -1,0 +1,215 @@
+package org.cubic4j.internal.compute.cpu;
+
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasColMajor;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasLower;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasNoTrans;
+import static org.bytedeco.openblas.global.openblas_nolapack.CblasTrans;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_daxpy;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ddot;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dgemm;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dscal;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dsyrk;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_saxpy;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sdot;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sgemm;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sscal;
+import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ssyrk;
+
+import org.bytedeco.javacpp.DoublePointer;
+import org.bytedeco.javacpp.FloatPointer;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.openblas.global.openblas;
+import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
+import org.nd4j.linalg.api.buffer.DataType;
+
+/**
+ * CBLAS and LAPACKE on raw addresses, in either precision. An instance reuses its pointers, so it serves one thread at
+ * a time.
+ */
+final class Blas {
+    private static final byte LOWER = 'L';
+
+    private final boolean single;
+    // Where each operand of the next gemm begins, and how far apart its columns are.
+    private final long[] corners = new long[3];
+    private final int[] strides = new int[3];
+    private final FloatAt floatA = new FloatAt();
+    private final FloatAt floatB = new FloatAt();
+    private final FloatAt floatC = new FloatAt();
+    private final DoubleAt doubleA = new DoubleAt();
+    private final DoubleAt doubleB = new DoubleAt();
+    private final DoubleAt doubleC = new DoubleAt();
+
+    Blas(DataType type) {
+        single = type == DataType.FLOAT;
+    }
+
+    /** Tells whether bytedeco's OpenBLAS binding, which ND4J's CPU backend brings, is present and loads. */
+    static boolean isAvailable() {
+        try {
+            Class.forName("org.bytedeco.openblas.global.openblas_nolapack");
+            return true;
+        } catch (ClassNotFoundException | LinkageError e) {
+            return false;
+        }
+    }
+
+    double dot(int n, long x, long y) {
+        return single
+                ? cblas_sdot(n, floatA.at(x), 1, floatB.at(y), 1)
+                : cblas_ddot(n, doubleA.at(x), 1, doubleB.at(y), 1);
+    }
+
+    void axpy(int n, double a, long x, long y) {
+        if (single) {
+            cblas_saxpy(n, (float) a, floatA.at(x), 1, floatB.at(y), 1);
+        } else {
+            cblas_daxpy(n, a, doubleA.at(x), 1, doubleB.at(y), 1);
+        }
+    }
+
+    /** x = a x, where a = 0 also clears NaN; BLAS versions disagree on that. */
+    void scale(int n, double a, long x) {
+        if (a == 0) {
+            Pointer.memset(floatA.at(x), 0, (long) n * (single ? Float.BYTES : Double.BYTES));
+        } else if (single) {
+            cblas_sscal(n, (float) a, floatA.at(x), 1);
+        } else {
+            cblas_dscal(n, a, doubleA.at(x), 1);
+        }
+    }
+
+    /** Multiplies into the columns of c from {@code first} up to {@code end}. */
+    void gemm(Device.Form form, Matrix a, Matrix b, double keep, Matrix c, int first, int end) {
+        int depth = form == Device.Form.AT_B ? a.rows() : a.columns();
+        aim(0, a, 0, 0);
+        aim(1, b, form == Device.Form.A_BT ? first : 0, form == Device.Form.A_BT ? 0 : first);
+        aim(2, c, 0, first);
+        gemm(form, c.rows(), end - first, depth, 1, keep);
+    }
+
+    /** The same for {@link Device#multiplyRows}. */
+    void gemmRows(Matrix square, Matrix b, int row, Matrix c, int first, int end) {
+        aim(0, square, 0, 0);
+        aim(1, b, row, first);
+        aim(2, c, row, first);
+        gemm(Device.Form.A_B, square.rows(), end - first, square.rows(), 1, 0);
+    }
+
+    /** The same for {@link Device#gram}: a triangle, and the rectangle below it. */
+    void syrk(double weight, Matrix a, double keep, Matrix c, int first, int end) {
+        int n = end - first;
+        long in = address(a, first * a.rows());
+        long out = address(c, first * c.rows() + first);
+        if (single) {
+            cblas_ssyrk(
+                    CblasColMajor,
+                    CblasLower,
+                    CblasTrans,
+                    n,
+                    a.rows(),
+                    (float) weight,
+                    floatA.at(in),
+                    a.rows(),
+                    (float) keep,
+                    floatC.at(out),
+                    c.rows());
+        } else {
+            cblas_dsyrk(
+                    CblasColMajor,
+                    CblasLower,
+                    CblasTrans,
+                    n,
+                    a.rows(),
+                    weight,
+                    doubleA.at(in),
+                    a.rows(),
+                    keep,
+                    doubleC.at(out),
+                    c.rows());
+        }
+        if (end < c.rows()) {
+            aim(0, a, 0, end);
+            aim(1, a, 0, first);
+            aim(2, c, end, first);
+            gemm(Device.Form.AT_B, c.rows() - end, n, a.rows(), weight, keep);
+        }
+    }
+
+    /** Inverts the lower triangle in place by Cholesky, and tells whether the matrix was positive definite. */
+    boolean invertLower(Matrix a) {
+        int n = a.rows();
+        long at = address(a, 0);
+        return single
+                ? openblas.LAPACKE_spotrf_work(CblasColMajor, LOWER, n, floatA.at(at), n) == 0
+                        && openblas.LAPACKE_spotri_work(CblasColMajor, LOWER, n, floatA, n) == 0
+                : openblas.LAPACKE_dpotrf_work(CblasColMajor, LOWER, n, doubleA.at(at), n) == 0
+                        && openblas.LAPACKE_dpotri_work(CblasColMajor, LOWER, n, doubleA, n) == 0;
+    }
+
+    /** Sets where operand 0, 1 or 2 of the next gemm begins. */
+    Blas aim(int operand, Matrix matrix, int row, int column) {
+        corners[operand] = address(matrix, column * matrix.rows() + row);
+        strides[operand] = matrix.rows();
+        return this;
+    }
+
+    /** Multiplies the operands aimed at into m x n entries, each a sum of k terms. */
+    void gemm(Device.Form form, int m, int n, int k, double weight, double keep) {
+        int opA = form == Device.Form.AT_B ? CblasTrans : CblasNoTrans;
+        int opB = form == Device.Form.A_BT ? CblasTrans : CblasNoTrans;
+        if (single) {
+            cblas_sgemm(
+                    CblasColMajor,
+                    opA,
+                    opB,
+                    m,
+                    n,
+                    k,
+                    (float) weight,
+                    floatA.at(corners[0]),
+                    strides[0],
+                    floatB.at(corners[1]),
+                    strides[1],
+                    (float) keep,
+                    floatC.at(corners[2]),
+                    strides[2]);
+        } else {
+            cblas_dgemm(
+                    CblasColMajor,
+                    opA,
+                    opB,
+                    m,
+                    n,
+                    k,
+                    weight,
+                    doubleA.at(corners[0]),
+                    strides[0],
+                    doubleB.at(corners[1]),
+                    strides[1],
+                    keep,
+                    doubleC.at(corners[2]),
+                    strides[2]);
+        }
+    }
+
+    static long address(Vector x, int index) {
+        return CpuBuffer.memory(x).address((long) x.offset() + index);
+    }
+
+    private static final class FloatAt extends FloatPointer {
+        FloatAt at(long target) {
+            address = target;
+            return this;
+        }
+    }
+
+    private static final class DoubleAt extends DoublePointer {
+        DoubleAt at(long target) {
+            address = target;
+            return this;
+        }
+    }
+}

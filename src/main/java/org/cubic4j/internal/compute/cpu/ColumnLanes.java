@@ -1,0 +1,86 @@
+package org.cubic4j.internal.compute.cpu;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.cubic4j.internal.compute.ColumnFormula;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
+
+/** Evaluates a column formula on one core, a column at a time. It adds up in double. */
+final class ColumnLanes implements ColumnFormula.Operands {
+    private final Lanes<?> lanes;
+    private final Formula piece = this::evaluatePiece;
+    // One for each of the formula's sums, in the order in which it writes them.
+    private final List<double[]> totals = new ArrayList<>();
+    private ColumnFormula formula = unused -> {};
+    private int rows;
+    private int columns;
+    private int column;
+    private int sumsWritten;
+
+    ColumnLanes(Lanes<?> lanes) {
+        this.lanes = lanes;
+    }
+
+    void evaluate(ColumnFormula next, int rowCount, int columnCount, int first, int end) {
+        formula = next;
+        rows = rowCount;
+        columns = columnCount;
+        for (column = first; column < end; column++) {
+            lanes.evaluate(piece, rows * columns, column * rows, (column + 1) * rows);
+        }
+    }
+
+    private void evaluatePiece(Formula.Operands unused) {
+        sumsWritten = 0;
+        formula.evaluate(this);
+    }
+
+    @Override
+    public Term read(Vector source) {
+        return lanes.read(source);
+    }
+
+    @Override
+    public void write(Vector target, Term value) {
+        lanes.write(target, value);
+    }
+
+    @Override
+    public Term readPerColumn(Vector source) {
+        source.requireLength(columns);
+        Lanes.Lane lane = lanes.fresh();
+        lane.fill(CpuBuffer.memory(source).get(source.offset() + column));
+        return lane;
+    }
+
+    @Override
+    public void writeSums(Matrix target, Term value) {
+        int period = target.rows();
+        target.requireShape(period, columns);
+        if (sumsWritten == totals.size()) {
+            totals.add(new double[period]);
+        } else if (totals.get(sumsWritten).length < period) {
+            totals.set(sumsWritten, new double[period]);
+        }
+        double[] sums = totals.get(sumsWritten++);
+        int row = lanes.first() - column * rows;
+        if (row == 0) {
+            Arrays.fill(sums, 0, period, 0);
+        }
+        Lanes.Lane lane = (Lanes.Lane) value;
+        if (period == 1) {
+            sums[0] += lane.sum();
+        } else {
+            for (int i = 0, turn = row % period; i < lanes.count(); i++, turn = turn + 1 == period ? 0 : turn + 1) {
+                sums[turn] += lane.entry(i);
+            }
+        }
+        if (row + lanes.count() == rows) {
+            CpuBuffer.memory(target).set(target.offset() + column * period, sums, period);
+        }
+    }
+}

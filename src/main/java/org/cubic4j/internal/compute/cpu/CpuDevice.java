@@ -1,0 +1,367 @@
+package org.cubic4j.internal.compute.cpu;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.cubic4j.internal.compute.ColumnFormula;
+import org.cubic4j.internal.compute.Convolver;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.GaussianBlocks;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Route;
+import org.cubic4j.internal.compute.Vector;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * Computes in host memory, with BLAS calls and SIMD-friendly Java loops, split across the cores. It uses ND4J ops only
+ * for arrays of unusual layout or type, since after each op ND4J's OpenMP threads spin for milliseconds on the cores we
+ * need.
+ */
+public final class CpuDevice extends CpuArrays {
+    // Below these amounts of work, handing a part to another core costs more than it saves.
+    private static final int ENTRIES_PER_BLAS_PART = 1 << 13;
+    private static final int ENTRIES_PER_FORMULA_PART = 1 << 10;
+    private static final int MULTIPLICATIONS_PER_PART = 1 << 14;
+    private static final int COLUMN_ALIGNMENT = 4;
+    private static final int ENTRY_ALIGNMENT = 16;
+
+    private final Team team;
+    private final Blas[] blas;
+    private final Lanes<?>[] lanes;
+    private final ColumnLanes[] columnLanes;
+    private final TiledConvolver convolver;
+    private final double[] partials;
+    private final Burst burst = this::endBurst;
+    private final Team.Job dotJob = this::dotPart;
+    private final Team.Job combineJob = this::combinePart;
+    private final Team.Job multiplyJob = this::multiplyPart;
+    private final Team.Job mapJob = this::mapPart;
+    private final Team.Job routeJob = this::routePart;
+    private int burstDepth;
+
+    // The current call's arguments. A lambda that captured them would be allocated on every call.
+    private final Vector[] operands = new Vector[3];
+    private Form form = Form.A_B;
+    private Formula formula = unused -> {};
+    private Route nextRoute = Route.whole(0, 0);
+    private int length;
+    private double factor;
+    private double keep;
+
+    public CpuDevice(DataType type) {
+        super(type);
+        Nd4j.getBackend(); // ND4J sets BLAS's thread count as it starts.
+        team = BlasThreads.TEAM;
+        blas = new Blas[team.size()];
+        lanes = new Lanes<?>[team.size()];
+        partials = new double[team.size()];
+        Arrays.setAll(blas, part -> new Blas(type));
+        Arrays.setAll(
+                lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
+        columnLanes = Arrays.stream(lanes).map(ColumnLanes::new).toArray(ColumnLanes[]::new);
+        convolver = new TiledConvolver(this, blas, this::run);
+    }
+
+    /** Tells whether ND4J's arrays are in host memory, and BLAS is at hand. */
+    public static boolean isAvailable() {
+        return Nd4j.getEnvironment().isCPU() && Blas.isAvailable();
+    }
+
+    @Override
+    public CpuDevice another(DataType otherType) {
+        return new CpuDevice(otherType);
+    }
+
+    @Override
+    public double dot(Vector x, Vector y) {
+        int parts = runOnPair(dotJob, x, y);
+        double sum = 0;
+        for (int part = 0; part < parts; part++) {
+            sum += partials[part];
+        }
+        return sum;
+    }
+
+    private void dotPart(int part, int parts) {
+        int first = start(part, parts);
+        partials[part] = blas[part].dot(
+                start(part + 1, parts) - first, Blas.address(operands[0], first), Blas.address(operands[1], first));
+    }
+
+    @Override
+    public double sum(Vector x) {
+        return HostLoops.sum(x);
+    }
+
+    @Override
+    public void combine(double a, Vector x, double b, Vector y) {
+        factor = a;
+        keep = b;
+        runOnPair(combineJob, x, y);
+    }
+
+    private void combinePart(int part, int parts) {
+        int end = start(part + 1, parts);
+        // In pieces, so that the second call finds y in the cache.
+        for (int first = start(part, parts); first < end; first += ENTRIES_PER_BLAS_PART) {
+            int count = Math.min(ENTRIES_PER_BLAS_PART, end - first);
+            long y = Blas.address(operands[1], first);
+            if (keep != 1) {
+                blas[part].scale(count, keep, y);
+            }
+            if (factor != 0) {
+                blas[part].axpy(count, factor, Blas.address(operands[0], first), y);
+            }
+        }
+    }
+
+    private int runOnPair(Team.Job job, Vector x, Vector y) {
+        y.requireLength(x.length());
+        length = x.length();
+        operands[0] = x;
+        operands[1] = y;
+        return run(job, length / ENTRIES_PER_BLAS_PART);
+    }
+
+    @Override
+    public void multiply(Form productForm, Matrix a, Matrix b, double keepFactor, Matrix c) {
+        long multiplications = (long) c.requireProductOf(productForm, a, b) * c.length();
+        form = productForm;
+        keep = keepFactor;
+        operands[0] = a;
+        operands[1] = b;
+        operands[2] = c;
+        run(multiplyJob, worthwhileParts(multiplications, c));
+    }
+
+    private void multiplyPart(int part, int parts) {
+        Matrix c = (Matrix) operands[2];
+        int first = Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
+        int end = Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
+        blas[part].gemm(form, (Matrix) operands[0], (Matrix) operands[1], keep, c, first, end);
+    }
+
+    @Override
+    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+        c.requireRowProductOf(square, b, first);
+        run(
+                (part, parts) -> blas[part].gemmRows(
+                        square,
+                        b,
+                        first,
+                        c,
+                        Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT),
+                        Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT)),
+                worthwhileParts((long) square.length() * c.columns(), c));
+    }
+
+    @Override
+    public void gram(double weight, Matrix a, double keepFactor, Matrix c) {
+        long multiplications = (long) c.requireProductOf(Form.AT_B, a, a) * c.length() / 2;
+        run(
+                (part, parts) -> blas[part].syrk(
+                        weight,
+                        a,
+                        keepFactor,
+                        c,
+                        triangleBoundary(c.columns(), part, parts),
+                        triangleBoundary(c.columns(), part + 1, parts)),
+                worthwhileParts(multiplications, c));
+    }
+
+    // Cuts a lower triangle into runs of columns of equal area.
+    private static int triangleBoundary(int size, int part, int parts) {
+        return (int) (size * (1 - Math.sqrt(1 - (double) part / parts)));
+    }
+
+    private static long worthwhileParts(long multiplications, Matrix result) {
+        return Math.min(multiplications / MULTIPLICATIONS_PER_PART, Math.max(1, result.columns() / COLUMN_ALIGNMENT));
+    }
+
+    @Override
+    public double[] diagonal(Matrix square) {
+        return HostLoops.diagonal(square);
+    }
+
+    @Override
+    public void addToDiagonal(Matrix square, double[] addends) {
+        HostLoops.addToDiagonal(square, addends);
+    }
+
+    @Override
+    public List<Matrix> invert(List<Matrix> matrices) {
+        matrices.forEach(matrix -> matrix.requireShape(matrix.rows(), matrix.rows()));
+        // One factorization does not split well, so each core takes the largest that is left.
+        Queue<Matrix> left = new ConcurrentLinkedQueue<>(matrices.stream()
+                .sorted(Comparator.comparingInt(Matrix::rows).reversed())
+                .toList());
+        Set<Matrix> failed = ConcurrentHashMap.newKeySet();
+        run(
+                (part, parts) -> {
+                    for (Matrix matrix = left.poll(); matrix != null; matrix = left.poll()) {
+                        if (blas[part].invertLower(matrix)) {
+                            HostLoops.mirror(matrix);
+                        } else {
+                            failed.add(matrix);
+                        }
+                    }
+                },
+                matrices.size());
+        return matrices.stream().filter(failed::contains).toList();
+    }
+
+    @Override
+    public void map(int entries, Formula next) {
+        length = entries;
+        formula = next;
+        team.run(mapJob, parts(entries / ENTRIES_PER_FORMULA_PART));
+    }
+
+    private void mapPart(int part, int parts) {
+        lanes[part].evaluate(formula, length, start(part, parts), start(part + 1, parts));
+    }
+
+    @Override
+    public void mapColumns(int rows, int columns, ColumnFormula next) {
+        team.run(
+                (part, parts) -> columnLanes[part].evaluate(
+                        next,
+                        rows,
+                        columns,
+                        Team.boundary(columns, part, parts, 1),
+                        Team.boundary(columns, part + 1, parts, 1)),
+                parts(Math.min(columns, rows * columns / ENTRIES_PER_FORMULA_PART)));
+    }
+
+    @Override
+    public Convolver convolver() {
+        return convolver;
+    }
+
+    @Override
+    public void takeRows(Matrix all, int first, Matrix some) {
+        all.requireRows(first, some);
+        HostLoops.copyRows(all, first, some, 0, some.rows());
+    }
+
+    @Override
+    public void putRows(Matrix some, Matrix all, int first) {
+        all.requireRows(first, some);
+        HostLoops.copyRows(some, 0, all, first, some.rows());
+    }
+
+    @Override
+    public void route(Route route, double weight, Vector in, boolean adds, Vector out) {
+        route.requireFit(in, out);
+        nextRoute = route;
+        factor = weight;
+        keep = adds ? 1 : 0;
+        length = out.length();
+        operands[0] = in;
+        operands[1] = out;
+        run(routeJob, Math.max(in.length(), length) / ENTRIES_PER_BLAS_PART);
+    }
+
+    private void routePart(int part, int parts) {
+        HostRoutes.follow(
+                nextRoute,
+                factor,
+                operands[0],
+                keep == 1,
+                operands[1],
+                blas[part],
+                start(part, parts),
+                start(part + 1, parts));
+    }
+
+    @Override
+    public void scaleRows(Vector factors, Matrix matrix) {
+        for (int j = 0; j < matrix.columns(); j++) {
+            Vector column = matrix.view(j * matrix.rows(), matrix.rows(), 1);
+            column.setProduct(column, factors);
+        }
+    }
+
+    @Override
+    public void spreadRowSums(Matrix in, Matrix out) {
+        HostLoops.spreadRows(in, out, Double::sum);
+    }
+
+    @Override
+    public void spreadRowMaxima(Matrix in, Matrix out) {
+        HostLoops.spreadRows(in, out, Math::max);
+    }
+
+    @Override
+    public void load(INDArray source, Matrix target) {
+        target.requireShape(source.size(0), source.size(1));
+        if (isRowMajor(source)) {
+            HostMemory rowMajor = new HostMemory(source);
+            team.run(
+                    (part, parts) -> HostLoops.transpose(rowMajor, target, part, parts),
+                    parts(target.length() / ENTRIES_PER_BLAS_PART));
+        } else {
+            unusualArrays.load(source, target);
+        }
+    }
+
+    @Override
+    public void fillGaussian(long seed, Vector x) {
+        HostMemory memory = CpuBuffer.memory(x);
+        team.run(
+                (part, parts) -> GaussianBlocks.fill(
+                        seed,
+                        Team.boundary(x.length(), part, parts, GaussianBlocks.BLOCK),
+                        Team.boundary(x.length(), part + 1, parts, GaussianBlocks.BLOCK),
+                        (first, values, count) -> memory.set(x.offset() + first, values, count)),
+                parts(x.length() / ENTRIES_PER_BLAS_PART));
+    }
+
+    @Override
+    public Burst burst() {
+        if (burstDepth++ == 0) {
+            BlasThreads.borrow();
+        }
+        return burst;
+    }
+
+    private void endBurst() {
+        if (--burstDepth == 0) {
+            BlasThreads.giveBack();
+        }
+    }
+
+    private int run(Team.Job job, long worthwhileParts) {
+        long start = System.nanoTime();
+        if (worthwhileParts == 0) {
+            // Too small for BLAS to start its own threads either.
+            job.run(0, 1);
+        } else {
+            try (Burst open = burst()) {
+                team.run(job, parts(worthwhileParts));
+            }
+        }
+        BlasClock.addSince(start);
+        return parts(worthwhileParts);
+    }
+
+    private int parts(long worthwhile) {
+        return (int) Math.max(1, Math.min(team.size(), worthwhile));
+    }
+
+    private int start(int part, int parts) {
+        return Team.boundary(length, part, parts, ENTRY_ALIGNMENT);
+    }
+
+    @Override
+    public void close() {
+        super.close();
+        convolver.close();
+    }
+}

@@ -1,0 +1,102 @@
+package org.cubic4j.internal.compute.cpu;
+
+import java.util.Arrays;
+import java.util.function.DoubleBinaryOperator;
+import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
+
+/** The operations that BLAS has no routine for. */
+final class HostLoops {
+    // Columns moved together by a transposition: one cache line of the source.
+    private static final int TILE = 16;
+
+    private HostLoops() {}
+
+    static double sum(Vector x) {
+        HostMemory memory = CpuBuffer.memory(x);
+        double sum = 0;
+        for (int i = 0; i < x.length(); i++) {
+            sum += memory.get(x.offset() + i);
+        }
+        return sum;
+    }
+
+    static void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction) {
+        out.requireShape(in.rows(), in.columns());
+        HostMemory source = CpuBuffer.memory(in);
+        HostMemory target = CpuBuffer.memory(out);
+        for (int row = 0; row < in.rows(); row++) {
+            double reduced = source.get(in.offset() + row);
+            for (int i = row + in.rows(); i < in.length(); i += in.rows()) {
+                reduced = reduction.applyAsDouble(reduced, source.get(in.offset() + i));
+            }
+            for (int i = row; i < in.length(); i += in.rows()) {
+                target.set(out.offset() + i, reduced);
+            }
+        }
+    }
+
+    /** Copies one part of the columns of a row-major array. */
+    static void transpose(HostMemory source, Matrix out, int part, int parts) {
+        HostMemory target = CpuBuffer.memory(out);
+        int rows = out.rows();
+        int columns = out.columns();
+        int end = Team.boundary(columns, part + 1, parts, TILE);
+        for (int tile = Team.boundary(columns, part, parts, TILE); tile < end; tile += TILE) {
+            int tileEnd = Math.min(end, tile + TILE);
+            for (int column = tile; column < tileEnd; column++) {
+                for (int row = 0; row < rows; row++) {
+                    target.set(out.offset() + column * rows + row, source.get(row * columns + column));
+                }
+            }
+        }
+    }
+
+    static void copyRows(HostMemory source, int[] rows, HostMemory target, int[] targetRows, int columns) {
+        for (int i = 0; i < rows.length; i++) {
+            target.copy(targetRows[i] * columns, source, rows[i] * columns, columns);
+        }
+    }
+
+    /** Copies so many adjacent rows of one matrix to another. */
+    static void copyRows(Matrix source, int first, Matrix target, int targetFirst, int count) {
+        HostMemory memory = CpuBuffer.memory(target);
+        for (int column = 0; column < source.columns(); column++) {
+            memory.copy(
+                    target.offset() + column * target.rows() + targetFirst,
+                    CpuBuffer.memory(source),
+                    source.offset() + column * source.rows() + first,
+                    count);
+        }
+    }
+
+    static double[] diagonal(Matrix square) {
+        square.requireShape(square.rows(), square.rows());
+        double[] diagonal = new double[square.rows()];
+        Arrays.setAll(diagonal, i -> CpuBuffer.memory(square).get(square.offset() + i * (diagonal.length + 1)));
+        return diagonal;
+    }
+
+    static void addToDiagonal(Matrix square, double[] addends) {
+        square.requireShape(addends.length, addends.length);
+        HostMemory memory = CpuBuffer.memory(square);
+        for (int i = 0; i < addends.length; i++) {
+            int index = square.offset() + i * (addends.length + 1);
+            memory.set(index, memory.get(index) + addends[i]);
+        }
+    }
+
+    /** Copies the lower triangle onto the upper. */
+    static void mirror(Matrix square) {
+        HostMemory memory = CpuBuffer.memory(square);
+        int size = square.rows();
+        for (int tile = 0; tile < size; tile += TILE) {
+            for (int row = tile + 1; row < size; row++) {
+                for (int column = tile; column < Math.min(row, tile + TILE); column++) {
+                    memory.set(
+                            square.offset() + row * size + column, memory.get(square.offset() + column * size + row));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+package org.cubic4j.internal.compute.cpu;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.cubic4j.internal.compute.Formula;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.compute.Vector;
+
+/**
+ * Evaluates a formula on one core, a cache-sized piece at a time. Each operation is a short loop over Java arrays,
+ * which the JIT turns into SIMD code, and intermediate values never leave the cache.
+ */
+final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
+    static final int CAPACITY = 1024;
+
+    private final Function<Lanes<L>, L> factory;
+    private final List<L> pool = new ArrayList<>();
+    private int used;
+    private int length;
+    private int first;
+    private int count;
+
+    /** A piece of a term. */
+    interface Lane extends Term {
+        void load(HostMemory source, int index);
+
+        void store(HostMemory target, int index);
+
+        void fill(double value);
+
+        double entry(int index);
+
+        double sum();
+    }
+
+    Lanes(Function<Lanes<L>, L> factory) {
+        this.factory = factory;
+    }
+
+    void evaluate(Formula formula, int operandLength, int from, int end) {
+        length = operandLength;
+        for (first = from; first < end; first += CAPACITY) {
+            count = Math.min(CAPACITY, end - first);
+            used = 0;
+            formula.evaluate(this);
+        }
+    }
+
+    /** Where the current piece begins. */
+    int first() {
+        return first;
+    }
+
+    /** The number of entries in the current piece. */
+    int count() {
+        return count;
+    }
+
+    /** Returns a lane that stays untouched until the next piece. */
+    L fresh() {
+        if (used == pool.size()) {
+            pool.add(factory.apply(this));
+        }
+        return pool.get(used++);
+    }
+
+    @Override
+    public Term read(Vector source) {
+        source.requireLength(length);
+        L lane = fresh();
+        lane.load(CpuBuffer.memory(source), source.offset() + first);
+        return lane;
+    }
+
+    @Override
+    public void write(Vector target, Term value) {
+        target.requireLength(length);
+        ((Lane) value).store(CpuBuffer.memory(target), target.offset() + first);
+    }
+}
