@@ -6,13 +6,13 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.zip.GZIPInputStream;
-import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.apache.commons.compress.compressors.CompressorException;
+import org.apache.commons.compress.compressors.CompressorStreamFactory;
 import org.apache.commons.io.IOUtils;
 
 /** Unpacks gzip by its content, since browsers and archivers leave names and content at odds. */
 public final class Gzip {
     private static final int BUFFER_BYTES = 1 << 16;
-    private static final int SIGNATURE_BYTES = 2;
 
     private Gzip() {}
 
@@ -31,11 +31,13 @@ public final class Gzip {
 
     static InputStream unpackIfNeeded(InputStream raw) throws IOException {
         InputStream in = new BufferedInputStream(raw, BUFFER_BYTES);
-        in.mark(SIGNATURE_BYTES);
-        byte[] signature = in.readNBytes(SIGNATURE_BYTES);
-        in.reset();
-        return GzipCompressorInputStream.matches(signature, signature.length)
-                ? new GZIPInputStream(in, BUFFER_BYTES)
-                : in;
+        try {
+            // Gzip alone, since the library takes a table whose header begins "x^2" for a zlib stream.
+            return CompressorStreamFactory.detect(in).equals(CompressorStreamFactory.GZIP)
+                    ? new GZIPInputStream(in, BUFFER_BYTES)
+                    : in;
+        } catch (CompressorException notPacked) {
+            return in;
+        }
     }
 }

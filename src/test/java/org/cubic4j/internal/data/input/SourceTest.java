@@ -107,6 +107,9 @@ class SourceTest {
                                 "Houses, sold in 2024\n\n" + CLEAN,
                                 "Houses,,\n" + CLEAN + "Total,,7500.5\n",
                                 CLEAN.replace("price", "Price"),
+                                // These two begin as zlib's and bzip2's streams do.
+                                CLEAN.replace("größe", "x^2"),
+                                CLEAN.replace("größe", "BZh"),
                                 CLEAN.replace("\n,Köln", "\nN/A,KÖLN"),
                                 CLEAN.replace("2000.5", "\"$2,000.50\""),
                                 CLEAN.replace("größe", "\"grö\nße\""),
