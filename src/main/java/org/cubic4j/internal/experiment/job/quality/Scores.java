@@ -1,15 +1,17 @@
 package org.cubic4j.internal.experiment.job.quality;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.apache.commons.math3.stat.ranking.NaturalRanking;
 import org.apache.commons.math3.util.ResizableDoubleArray;
 import org.cubic4j.internal.data.input.Column;
 import org.nd4j.evaluation.classification.Evaluation;
+import org.nd4j.evaluation.curves.RocCurve;
 import org.nd4j.evaluation.regression.RegressionEvaluation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -86,7 +88,7 @@ public final class Scores {
             figures.put(Figure.ACCURACY, classes.accuracy());
             figures.put(Figure.LOG_LOSS, logLoss / rows);
             if (label.width() == 2) {
-                figures.put(Figure.AUC, areaUnderCurve());
+                figures.put(Figure.AUC, curve().calculateAUC());
             }
         } else {
             figures.put(Figure.RMSE, numbers.rootMeanSquaredError(0) * label.scale());
@@ -97,12 +99,31 @@ public final class Scores {
         return figures;
     }
 
-    // By ranks, since ND4J's ROC puts rows with equal outputs in some order: a constant guess would not get 0.5.
-    private double areaUnderCurve() {
-        double[] ranks = new NaturalRanking().rank(outputs.getElements());
-        double count = positives.cardinality();
-        return (positives.stream().mapToDouble(i -> ranks[i]).sum() - count * (count + 1) / 2)
-                / (count * (rows - count));
+    // A point for each distinct output. ND4J's ROC makes one for each row, which is slow, and gives a constant guess
+    // anything from 0 to 1 by the rows' order.
+    private RocCurve curve() {
+        double[] thresholds = DoubleStream.concat(
+                        Arrays.stream(outputs.getElements()), DoubleStream.of(Double.POSITIVE_INFINITY))
+                .sorted()
+                .distinct()
+                .toArray();
+        return new RocCurve(thresholds, sharesReaching(thresholds, false), sharesReaching(thresholds, true));
+    }
+
+    private double[] sharesReaching(double[] thresholds, boolean positive) {
+        double[] sorted = IntStream.range(0, outputs.getNumElements())
+                .filter(i -> positives.get(i) == positive)
+                .mapToDouble(outputs::getElement)
+                .sorted()
+                .toArray();
+        double[] shares = new double[thresholds.length];
+        for (int i = 0, below = 0; i < shares.length; i++) {
+            while (below < sorted.length && sorted[below] < thresholds[i]) {
+                below++;
+            }
+            shares[i] = (double) (sorted.length - below) / sorted.length;
+        }
+        return shares;
     }
 
     /** A row for each true class, and in it a count for each predicted one. Empty for numbers. */
