@@ -9,11 +9,14 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.function.DoubleFunction;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.dfp.Dfp;
+import org.apache.commons.math3.dfp.DfpField;
 import org.apache.commons.math3.stat.regression.SimpleRegression;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.Algorithm;
@@ -26,6 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class LeastSquaresTest {
     private static final Minimizer MINIMIZER = new Minimizer();
+    private static final DfpField DIGITS = new DfpField(40);
     private static final int POINTS = 21;
 
     private static Function<double[], double[]> over(ToDoubleBiFunction<double[], Integer> residual) {
@@ -60,24 +64,60 @@ class LeastSquaresTest {
             double[] units =
                     DoubleStream.generate(power).limit(nist.start().length).toArray();
             double height = power.getAsDouble();
+            // Doubles cannot hold Lanczos1's data closely enough: see the next test.
+            Function<double[], double[]> residuals = nist.model().equals("Lanczos1")
+                    ? lanczos(nist, value -> DIGITS.newDfp(Double.toString(value)))
+                    : nist::residuals;
             LeastSquaresFit fit = given.equals("jacobian")
-                    ? MINIMIZER.leastSquares(nist::residuals, nist::jacobian, nist.start())
+                    ? MINIMIZER.leastSquares(residuals, nist::jacobian, nist.start())
                     : MINIMIZER.leastSquares(
-                            p -> MathArrays.scale(height, nist.residuals(MathArrays.ebeDivide(p, units))),
+                            p -> MathArrays.scale(height, residuals.apply(MathArrays.ebeDivide(p, units))),
                             MathArrays.ebeMultiply(nist.start(), units));
             assertThat(fit).as("%s", nist).matches(LeastSquaresFit::converged);
             assertThat(MathArrays.ebeDivide(fit.point(), units)).as("%s", nist).matches(nist::isSolvedBy);
-            // Lanczos1's residuals are 1e-13 of its data, so a double holds only three digits of them.
-            double percent = nist.model().equals("Lanczos1") ? 0.5 : 0.01;
             for (int i = 0; i < units.length; i++) {
                 assertThat(fit.standardErrors()[i] / units[i])
                         .as("%s", nist)
-                        .isCloseTo(nist.deviations()[i], withinPercentage(percent));
+                        .isCloseTo(nist.deviations()[i], withinPercentage(0.01));
             }
             evaluations += fit.functionValues();
         }
         assertThat(all).hasSize(36);
         assertThat(evaluations).isLessThan(7000);
+    }
+
+    @Test
+    void roundingLanczos1sDataToDoublesCostsTheFourthDigitOfItsDeviations() throws IOException {
+        List<NistProblems.Regression> starts = NistProblems.regressions(
+                        RealData.folder().resolve("nist"))
+                .stream()
+                .filter(nist -> nist.model().equals("Lanczos1"))
+                .toList();
+        assertThat(starts).hasSize(2);
+        for (NistProblems.Regression nist : starts) {
+            // Even exact arithmetic on the rounded data ends at another sum of squares than the certified one.
+            LeastSquaresFit exact = MINIMIZER.leastSquares(lanczos(nist, DIGITS::newDfp), nist.start());
+            LeastSquaresFit plain = MINIMIZER.leastSquares(nist::residuals, nist.start());
+            assertThat(plain).matches(LeastSquaresFit::converged);
+            assertThat(plain.point()).matches(nist::isSolvedBy);
+            for (int i = 0; i < nist.start().length; i++) {
+                assertThat(1 - exact.standardErrors()[i] / nist.deviations()[i]).isBetween(4e-4, 5e-4);
+                assertThat(plain.standardErrors()[i]).isCloseTo(nist.deviations()[i], withinPercentage(0.5));
+            }
+        }
+    }
+
+    /** Works Lanczos's residuals out to 40 digits, and rounds only the results. */
+    private static Function<double[], double[]> lanczos(NistProblems.Regression nist, DoubleFunction<Dfp> datum) {
+        return p -> nist.rows().stream()
+                .mapToDouble(row -> IntStream.of(0, 2, 4)
+                        .mapToObj(i -> datum.apply(row[1])
+                                .multiply(DIGITS.newDfp(-p[i + 1]))
+                                .exp()
+                                .multiply(DIGITS.newDfp(p[i])))
+                        .reduce(datum.apply(row[0]).negate(), Dfp::add)
+                        .toDouble())
+                .toArray();
     }
 
     @Test
