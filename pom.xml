@@ -232,6 +232,8 @@
             <SPARK_HOME>${project.build.directory}/spark-home</SPARK_HOME>
             <SPARK_SCALA_VERSION>2.12</SPARK_SCALA_VERSION>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
+            <!-- Where the tests build the stand-in for a card. -->
+            <CUBIC4J_CUDA_PATH>${project.build.directory}/cuda-double</CUBIC4J_CUDA_PATH>
           </environmentVariables>
         </configuration>
         <executions>

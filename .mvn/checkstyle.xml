@@ -28,7 +28,10 @@
     <module name="ModifierOrder"/>
     <module name="OneTopLevelClass"/>
     <module name="TypeName"/>
-    <module name="MethodName"/>
+    <module name="MethodName">
+      <!-- A binding's methods have the names that CUDA exports. -->
+      <property name="format" value="^([a-z][a-zA-Z0-9]*|cu[a-zA-Z]*_(v2|bufferSize))$"/>
+    </module>
     <module name="ConstantName"/>
     <module name="MemberName"/>
     <module name="ParameterName"/>

@@ -133,7 +133,8 @@ public final class Cubic {
     }
 
     /**
-     * The same on a backend of your choice, whichever one the state comes from. A network that is still attached moves there.
+     * The same on a backend of your choice, whichever one the state comes from. A network that is still attached moves
+     * there.
      *
      * @throws IllegalStateException if that is CUDA, and it cannot start
      */
@@ -282,7 +283,8 @@ public final class Cubic {
         }
 
         /**
-         * Makes {@link #build} refuse unless ND4J runs on a GPU. ND4J itself falls back to a CPU backend if it has one.
+         * Trains on an NVIDIA GPU, with whichever ND4J backend is on the class path. If CUDA cannot start, an
+         * {@link IllegalStateException} says what to install or change, and nothing is trained on the CPU instead.
          */
         public Builder requireCuda() {
             return backend(Backend.CUDA);

@@ -9,6 +9,7 @@ import java.util.function.Function;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.compute.cuda.StandIn;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,7 +19,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Whole runs on every other backend give what they give on the CPU's own. */
 class BackendsTest {
     private static void assertBothAgree(Function<Backend, double[]> run) {
-        assertThat(run.apply(Backend.ND4J)).containsExactly(run.apply(Backend.AUTO), within(1e-7));
+        double[] expected = run.apply(Backend.AUTO);
+        assertThat(run.apply(Backend.ND4J)).containsExactly(expected, within(1e-7));
+        StandIn.require();
+        assertThat(run.apply(Backend.CUDA)).containsExactly(expected, within(1e-7));
     }
 
     @ParameterizedTest

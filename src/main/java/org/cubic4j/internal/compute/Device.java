@@ -146,7 +146,10 @@ public interface Device extends AutoCloseable {
     /** Fills a vector with standard normal numbers, rounded to 4,096 levels, that depend on the seed alone. */
     void fillGaussian(long seed, Vector x);
 
-    /** Brackets a burst of calls, which may then share their set-up, or be replayed as one. Bursts nest; calls outside one work too. */
+    /**
+     * Brackets a burst of calls, which may then share their set-up, or be replayed as one. Bursts nest; calls outside
+     * one work too.
+     */
     Burst burst();
 
     /** Frees the scratch space. Vectors stay their owners' to close, and must not be used afterwards. */

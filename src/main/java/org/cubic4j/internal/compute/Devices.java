@@ -40,7 +40,10 @@ public final class Devices {
         }
     }
 
-    /** Tells whether this is a GPU that ND4J, and so DL4J, cannot use. With ND4J on the card, its arrays are there already. */
+    /**
+     * Tells whether this is a GPU that ND4J, and so DL4J, cannot use. With ND4J on the card, its arrays are there
+     * already.
+     */
     public static boolean isBesideNd4j(Backend backend) {
         return backend == Backend.CUDA && Nd4j.getEnvironment().isCPU();
     }

@@ -14,8 +14,9 @@ import org.cubic4j.internal.objective.Objective;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /**
- * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs on the same kind of device, but in double, where neither
- * rounding nor DL4J's overflowing float softplus can fail a sound engine, and without dropout.
+ * Compares an exact engine with DL4J's own loss and gradient on a batch's first rows. It runs on the same kind of
+ * device, but in double, where neither rounding nor DL4J's overflowing float softplus can fail a sound engine, and
+ * without dropout.
  */
 final class MirrorCheck {
     private static final int ROWS_CHECKED = 8;

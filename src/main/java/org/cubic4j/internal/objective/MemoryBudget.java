@@ -24,7 +24,8 @@ public record MemoryBudget(long total, long reserved) {
     }
 
     /**
-     * The same with a method's state set aside, or a refusal. By default the state may take all that the device may allocate, and half of what it leaves is for the rest.
+     * The same with a method's state set aside, or a refusal. By default the state may take all that the device may
+     * allocate, and half of what it leaves is for the rest.
      */
     public static MemoryBudget withState(Device device, long asked, String purpose, long bytes) {
         device.requireRoom(StringUtils.uncapitalize(purpose), bytes);

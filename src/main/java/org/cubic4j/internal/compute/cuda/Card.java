@@ -125,11 +125,10 @@ final class Card {
             case Driver.CUDA_ERROR_OUT_OF_MEMORY -> full("for " + call);
             case Driver.CUDA_ERROR_STUB_LIBRARY -> noDriver();
             case Driver.CUDA_ERROR_NO_DEVICE ->
-                new DeviceException(
-                        "The NVIDIA driver shows no GPU: check nvidia-smi, and that CUDA_VISIBLE_DEVICES names a card.");
+                new DeviceException("The NVIDIA driver shows no GPU: check nvidia-smi, and CUDA_VISIBLE_DEVICES.");
             case Driver.CUDA_ERROR_UNSUPPORTED_PTX_VERSION ->
                 new DeviceException(
-                        "The NVIDIA driver is older than NVRTC, which does not know this card: update either of them.");
+                        "The NVIDIA driver is older than NVRTC, which does not know this card: update either.");
             default -> failed(call, errorName(result));
         };
     }
@@ -142,9 +141,9 @@ final class Card {
     }
 
     static DeviceException full(String what) {
-        return new DeviceException(
-                "The GPU has too little memory free " + what
-                        + ": stop other programs on it, pick another card with CUDA_VISIBLE_DEVICES, or use a smaller batch or network.");
+        return new DeviceException("The GPU has too little memory free " + what
+                + ": stop other programs on it, pick another card with CUDA_VISIBLE_DEVICES,"
+                + " or use a smaller batch or network.");
     }
 
     static DeviceException failed(String call, String error) {

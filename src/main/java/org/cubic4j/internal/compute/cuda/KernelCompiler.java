@@ -20,10 +20,9 @@ final class KernelCompiler {
         int target = Arrays.stream(known)
                 .filter(architecture -> architecture <= capability)
                 .max()
-                .orElseThrow(
-                        () -> new DeviceException(
-                                "The GPU's compute capability of " + capability / 10.0
-                                        + " is too old for CUDA 12: pick another card with CUDA_VISIBLE_DEVICES, or use nd4j-cuda-11.6."));
+                .orElseThrow(() -> new DeviceException("The GPU's compute capability of " + capability / 10.0
+                        + " is too old for CUDA 12: pick another card with CUDA_VISIBLE_DEVICES,"
+                        + " or use nd4j-cuda-11.6."));
         // A cubin where possible, since an older driver refuses newer PTX.
         knowsCard = target == capability;
         // Without fused multiply-adds a formula rounds as on the CPU. It waits for memory anyway.

@@ -3,8 +3,8 @@ package org.cubic4j.internal.compute.cuda;
 import java.nio.ByteBuffer;
 
 /**
- * A pinned copy of what some of the card's memory holds. The host's arrays change without notice, so comparing them with
- * it is the way to tell whether they must be uploaded.
+ * A pinned copy of what some of the card's memory holds. The host's arrays change without notice, so comparing them
+ * with it is the way to tell whether they must be uploaded.
  */
 final class PinnedCopy {
     private final CommandQueue queue;
