@@ -101,6 +101,12 @@ public sealed class Vector implements AutoCloseable permits Matrix {
         return device.dotLater(this, other);
     }
 
+    /** Starts {@link #norm}, as {@link #dotLater} does. */
+    public Scalar normLater() {
+        Scalar square = dotLater(this);
+        return () -> Math.sqrt(square.get());
+    }
+
     public double norm() {
         return Math.sqrt(dot(this));
     }

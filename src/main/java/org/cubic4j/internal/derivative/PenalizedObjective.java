@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative;
 
 import java.util.List;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.objective.Expansion;
@@ -33,6 +34,7 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         private final double[] l1;
         private final double[] l2;
         private final int examples;
+        private @Nullable Scalar penalty;
 
         Penalized(Expansion inner, Vector x, int examples) {
             super(inner);
@@ -43,22 +45,41 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
         }
 
         @Override
+        public void requestLosses() {
+            super.requestLosses();
+            penalty();
+        }
+
+        @Override
         public double loss() {
-            return super.loss() + penalty();
+            Scalar added = penalty();
+            return super.loss() + added.get();
         }
 
         @Override
         public double unclippedLoss() {
-            return super.unclippedLoss() + penalty();
+            Scalar added = penalty();
+            return super.unclippedLoss() + added.get();
         }
 
-        private double penalty() {
-            double loss = 0;
-            for (int i = 0; i < l2.length; i++) {
-                Vector w = penalties.get(i).span().of(x);
-                loss += l2[i] / 2 * w.dot(w) + (l1[i] == 0 ? 0 : l1[i] * w.dot(signs(penalties.get(i), x)));
+        private Scalar penalty() {
+            if (penalty == null) {
+                List<Scalar> terms =
+                        IntStream.range(0, l2.length).mapToObj(this::term).toList();
+                penalty = () -> added(0, terms);
             }
-            return loss;
+            return penalty;
+        }
+
+        private Scalar term(int i) {
+            Vector w = penalties.get(i).span().of(x);
+            Scalar squares = w.dotLater(w);
+            Scalar sizes = l1[i] == 0 ? Scalar.of(0) : w.dotLater(signs(penalties.get(i), x));
+            return () -> l2[i] / 2 * squares.get() + l1[i] * sizes.get();
+        }
+
+        private static double added(double start, List<Scalar> terms) {
+            return terms.stream().mapToDouble(Scalar::get).reduce(start, Double::sum);
         }
 
         @Override
@@ -81,12 +102,13 @@ final class PenalizedObjective<S extends Sample> implements Objective<S> {
 
         @Override
         public double curvatureAlong(Vector v) {
-            double curvature = super.curvatureAlong(v);
-            for (int i = 0; i < l2.length; i++) {
-                Vector part = penalties.get(i).span().of(v);
-                curvature += l2[i] * part.dot(part);
-            }
-            return curvature;
+            List<Scalar> terms = IntStream.range(0, l2.length)
+                    .mapToObj(i -> {
+                        Vector part = penalties.get(i).span().of(v);
+                        return part.dotLater(part).times(l2[i]);
+                    })
+                    .toList();
+            return added(super.curvatureAlong(v), terms);
         }
 
         @Override

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.network;
 
+import java.util.function.Function;
 import org.cubic4j.internal.compute.Term;
 
 /**
@@ -10,8 +11,16 @@ public sealed interface Loss {
     /** Each output's share of DL4J's score, for predictions a and labels y. */
     Term value(Term a, Term y);
 
+    /** Takes a case for each kind of loss, so that a new kind does not compile until every engine knows it. */
+    <R> R match(Function<Separable, R> ifSeparable, Function<SoftmaxCrossEntropy, R> ifSoftmax);
+
     /** A loss whose Hessian with respect to the predictions is diagonal. */
     sealed interface Separable extends Loss {
+        @Override
+        default <R> R match(Function<Separable, R> ifSeparable, Function<SoftmaxCrossEntropy, R> ifSoftmax) {
+            return ifSeparable.apply(this);
+        }
+
         /** DL4J's gradient with respect to a. */
         Term slope(Term a, Term y);
 
@@ -104,6 +113,11 @@ public sealed interface Loss {
      * The gradient with respect to the logits is softmax - y, even if a row of labels does not sum to 1.
      */
     record SoftmaxCrossEntropy(Ramp clip) implements Loss {
+        @Override
+        public <R> R match(Function<Separable, R> ifSeparable, Function<SoftmaxCrossEntropy, R> ifSoftmax) {
+            return ifSoftmax.apply(this);
+        }
+
         @Override
         public Term value(Term a, Term y) {
             return y.times(clip.value(a).log()).scaled(-1);

@@ -6,6 +6,11 @@ import org.cubic4j.internal.compute.Vector;
 public interface Expansion extends HessianOperator, AutoCloseable {
     double loss();
 
+    /**
+     * Hears that both the loss and the unclipped loss will be read, so that they can share a wait with other results.
+     */
+    default void requestLosses() {}
+
     void gradient(Vector out);
 
     /** Tells whether training asks for its gradient to be clipped or rescaled. Products stay those of the raw loss. */

@@ -16,6 +16,11 @@ public class ForwardingExpansion implements Expansion, GaussNewton {
     }
 
     @Override
+    public void requestLosses() {
+        inner.requestLosses();
+    }
+
+    @Override
     public void gradient(Vector out) {
         inner.gradient(out);
     }

@@ -7,10 +7,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
@@ -44,7 +46,8 @@ final class FastExpansion implements Expansion, GaussNewton {
     private boolean backwardDone;
     private boolean productsPrepared;
     private boolean constantsFilled;
-    private double loss = Double.NaN;
+    private @Nullable Scalar loss;
+    private @Nullable Scalar unclippedLoss;
 
     /**
      * An operation in the backward passes.
@@ -81,7 +84,7 @@ final class FastExpansion implements Expansion, GaussNewton {
                         memory.of(op.out()).value().view(0, rows, op.out().cells()));
                 continue;
             }
-            Passes passes = bind(op, memory, allParameters);
+            Passes passes = op.accept(new PassesBinder(memory, allParameters));
             all.add(passes);
             if (plan.varies(op.out())) {
                 varyingByBuffer.put(i, passes);
@@ -110,40 +113,13 @@ final class FastExpansion implements Expansion, GaussNewton {
         }
     }
 
-    private static Passes bind(Op op, Buffers buffers, Vector allParameters) {
-        if (op instanceof Op.Affine affine) {
-            return new AffinePasses(affine, buffers, allParameters);
-        } else if (op instanceof Op.Convolution convolution) {
-            return new ConvolutionPasses(convolution, buffers, allParameters);
-        } else if (op instanceof Op.BatchNorm normalization) {
-            return new BatchNormPasses(normalization, buffers, allParameters);
-        } else if (op instanceof Op.Lookup lookup) {
-            return new LookupPasses(lookup, buffers, allParameters);
-        } else if (op instanceof Op.Move move) {
-            return new MovePasses(move, buffers);
-        } else if (op instanceof Op.Product product) {
-            return BilinearPasses.of(product, buffers);
-        } else if (op instanceof Op.MatrixProduct product) {
-            return BilinearPasses.of(product, buffers);
-        }
-        Signal in = buffers.input(op.inputs().get(0));
-        Signal out = buffers.of(op.out());
-        if (op instanceof Op.Apply apply) {
-            return new PointwisePasses(apply.function(), in, out, buffers);
-        } else if (op instanceof Op.Softmax) {
-            return new SoftmaxPasses(in, out, buffers);
-        } else if (op instanceof Op.Maximum) {
-            return new MaximumPasses(in, out, buffers);
-        }
-        throw new IllegalStateException("No passes for " + op.getClass().getSimpleName());
-    }
-
     void forward(Vector x, Batch batch) {
         point = x;
         examples = batch;
         backwardDone = false;
         productsPrepared = false;
-        loss = Double.NaN;
+        loss = null;
+        unclippedLoss = null;
         try (Device.Burst burst = device.burst()) {
             if (!constantsFilled) {
                 buffers.fillConstants();
@@ -163,11 +139,35 @@ final class FastExpansion implements Expansion, GaussNewton {
 
     @Override
     public double loss() {
+        return lossLater().get();
+    }
+
+    @Override
+    public void requestLosses() {
+        lossLater();
+        unclippedLossLater();
+    }
+
+    private Scalar lossLater() {
         point();
-        if (Double.isNaN(loss)) {
-            loss = heads.stream().mapToDouble(HeadPasses::loss).sum();
+        if (loss == null) {
+            loss = total(heads, HeadPasses::loss);
         }
         return loss;
+    }
+
+    private Scalar unclippedLossLater() {
+        point();
+        if (unclippedLoss == null) {
+            unclippedLoss = heads.stream().allMatch(SeparableHead.class::isInstance)
+                    ? lossLater()
+                    : total(heads, HeadPasses::unclippedLoss);
+        }
+        return unclippedLoss;
+    }
+
+    private static Scalar total(List<HeadPasses> heads, Function<HeadPasses, Scalar> term) {
+        return Scalar.sum(heads.stream().map(term).toList());
     }
 
     @Override
@@ -231,10 +231,7 @@ final class FastExpansion implements Expansion, GaussNewton {
 
     @Override
     public double unclippedLoss() {
-        point();
-        return heads.stream().allMatch(SeparableHead.class::isInstance)
-                ? loss()
-                : heads.stream().mapToDouble(HeadPasses::unclippedLoss).sum();
+        return unclippedLossLater().get();
     }
 
     @Override
@@ -248,9 +245,7 @@ final class FastExpansion implements Expansion, GaussNewton {
         try (Device.Burst burst = device.burst()) {
             keepBackward(x); // It finds the activations' slopes.
             forwardTangent(x, v);
-            return varyingHeads.stream()
-                    .mapToDouble(head -> head.curvatureOfTangent(x, v))
-                    .sum();
+            return total(varyingHeads, head -> head.curvatureOfTangent(x, v)).get();
         }
     }
 

@@ -4,9 +4,9 @@ import java.util.function.Function;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.jspecify.annotations.Nullable;
@@ -32,9 +32,10 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     }
 
     static HeadPasses of(Plan.Head head, int examples, Buffers buffers) {
-        return head.loss() instanceof Loss.Separable separable
-                ? new SeparableHead(separable, head, examples, buffers)
-                : new SoftmaxHead(head, examples, buffers);
+        return head.loss()
+                .match(
+                        separable -> new SeparableHead(separable, head, examples, buffers),
+                        softmax -> new SoftmaxHead(head, examples, buffers));
     }
 
     final Term weighted(Formula.Operands at, Term term) {
@@ -45,9 +46,9 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
         device.map(terms.length(), formula);
     }
 
-    final double meanOf(Function<Formula.Operands, Term> term) {
+    final Scalar meanOf(Function<Formula.Operands, Term> term) {
         map(at -> at.write(terms, term.apply(at)));
-        return mean * device.sum(terms);
+        return device.sumLater(terms).times(mean);
     }
 
     /** The root mean square of the labels that count. */
@@ -55,19 +56,21 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
         if (weights == null) {
             return labels.norm() / Math.sqrt(labels.length());
         }
-        double squares = meanOf(at -> weighted(at, at.read(labels).squared()).abs());
+        double squares =
+                meanOf(at -> weighted(at, at.read(labels).squared()).abs()).get();
         return squares == 0
                 ? 0
                 : Math.sqrt(squares
-                        / meanOf(
-                                at -> weighted(at, at.read(labels).affine(0, 1)).abs()));
+                        / meanOf(at -> weighted(at, at.read(labels).affine(0, 1))
+                                        .abs())
+                                .get());
     }
 
     void forward(Vector x) {}
 
-    abstract double loss();
+    abstract Scalar loss();
 
-    abstract double unclippedLoss();
+    abstract Scalar unclippedLoss();
 
     /** Passes the loss's gradient back. */
     abstract void backward();
@@ -78,7 +81,7 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     abstract void backwardTangent(Vector x, Vector v);
 
     /** Returns the curvature along the tangents that the forward tangent pass has left. */
-    abstract double curvatureOfTangent(Vector x, Vector v);
+    abstract Scalar curvatureOfTangent(Vector x, Vector v);
 
     /**
      * Turns standard normal {@link #terms} into noise with each example's curvature as covariance, and passes it back.

@@ -41,7 +41,9 @@ final class Lifetimes {
             if (op instanceof Op.Source) {
                 keepValue(op.out());
             } else if (plan.varies(op.out())) {
-                keepWhatIsReadAgain(op, plan);
+                ReadAgain read = ReadAgain.by(op, plan);
+                read.values().forEach(this::keepValue);
+                read.tangents().forEach(tensor -> keptTangents.set(tensor.buffer()));
             }
         }
         slots = new int[plan.ops().size()];
@@ -53,44 +55,8 @@ final class Lifetimes {
         }
     }
 
-    private void keepWhatIsReadAgain(Op op, Plan plan) {
-        if (op instanceof Op.Affine affine) {
-            keepBoth(affine.in(), affine.weights().trained());
-        } else if (op instanceof Op.Convolution convolution) {
-            keepBoth(convolution.in(), convolution.weights().trained());
-        } else if (op instanceof Op.Apply apply) {
-            keepValue(apply.out());
-            keepValue(PointwisePasses.tellsSlopeByResult(apply.function()) ? apply.out() : apply.in());
-            keepTangent(apply.in(), PointwisePasses.bends(apply.function()));
-        } else if (op instanceof Op.Softmax) {
-            keepBoth(op.out(), true);
-        } else if (op instanceof Op.Maximum maximum) {
-            keepValue(maximum.in());
-            keepValue(maximum.out());
-        } else if (op instanceof Op.Product || op instanceof Op.MatrixProduct) {
-            for (int side = 0; side < 2; side++) {
-                keepBoth(op.inputs().get(side), plan.varies(op.inputs().get(1 - side)));
-            }
-        } else if (!(op instanceof Op.Move || op instanceof Op.Lookup)) {
-            op.inputs().forEach(in -> keepBoth(in, true));
-        }
-    }
-
     private void keepValue(Tensor tensor) {
         keptValues.set(tensor.buffer());
-    }
-
-    private void keepTangent(Tensor tensor, boolean needed) {
-        if (needed) {
-            keptTangents.set(tensor.buffer());
-        }
-    }
-
-    private void keepBoth(Tensor tensor, boolean needed) {
-        if (needed) {
-            keptValues.set(tensor.buffer());
-            keptTangents.set(tensor.buffer());
-        }
     }
 
     // The smallest free slot that is large enough, or else the largest, which then grows.

@@ -3,6 +3,7 @@ package org.cubic4j.internal.derivative.passes;
 import java.util.function.BinaryOperator;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
@@ -27,12 +28,12 @@ final class SeparableHead extends HeadPasses {
     }
 
     @Override
-    double loss() {
+    Scalar loss() {
         return meanOf(at -> evaluate(at, loss::value));
     }
 
     @Override
-    double unclippedLoss() {
+    Scalar unclippedLoss() {
         return loss();
     }
 
@@ -52,9 +53,9 @@ final class SeparableHead extends HeadPasses {
     }
 
     @Override
-    double curvatureOfTangent(Vector x, Vector v) {
+    Scalar curvatureOfTangent(Vector x, Vector v) {
         map(at -> at.write(terms, evaluate(at, loss::metric).abs().times(at.read(in.valueTangent()))));
-        return mean * terms.dot(in.valueTangent());
+        return terms.dotLater(in.valueTangent()).times(mean);
     }
 
     @Override

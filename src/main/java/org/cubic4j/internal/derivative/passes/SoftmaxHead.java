@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
@@ -40,12 +41,12 @@ final class SoftmaxHead extends HeadPasses {
     }
 
     @Override
-    double loss() {
+    Scalar loss() {
         return meanOf(at -> loss.value(at.read(probabilities.value()), at.read(labels)));
     }
 
     @Override
-    double unclippedLoss() {
+    Scalar unclippedLoss() {
         // log sum exp z is max z - log max p, and the largest probability cannot underflow.
         device.spreadRowMaxima(in.value(), terms);
         device.spreadRowMaxima(probabilities.value(), spread);
@@ -78,10 +79,11 @@ final class SoftmaxHead extends HeadPasses {
     }
 
     @Override
-    double curvatureOfTangent(Vector x, Vector v) {
+    Scalar curvatureOfTangent(Vector x, Vector v) {
         softmax.forwardTangent(x, v);
         map(at -> at.write(terms, weighted(at, at.read(probabilities.valueTangent()))));
-        return Math.max(0, mean * terms.dot(in.valueTangent()));
+        Scalar sum = terms.dotLater(in.valueTangent());
+        return () -> Math.max(0, mean * sum.get());
     }
 
     @Override

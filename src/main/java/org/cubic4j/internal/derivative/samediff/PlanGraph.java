@@ -11,7 +11,6 @@ import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
@@ -20,7 +19,7 @@ import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.WeightLayer;
 
 /** Writes a plan in nodes. A node is read row by row, so it is the transpose of the plan's matrix. */
-final class PlanGraph {
+final class PlanGraph implements Op.Visitor<Node> {
     private final Plan plan;
     private final Map<Op.Lookup, List<Integer>> rowsLookedUp;
     private final Vector allParameters;
@@ -59,7 +58,7 @@ final class PlanGraph {
     }
 
     LossGraph graph() {
-        plan.ops().forEach(op -> buffers.add(Shapes.reshape(write(op), shape(op.out()))));
+        plan.ops().forEach(op -> buffers.add(Shapes.reshape(op.accept(this), shape(op.out()))));
         Node loss = Node.filled(0);
         Node potential = loss;
         for (Plan.Head head : plan.heads()) {
@@ -67,18 +66,23 @@ final class PlanGraph {
             Node labels = of(head.labels());
             Tensor given = head.weights();
             UnaryOperator<Term> weighted = term -> given == null ? term : term.times(of(given));
-            if (head.loss() instanceof Loss.Separable separable) {
-                loss = loss.plus(mean(weighted.apply(separable.value(in, labels))));
-                potential = potential.plus(mean(weighted.apply(separable.potential(in, labels))));
-            } else {
-                Term normaliser = weighted.apply(Shapes.broadcast(in.logSumExp(0), in.shape))
-                        .scaled(1.0 / in.shape[0]);
-                loss = loss.plus(mean(head.loss().value(in.softmax(0), labels)));
-                potential = potential.plus(mean(normaliser.minus(in.times(labels))));
-            }
+            HeadTerms terms = head.loss()
+                    .match(
+                            separable -> new HeadTerms(
+                                    weighted.apply(separable.value(in, labels)),
+                                    weighted.apply(separable.potential(in, labels))),
+                            softmax -> new HeadTerms(
+                                    softmax.value(in.softmax(0), labels),
+                                    weighted.apply(Shapes.broadcast(in.logSumExp(0), in.shape))
+                                            .scaled(1.0 / in.shape[0])
+                                            .minus(in.times(labels))));
+            loss = loss.plus(mean(terms.loss));
+            potential = potential.plus(mean(terms.potential));
         }
         return new LossGraph(List.copyOf(parameters.values()), data, loss, potential);
     }
+
+    private record HeadTerms(Term loss, Term potential) {}
 
     private Node mean(Term terms) {
         return Shapes.total((Node) terms).scaled(1.0 / plan.examples());
@@ -101,52 +105,27 @@ final class PlanGraph {
                 shape(tensor));
     }
 
-    private Node write(Op op) {
-        if (op instanceof Op.Source) {
-            data.add(Node.leaf(shape(op.out())));
-            return data.get(data.size() - 1);
-        } else if (op instanceof Op.Lookup lookup) {
-            int[] rows = Objects.requireNonNull(rowsLookedUp.get(lookup)).stream()
-                    .mapToInt(row -> row)
-                    .toArray();
-            return route(weights(lookup.weights()), lookup.route(rows), op.out().length());
-        } else if (op instanceof Op.Move move) {
-            return move.parts().stream()
-                    .map(part -> route(of(part.in()), part.route(), op.out().length())
-                            .scaled(part.weight()))
-                    .reduce(Node::plus)
-                    .orElseThrow();
-        }
-        Node in = of(op.inputs().get(0));
-        if (op instanceof Op.Affine affine) {
-            return affine(affine.weights(), in);
-        } else if (op instanceof Op.Convolution convolution) {
-            Patches patches = convolution.patches();
-            Node unfolded = route(in, patches.route(), Math.toIntExact(patches.entries()));
-            return affine(convolution.weights(), Shapes.reshape(unfolded, patches.columns(), patches.rows()));
-        } else if (op instanceof Op.BatchNorm normalization) {
-            return batchNorm(normalization, in);
-        } else if (op instanceof Op.Apply apply) {
-            return (Node) apply.function().value(in);
-        } else if (op instanceof Op.Product product) {
-            return in.times(of(product.right()));
-        } else if (op instanceof Op.MatrixProduct product) {
-            Node left = Shapes.reshape(in, product.count(), 1, product.depth(), product.rows());
-            return Shapes.sum(
-                    left.times(Shapes.reshape(
-                            of(product.right()), product.count(), product.columns(), product.depth(), 1)),
-                    2);
-        }
-        return op instanceof Op.Softmax ? in.softmax(0) : firstMaximum(in);
+    @Override
+    public Node source(Op.Source op) {
+        data.add(Node.leaf(shape(op.out())));
+        return data.get(data.size() - 1);
     }
 
-    private Node affine(Weights weights, Node in) {
-        WeightLayer layer = weights.layer();
-        Node z = weights(weights).matmul(layer.isTransposed(), in, false);
-        return layer.hasBias() ? z.plus(piece(weights, layer.biasOffset(), layer.outputs(), 1)) : z;
+    @Override
+    public Node affine(Op.Affine op) {
+        return linear(op.weights(), of(op.in()));
     }
 
-    private Node batchNorm(Op.BatchNorm op, Node in) {
+    @Override
+    public Node convolution(Op.Convolution op) {
+        Patches patches = op.patches();
+        Node unfolded = route(of(op.in()), patches.route(), Math.toIntExact(patches.entries()));
+        return linear(op.weights(), Shapes.reshape(unfolded, patches.columns(), patches.rows()));
+    }
+
+    @Override
+    public Node batchNorm(Op.BatchNorm op) {
+        Node in = of(op.in());
         double mean = 1.0 / in.shape[1];
         Node centred = in.minus(Shapes.sum(in, 1).scaled(mean));
         Term variance = Shapes.sum(centred.times(centred), 1).affine(mean, op.epsilon());
@@ -155,6 +134,56 @@ final class PlanGraph {
         Weights shift = op.shift();
         Node scaled = gain == null ? standardised : standardised.times(weights(gain));
         return shift == null ? scaled : scaled.plus(weights(shift));
+    }
+
+    @Override
+    public Node lookup(Op.Lookup op) {
+        int[] rows = Objects.requireNonNull(rowsLookedUp.get(op)).stream()
+                .mapToInt(row -> row)
+                .toArray();
+        return route(weights(op.weights()), op.route(rows), op.out().length());
+    }
+
+    @Override
+    public Node apply(Op.Apply op) {
+        return (Node) op.function().value(of(op.in()));
+    }
+
+    @Override
+    public Node softmax(Op.Softmax op) {
+        return of(op.in()).softmax(0);
+    }
+
+    @Override
+    public Node maximum(Op.Maximum op) {
+        return firstMaximum(of(op.in()));
+    }
+
+    @Override
+    public Node move(Op.Move op) {
+        return op.parts().stream()
+                .map(part ->
+                        route(of(part.in()), part.route(), op.out().length()).scaled(part.weight()))
+                .reduce(Node::plus)
+                .orElseThrow();
+    }
+
+    @Override
+    public Node product(Op.Product op) {
+        return of(op.left()).times(of(op.right()));
+    }
+
+    @Override
+    public Node matrixProduct(Op.MatrixProduct op) {
+        Node left = Shapes.reshape(of(op.left()), op.count(), 1, op.depth(), op.rows());
+        Node right = Shapes.reshape(of(op.right()), op.count(), op.columns(), op.depth(), 1);
+        return Shapes.sum(left.times(right), 2);
+    }
+
+    private Node linear(Weights weights, Node in) {
+        WeightLayer layer = weights.layer();
+        Node z = weights(weights).matmul(layer.isTransposed(), in, false);
+        return layer.hasBias() ? z.plus(piece(weights, layer.biasOffset(), layer.outputs(), 1)) : z;
     }
 
     private static Node firstMaximum(Node in) {

@@ -6,6 +6,7 @@ import java.util.OptionalDouble;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
 import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.ResumableRun;
@@ -55,10 +56,6 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private double lastLoss = Double.POSITIVE_INFINITY;
     private double partLoss;
     private double partWeight;
-    private double slope;
-
-    /** The model along the preconditioned gradient, per unit of the cubic term's norm. */
-    private record Line(double descent, double curvature, StepNorm.Lengths lengths) {}
 
     private record Move(double length, boolean accepted) {}
 
@@ -127,6 +124,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         try (Device.Burst burst = x.device().burst()) {
             S part = samples.forGradient();
             Witness<S> witness = null;
+            Bearings bearings = null;
             try (Expansion expansion = expandAhead(part)) {
                 if (fold(number, expansion, samples)) {
                     if (stalls.hasConvergedAt(
@@ -134,13 +132,13 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                         sum.end(false);
                         return report(number, sum.loss(), sum.gradient.norm(), 0, Optional.of(StopReason.CONVERGED));
                     }
-                    findDirection();
-                    witness = measure(expansion, part);
+                    bearings = findDirection();
+                    witness = measure(expansion, part, bearings);
                 }
             }
-            return witness == null
+            return bearings == null
                     ? retreat(number, part)
-                    : conclude(number, samples.areExact() && sum.isPure(), samples.dataSize(), witness);
+                    : conclude(number, samples.areExact() && sum.isPure(), samples.dataSize(), bearings, witness);
         }
     }
 
@@ -148,8 +146,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     public StepReport descendOnGathered(long number, int dataSize) {
         try (Device.Burst burst = x.device().burst()) {
             momentum.lookAhead(objective, ahead);
-            findDirection();
-            return conclude(number, false, dataSize, null);
+            return conclude(number, false, dataSize, findDirection(), null);
         }
     }
 
@@ -171,8 +168,10 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             metric.learn(expansion, part.size(), noise);
         }
         expansion.gradient(partGradient);
+        Scalar gradientNorm = partGradient.normLater();
+        expansion.requestLosses();
         partLoss = expansion.loss();
-        if (!Double.isFinite(partLoss + partGradient.norm())) {
+        if (!Double.isFinite(partLoss + gradientNorm.get())) {
             return false;
         }
         recovery.sawFiniteLoss();
@@ -189,7 +188,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return true;
     }
 
-    private void findDirection() {
+    private Bearings findDirection() {
         double lossBefore = control.recentLoss();
         control.observe(sum.typicalLoss(), pace.weightOfOneStep());
         metric.prepare(steps, control, sum);
@@ -197,16 +196,19 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         objective.zeroHeldEntries(gradient);
         direction.set(1, recovery.lastSound());
         direction.add(-1, ahead);
-        lags = drift.detects(gradient.dot(direction), lossBefore, control.recentLoss());
-        if (lags) {
-            momentum.shortenMemory();
-        }
+        Scalar retrace = gradient.dotLater(direction);
         metric.precondition(gradient, direction);
-        slope = gradient.dot(direction);
+        return new Bearings(
+                lossBefore,
+                retrace,
+                gradient.dotLater(direction),
+                sum.gradient.normLater(),
+                metric.norm.ofLater(direction));
     }
 
-    private Witness<S> measure(Expansion expansion, S part) {
-        double own = slope > 0 ? expansion.gaussNewton().curvatureAlong(direction) : 0;
+    private Witness<S> measure(Expansion expansion, S part, Bearings bearings) {
+        double own = bearings.curvatureAlong(direction, expansion.gaussNewton());
+        double slope = bearings.slope().get();
         curvature.observe(own, slope, part.size(), sum.examples());
         boolean whole = part.size() == sum.examples() && !gains.areInUse();
         if (isChecked() && gains.areInUse()) {
@@ -220,12 +222,16 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return steps < EARLY_STEPS || steps % STEPS_PER_CHECK == 0 || control.isDoubtful();
     }
 
-    private StepReport conclude(long number, boolean exact, int dataSize, @Nullable Witness<S> witness) {
-        StepNorm.Lengths lengths = metric.norm.of(direction);
-        double size = lengths.weighted();
+    private StepReport conclude(
+            long number, boolean exact, int dataSize, Bearings bearings, @Nullable Witness<S> witness) {
+        lags = drift.detects(bearings.retrace().get(), bearings.lossBefore(), control.recentLoss());
+        if (lags) {
+            momentum.shortenMemory();
+        }
+        double slope = bearings.slope().get();
         // Without noise the steps run at the edge of stability, so a rise in curvature must count at once.
         double along = Math.max(curvature.at(slope), exact && witness != null ? witness.curvature() : 0);
-        Line line = size == 0 ? new Line(0, 0, lengths) : new Line(slope / size, along / (size * size), lengths);
+        Line line = Line.along(slope, along, bearings.lengths().get());
         double loss = sum.unclippedLoss();
         boolean atRest = momentum.isAtRest();
         if (exact) {
@@ -234,7 +240,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             pace.observe(loss, lags);
         }
         momentum.count(exact, control.overfitting());
-        boolean stationary = exact && control.isNegligible(line.descent, line.curvature, loss);
+        boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
         boolean overshot = exact && !atRest && loss > lastLoss;
         lastLoss = loss;
@@ -250,42 +256,35 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         }
         steps++;
         sum.end(true);
-        return new Step(
-                number,
-                sum.loss(),
-                sum.gradient.norm(),
-                rho,
-                move.length,
-                move.accepted,
-                objective.oracleCalls(),
-                Optional.empty());
+        double norm = bearings.gradientNorm().get();
+        long calls = objective.oracleCalls();
+        return new Step(number, sum.loss(), norm, rho, move.length, move.accepted, calls, Optional.empty());
     }
 
     private Move move(Line line, boolean exact, int dataSize, @Nullable Witness<S> witness) {
-        if (!(line.descent > 0 && Double.isFinite(line.descent + line.curvature))) {
+        if (!line.leadsDown()) {
             return new Move(0, false);
         }
-        double best = control.solve(line.descent, line.curvature);
+        double best = control.solve(line.descent(), line.curvature());
         double factor = Math.min(
-                Stride.share(exact, control.explained()) * best / line.lengths.weighted(),
-                stride.limit(steps, momentum.lead(), dataSize) / line.lengths.scaled());
-        factor = Math.min(factor, momentum.lead() * pace.factor(line.lengths.scaled(), sum.parts()));
+                Stride.share(exact, control.explained()) * best / line.lengths().weighted(),
+                stride.limit(steps, momentum.lead(), dataSize) / line.lengths().scaled());
+        factor = Math.min(factor, momentum.lead() * pace.factor(line.lengths().scaled(), sum.parts()));
         if (witness != null && isChecked() && !holds(line, factor, witness)) {
-            return new Move(factor * line.lengths.plain(), false);
+            return new Move(factor * line.lengths().plain(), false);
         }
         momentum.advance(-factor, direction);
         ahead = recovery.exchange(ahead);
-        return new Move(factor * line.lengths.plain(), true);
+        return new Move(factor * line.lengths().plain(), true);
     }
 
     private boolean holds(Line line, double factor, Witness<S> witness) {
-        double length = factor * line.lengths.weighted();
+        double length = factor * line.lengths().weighted();
         Vector trial = partGradient;
         trial.set(1, ahead);
         trial.add(-factor, direction);
-        double modelled = length * (line.descent - length * line.curvature / 2);
-        double after = witness.lossAfter(objective.unclippedLoss(trial, witness.part()), factor, modelled);
-        return control.judge(witness.loss(), after, control.promise(line.descent, line.curvature, length));
+        double after = witness.lossAfter(objective.unclippedLoss(trial, witness.part()), factor, line.decrease(length));
+        return control.judge(witness.loss(), after, control.promise(line.descent(), line.curvature(), length));
     }
 
     /** Tells whether the last step found that the run lags behind a problem that moves. */

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -42,7 +43,9 @@ final class NormalizationGains {
     }
 
     private double[] norms(Vector v) {
-        return layers.stream().mapToDouble(layer -> layer.of(v).norm()).toArray();
+        List<Scalar> norms =
+                layers.stream().map(layer -> layer.of(v).normLater()).toList();
+        return norms.stream().mapToDouble(Scalar::get).toArray();
     }
 
     boolean areInUse() {

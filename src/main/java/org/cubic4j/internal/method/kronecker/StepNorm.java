@@ -2,7 +2,9 @@ package org.cubic4j.internal.method.kronecker;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.kronecker.KroneckerPreconditioner.Sizes;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -74,12 +76,24 @@ final class StepNorm {
     }
 
     Lengths of(Vector v) {
+        return ofLater(v).get();
+    }
+
+    /** Starts to measure a vector. The norm must not adapt before the result is read. */
+    Supplier<Lengths> ofLater(Vector v) {
+        List<Scalar> squares = layers.stream()
+                .map(layer -> layer.of(v))
+                .map(part -> part.dotLater(part))
+                .toList();
+        return () -> lengths(squares);
+    }
+
+    private Lengths lengths(List<Scalar> squares) {
         double plain = 0;
         double scaled = 0;
         double weighted = 0;
         for (int i = 0; i < layers.size(); i++) {
-            Vector part = layers.get(i).of(v);
-            double square = part.dot(part);
+            double square = squares.get(i).get();
             plain += square;
             scaled += square / (scales[i] * scales[i]);
             weighted += square * weight(i);
@@ -88,9 +102,12 @@ final class StepNorm {
     }
 
     double dot(Vector u, Vector v) {
-        return IntStream.range(0, layers.size())
-                .mapToDouble(
-                        i -> weight(i) * layers.get(i).of(u).dot(layers.get(i).of(v)))
-                .sum();
+        return Scalar.sum(IntStream.range(0, layers.size())
+                        .mapToObj(i -> layers.get(i)
+                                .of(u)
+                                .dotLater(layers.get(i).of(v))
+                                .times(weight(i)))
+                        .toList())
+                .get();
     }
 }

@@ -151,7 +151,7 @@ final class OutputRules {
                         given == null ? tracer.filled(1, z.sizes()) : tracer.constant(i -> given[i], z.sizes()),
                         mask);
         Loss loss = loss(z.size(1));
-        if (loss instanceof Loss.Separable) {
+        if (loss.match(separable -> true, softmax -> false)) {
             tracer.add(new Plan.Head(loss, activation.apply(tracer, z), labels, weights));
         } else if (weights == null) {
             tracer.add(new Plan.Head(loss, z, labels, null));

@@ -18,6 +18,8 @@ public sealed interface Op {
 
     List<Tensor> inputs();
 
+    <R> R accept(Visitor<R> visitor);
+
     /** The parameters that it reads. */
     default List<Weights> parameters() {
         return List.of();
@@ -28,6 +30,31 @@ public sealed interface Op {
                 .filter(Weights::trained)
                 .map(Weights::layer)
                 .toList();
+    }
+
+    /** A case for each operation, so that a new one does not compile until every engine knows it. */
+    interface Visitor<R> {
+        R source(Source op);
+
+        R affine(Affine op);
+
+        R convolution(Convolution op);
+
+        R batchNorm(BatchNorm op);
+
+        R lookup(Lookup op);
+
+        R apply(Apply op);
+
+        R softmax(Softmax op);
+
+        R maximum(Maximum op);
+
+        R move(Move op);
+
+        R product(Product op);
+
+        R matrixProduct(MatrixProduct op);
     }
 
     /** Writes a source's entries. */
@@ -42,6 +69,11 @@ public sealed interface Op {
      */
     record Source(Tensor out, Filler filler, boolean constant) implements Op {
         @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.source(this);
+        }
+
+        @Override
         public List<Tensor> inputs() {
             return List.of();
         }
@@ -49,6 +81,11 @@ public sealed interface Op {
 
     /** out = in W + b, with both read as matrices. */
     record Affine(Tensor out, Tensor in, Weights weights) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.affine(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return List.of(in);
@@ -62,6 +99,11 @@ public sealed interface Op {
 
     /** An {@link Affine} on the input's patches. */
     record Convolution(Tensor out, Tensor in, Patches patches, Weights weights) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.convolution(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return List.of(in);
@@ -81,6 +123,11 @@ public sealed interface Op {
             @Nullable Weights gain,
             @Nullable Weights shift) implements Op {
         @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.batchNorm(this);
+        }
+
+        @Override
         public List<Tensor> inputs() {
             return List.of(in);
         }
@@ -93,6 +140,11 @@ public sealed interface Op {
 
     /** Each row of {@code out}, read as a matrix, is the row of W that the same entry of {@code indices} names. */
     record Lookup(Tensor out, Tensor indices, Weights weights, String place) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.lookup(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return List.of(indices);
@@ -125,6 +177,11 @@ public sealed interface Op {
     /** An element-wise function. */
     record Apply(Tensor out, Tensor in, Pointwise function) implements Op {
         @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.apply(this);
+        }
+
+        @Override
         public List<Tensor> inputs() {
             return List.of(in);
         }
@@ -132,6 +189,11 @@ public sealed interface Op {
 
     /** Softmax along axis 1. */
     record Softmax(Tensor out, Tensor in) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.softmax(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return List.of(in);
@@ -141,6 +203,11 @@ public sealed interface Op {
     /** The maximum along axis 1. The first of equal entries counts. */
     record Maximum(Tensor out, Tensor in) implements Op {
         @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.maximum(this);
+        }
+
+        @Override
         public List<Tensor> inputs() {
             return List.of(in);
         }
@@ -148,6 +215,11 @@ public sealed interface Op {
 
     /** A weighted sum of routed tensors. */
     record Move(Tensor out, List<Part> parts) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.move(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return parts.stream().map(Part::in).toList();
@@ -160,6 +232,11 @@ public sealed interface Op {
     /** The element-wise product. */
     record Product(Tensor out, Tensor left, Tensor right) implements Op {
         @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.product(this);
+        }
+
+        @Override
         public List<Tensor> inputs() {
             return List.of(left, right);
         }
@@ -170,6 +247,11 @@ public sealed interface Op {
      */
     record MatrixProduct(Tensor out, Tensor left, Tensor right, int count, int rows, int depth, int columns)
             implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.matrixProduct(this);
+        }
+
         @Override
         public List<Tensor> inputs() {
             return List.of(left, right);
