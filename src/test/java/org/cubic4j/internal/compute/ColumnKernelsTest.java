@@ -19,7 +19,8 @@ class ColumnKernelsTest {
     @MethodSource(KERNELS)
     void aFormulaReadsAndSumsByColumn(Device device) {
         // Examples, positions and columns.
-        for (int[] shape : new int[][] {{1, 1, 1}, {1, 1, 3}, {4, 1, 3}, {3, 5, 1}, {7, 601, 5}, {1500, 2, 3}}) {
+        int[][] shapes = {{1, 1, 1}, {1, 1, 3}, {4, 1, 3}, {3, 5, 1}, {7, 601, 5}, {1500, 2, 3}, {300, 50, 2}};
+        for (int[] shape : shapes) {
             int examples = shape[0];
             int rows = examples * shape[1];
             int columns = shape[2];
@@ -27,25 +28,30 @@ class ColumnKernelsTest {
             Matrix factors = matrix(device, 2, 1, columns);
             Matrix out = matrix(device, 3, rows, columns);
             Matrix totals = matrix(device, 4, 1, columns);
+            Matrix plainTotals = matrix(device, 6, 1, columns);
             Matrix ofExamples = matrix(device, 5, examples, columns);
             device.mapColumns(rows, columns, at -> {
                 Term scaled = at.read(in).times(at.readPerColumn(factors));
                 at.writeSums(totals, scaled.squared());
-                at.writeSums(ofExamples, at.read(in));
+                at.writeSums(plainTotals, at.read(in).abs());
                 at.write(out, scaled);
             });
+            device.mapColumns(rows, columns, at -> at.writeSums(ofExamples, at.read(in)));
             double[] x = in.toArray();
             double[] f = factors.toArray();
             double[] scaled = new double[x.length];
             double[] squares = new double[columns];
+            double[] sizes = new double[columns];
             double[] sums = new double[examples * columns];
             for (int i = 0; i < x.length; i++) {
                 scaled[i] = x[i] * f[i / rows];
                 squares[i / rows] += scaled[i] * scaled[i];
+                sizes[i / rows] += Math.abs(x[i]);
                 sums[i / rows * examples + i % examples] += x[i];
             }
             assertThat(error(out, scaled, 1)).isLessThan(device.epsilon());
             assertThat(error(totals, squares, 1)).isLessThan(100 * device.epsilon());
+            assertThat(error(plainTotals, sizes, 1)).isLessThan(100 * device.epsilon());
             assertThat(error(ofExamples, sums, 1)).isLessThan(100 * device.epsilon());
         }
     }

@@ -9,11 +9,13 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.compute.Device.Form;
-import org.cubic4j.internal.compute.cpu.CpuDevice;
+import org.cubic4j.internal.compute.cuda.StandIn;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,26 +25,32 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
-/** Every kernel of both sets, in both precisions, against plain Java loops. */
+/** Every kernel of every device, in both precisions, against plain Java loops. */
 @Tag("threads")
 public class DeviceContractTest {
     // Large enough to be split across threads, and no multiple of any block size.
     private static final int LONG = 40_003;
 
     public static Stream<Device> device() {
-        return Stream.of(DataType.FLOAT, DataType.DOUBLE)
-                .flatMap(type -> Stream.of(new CpuDevice(type), new Nd4jDevice(type)));
+        return Stream.of(Backend.values())
+                .filter(backend -> backend != Backend.CUDA || StandIn.isAvailable())
+                .flatMap(
+                        backend -> Stream.of(DataType.FLOAT, DataType.DOUBLE).map(type -> Devices.open(backend, type)));
     }
 
     // A window at an odd offset, as a layer's weights are.
     public static Matrix matrix(Device device, long seed, int rows, int columns) {
-        return device.host()
-                .wrap(Nets.normal(seed, rows * columns + 5).castTo(device.dataType()))
-                .window(3, rows, columns);
+        return vector(device, Nets.normal(seed, rows * columns + 5)).window(3, rows, columns);
     }
 
-    private static double[] entries(Vector x) {
-        return HostDevice.view(x).dup().data().asDouble();
+    private static Vector vector(Device device, INDArray entries) {
+        Mirror mirror = device.mirror(device.host().wrap(entries.castTo(device.dataType())));
+        mirror.toDevice();
+        return mirror.onDevice();
+    }
+
+    private static void spoil(Vector x) {
+        x.setEntries(DoubleStream.generate(() -> Double.NaN).limit(x.length()).toArray());
     }
 
     @ParameterizedTest
@@ -51,8 +59,8 @@ public class DeviceContractTest {
         for (int length : new int[] {1, 7, LONG}) {
             Vector x = matrix(device, 1, length, 1);
             Vector y = matrix(device, 2, length, 1);
-            double[] a = entries(x);
-            double[] b = entries(y);
+            double[] a = x.toArray();
+            double[] b = y.toArray();
             double tolerance = 10 * device.epsilon();
             assertThat(x.dot(y))
                     .isCloseTo(
@@ -62,15 +70,15 @@ public class DeviceContractTest {
                             within(tolerance * length));
             assertThat(device.sum(x)).isCloseTo(Arrays.stream(a).sum(), within(tolerance * length));
             device.combine(0.3, x, -0.7, y);
-            assertThat(entries(y))
+            assertThat(y.toArray())
                     .containsExactly(
                             IntStream.range(0, length)
                                     .mapToDouble(i -> 0.3 * a[i] - 0.7 * b[i])
                                     .toArray(),
                             within(tolerance));
-            HostDevice.view(y).assign(Double.NaN);
+            spoil(y);
             y.set(1, x);
-            assertThat(entries(y)).containsExactly(a);
+            assertThat(y.toArray()).containsExactly(a);
             y.scale(Double.NaN);
             assertThat(y.norm()).isNaN();
         }
@@ -84,7 +92,7 @@ public class DeviceContractTest {
             Route route = Route.gathering(grain, origins.length, cell -> origins[cell]);
             Vector few = matrix(device, 1, grain, 20);
             Vector many = matrix(device, 2, grain, origins.length);
-            double[] start = entries(few);
+            double[] start = few.toArray();
             double[] gathered = new double[many.length()];
             double[] summed = start.clone();
             for (int i = 0; i < gathered.length; i++) {
@@ -93,11 +101,11 @@ public class DeviceContractTest {
                     summed[origins[i / grain] * grain + i % grain] += gathered[i] / 2;
                 }
             }
-            HostDevice.view(many).assign(Double.NaN);
+            spoil(many);
             device.route(route, 1, few, false, many);
-            assertThat(entries(many)).containsExactly(gathered);
+            assertThat(many.toArray()).containsExactly(gathered);
             device.route(route.reversed(), 0.5, many, true, few);
-            assertThat(entries(few)).containsExactly(summed, within(100 * device.epsilon()));
+            assertThat(few.toArray()).containsExactly(summed, within(100 * device.epsilon()));
         }
     }
 
@@ -114,8 +122,8 @@ public class DeviceContractTest {
     private static void checkProduct(Device device, Form form, int m, int n, int k) {
         Matrix a = form == Form.AT_B ? matrix(device, 1, k, m) : matrix(device, 1, m, k);
         Matrix b = form == Form.A_BT ? matrix(device, 2, n, k) : matrix(device, 2, k, n);
-        double[] left = entries(a);
-        double[] right = entries(b);
+        double[] left = a.toArray();
+        double[] right = b.toArray();
         double[] twice = new double[m * n];
         for (int i = 0; i < m; i++) {
             for (int j = 0; j < n; j++) {
@@ -127,10 +135,10 @@ public class DeviceContractTest {
             }
         }
         Matrix c = matrix(device, 3, m, n);
-        HostDevice.view(c).assign(Double.NaN);
+        spoil(c);
         device.multiply(form, a, b, 0, c);
         device.multiply(form, a, b, 1, c);
-        assertThat(entries(c))
+        assertThat(c.toArray())
                 .as("%s %d %d %d", form, m, n, k)
                 .containsExactly(twice, within(20 * k * device.epsilon()));
     }
@@ -138,11 +146,11 @@ public class DeviceContractTest {
     @ParameterizedTest
     @MethodSource("device")
     void functionsKeepTheirRelativeAccuracy(Device device) {
-        Vector x = device.host()
-                .wrap(Nd4j.createFromArray(IntStream.range(0, LONG)
-                                .mapToDouble(i -> (i - LONG / 2) / 250.0)
-                                .toArray())
-                        .castTo(device.dataType()));
+        Vector x = vector(
+                device,
+                Nd4j.createFromArray(IntStream.range(0, LONG)
+                        .mapToDouble(i -> (i - LONG / 2) / 250.0)
+                        .toArray()));
         checkFunction(x, Term::exp, Math::exp);
         // Shifted, since near 0 ND4J's tanh is accurate only in absolute terms.
         checkFunction(x, z -> z.tanh().shifted(2), z -> Math.tanh(z) + 2);
@@ -157,8 +165,8 @@ public class DeviceContractTest {
     private static void checkFunction(Vector x, UnaryOperator<Term> formula, DoubleUnaryOperator exact) {
         try (Vector y = x.zerosLike()) {
             x.device().map(x.length(), at -> at.write(y, formula.apply(at.read(x))));
-            double[] in = entries(x);
-            double[] out = entries(y);
+            double[] in = x.toArray();
+            double[] out = y.toArray();
             double worst = IntStream.range(0, in.length)
                     .mapToDouble(i -> Math.abs(out[i] - exact.applyAsDouble(in[i]))
                             / Math.max(1e-300, Math.abs(exact.applyAsDouble(in[i]))))
@@ -171,29 +179,26 @@ public class DeviceContractTest {
     @ParameterizedTest
     @MethodSource("device")
     void extremeArgumentsSaturateAndNanStaysNan(Device device) {
-        Vector x =
-                device.host().wrap(Nd4j.createFromArray(-1e4, 1e4, Double.NaN).castTo(device.dataType()));
+        Vector x = vector(device, Nd4j.createFromArray(-1e4, 1e4, Double.NaN));
         try (Vector y = x.zerosLike()) {
             device.map(3, at -> at.write(y, at.read(x).softplus()));
-            assertThat(Arrays.toString(entries(y))).isEqualTo("[0.0, 10000.0, NaN]");
+            assertThat(Arrays.toString(y.toArray())).isEqualTo("[0.0, 10000.0, NaN]");
             device.map(3, at -> at.write(y, at.read(x).sigmoid()));
-            assertThat(Arrays.copyOf(entries(y), 2)).containsExactly(new double[] {0, 1}, within(1e-30));
+            assertThat(Arrays.copyOf(y.toArray(), 2)).containsExactly(new double[] {0, 1}, within(1e-30));
         }
     }
 
     @ParameterizedTest
     @MethodSource("device")
     void rowReductions(Device device) {
-        Matrix in = device.host()
-                .wrap(Nd4j.createFromArray(1.0, -5, 3, -2, 2, -4).castTo(device.dataType()))
-                .window(0, 2, 3);
+        Matrix in = vector(device, Nd4j.createFromArray(1.0, -5, 3, -2, 2, -4)).window(0, 2, 3);
         try (Matrix out = device.matrix(2, 3)) {
             device.spreadRowSums(in, out);
-            assertThat(entries(out)).containsExactly(6, -11, 6, -11, 6, -11);
+            assertThat(out.toArray()).containsExactly(6, -11, 6, -11, 6, -11);
             device.spreadRowMaxima(in, out);
-            assertThat(entries(out)).containsExactly(3, -2, 3, -2, 3, -2);
+            assertThat(out.toArray()).containsExactly(3, -2, 3, -2, 3, -2);
             device.scaleRows(in.columns(0, 1), out);
-            assertThat(entries(out)).containsExactly(3, 10, 3, 10, 3, 10);
+            assertThat(out.toArray()).containsExactly(3, 10, 3, 10, 3, 10);
         }
     }
 
@@ -207,7 +212,7 @@ public class DeviceContractTest {
                 List.of(inner, inner.dup('c'), inner.dup('f'), inner.castTo(DataType.INT32), rowsOfLarger)) {
             try (Matrix target = device.matrix(3, 2)) {
                 device.load(source, target);
-                assertThat(entries(target)).containsExactly(8, 14, 20, 9, 15, 21);
+                assertThat(target.toArray()).containsExactly(8, 14, 20, 9, 15, 21);
             }
             INDArray picked = Nd4j.create(device.dataType(), 3, 2);
             device.host().copyRows(source, new int[] {2, 0}, picked, 1);
@@ -233,13 +238,13 @@ public class DeviceContractTest {
                 Vector reference = new Nd4jDevice(DataType.DOUBLE).vector(LONG)) {
             device.fillGaussian(5, x);
             reference.device().fillGaussian(5, reference);
-            assertThat(entries(x)).containsExactly(entries(reference), within(1e-6));
+            assertThat(x.toArray()).containsExactly(reference.toArray(), within(1e-6));
             assertThat(device.sum(x) / LONG).isCloseTo(0, within(0.02));
             assertThat(x.dot(x) / LONG).isCloseTo(1, within(0.03));
-            assertThat(Arrays.stream(entries(x)).map(z -> z * z * z * z).sum() / LONG)
+            assertThat(Arrays.stream(x.toArray()).map(z -> z * z * z * z).sum() / LONG)
                     .isCloseTo(3, within(0.2));
             reference.device().fillGaussian(6, reference);
-            assertThat(entries(x)[0]).isNotCloseTo(entries(reference)[0], within(1e-6));
+            assertThat(x.toArray()[0]).isNotCloseTo(reference.toArray()[0], within(1e-6));
         }
     }
 

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** The preconditioner's and the pool's kernels, of both sets, against Commons Math. */
+/** The preconditioner's and the pool's kernels, of every device, against Commons Math. */
 class FactorKernelsTest {
     private static final String KERNELS = "org.cubic4j.internal.compute.DeviceContractTest#device";
 
@@ -50,6 +50,22 @@ class FactorKernelsTest {
             assertThat(device.invert(List.of(indefinite, c))).containsExactly(indefinite);
             assertClose(read(c), MatrixUtils.inverse(expected), device);
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource(KERNELS)
+    void nanSpoilsAnInverseUnlessItLiesAboveTheDiagonal(Device device) {
+        Matrix broken = device.matrix(2, 2);
+        Matrix sound = device.matrix(2, 2);
+        broken.setEntries(new double[] {4, Double.NaN, 0, 4});
+        sound.setEntries(new double[] {4, 0, Double.NaN, 16});
+
+        List<Matrix> refused = device.invert(List.of(broken, sound));
+
+        // Neither OpenBLAS nor cuSOLVER reports a NaN.
+        assertThat(refused.contains(broken) || Double.isNaN(broken.norm())).isTrue();
+        assertThat(refused).doesNotContain(sound);
+        assertThat(sound.toArray()).containsExactly(new double[] {0.25, 0, 0, 0.0625}, within(device.epsilon()));
     }
 
     @ParameterizedTest

@@ -6,6 +6,7 @@ import static org.cubic4j.internal.compute.DeviceContractTest.matrix;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.compute.Convolver;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.DeviceContractTest;
@@ -18,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Both convolvers, in both precisions, against plain Java loops. */
+/** Both convolvers, on every device and in both precisions, against plain Java loops. */
 @Tag("threads")
 public class ConvolverTest {
     private static final int TAPS = 5;
@@ -60,10 +61,10 @@ public class ConvolverTest {
         // These take several tiles, which end within a position.
         List<Case> large =
                 List.of(new Case(7, 13, 601, 2, false), new Case(37, 11, 150, 1, true), new Case(2003, 4, 6, 1, false));
-        return DeviceContractTest.device()
-                .flatMap(device -> Stream.concat(
-                                small.stream(), device instanceof CpuDevice ? large.stream() : Stream.empty())
-                        .map(shape -> Arguments.of(shape, device)));
+        return Stream.concat(small.stream(), large.stream())
+                .flatMap(shape -> DeviceContractTest.device()
+                        .filter(device -> small.contains(shape) || device.backend() != Backend.ND4J)
+                        .map(device -> Arguments.of(shape, device)));
     }
 
     @ParameterizedTest
@@ -99,7 +100,7 @@ public class ConvolverTest {
         }
         TiledConvolver inThirds = inThirds(device);
         RoutedConvolver inGroups = new RoutedConvolver(device, (int) patches.entries() / 3);
-        try (device) {
+        try {
             for (Convolver convolver : List.of(device.convolver(), device instanceof CpuDevice ? inThirds : inGroups)) {
                 check(adjoint, result, (adds, out) -> convolver.convolve(patches, image, weights, adds, out));
                 check(image, ofImage, (adds, out) -> convolver.backToImage(patches, adjoint, weights, adds, out));
@@ -110,9 +111,10 @@ public class ConvolverTest {
                     assertThat(error(some, lastRows, 1)).isZero();
                 }
             }
+        } finally {
+            inThirds.close();
+            inGroups.close();
         }
-        inThirds.close();
-        inGroups.close();
     }
 
     /** Cuts its work as for three cores, however many there are. */

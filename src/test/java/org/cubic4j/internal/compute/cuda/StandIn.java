@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import java.io.IOException;
+import org.opentest4j.TestAbortedException;
 
 /** The libraries of scripts/cuda-double, which the tests take for a card. */
 public final class StandIn {
@@ -22,6 +23,16 @@ public final class StandIn {
         String standInFailedCall();
 
         void standInReset();
+    }
+
+    /** Tells whether {@link #require} would go on, for tests that have other devices to run on. */
+    public static boolean isAvailable() {
+        try {
+            require();
+            return true;
+        } catch (TestAbortedException e) {
+            return false;
+        }
     }
 
     /** Builds the libraries where the binding looks for them, or skips the test if that takes a missing compiler. */
