@@ -1,9 +1,11 @@
 // The card's state, and the functions by which tests read and set it. Each control also starts from the environment
 // variable of its name after CUBIC4J_STAND_IN_, as in CUBIC4J_STAND_IN_DRIVER_VERSION=11080.
 #include <dlfcn.h>
+#include <pthread.h>
 
 #include <cstdlib>
 #include <cstring>
+#include <optional>
 
 #include "stand_in.h"
 
@@ -24,6 +26,8 @@ const struct {
     {"VISIBLE_DEVICES", &Controls::visibleDevices},
     {"TOTAL_BYTES", &Controls::totalBytes},
     {"FAIL_CALL", &Controls::failCall},
+    {"SPOIL_CAPTURES", &Controls::spoilCaptures},
+    {"CAPTURES_SPOILED", &Controls::capturesSpoiled},
     {"STICKY_ERROR", &Controls::stickyError},
     {"BYTES_IN_USE", &Controls::bytesInUse},
     {"PINNED_BYTES", &Controls::pinnedBytes},
@@ -44,6 +48,8 @@ const struct {
 
 std::mutex cardLock;
 const char* failedCall = "";
+// A cleaner's calls must not use up the count.
+std::optional<pthread_t> failingThread;
 thread_local Handle current = 0;
 
 Controls fromEnvironment() {
@@ -74,7 +80,8 @@ int64_t* named(const char* name) {
 
 Call::Call(const char* name) : lock(cardLock) {
     controls.calls++;
-    if (controls.failCall > 0 && --controls.failCall == 0) {
+    bool counts = !failingThread || pthread_equal(*failingThread, pthread_self());
+    if (counts && controls.failCall > 0 && --controls.failCall == 0) {
         fails = true;
         failedCall = name;
     }
@@ -114,6 +121,9 @@ extern "C" int standInSet(const char* name, int64_t value) {
     if (control) {
         *control = value;
     }
+    if (control == &controls.failCall) {
+        failingThread = pthread_self();
+    }
     return control != nullptr;
 }
 
@@ -130,7 +140,7 @@ extern "C" void standInReset() {
         dropAllWork();
     }
     controls.stickyError = SUCCESS;
-    controls.failCall = 0;
+    controls.failCall = controls.spoilCaptures = 0;
     failedCall = "";
     for (auto setting : {&Controls::driverVersion, &Controls::nvrtcVersion, &Controls::capability,
                          &Controls::visibleDevices, &Controls::totalBytes}) {

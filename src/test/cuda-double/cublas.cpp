@@ -102,9 +102,10 @@ int cublasCreate_v2(Handle* handle) {
     return OK;
 }
 
+// This waits for the whole card.
 int cublasDestroy_v2(Handle handle) {
     ENTER();
-    if (refuseInAnyCapture() != SUCCESS || release(blas->own) != SUCCESS) {
+    if (refuseInEveryCapture() != SUCCESS || release(blas->own) != SUCCESS) {
         return INTERNAL;
     }
     handles.remove(handle);

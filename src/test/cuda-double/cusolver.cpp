@@ -8,7 +8,7 @@ using namespace stand_in;
 
 namespace {
 
-enum Status { OK = 0, UNINITIALIZED = 1, ALLOC_FAILED = 2, BAD_VALUE = 3, EXECUTION_FAILED = 6, INTERNAL = 7 };
+enum Status { OK = 0, UNINITIALIZED = 1, BAD_VALUE = 3, EXECUTION_FAILED = 6, INTERNAL = 7 };
 enum Fill { LOWER, UPPER };
 enum Routine { POTRF, POTRI };
 
@@ -94,8 +94,9 @@ int cusolverDnCreate(Handle* handle) {
         return UNINITIALIZED;
     }
     Solver solver{};
+    // As the real one is known to, although it has a status for this.
     if (allocate(&solver.own, HANDLE_BYTES) != SUCCESS) {
-        return ALLOC_FAILED;
+        return INTERNAL;
     }
     *handle = handles.add(solver);
     return OK;
@@ -103,7 +104,7 @@ int cusolverDnCreate(Handle* handle) {
 
 int cusolverDnDestroy(Handle handle) {
     ENTER();
-    if (refuseInAnyCapture() != SUCCESS || release(solver->own) != SUCCESS) {
+    if (refuseInEveryCapture() != SUCCESS || release(solver->own) != SUCCESS) {
         return INTERNAL;
     }
     handles.remove(handle);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
+#include <utility>
 
 #include "stand_in.h"
 
@@ -228,10 +229,11 @@ int cuStreamEndCapture(Handle stream, Handle* graph) {
     REQUIRE(contextState());
     REQUIRE(valid(graph));
     // A capture ends even if it fails.
+    REQUIRE(endCapture(stream, graph));
     if (call.fails) {
-        refuseInCapture(stream);
+        destroyGraph(std::exchange(*graph, 0));
     }
-    return endCapture(stream, graph);
+    return call.fails ? UNKNOWN : SUCCESS;
 }
 
 int cuGraphInstantiateWithFlags(Handle* executable, Handle graph, unsigned long long flags) {

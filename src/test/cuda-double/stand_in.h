@@ -48,8 +48,10 @@ enum Result {
 struct Controls {
     int64_t driverVersion = 13000, nvrtcVersion = 13000, capability = 90, visibleDevices = 1;
     int64_t totalBytes = int64_t{8} << 30;
-    // The call that fails, counted from 1 for the next, or 0 for none.
+    // The call that fails, counted from 1 for the next, or 0 for none. If a thread set it, only its calls count.
     int64_t failCall = 0;
+    // How many of the next captures to spoil, as another library may, and how many have ended spoiled.
+    int64_t spoilCaptures = 0, capturesSpoiled = 0;
     int64_t stickyError = 0;
     int64_t bytesInUse = 0, pinnedBytes = 0, handles = 0;
     int64_t calls = 0, synchronisations = 0, allocations = 0, compilations = 0;
@@ -142,6 +144,8 @@ bool isCapturing(Handle stream);
 Result refuseInCapture(Handle stream);
 // The same for a call such as an allocation, which is unsafe for any stream that this thread captures.
 Result refuseInAnyCapture();
+// The same for a wait for the whole card, which no capture on any thread survives.
+Result refuseInEveryCapture();
 Result instantiate(Handle graph, Handle* executable);
 Result launchGraph(Handle executable, Handle stream);
 Result destroyGraph(Handle graph);

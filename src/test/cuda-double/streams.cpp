@@ -109,7 +109,8 @@ Result beginCapture(Handle handle, int mode) {
     if (stream->capture) {
         return ILLEGAL_STATE;
     }
-    stream->capture.reset(new Capture{mode, pthread_self(), false, {}});
+    stream->capture.reset(new Capture{mode, pthread_self(), controls.spoilCaptures > 0, {}});
+    controls.spoilCaptures -= stream->capture->isSpoiled;
     return SUCCESS;
 }
 
@@ -124,6 +125,7 @@ Result endCapture(Handle handle, Handle* graph) {
         return STREAM_CAPTURE_WRONG_THREAD;
     }
     if (capture->isSpoiled) {
+        controls.capturesSpoiled++;
         return STREAM_CAPTURE_INVALIDATED;
     }
     *graph = graphs.add(std::make_shared<Works>(std::move(capture->works)));
@@ -148,6 +150,16 @@ Result refuseInAnyCapture() {
         Capture* capture = stream.capture.get();
         if (capture && capture->mode != RELAXED
                 && (capture->mode == GLOBAL || pthread_equal(capture->thread, pthread_self()))) {
+            result = refuseInCapture(handle);
+        }
+    }
+    return result;
+}
+
+Result refuseInEveryCapture() {
+    Result result = SUCCESS;
+    for (auto& [handle, stream] : streams.objects) {
+        if (stream.capture) {
             result = refuseInCapture(handle);
         }
     }

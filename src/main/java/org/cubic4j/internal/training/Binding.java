@@ -99,9 +99,14 @@ final class Binding implements AutoCloseable {
         };
     }
 
-    /** Refuses unless the state fits in the memory budget. */
+    /** Closes this and refuses, unless the state fits in the memory budget. */
     void requireMemory() {
-        budgetFor(engines.expected());
+        try {
+            budgetFor(engines.expected());
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
     }
 
     /** The most entries that the saved state can take on the present engine. */

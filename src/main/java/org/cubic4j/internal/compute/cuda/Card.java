@@ -18,6 +18,9 @@ final class Card {
     final Driver driver;
     final Toolkit toolkit;
     final String name;
+    /** Held to capture a graph, and to free anything: that may wait for the whole card, which spoils any capture. */
+    final Object captureLock = new Object();
+
     private final long context;
     private final KernelCompiler compiler;
     private final Map<String, Long> modules = new ConcurrentHashMap<>();

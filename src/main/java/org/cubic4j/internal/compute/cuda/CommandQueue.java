@@ -27,9 +27,7 @@ final class CommandQueue {
         this.stream = stream;
         staging = new Staging(stream);
         graphs = new Graphs(stream, new Launcher(stream, type));
-        table = stream.allocate(TABLE_BYTES)
-                .orElseThrow(() -> Card.full("to start"))
-                .address();
+        table = stream.require(TABLE_BYTES, "to start").address();
     }
 
     /** Returns room on the heap, in the card's byte order. */

@@ -113,7 +113,7 @@ public final class CudaDevice implements Device {
     @Override
     public void requireRoom(String purpose, long bytes) {
         if (bytes > allocatableBytes()) {
-            CudaStream.collectDropped();
+            Holdings.collectDropped();
         }
         long free = allocatableBytes();
         if (bytes > free) {

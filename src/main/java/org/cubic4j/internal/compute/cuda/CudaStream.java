@@ -1,7 +1,6 @@
 package org.cubic4j.internal.compute.cuda;
 
 import com.sun.jna.Pointer;
-import java.lang.ref.Cleaner;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Optional;
@@ -12,14 +11,10 @@ import org.cubic4j.internal.compute.DeviceException;
  * freed. The methods are synchronized so that it stays reachable while they run.
  */
 final class CudaStream {
-    private static final Cleaner CLEANER = Cleaner.create();
-    private static final long MILLIS_FOR_CLEANER = 200;
-
     final Card card;
     final long handle;
     private final Driver driver;
     private final Holdings holdings;
-    private final Cleaner.Cleanable cleanable;
     private long waits;
     private boolean closed;
 
@@ -37,14 +32,10 @@ final class CudaStream {
         // The default stream could not be captured.
         card.check(driver.cuStreamCreate(created, Driver.CU_STREAM_NON_BLOCKING), "cuStreamCreate");
         long stream = created[0];
-        Holdings held = new Holdings(card);
-        held.hold(() -> card.check(card.driver.cuStreamDestroy_v2(stream), "cuStreamDestroy"));
         handle = stream;
-        holdings = held;
-        cleanable = CLEANER.register(
-                this,
-                () -> held.releaseAll(
-                        () -> card.check(card.driver.cuStreamSynchronize(stream), "cuStreamSynchronize")));
+        holdings = Holdings.of(
+                this, card, () -> card.check(card.driver.cuStreamSynchronize(stream), "cuStreamSynchronize"));
+        holdings.hold(() -> card.check(card.driver.cuStreamDestroy_v2(stream), "cuStreamDestroy"));
     }
 
     /** Runs calls to the card. */
@@ -84,14 +75,12 @@ final class CudaStream {
                 address[0], bytes, hold(() -> owner.check(owner.driver.cuMemFree_v2(address[0]), "cuMemFree"))));
     }
 
-    /** Lets networks that were dropped give their memory back. */
-    static void collectDropped() {
-        System.gc();
-        try {
-            Thread.sleep(MILLIS_FOR_CLEANER);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+    /** The same, but throws if the card is still full once dropped networks have been collected. */
+    Block require(long bytes, String purpose) {
+        return allocate(bytes).orElseGet(() -> {
+            Holdings.collectDropped();
+            return allocate(bytes).orElseThrow(() -> Card.full(purpose));
+        });
     }
 
     synchronized Pinned pin(int bytes) {
@@ -148,6 +137,6 @@ final class CudaStream {
 
     synchronized void close() {
         closed = true;
-        cleanable.clean();
+        holdings.releaseAll();
     }
 }

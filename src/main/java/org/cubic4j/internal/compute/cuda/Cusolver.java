@@ -6,6 +6,7 @@ import com.sun.jna.Library;
 interface Cusolver extends Library {
     int CUSOLVER_STATUS_SUCCESS = 0;
     int CUSOLVER_STATUS_ALLOC_FAILED = 2;
+    int CUSOLVER_STATUS_INTERNAL_ERROR = 7;
 
     int cusolverDnCreate(long[] handle);
 

@@ -50,7 +50,9 @@ final class Graphs {
             return graph;
         } else if (seenOnce.remove(commands.hashCode())) {
             graph = capture(commands);
-            graphs.put(commands, graph);
+            if (graph != null) {
+                graphs.put(commands, graph);
+            }
             if (graphs.size() > MOST_GRAPHS) {
                 Iterator<Graph> oldest = graphs.values().iterator();
                 // The driver lets a launch of it finish.
@@ -65,28 +67,49 @@ final class Graphs {
         return null;
     }
 
-    private Graph capture(List<Command> commands) {
+    private @Nullable Graph capture(List<Command> commands) {
         Card card = stream.card;
-        long[] graph = new long[1];
+        long graph;
+        synchronized (card.captureLock) {
+            graph = record(commands);
+        }
+        if (graph == 0) {
+            return null;
+        }
         long[] executable = new long[1];
+        int result = card.driver.cuGraphInstantiateWithFlags(executable, graph, 0);
+        int destroyed = card.driver.cuGraphDestroy(graph);
+        card.check(result, "cuGraphInstantiate");
+        Runnable receipt =
+                stream.hold(() -> card.check(card.driver.cuGraphExecDestroy(executable[0]), "cuGraphExecDestroy"));
+        card.check(destroyed, "cuGraphDestroy");
+        return new Graph(executable[0], receipt);
+    }
+
+    // Returns 0 if the capture was spoiled, as it is when another library in the process waits for the whole card.
+    private long record(List<Command> commands) {
+        Card card = stream.card;
         card.check(
                 card.driver.cuStreamBeginCapture_v2(stream.handle, Driver.CU_STREAM_CAPTURE_MODE_THREAD_LOCAL),
                 "cuStreamBeginCapture");
+        RuntimeException failure = null;
         try {
             commands.forEach(launcher::issue);
         } catch (RuntimeException e) {
             // A stream that is left capturing refuses everything else.
-            if (card.driver.cuStreamEndCapture(stream.handle, graph) == Driver.CUDA_SUCCESS) {
+            failure = e;
+        }
+        long[] graph = new long[1];
+        int result = card.driver.cuStreamEndCapture(stream.handle, graph);
+        if (result == Driver.CUDA_ERROR_STREAM_CAPTURE_INVALIDATED) {
+            return 0;
+        } else if (failure != null) {
+            if (result == Driver.CUDA_SUCCESS) {
                 card.check(card.driver.cuGraphDestroy(graph[0]), "cuGraphDestroy");
             }
-            throw e;
+            throw failure;
         }
-        card.check(card.driver.cuStreamEndCapture(stream.handle, graph), "cuStreamEndCapture");
-        int result = card.driver.cuGraphInstantiateWithFlags(executable, graph[0], 0);
-        card.check(card.driver.cuGraphDestroy(graph[0]), "cuGraphDestroy");
-        card.check(result, "cuGraphInstantiate");
-        return new Graph(
-                executable[0],
-                stream.hold(() -> card.check(card.driver.cuGraphExecDestroy(executable[0]), "cuGraphExecDestroy")));
+        card.check(result, "cuStreamEndCapture");
+        return graph[0];
     }
 }

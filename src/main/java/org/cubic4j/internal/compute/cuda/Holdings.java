@@ -1,10 +1,14 @@
 package org.cubic4j.internal.compute.cuda;
 
+import java.lang.ref.Cleaner;
+import java.lang.ref.PhantomReference;
+import java.lang.ref.Reference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.cubic4j.internal.compute.DeviceException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -15,12 +19,32 @@ import org.slf4j.LoggerFactory;
  */
 final class Holdings {
     private static final Logger LOG = LoggerFactory.getLogger(Holdings.class);
+    private static final Cleaner CLEANER = Cleaner.create();
+    private static final Set<Holdings> OPEN = ConcurrentHashMap.newKeySet();
 
     private final Card card;
+    private final Reference<Object> owner;
+    private final Runnable finish;
     private final Set<Runnable> releases = new LinkedHashSet<>();
 
-    Holdings(Card card) {
+    private Holdings(Card card, Object owner, Runnable finish) {
         this.card = card;
+        this.owner = new PhantomReference<>(owner, null);
+        this.finish = finish;
+    }
+
+    /** Returns holdings that are given back when the owner is collected. {@code finish} waits for the card. */
+    static Holdings of(Object owner, Card card, Runnable finish) {
+        Holdings holdings = new Holdings(card, owner, finish);
+        OPEN.add(holdings);
+        CLEANER.register(owner, holdings::releaseAll);
+        return holdings;
+    }
+
+    /** Gives back what dropped networks hold, now and not whenever the cleaner gets to it. */
+    static void collectDropped() {
+        System.gc();
+        OPEN.stream().filter(holdings -> holdings.owner.refersTo(null)).forEach(Holdings::releaseAll);
     }
 
     /** Returns the receipt for {@link #release}. {@code release} must not refer to the device. */
@@ -32,12 +56,15 @@ final class Holdings {
     synchronized void release(Runnable receipt) {
         if (releases.remove(receipt)) {
             card.enter();
-            receipt.run();
+            runBetweenCaptures(receipt);
         }
     }
 
-    /** Gives everything back, the latest first, once the card has done {@code finish}. */
-    synchronized void releaseAll(Runnable finish) {
+    /** Gives everything back, the latest first, once the card is done with it. */
+    synchronized void releaseAll() {
+        if (!OPEN.contains(this)) {
+            return;
+        }
         List<Runnable> all = new ArrayList<>(releases);
         releases.clear();
         all.add(finish);
@@ -45,11 +72,18 @@ final class Holdings {
         Collections.reverse(all);
         for (Runnable release : all) {
             try {
-                release.run();
+                runBetweenCaptures(release);
             } catch (DeviceException e) {
                 // After a fault on the card every call fails, and that must not hide the first error.
                 LOG.debug("Could not free something on the GPU", e);
             }
+        }
+        OPEN.remove(this);
+    }
+
+    private void runBetweenCaptures(Runnable release) {
+        synchronized (card.captureLock) {
+            release.run();
         }
     }
 }

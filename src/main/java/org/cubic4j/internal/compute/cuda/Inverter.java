@@ -89,7 +89,12 @@ final class Inverter {
         if (handle == 0) {
             Cusolver library = cusolver;
             long[] created = new long[1];
-            check(library.cusolverDnCreate(created), "cusolverDnCreate");
+            int status = library.cusolverDnCreate(created);
+            // That is what it says when it finds no room to start in.
+            if (status == Cusolver.CUSOLVER_STATUS_INTERNAL_ERROR) {
+                throw Card.full("for cuSOLVER");
+            }
+            check(status, "cusolverDnCreate");
             queue.stream.hold(() -> check(library.cusolverDnDestroy(created[0]), "cusolverDnDestroy"));
             check(library.cusolverDnSetStream(created[0], queue.stream.handle), "cusolverDnSetStream");
             handle = created[0];

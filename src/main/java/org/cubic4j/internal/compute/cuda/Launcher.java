@@ -2,6 +2,7 @@ package org.cubic4j.internal.compute.cuda;
 
 import com.sun.jna.Memory;
 import com.sun.jna.Pointer;
+import java.lang.ref.Reference;
 import org.cubic4j.internal.compute.Device;
 import org.nd4j.linalg.api.buffer.DataType;
 
@@ -29,9 +30,7 @@ final class Launcher {
         for (long offset = 0; offset < pointers.size(); offset += Long.BYTES) {
             pointers.setLong(offset, Pointer.nativeValue(arguments) + offset);
         }
-        long workspace = stream.allocate(WORKSPACE_BYTES)
-                .orElseThrow(() -> Card.full("for cuBLAS"))
-                .address();
+        long workspace = stream.require(WORKSPACE_BYTES, "for cuBLAS").address();
         long[] created = new long[1];
         check(cublas.cublasCreate_v2(created), "cublasCreate");
         stream.hold(() -> check(library.cublasDestroy_v2(created[0]), "cublasDestroy"));
@@ -59,6 +58,8 @@ final class Launcher {
                             Pointer.nativeValue(pointers),
                             0),
                     "cuLaunchKernel");
+            // The driver got bare addresses, and JNA frees a Memory that is collected.
+            Reference.reachabilityFence(this);
         } else if (command instanceof Command.Product product) {
             check(multiply(product), "cublasGemm");
         } else {

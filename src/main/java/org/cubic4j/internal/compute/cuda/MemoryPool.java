@@ -46,8 +46,7 @@ final class MemoryPool {
 
     private Block allocateAfterTrimming(long bytes) {
         trim();
-        CudaStream.collectDropped();
-        return queue.stream.allocate(bytes).orElseThrow(() -> Card.full("for another " + mebibytes(bytes)));
+        return queue.stream.require(bytes, "for another " + mebibytes(bytes));
     }
 
     /** Returns where a vector lies. */

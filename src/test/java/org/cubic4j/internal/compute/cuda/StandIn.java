@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import java.io.IOException;
+import java.nio.file.Path;
 import org.opentest4j.TestAbortedException;
 
 /** The libraries of scripts/cuda-double, which the tests take for a card. */
@@ -80,6 +81,21 @@ public final class StandIn {
         long before = get(name);
         work.run();
         return get(name) - before;
+    }
+
+    /** Lets the devices that earlier tests have dropped give back what they hold, so that the counters stand still. */
+    static void settle() {
+        long calls;
+        do {
+            calls = get("CALLS");
+            Holdings.collectDropped();
+        } while (calls != get("CALLS"));
+    }
+
+    /** The folder of the libraries. */
+    static Path folder() {
+        require();
+        return Path.of(System.getenv(LibraryFolders.VARIABLE));
     }
 
     /** The entry point that FAIL_CALL has failed since the last reset, or nothing. */
