@@ -10,6 +10,7 @@ import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.cuda.StandIn;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.random.CertainDropout;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
@@ -47,8 +49,11 @@ class DropoutPlacesTest {
     }
 
     private static Specimen droppingAtTheOutput(IDropout dropout) {
-        return Zoo.chain(
-                "", Zoo.SEQUENCE, Zoo.lstm().build(), steps().dropOut(dropout).build());
+        return Parts.chain(
+                "",
+                Parts.SEQUENCE,
+                Parts.lstm().build(),
+                steps().dropOut(dropout).build());
     }
 
     @ParameterizedTest
@@ -56,10 +61,10 @@ class DropoutPlacesTest {
     void anRnnOutputLayerTrainsWithItsDropoutAndIsScoredWithout(Engine engine) {
         Specimen specimen = droppingAtTheOutput(new Dropout(0.5));
         Model net = specimen.create();
-        double dl4js = specimen.dl4jStep(net.params()).getKey();
+        double dl4js = Fits.dl4jStep(specimen, net.params()).getKey();
         INDArray shift = Nets.normal(4, net.params().length()).mul(1e-5);
         try (Curvature here = Curvature.of(net, specimen.data(), engine)) {
-            assertThat(specimen.cubicScore(net.params(), engine)).isCloseTo(dl4js, within(1e-9));
+            assertThat(Fits.cubicScore(specimen, net.params(), engine)).isCloseTo(dl4js, within(1e-9));
             assertThat(here.loss()).isNotCloseTo(dl4js, within(1e-2));
 
             net.params().addi(shift);
@@ -77,26 +82,26 @@ class DropoutPlacesTest {
                 .dropOut(dropout)
                 .build());
         return Stream.of(
-                Zoo.chain("a frozen output", Zoo.FLAT, Zoo.dense().build(), frozenOutput),
+                Parts.chain("a frozen output", Parts.FLAT, Parts.dense().build(), frozenOutput),
                 frozenLstm(BackpropType.Standard, dropout),
                 frozenLstm(BackpropType.TruncatedBPTT, dropout));
     }
 
     private static Specimen frozenLstm(BackpropType backprop, IDropout dropout) {
-        MultiLayerConfiguration conf = Zoo.base()
-                .list(new FrozenLayer(Zoo.lstm().dropOut(dropout).build()), steps().build())
-                .setInputType(Zoo.SEQUENCE)
+        MultiLayerConfiguration conf = Parts.base()
+                .list(new FrozenLayer(Parts.lstm().dropOut(dropout).build()), steps().build())
+                .setInputType(Parts.SEQUENCE)
                 .backpropType(backprop)
                 .build();
         return new Specimen(
-                "a frozen LSTM, " + backprop, () -> Nets.init(conf.clone()), Zoo.data(Zoo.SEQUENCE, Zoo.steps()));
+                "a frozen LSTM, " + backprop, () -> Nets.init(conf.clone()), Parts.data(Parts.SEQUENCE, Parts.steps()));
     }
 
     @ParameterizedTest
     @MethodSource("certainDropouts")
     void aFrozenLayerDropsWhereDl4jsDoes(Specimen specimen) {
         Model net = specimen.create();
-        Map.Entry<Double, INDArray> dl4j = specimen.dl4jStep(net.params());
+        Map.Entry<Double, INDArray> dl4j = Fits.dl4jStep(specimen, net.params());
         for (Engine engine : List.of(Engine.FAST, Engine.DIFFERENCES)) {
             try (Curvature ours = Curvature.of(net, specimen.data(), engine)) {
                 assertThat(ours.loss()).isCloseTo(dl4j.getKey(), withinPercentage(1e-4));
@@ -116,7 +121,7 @@ class DropoutPlacesTest {
                 .activation(Activation.IDENTITY)
                 .dropOut(new SpatialDropout(0.5));
         MultiLayerNetwork net = Nets.of(
-                Zoo.base(),
+                Parts.base(),
                 layer.build(),
                 steps().nIn(3).dataFormat(RNNFormat.NWC).build());
         net.params().assign(0.2);

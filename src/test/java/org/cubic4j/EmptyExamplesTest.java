@@ -8,6 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.GraphSpecimens;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.layers.Layer;
@@ -49,10 +52,10 @@ class EmptyExamplesTest {
 
     /** The empty example's features and labels are all {@code entries}. */
     private static MultiDataSet batch(boolean stepLabels, boolean withEmpty, int entries) {
-        INDArray features = Nets.normal(1, ROWS, 4, Zoo.STEPS);
-        INDArray labels = stepLabels ? Nets.normal(2, ROWS, 3, Zoo.STEPS) : Nets.normal(2, ROWS, 3);
-        INDArray featuresMask = Nd4j.ones(DataType.DOUBLE, ROWS, Zoo.STEPS);
-        INDArray labelsMask = Nd4j.ones(DataType.DOUBLE, ROWS, stepLabels ? Zoo.STEPS : 1);
+        INDArray features = Nets.normal(1, ROWS, 4, Parts.STEPS);
+        INDArray labels = stepLabels ? Nets.normal(2, ROWS, 3, Parts.STEPS) : Nets.normal(2, ROWS, 3);
+        INDArray featuresMask = Nd4j.ones(DataType.DOUBLE, ROWS, Parts.STEPS);
+        INDArray labelsMask = Nd4j.ones(DataType.DOUBLE, ROWS, stepLabels ? Parts.STEPS : 1);
         if (withEmpty) {
             features.slice(EMPTY).assign(entries);
             labels.slice(EMPTY).assign(entries);
@@ -69,24 +72,24 @@ class EmptyExamplesTest {
     private static Specimen toRows(String name, Layer... hidden) {
         Layer[] layers =
                 Stream.concat(Stream.of(hidden), Stream.of(rowOutput())).toArray(Layer[]::new);
-        return Zoo.chain(name, Zoo.SEQUENCE, batch(false, false, 0), layers);
+        return Parts.chain(name, Parts.SEQUENCE, batch(false, false, 0), layers);
     }
 
     private static Specimen toSteps(String name, Layer hidden) {
-        return Zoo.chain(
+        return Parts.chain(
                 name,
-                Zoo.SEQUENCE,
+                Parts.SEQUENCE,
                 batch(true, false, 0),
                 hidden,
                 new RnnOutputLayer.Builder(LossFunction.MSE).nOut(3).build());
     }
 
     private static Specimen lastStepVertex() {
-        return GraphZoo.graph(
+        return GraphSpecimens.graph(
                 "last step vertex",
                 batch(false, false, 0),
                 graph -> graph.addInputs("in")
-                        .setInputTypes(Zoo.SEQUENCE)
+                        .setInputTypes(Parts.SEQUENCE)
                         .addVertex("last", new LastTimeStepVertex("in"), "in")
                         .addLayer("out", rowOutput(), "last")
                         .setOutputs("out"));
@@ -95,27 +98,27 @@ class EmptyExamplesTest {
     static Stream<Specimen> withoutAnAnswer() {
         return Stream.concat(
                 Stream.of(PoolingType.AVG, PoolingType.MAX, PoolingType.PNORM)
-                        .map(type -> toRows(type.name(), Zoo.lstm().build(), Zoo.global(type))),
+                        .map(type -> toRows(type.name(), Parts.lstm().build(), Parts.global(type))),
                 Stream.of(
-                        toRows("last step", new LastTimeStep(Zoo.lstm().build())),
+                        toRows("last step", new LastTimeStep(Parts.lstm().build())),
                         toRows(
                                 "frozen last step",
-                                new FrozenLayer(new LastTimeStep(Zoo.lstm().build()))),
+                                new FrozenLayer(new LastTimeStep(Parts.lstm().build()))),
                         toRows(
                                 "last step of both ways",
-                                new LastTimeStep(new Bidirectional(Zoo.lstm().build()))),
+                                new LastTimeStep(new Bidirectional(Parts.lstm().build()))),
                         toRows(
                                 "last step that is not zero",
                                 new LastTimeStep(
-                                        new MaskZeroLayer(Zoo.lstm().nIn(4).build(), 0))),
-                        GraphZoo.graph(
+                                        new MaskZeroLayer(Parts.lstm().nIn(4).build(), 0))),
+                        GraphSpecimens.graph(
                                 "last step in a graph",
                                 batch(false, false, 0),
                                 graph -> graph.addInputs("in")
-                                        .setInputTypes(Zoo.SEQUENCE)
+                                        .setInputTypes(Parts.SEQUENCE)
                                         .addLayer(
                                                 "last",
-                                                new LastTimeStep(Zoo.lstm().build()),
+                                                new LastTimeStep(Parts.lstm().build()),
                                                 "in")
                                         .addLayer("out", rowOutput(), "last")
                                         .setOutputs("out"))));
@@ -151,7 +154,7 @@ class EmptyExamplesTest {
 
     static Stream<Specimen> withAnAnswer() {
         return Stream.of(
-                toSteps("LSTM", Zoo.lstm().build()),
+                toSteps("LSTM", Parts.lstm().build()),
                 toSteps(
                         "both ways",
                         new Bidirectional(new SimpleRnn.Builder().nOut(3).build())),
@@ -162,11 +165,11 @@ class EmptyExamplesTest {
                                 .nHeads(2)
                                 .projectInput(true)
                                 .build()),
-                toSteps("dense", Zoo.dense().build()),
+                toSteps("dense", Parts.dense().build()),
                 toSteps(
                         "central differences",
-                        new TimeDistributed(Zoo.dense().nIn(4).build())),
-                toRows("SUM", Zoo.lstm().build(), Zoo.global(PoolingType.SUM)),
+                        new TimeDistributed(Parts.dense().nIn(4).build())),
+                toRows("SUM", Parts.lstm().build(), Parts.global(PoolingType.SUM)),
                 lastStepVertex());
     }
 
@@ -195,7 +198,7 @@ class EmptyExamplesTest {
         data.getLabelsMaskArray(0).assign(1);
         Specimen specimen = new Specimen("", lastStepVertex().maker(), data);
         Model net = specimen.create();
-        Map.Entry<Double, INDArray> dl4j = specimen.dl4jStep(net.params());
+        Map.Entry<Double, INDArray> dl4j = Fits.dl4jStep(specimen, net.params());
         try (Curvature ours = Curvature.of(net, data, Engine.FAST)) {
             assertThat(ours.loss()).isCloseTo(dl4j.getKey(), within(1e-9));
             assertThat(Nets.relativeError(ours.gradient(), dl4j.getValue())).isLessThan(1e-9);

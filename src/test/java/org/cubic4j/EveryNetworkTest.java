@@ -13,6 +13,8 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.layers.Blueprint;
@@ -60,14 +62,14 @@ class EveryNetworkTest {
     private static List<String> assertTrains(Specimen specimen, Cubic cubic, int batches) {
         Model net = specimen.create();
         INDArray start = net.params().dup();
-        double before = specimen.dl4jStep(start).getKey();
+        double before = Fits.dl4jStep(specimen, start).getKey();
         List<String> log = Logs.during(() -> {
             cubic.attach(net);
             specimen.train(net, 1);
             assertThat(net.score()).isCloseTo(before, withinPercentage(1e-4));
             specimen.train(net, batches);
         });
-        assertThat(specimen.dl4jStep(net.params()).getKey()).isLessThan(before);
+        assertThat(Fits.dl4jStep(specimen, net.params()).getKey()).isLessThan(before);
         for (Parameter held : Network.read(net).withRole(Parameter.Role.HELD)) {
             assertThat(held.view().dup().data().asDouble())
                     .containsExactlyInAnyOrder(
@@ -112,19 +114,19 @@ class EveryNetworkTest {
 
     @Test
     void everyLayerOfAMixedNetworkHasAPreconditioner() {
-        Specimen mixed = Zoo.chain(
+        Specimen mixed = Parts.chain(
                 "mixed",
-                InputType.recurrent(4, Zoo.STEPS),
-                Zoo.data(InputType.recurrent(4, Zoo.STEPS), Zoo.out()),
-                Zoo.dense().build(),
+                InputType.recurrent(4, Parts.STEPS),
+                Parts.data(InputType.recurrent(4, Parts.STEPS), Parts.out()),
+                Parts.dense().build(),
                 new SelfAttentionLayer.Builder()
                         .nOut(4)
                         .nHeads(2)
                         .projectInput(true)
                         .build(),
-                new LastTimeStep(Zoo.lstm().build()),
+                new LastTimeStep(Parts.lstm().build()),
                 new BatchNormalization(),
-                Zoo.out());
+                Parts.out());
         Network network = Network.read(mixed.create());
         List<WeightLayer> layers = Blueprint.of(network).layers();
         assertThat(layers.stream().mapToInt(WeightLayer::length).sum())
@@ -144,7 +146,7 @@ class EveryNetworkTest {
                 Nets.base(),
                 new EmbeddingLayer.Builder().nIn(50_000).nOut(4).build(),
                 Nets.output(4, Activation.SOFTMAX, LossFunction.MCXENT).build());
-        DataSet data = new DataSet(Zoo.indices(20, 1), Zoo.classes(20));
+        DataSet data = new DataSet(Parts.indices(20, 1), Parts.classes(20));
         INDArray before = net.getLayer(0).getParam("W").dup();
         double score = net.score(data);
         // One factor of that size squared would take 20 GB.
@@ -172,7 +174,7 @@ class EveryNetworkTest {
     void paddedValuesUnderAMaskDoNotChangeTheSteps(String name) {
         Specimen clean = Zoo.named(name);
         Specimen padded = Zoo.named(name);
-        padded.data().getFeatures(0).addi(Zoo.stepMask().rsub(1).mul(7).reshape(Zoo.ROWS, 1, Zoo.STEPS));
+        padded.data().getFeatures(0).addi(Parts.stepMask().rsub(1).mul(7).reshape(Parts.ROWS, 1, Parts.STEPS));
         for (Cubic cubic : List.of(new Cubic(), Cubic.paper(0.01, 5))) {
             Model first = clean.create();
             Model second = padded.create();

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
@@ -19,14 +21,14 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 class FrozenWeightsTest {
     private static final List<String> FROZEN = List.of("0_W", "1_mean", "3_W", "3_b");
 
-    private final Specimen specimen = Zoo.chain(
+    private final Specimen specimen = Parts.chain(
             "",
-            Zoo.FLAT,
-            new FrozenLayer(Zoo.dense().build()),
+            Parts.FLAT,
+            new FrozenLayer(Parts.dense().build()),
             new FrozenLayer(new BatchNormalization()),
-            Zoo.dense().build(),
-            new FrozenLayerWithBackprop(Zoo.dense().build()),
-            Zoo.out());
+            Parts.dense().build(),
+            new FrozenLayerWithBackprop(Parts.dense().build()),
+            Parts.out());
 
     @ParameterizedTest
     @EnumSource(names = {"FAST", "SAMEDIFF", "DIFFERENCES"})
@@ -41,8 +43,8 @@ class FrozenWeightsTest {
             MultiLayerNetwork other = (MultiLayerNetwork) specimen.create();
             other.setParams(net.params());
             INDArray replacement = other.paramTable().get(name).negi().addi(0.3);
-            double stale = specimen.dl4jStep(net.params()).getKey();
-            double present = specimen.dl4jStep(other.params()).getKey();
+            double stale = Fits.dl4jStep(specimen, net.params()).getKey();
+            double present = Fits.dl4jStep(specimen, other.params()).getKey();
             net.setParams(other.params());
 
             Specimen.fit(net, specimen.data());
@@ -55,14 +57,14 @@ class FrozenWeightsTest {
 
     @Test
     void weightDecayBeforeAFrozenLayerCountsInTheScore() {
-        Specimen cutOff = Zoo.chain(
+        Specimen cutOff = Parts.chain(
                 "",
-                Zoo.FLAT,
-                Zoo.dense().weightDecay(0.3).build(),
-                new FrozenLayer(Zoo.dense().build()),
-                Zoo.out());
+                Parts.FLAT,
+                Parts.dense().weightDecay(0.3).build(),
+                new FrozenLayer(Parts.dense().build()),
+                Parts.out());
         INDArray start = cutOff.create().params();
-        assertThat(cutOff.cubicScore(start, Engine.AUTO))
-                .isCloseTo(cutOff.dl4jStep(start).getKey(), within(1e-7));
+        assertThat(Fits.cubicScore(cutOff, start, Engine.AUTO))
+                .isCloseTo(Fits.dl4jStep(cutOff, start).getKey(), within(1e-7));
     }
 }

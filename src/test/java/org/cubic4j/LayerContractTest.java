@@ -17,6 +17,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Network;
@@ -71,11 +72,11 @@ class LayerContractTest {
         INDArray trained = trained(net);
         INDArray u = Nets.normal(3, x.length());
         INDArray v = Nets.normal(4, x.length());
-        Map.Entry<Double, INDArray> dl4j = specimen.dl4jStep(x);
+        Map.Entry<Double, INDArray> dl4j = Fits.dl4jStep(specimen, x);
         INDArray shift = v.mul(trained).mul(STEP);
-        INDArray product = specimen.dl4jStep(x.add(shift))
+        INDArray product = Fits.dl4jStep(specimen, x.add(shift))
                 .getValue()
-                .sub(specimen.dl4jStep(x.sub(shift)).getValue())
+                .sub(Fits.dl4jStep(specimen, x.sub(shift)).getValue())
                 .div(2 * STEP)
                 .mul(trained);
         for (Engine engine : engines) {
@@ -154,8 +155,8 @@ class LayerContractTest {
         Specimen specimen = Zoo.named(name);
         Model net = specimen.create();
         INDArray shift = Nets.normal(4, net.params().length()).mul(STEP);
-        double rise = specimen.dl4jStep(net.params().add(shift)).getKey()
-                - specimen.dl4jStep(net.params().sub(shift)).getKey();
+        double rise = Fits.dl4jStep(specimen, net.params().add(shift)).getKey()
+                - Fits.dl4jStep(specimen, net.params().sub(shift)).getKey();
         try (Curvature curvature = Curvature.of(net, specimen.data(), Engine.DIFFERENCES)) {
             assertThat(2 * dot(curvature.gradient(), shift)).isCloseTo(rise, withinPercentage(1e-4));
         }

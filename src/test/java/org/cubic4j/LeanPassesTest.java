@@ -18,6 +18,7 @@ import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Network;

@@ -10,6 +10,8 @@ import java.util.Map;
 import java.util.function.DoubleSupplier;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
@@ -117,9 +119,9 @@ class LoopTest {
     }
 
     private static Model truncating(boolean graph, IUpdater updater) {
-        MultiLayerNetwork net = Nets.init(Zoo.base()
+        MultiLayerNetwork net = Nets.init(Parts.base()
                 .updater(updater)
-                .list(Zoo.lstm().build(), new SimpleRnn.Builder().nOut(3).build(), Zoo.steps())
+                .list(Parts.lstm().build(), new SimpleRnn.Builder().nOut(3).build(), Parts.steps())
                 .setInputType(InputType.recurrent(4))
                 .backpropType(BackpropType.TruncatedBPTT)
                 .tBPTTLength(8)
@@ -158,9 +160,9 @@ class LoopTest {
                 int steps = i % 3 == 0 ? 5 : 10;
                 Specimen.fit(
                         net,
-                        Zoo.pair(
+                        Parts.pair(
                                 Nets.normal(1, 2, 4, steps),
-                                Zoo.classes(2 * steps)
+                                Parts.classes(2 * steps)
                                         .reshape(2, steps, 3)
                                         .permute(0, 2, 1)
                                         .dup()));

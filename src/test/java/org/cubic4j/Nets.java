@@ -1,10 +1,8 @@
 package org.cubic4j;
 
-import java.util.Arrays;
-import java.util.Random;
-import java.util.stream.DoubleStream;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Operand;
+import org.cubic4j.internal.experiment.specimen.Parts;
 import org.deeplearning4j.datasets.iterator.utilty.ListDataSetIterator;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -55,9 +53,7 @@ public final class Nets {
     }
 
     public static MultiLayerNetwork init(MultiLayerConfiguration configuration) {
-        MultiLayerNetwork net = new MultiLayerNetwork(configuration);
-        net.init();
-        return net;
+        return Parts.init(configuration);
     }
 
     /** One hidden tanh layer and a linear output under MSE. */
@@ -93,12 +89,7 @@ public final class Nets {
     }
 
     public static INDArray normal(long seed, long... shape) {
-        Random random = new Random(seed);
-        long length = Arrays.stream(shape).reduce(1, Math::multiplyExact);
-        return Nd4j.createFromArray(DoubleStream.generate(random::nextGaussian)
-                        .limit(length)
-                        .toArray())
-                .reshape(shape);
+        return Parts.normal(seed, shape);
     }
 
     /** Normal features, and labels that are a softmax of a fixed linear map of them, which suits every loss. */

@@ -8,6 +8,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.deeplearning4j.nn.api.Model;
@@ -102,11 +104,11 @@ class NoiseAndStatisticsTest {
 
     @Test
     void spatialDropoutDropsWholeChannels() {
-        MultiLayerNetwork net = (MultiLayerNetwork) Zoo.chain(
+        MultiLayerNetwork net = (MultiLayerNetwork) Parts.chain(
                         "",
                         InputType.convolutional(5, 4, 2),
                         (MultiDataSet) null,
-                        Zoo.conv().build(),
+                        Parts.conv().build(),
                         new DropoutLayer.Builder(new SpatialDropout(0.5)).build(),
                         new GlobalPoolingLayer(PoolingType.AVG),
                         new OutputLayer.Builder(LossFunction.MSE)

@@ -5,6 +5,8 @@ import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
@@ -37,15 +39,15 @@ final class RandomNets {
         RandomNets nets = new RandomNets(seed);
         InputType input = seed % 2 == 0 ? nets.images() : nets.sequences();
         IntStream.range(0, nets.random.nextInt(3)).forEach(i -> nets.flat());
-        nets.layers.add(Zoo.out());
-        MultiDataSet data = Zoo.data(input, Zoo.out());
+        nets.layers.add(Parts.out());
+        MultiDataSet data = Parts.data(input, Parts.out());
         if (seed % 4 == 1) {
-            data.setFeaturesMaskArrays(new INDArray[] {Zoo.stepMask()});
+            data.setFeaturesMaskArrays(new INDArray[] {Parts.stepMask()});
         }
         List<String> names = nets.layers.stream()
                 .map(layer -> layer.getClass().getSimpleName())
                 .toList();
-        return Zoo.chain(seed + " " + names, input, data, nets.layers.toArray(Layer[]::new));
+        return Parts.chain(seed + " " + names, input, data, nets.layers.toArray(Layer[]::new));
     }
 
     private int between(int least, int most) {
@@ -113,7 +115,7 @@ final class RandomNets {
             layers.addAll(
                     List.of(recurrent(), new GlobalPoolingLayer(oneOf(List.of(PoolingType.AVG, PoolingType.MAX)))));
         }
-        return InputType.recurrent(between(2, 4), Zoo.STEPS);
+        return InputType.recurrent(between(2, 4), Parts.STEPS);
     }
 
     private void flat() {

@@ -14,6 +14,7 @@ import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
 import org.cubic4j.internal.compute.SymmetricEigen;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;

@@ -9,6 +9,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Parts;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
@@ -52,7 +54,7 @@ class UnusualParametersTest {
     @ParameterizedTest
     @MethodSource("convolutionsByChannel")
     void l2ReachesTheWeightsOfAConvolutionByChannelAndNotItsBias(Layer layer) {
-        Specimen penalized = Zoo.chain("", Zoo.IMAGE, layer, Zoo.out());
+        Specimen penalized = Parts.chain("", Parts.IMAGE, layer, Parts.out());
         BaseLayer bare = (BaseLayer) layer.clone();
         bare.setRegularization(List.of());
         MultiLayerNetwork net = (MultiLayerNetwork) penalized.create();
@@ -60,20 +62,20 @@ class UnusualParametersTest {
         ofPenalty
                 .paramTable()
                 .forEach((name, view) -> view.muli(name.startsWith("0_") && !name.equals("0_b") ? 0.3 : 0));
-        INDArray expected = Zoo.chain("", Zoo.IMAGE, bare, Zoo.out())
-                .dl4jStep(net.params())
+        INDArray expected = Fits.dl4jStep(Parts.chain("", Parts.IMAGE, bare, Parts.out()), net.params())
                 .getValue()
                 .add(ofPenalty.params());
 
         try (Curvature ours = Curvature.of(net, penalized.data())) {
-            assertThat(ours.loss()).isCloseTo(penalized.dl4jStep(net.params()).getKey(), within(1e-6));
+            assertThat(ours.loss())
+                    .isCloseTo(Fits.dl4jStep(penalized, net.params()).getKey(), within(1e-6));
             assertThat(Nets.relativeError(ours.gradient(), expected)).isLessThan(1e-6);
         }
     }
 
     private static MultiLayerNetwork oneClass() {
         return Nets.of(
-                Zoo.base(),
+                Parts.base(),
                 new OCNNOutputLayer.Builder()
                         .hiddenLayerSize(3)
                         .nu(0.3)
@@ -150,7 +152,8 @@ class UnusualParametersTest {
 
     @Test
     void underAUsersOutputLayerThePenaltyCountsInFullAndIsReportedAsDl4jDoes() {
-        Specimen specimen = Zoo.chain("", Zoo.FLAT, Zoo.dense().nOut(3).l2(0.3).build(), new SquaredError());
+        Specimen specimen =
+                Parts.chain("", Parts.FLAT, Parts.dense().nOut(3).l2(0.3).build(), new SquaredError());
         MultiLayerNetwork net = (MultiLayerNetwork) specimen.create();
         double errors = Transforms.pow(
                         net.output(specimen.data().getFeatures(0))
@@ -159,9 +162,9 @@ class UnusualParametersTest {
                 .sumNumber()
                 .doubleValue();
         try (Curvature ours = Curvature.of(net, specimen.data())) {
-            assertThat(ours.loss()).isCloseTo(errors / Zoo.ROWS + net.calcRegularizationScore(true), within(1e-6));
-            assertThat(specimen.cubicScore(net.params(), Engine.AUTO))
-                    .isCloseTo(specimen.dl4jStep(net.params()).getKey(), within(1e-6));
+            assertThat(ours.loss()).isCloseTo(errors / Parts.ROWS + net.calcRegularizationScore(true), within(1e-6));
+            assertThat(Fits.cubicScore(specimen, net.params(), Engine.AUTO))
+                    .isCloseTo(Fits.dl4jStep(specimen, net.params()).getKey(), within(1e-6));
         }
     }
 }

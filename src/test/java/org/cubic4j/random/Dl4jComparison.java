@@ -6,10 +6,11 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.List;
 import java.util.Map;
 import org.cubic4j.Curvature;
+import org.cubic4j.Fits;
 import org.cubic4j.Logs;
 import org.cubic4j.Nets;
-import org.cubic4j.Specimen;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
@@ -67,7 +68,7 @@ final class Dl4jComparison {
         try (Curvature ours = Curvature.of(net, specimen.data(), engine)) {
             assertThat(ours.loss()).as("%s loss", engine).isCloseTo(loss, within(TOLERANCE * (1 + Math.abs(loss))));
             if (!Dl4jFaults.spoilScore(net)) {
-                assertThat(specimen.cubicScore(start, engine))
+                assertThat(Fits.cubicScore(specimen, start, engine))
                         .as("%s score", engine)
                         .isCloseTo(dl4j.score, within(TOLERANCE * (1 + Math.abs(dl4j.score))));
             }

@@ -13,7 +13,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
-import org.cubic4j.Specimen;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.BackwardRepairs;
 import org.cubic4j.internal.network.Configurations;
 import org.cubic4j.internal.network.Net;

@@ -3,8 +3,8 @@ package org.cubic4j.internal.training;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.stream.Stream;
-import org.cubic4j.Specimen;
 import org.cubic4j.Zoo;
+import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Net;
 import org.deeplearning4j.nn.api.Model;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -1,19 +1,19 @@
-package org.cubic4j;
+package org.cubic4j.internal.experiment.specimen;
 
-import static org.cubic4j.Nets.normal;
-import static org.cubic4j.Zoo.IMAGE;
-import static org.cubic4j.Zoo.IMAGE_LAST;
-import static org.cubic4j.Zoo.ROWS;
-import static org.cubic4j.Zoo.SEQUENCE;
-import static org.cubic4j.Zoo.chain;
-import static org.cubic4j.Zoo.classes;
-import static org.cubic4j.Zoo.conv;
-import static org.cubic4j.Zoo.global;
-import static org.cubic4j.Zoo.lstm;
-import static org.cubic4j.Zoo.masked;
-import static org.cubic4j.Zoo.out;
-import static org.cubic4j.Zoo.pair;
-import static org.cubic4j.Zoo.steps;
+import static org.cubic4j.internal.experiment.specimen.Parts.IMAGE;
+import static org.cubic4j.internal.experiment.specimen.Parts.IMAGE_LAST;
+import static org.cubic4j.internal.experiment.specimen.Parts.ROWS;
+import static org.cubic4j.internal.experiment.specimen.Parts.SEQUENCE;
+import static org.cubic4j.internal.experiment.specimen.Parts.chain;
+import static org.cubic4j.internal.experiment.specimen.Parts.classes;
+import static org.cubic4j.internal.experiment.specimen.Parts.conv;
+import static org.cubic4j.internal.experiment.specimen.Parts.global;
+import static org.cubic4j.internal.experiment.specimen.Parts.lstm;
+import static org.cubic4j.internal.experiment.specimen.Parts.masked;
+import static org.cubic4j.internal.experiment.specimen.Parts.normal;
+import static org.cubic4j.internal.experiment.specimen.Parts.out;
+import static org.cubic4j.internal.experiment.specimen.Parts.pair;
+import static org.cubic4j.internal.experiment.specimen.Parts.steps;
 
 import java.util.Arrays;
 import java.util.function.Function;
@@ -32,8 +32,8 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Specimens with convolutions and pooling. */
-final class ImageZoo {
-    private ImageZoo() {}
+final class ImageSpecimens {
+    private ImageSpecimens() {}
 
     static Stream<Specimen> all() {
         return Stream.of(images(), oneDimensional(), pooling()).flatMap(Function.identity());

@@ -1,23 +1,24 @@
-package org.cubic4j;
+package org.cubic4j.internal.experiment.specimen;
 
-import static org.cubic4j.Nets.normal;
-import static org.cubic4j.Zoo.ROWS;
-import static org.cubic4j.Zoo.STEPS;
-import static org.cubic4j.Zoo.classes;
-import static org.cubic4j.Zoo.dense;
-import static org.cubic4j.Zoo.out;
+import static org.cubic4j.internal.experiment.specimen.Parts.ROWS;
+import static org.cubic4j.internal.experiment.specimen.Parts.STEPS;
+import static org.cubic4j.internal.experiment.specimen.Parts.base;
+import static org.cubic4j.internal.experiment.specimen.Parts.classes;
+import static org.cubic4j.internal.experiment.specimen.Parts.conv;
+import static org.cubic4j.internal.experiment.specimen.Parts.dense;
+import static org.cubic4j.internal.experiment.specimen.Parts.lstm;
+import static org.cubic4j.internal.experiment.specimen.Parts.normal;
+import static org.cubic4j.internal.experiment.specimen.Parts.out;
+import static org.cubic4j.internal.experiment.specimen.Parts.pair;
+import static org.cubic4j.internal.experiment.specimen.Parts.stepMask;
 
 import java.util.Arrays;
-import java.util.Map;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
-import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
-import org.deeplearning4j.nn.conf.graph.L2NormalizeVertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
 import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
 import org.deeplearning4j.nn.conf.graph.ScaleVertex;
@@ -28,38 +29,33 @@ import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
-import org.deeplearning4j.nn.conf.layers.samediff.SDVertexParams;
-import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
 import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
 import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.nd4j.autodiff.samediff.SDVariable;
-import org.nd4j.autodiff.samediff.SameDiff;
-import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Specimens of ComputationGraphs. */
-final class GraphZoo {
-    private GraphZoo() {}
+public final class GraphSpecimens {
+    private GraphSpecimens() {}
 
-    static Specimen graph(
+    public static Specimen graph(
             String name, MultiDataSet data, UnaryOperator<ComputationGraphConfiguration.GraphBuilder> layers) {
         return new Specimen(
                 name,
                 () -> {
                     ComputationGraph graph = new ComputationGraph(
-                            layers.apply(Zoo.base().graphBuilder()).build());
+                            layers.apply(base().graphBuilder()).build());
                     graph.init();
                     return graph;
                 },
                 data);
     }
 
-    private static Specimen joined(String name, GraphVertex vertex, String... inputs) {
+    public static Specimen joined(String name, GraphVertex vertex, String... inputs) {
         return graph(
                 name,
-                Zoo.pair(normal(1, ROWS, 4), classes(ROWS)),
+                pair(normal(1, ROWS, 4), classes(ROWS)),
                 graph -> graph.addInputs("in")
                         .setInputTypes(InputType.feedForward(4))
                         .addLayer("a", dense().build(), "in")
@@ -67,54 +63,6 @@ final class GraphZoo {
                         .addVertex("joined", vertex, inputs)
                         .addLayer("out", out(), "joined")
                         .setOutputs("out"));
-    }
-
-    static Specimen unknownVertex() {
-        return joined("L2NormalizeVertex", new L2NormalizeVertex(), "b");
-    }
-
-    static Specimen usersVertex() {
-        Supplier<Specimen> fresh = () -> joined("Square", new Square(), "b");
-        return new Specimen(
-                "Square", () -> fresh.get().maker().get(), fresh.get().data());
-    }
-
-    /** A user's own vertex. */
-    static final class Square extends SameDiffVertex {
-        @Override
-        public SDVariable defineVertex(
-                SameDiff graph,
-                Map<String, SDVariable> inputs,
-                Map<String, SDVariable> parameters,
-                Map<String, SDVariable> masks) {
-            return graph.math().square(inputs.get("in").mul(parameters.get("gain")));
-        }
-
-        @Override
-        public void defineParametersAndInputs(SDVertexParams parameters) {
-            parameters.defineInputs("in");
-            parameters.addWeightParam("gain", 1, 5);
-        }
-
-        @Override
-        public void initializeParameters(Map<String, INDArray> parameters) {
-            parameters.get("gain").assign(1);
-        }
-
-        @Override
-        public InputType getOutputType(int index, InputType... inputs) {
-            return inputs[0];
-        }
-
-        @Override
-        public Pair<INDArray, MaskState> feedForwardMaskArrays(INDArray[] masks, MaskState state, int examples) {
-            return new Pair<>(null, state);
-        }
-
-        @Override
-        public GraphVertex clone() {
-            return this;
-        }
     }
 
     static Stream<Specimen> all() {
@@ -133,13 +81,13 @@ final class GraphZoo {
     private static Specimen residual() {
         return graph(
                 "residual",
-                Zoo.pair(normal(1, ROWS, 2, 5, 4), classes(ROWS)),
+                pair(normal(1, ROWS, 2, 5, 4), classes(ROWS)),
                 graph -> graph.addInputs("in")
                         .setInputTypes(InputType.convolutional(5, 4, 2))
-                        .addLayer("a", Zoo.conv().build(), "in")
+                        .addLayer("a", conv().build(), "in")
                         .addLayer(
                                 "b",
-                                Zoo.conv().convolutionMode(ConvolutionMode.Same).build(),
+                                conv().convolutionMode(ConvolutionMode.Same).build(),
                                 "a")
                         .addLayer("norm", new BatchNormalization(), "b")
                         .addVertex("sum", new ElementWiseVertex(ElementWiseVertex.Op.Add), "a", "norm")
@@ -153,19 +101,19 @@ final class GraphZoo {
         MultiDataSet data = new org.nd4j.linalg.dataset.MultiDataSet(
                 new INDArray[] {normal(1, ROWS, 4, STEPS), normal(2, ROWS, 2)},
                 new INDArray[] {classes(ROWS), normal(3, ROWS, 2, STEPS)},
-                new INDArray[] {Zoo.stepMask(), null},
-                new INDArray[] {null, Zoo.stepMask()});
+                new INDArray[] {stepMask(), null},
+                new INDArray[] {null, stepMask()});
         return graph(
                 "two inputs and outputs",
                 data,
                 graph -> graph.addInputs("steps", "flat")
                         .setInputTypes(InputType.recurrent(4, STEPS), InputType.feedForward(2))
-                        .addLayer("encoder", Zoo.lstm().l2(0.1).build(), "steps")
+                        .addLayer("encoder", lstm().l2(0.1).build(), "steps")
                         .addVertex("last", new LastTimeStepVertex("steps"), "encoder")
                         .addVertex("both", new MergeVertex(), "last", "flat")
                         .addLayer("class", out(), "both")
                         .addVertex("again", new DuplicateToTimeSeriesVertex("steps"), "both")
-                        .addLayer("decoder", Zoo.lstm().build(), "again")
+                        .addLayer("decoder", lstm().build(), "again")
                         .addLayer(
                                 "next",
                                 new RnnOutputLayer.Builder(LossFunction.MSE)
