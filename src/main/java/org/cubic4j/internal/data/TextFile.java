@@ -58,7 +58,8 @@ public final class TextFile implements AutoCloseable {
                 }
                 return text;
             } else if (next == 0) {
-                throw notText();
+                // UTF-16 has one in its first line, and archives in their first few bytes.
+                throw number == 1 ? notText() : error("it holds a zero byte, so the file is damaged or is not text");
             } else if (line.append(next).length() > LONGEST_LINE) {
                 throw error("the line is past the limit of " + LONGEST_LINE + " characters");
             }
@@ -79,8 +80,10 @@ public final class TextFile implements AutoCloseable {
     }
 
     private BadInputException notText() {
-        return new BadInputException(path + " is not a text file in " + charset + ". Name its character set, as in"
-                + " --encoding UTF-8 or --encoding UTF-16LE, or save a spreadsheet as CSV.");
+        return new BadInputException(
+                path + " is not a text file in " + charset + ". Name its character set, as in"
+                        + " --encoding UTF-8 or --encoding UTF-16LE. Save a spreadsheet as CSV, and unpack any"
+                + " archive but gzip.");
     }
 
     // Files that were joined have a mark each.

@@ -26,6 +26,9 @@ public record Cell(String text, double number) {
     // The apostrophe is how an export keeps a spreadsheet from taking the minus for a formula.
     private static final Pattern NEGATIVE =
             Pattern.compile("'?-\\h?([^-].*)|(.*[^-\\h])\\h?-|\\(\\h?-?(.*?)\\h?\\)|<(.*)>");
+    // An export's way to keep a spreadsheet from reformatting a number.
+    private static final Pattern FORMULA = Pattern.compile("^=\"(.*)\"$");
+    private static final Pattern FORTRAN_EXPONENT = Pattern.compile("(?<=\\.\\d{1,20})[Dd](?=[+-]\\d{2,3}$)");
     private static final Pattern EDGES = Pattern.compile("^[\\h\\v\\u200B]++|(?<![\\h\\v\\u200B])[\\h\\v\\u200B]++$");
 
     static String trimmed(String text) {
@@ -39,8 +42,11 @@ public record Cell(String text, double number) {
         }
         double number = Numbers.parse(text, decimalComma);
         if (Double.isNaN(number)) {
-            String bare = DASH.matcher(
-                            UNIT.matcher(DIRECTION.matcher(text).replaceAll("")).replaceFirst(""))
+            String unwrapped = FORTRAN_EXPONENT
+                    .matcher(FORMULA.matcher(text).replaceFirst("$1"))
+                    .replaceFirst("E");
+            String bare = DASH.matcher(UNIT.matcher(DIRECTION.matcher(unwrapped).replaceAll(""))
+                            .replaceFirst(""))
                     .replaceAll("-");
             Matcher negative = NEGATIVE.matcher(bare);
             number = Numbers.parse(negative.matches() ? negative.replaceFirst("-$1$2$3$4") : bare, decimalComma);

@@ -19,6 +19,8 @@ final class ColumnSurvey {
 
     // Whole numbers with so few values are taken as classes.
     private static final int FEW = 20;
+    // So few, such as 1st, 2nd and 3rd, lose nothing as categories.
+    private static final int FEW_LEVELS = 5;
     private static final double MOSTLY = 0.8;
     private static final int LONGEST_CATEGORY = 200;
     private static final Pattern DATE = Pattern.compile(
@@ -28,6 +30,10 @@ final class ColumnSurvey {
     private static final Pattern PERIOD =
             Pattern.compile("(?i)" + YEAR + "[-/ ]?(q[1-4]|[mw]\\d\\d?)|" + YEAR + "[-/]\\d\\d?|(\\d\\d?|q[1-4])[-/ ]"
                     + YEAR + "|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\p{L}{0,6}[-/., ]+(19|20)?\\d\\d");
+    // A number with a unit, in quotes, or with the other decimal mark.
+    private static final Pattern DRESSED_NUMBER =
+            Pattern.compile("[^\\p{L}\\d]{0,3}+\\d[\\d.,]*+\\h?+[\\p{L}/\u00B0\u00B2\u00B3]{0,8}+[^\\p{L}\\d]{0,3}+");
+    private static final Pattern STRAY_MARKS = Pattern.compile("^['\"]++|[.,;:'\"]{1,3}$");
     // Fewer rows are numbered by chance too often.
     private static final int FEWEST_COUNTED = 8;
     private static final int FIRST_YEAR = 1800;
@@ -46,6 +52,7 @@ final class ColumnSurvey {
     private long present;
     private long numbers;
     private long dates;
+    private long dressedNumbers;
     private boolean whole = true;
     private boolean prose;
     private boolean repeats;
@@ -96,6 +103,7 @@ final class ColumnSurvey {
                                 || PERIOD.matcher(cell.text()).matches())
                 ? 1
                 : 0;
+        dressedNumbers += !prose && DRESSED_NUMBER.matcher(cell.text()).matches() ? 1 : 0;
         if (spellings.size() <= MOST_CATEGORIES && !prose) {
             spellings.putIfAbsent(Column.key(cell.text()), cell.text());
         }
@@ -149,11 +157,36 @@ final class ColumnSurvey {
         }
         if (isNumeric() || !(unique || prose)) {
             return Optional.empty();
+        } else if (holdsDressedNumbers()) {
+            return Optional.of(unreadable());
         }
         return Optional.of(
                 numbers > 0
                         ? "it mixes numbers with text, such as " + Numbers.quoted(firstWord)
                         : "its text is an identifier, free text, or has over " + MOST_CATEGORIES + " categories");
+    }
+
+    private boolean holdsDressedNumbers() {
+        return dressedNumbers > 0 && dressedNumbers + numbers >= MOSTLY * present;
+    }
+
+    private String unreadable() {
+        return "values such as " + Numbers.quoted(firstWord)
+                + " do not read as numbers. If they are, remove units and quotes, and use one decimal mark in the file";
+    }
+
+    /** Returns what its owner may not expect of its use as categories. */
+    Optional<String> doubt() {
+        if (holdsDressedNumbers() && distinct() > FEW_LEVELS) {
+            return Optional.of("is taken as categories: " + unreadable());
+        }
+        return spellings.entrySet().stream()
+                .flatMap(entry -> Stream.ofNullable(spellings.get(
+                                STRAY_MARKS.matcher(entry.getKey()).replaceAll("")))
+                        .filter(bare -> !bare.equals(entry.getValue()))
+                        .map(bare -> "has both " + Numbers.quoted(bare) + " and " + Numbers.quoted(entry.getValue())
+                                + ", which count as different"))
+                .findFirst();
     }
 
     Column asFeature() {

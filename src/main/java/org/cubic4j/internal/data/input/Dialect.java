@@ -103,7 +103,15 @@ record Dialect(
         List<String> top = rows.get(index);
         List<List<String>> below = rows.subList(index + 1, rows.size());
         return (top.stream().noneMatch(Cell::isNumberWithEitherMark) && !isNumbered(known, top, below))
-                || IntStream.range(0, top.size()).anyMatch(j -> isText(top.get(j)) && holdsNumbers(below, j));
+                || (IntStream.range(0, top.size()).anyMatch(j -> isText(top.get(j)) && holdsNumbers(below, j))
+                        && !isFaultyRow(known, top));
+    }
+
+    // Where columns go by numbers that the row does not hold, a word among its numbers is a mistyped value.
+    private static boolean isFaultyRow(List<String> known, List<String> top) {
+        return known.stream().allMatch(name -> name.matches("\\d+"))
+                && !top.containsAll(known)
+                && 2 * top.stream().filter(Cell::isNumberWithEitherMark).count() > top.size();
     }
 
     // One word above a column of numbers may be a mistyped value, unless it is in brackets.

@@ -37,6 +37,9 @@ record FirstRows(
             best = other.width > 1 && other.evenness() >= best.evenness() ? other : best;
         }
         FirstRows spaced = read(text, Syntax.SPACES);
+        FirstRows gapped = read(text, Syntax.GAPS);
+        spaced =
+                gapped.fault == null && gapped.width > 1 && gapped.unevenRows() < spaced.unevenRows() ? gapped : spaced;
         best = spaced.isBetterThan(best, known) ? spaced : best;
         if (best.fault != null) {
             throw best.fault;
@@ -99,6 +102,12 @@ record FirstRows(
                 : (double) rows.stream().filter(row -> row.size() == width).count()
                         / rows.size()
                         / (fault == null ? 1 : 2);
+    }
+
+    private long unevenRows() {
+        return rows.stream()
+                .filter(row -> row.size() != width && !row.get(0).matches("(?s)[#%].*"))
+                .count();
     }
 
     private double shareOfNumbers() {

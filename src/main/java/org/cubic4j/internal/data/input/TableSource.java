@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class TableSource extends Source {
     private static final int NAMES_LISTED = 12;
     private static final Pattern TOTAL = Pattern.compile("(?i)((grand )?total|sum):?");
+    private static final Pattern COMMENT = Pattern.compile("(?s)#++(\\s.*+)?");
 
     final EncodedFile text;
     private @Nullable Dialect dialect;
@@ -78,9 +79,14 @@ final class TableSource extends Source {
                 if (footer || (form.skipped() > 0 && row.equals(form.names()))) {
                     noData.run();
                     continue;
+                } else if (COMMENT.matcher(row.get(0)).matches()
+                        && (row.size() != width || form.syntax() == Syntax.SPACES)) {
+                    continue;
                 } else if (row.size() < needed || row.stream().skip(width).anyMatch(cell -> !cell.isEmpty())) {
                     throw new BadInputException(place + ", column " + (Math.min(row.size(), width) + 1)
-                            + ": the row has " + row.size() + " fields where the table has " + width);
+                            + ": the row has " + row.size() + " fields where the table has " + width
+                            + ". It begins " + Numbers.quoted(row.get(0))
+                            + "; correct it, or delete it if it is a note.");
                 }
                 visitor.visit(
                         IntStream.range(0, width)
@@ -140,10 +146,17 @@ final class TableSource extends Source {
                 .filter(j -> !(surveys.get(j).name.isEmpty() && surveys.get(j).count() == 0))
                 .boxed()
                 .toList();
-        List<Column> columns = inputs(surveys, candidates, kept).stream()
+        List<ColumnSurvey> inputs = inputs(surveys, candidates, kept);
+        List<Column> columns = inputs.stream()
                 .map(survey -> surveys.get(find(form, positions, survey.name)).asFeature())
                 .toList();
-        return encoding(columns, null, label < 0 ? null : surveys.get(label));
+        ColumnSurvey labels = label < 0 ? null : surveys.get(label);
+        Encoding encoding = encoding(columns, null, labels);
+        Stream.concat(inputs.stream(), Stream.ofNullable(labels))
+                .forEach(survey -> survey.doubt()
+                        .ifPresent(doubt ->
+                                options.say().accept("The column " + Numbers.quoted(survey.name) + " " + doubt)));
+        return encoding;
     }
 
     private Set<Integer> findAll(Dialect form, Map<String, List<Integer>> positions, List<String> names) {

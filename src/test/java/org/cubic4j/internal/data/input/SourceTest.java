@@ -91,6 +91,11 @@ class SourceTest {
                                 CLEAN.replace("price\n", "price\nm²,,EUR\n"),
                                 CLEAN.replace("price\n", "price\n-,-,[EUR]\n"),
                                 "# Houses, with their price in euros\n# " + ALIGNED,
+                                ALIGNED.replace("größe", "die größe"),
+                                ALIGNED.replace("Bonn", "Bad Ems"),
+                                ALIGNED + "# two more\n",
+                                CLEAN.replace("3000\n", "3000\n# sold later, in May\n"),
+                                CLEAN.replace("1.5,", "0.15D+01,").replace("2.5,", "=\"2.5\","),
                                 R_TABLE,
                                 R_TABLE.replace(' ', '\t'),
                                 R_TABLE.replace(' ', ',').replaceAll("\"(\\d)\"", "house $1"),
@@ -267,6 +272,32 @@ class SourceTest {
         assertThat(read("x,y\n7,a\n" + "0,b\n".repeat(100), "y")).startsWith("10.000 a");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"%d mm", "%d.5kg", "%d°C", "'%d'", "%d.25"})
+    void numbersThatAreTakenAsTextAreNamed(String form) throws IOException {
+        for (int values : new int[] {10, 40}) {
+            notes.clear();
+            read(
+                    IntStream.range(0, 40)
+                            .mapToObj(i -> form.formatted(i % values) + ";0,5;1," + i % 2 + "\n")
+                            .collect(Collectors.joining("", "x;z;y\n", "")),
+                    "y");
+            assertThat(notes).singleElement().asString().contains("'x'", form.formatted(0), "do not read as numbers");
+        }
+    }
+
+    @Test
+    void categoriesThatDifferByAStrayMarkAreNamed() throws IOException {
+        read("x,y\nA,yes\nA+,no\nA-,yes.\n", "y");
+        assertThat(notes).containsExactly("The column 'y' has both 'yes' and 'yes.', which count as different");
+    }
+
+    @Test
+    void aMistypedFirstRowIsNoHeader() {
+        assertThatThrownBy(() -> read("1O,2,5\n" + "1,2,5\n3,4,6\n".repeat(5), "3"))
+                .hasMessageContaining("line 1, column 1 ('1'): '1O' is not a finite number");
+    }
+
     @Test
     void yearsALoneInputAndAKeptColumnAreNoCounters() throws IOException {
         assertThat(read(table("t,x,y\n", i -> 1990 + i + "," + i % 2 + "," + i), "y"))
@@ -305,6 +336,8 @@ class SourceTest {
                 Arguments.of("x,y\n", "a header but no rows"),
                 Arguments.of("x,y\n" + rows + "1O,2\n", "line 11, column 1 ('x'): '1O' is not a finite number"),
                 Arguments.of("x,y\n" + rows + "1\n", "line 11, column 2: the row has 1 fields"),
+                Arguments.of("x,y\n" + rows + "Source: us\n", "It begins 'Source: us'"),
+                Arguments.of("x,y\n" + rows + "1,\0\n", "line 11: it holds a zero byte"),
                 Arguments.of("x,y\n" + rows + "\"1,2\n3,4\n", "line 11: a quoted field is never closed"),
                 Arguments.of("x;y\n1.234;2\n5.678;3\n", "line 2, column 1: '1.234' could have a decimal mark"),
                 Arguments.of("x,X,y\n1,2,3\n4,5,6\n", "columns 1 and 2 are both named"),
