@@ -104,7 +104,7 @@ public record JobReport(
         }
         quality.ifPresent(found -> found.addTo(page));
         page.heading("Training");
-        page.picture("loss.png", "Training and validation loss by epoch", () -> losses(method, result.curve()));
+        page.picture("loss.png", "Training and validation loss by epoch", () -> losses(method, result));
         end(page);
         return Stream.concat(findings.stream(), quality.stream().flatMap(found -> found.lines().stream()))
                 .toList();
@@ -125,7 +125,8 @@ public record JobReport(
                                 : String.format(Locale.ROOT, ", validation loss %.4g", best.testLoss())));
     }
 
-    private static BufferedImage losses(String method, List<Curve.Point> curve) {
+    private static BufferedImage losses(String method, TrainingRun.Result result) {
+        List<Curve.Point> curve = result.curve();
         LossPlot plot = new LossPlot("Training with " + method, "Epochs", "Loss");
         double[] x = IntStream.range(0, curve.size()).asDoubleStream().toArray();
         plot.add(
@@ -138,6 +139,7 @@ public record JobReport(
                 1,
                 x,
                 curve.stream().mapToDouble(Curve.Point::testLoss).toArray());
+        plot.mark("Kept in model.zip", result.bestEpoch());
         return plot.logarithmic().draw();
     }
 
@@ -306,7 +308,7 @@ public record JobReport(
         double[] x = IntStream.rangeClosed(0, DENSITY_POINTS)
                 .mapToDouble(i -> first + span * i / DENSITY_POINTS)
                 .toArray();
-        LossPlot plot = new LossPlot("Spectral density", "Eigenvalue", "Density");
+        LossPlot plot = new LossPlot("Spectral density, smoothed", "Eigenvalue", "Density");
         plot.add(
                 "Density",
                 0,

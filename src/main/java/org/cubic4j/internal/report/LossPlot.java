@@ -4,6 +4,10 @@ import java.awt.BasicStroke;
 import java.awt.Color;
 import java.awt.Font;
 import java.awt.image.BufferedImage;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.text.DecimalFormat;
+import java.text.DecimalFormatSymbols;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -31,6 +35,8 @@ final class LossPlot {
     private static final float[][] DASHES = {{1, 0}, {14, 7}, {3, 6}, {14, 6, 3, 6}, {24, 4}};
     private static final int MOST_RUNS_DRAWN = 5;
     private static final int FAINT = 60;
+    private static final int FEW_TICKS = 12;
+    private static final double LONGEST_PLAIN = 4.5;
 
     /** What the x axis measures. */
     enum Cost {
@@ -58,7 +64,7 @@ final class LossPlot {
         }
     }
 
-    private final XYChart chart = new XYChart(1200, 675);
+    final XYChart chart = new XYChart(1200, 675);
     private final Cost cost;
 
     LossPlot(String title, Cost cost, String lossLabel) {
@@ -97,22 +103,42 @@ final class LossPlot {
 
     /** Gives the losses added so far a logarithmic axis, if they are positive and span a decade. */
     LossPlot logarithmic() {
-        DoubleSummaryStatistics losses = chart.getSeriesMap().values().stream()
+        DoubleSummaryStatistics losses = heights();
+        if (losses.getMin() > 0 && losses.getMax() > 10 * losses.getMin()) {
+            // XChart's own logarithmic axis labels only the powers of ten, which may be one or two.
+            for (XYSeries series : List.copyOf(chart.getSeriesMap().values())) {
+                double[] exponents =
+                        Arrays.stream(series.getYData()).map(Math::log10).toArray();
+                chart.updateXYSeries(series.getName(), series.getXData(), exponents, null);
+            }
+            chart.setYAxisTitle(chart.getYAxisTitle() + " (log scale)");
+            chart.getStyler().setyAxisTickLabelsFormattingFunction(LossPlot::powerOfTen);
+        }
+        return this;
+    }
+
+    private static String powerOfTen(double exponent) {
+        BigDecimal value = BigDecimal.valueOf(Math.pow(10, exponent))
+                .round(new MathContext(2))
+                .stripTrailingZeros();
+        return Math.abs(exponent) < LONGEST_PLAIN
+                ? value.toPlainString()
+                : new DecimalFormat("0.#E0", DecimalFormatSymbols.getInstance(Locale.ROOT)).format(value);
+    }
+
+    /** Draws an upright line across the series added so far. */
+    void mark(String label, double x) {
+        DoubleSummaryStatistics heights = heights();
+        series(label, new double[] {x, x}, new double[] {heights.getMin(), heights.getMax()})
+                .setLineColor(Color.GRAY)
+                .setLineStyle(new BasicStroke(1.5f));
+    }
+
+    private DoubleSummaryStatistics heights() {
+        return chart.getSeriesMap().values().stream()
                 .flatMapToDouble(series -> Arrays.stream(series.getYData()))
                 .filter(Double::isFinite)
                 .summaryStatistics();
-        if (losses.getMin() > 0 && losses.getMax() > 10 * losses.getMin()) {
-            chart.getStyler()
-                    .setYAxisLogarithmic(true)
-                    .setYAxisDecimalPattern(losses.getMin() < 1e-4 ? "0E0" : "0.#####");
-            // Only powers of ten get a label, and a short axis might hold just one.
-            if (Math.floor(Math.log10(losses.getMax())) == Math.ceil(Math.log10(losses.getMin()))) {
-                range(
-                        Math.pow(10, Math.floor(Math.log10(losses.getMin()))),
-                        Math.pow(10, Math.ceil(Math.log10(losses.getMax()))));
-            }
-        }
-        return this;
     }
 
     /** Shows only this range of losses. */
@@ -192,6 +218,15 @@ final class LossPlot {
     }
 
     BufferedImage draw() {
+        // XChart puts the ticks on evenly spaced data, however crowded or odd. One unseen point between stops that.
+        chart.getSeriesMap().values().stream()
+                .filter(series -> series.getXData().length > FEW_TICKS)
+                .findFirst()
+                .ifPresent(series -> series(
+                                "spacer",
+                                new double[] {series.getXMin() + (series.getXMax() - series.getXMin()) / Math.PI},
+                                new double[] {Double.NaN})
+                        .setShowInLegend(false));
         return BitmapEncoder.getBufferedImage(chart);
     }
 }

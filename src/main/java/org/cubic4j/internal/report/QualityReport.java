@@ -173,12 +173,14 @@ public final class QualityReport {
     }
 
     private BufferedImage plot() {
-        String name = Numbers.shown(label.name());
+        String name = (label.name().matches("\\d{1,3}") ? "column " : "") + Numbers.shown(label.name());
         double[] truth =
                 found.answers().stream().mapToDouble(Assessment.Answer::truth).toArray();
         double[] ends = {StatUtils.min(truth), StatUtils.max(truth)};
-        LossPlot plot =
-                new LossPlot("Predicted against true, on the " + judged + " rows", "True " + name, "Predicted " + name);
+        LossPlot plot = new LossPlot(
+                "Predicted against true, on " + truth.length + " " + judged + " rows",
+                "True " + name,
+                "Predicted " + name);
         plot.addPoints(
                 "The " + judged + " rows",
                 0,
