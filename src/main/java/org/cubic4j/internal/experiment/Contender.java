@@ -11,6 +11,8 @@ import org.cubic4j.internal.method.SvrgOja;
 /** A method with its settings, in the units of the paper's loss. Those that it has no use for are ignored. */
 public record Contender(
         MethodName method, double step, double rho, int innerSteps, int gradientBatch, int hessianBatch) {
+    // The paper leaves these open. They are fitted to its Figure 3, along with the step.
+    private static final SvrgOja.Schedule SVRG_SCHEDULE = new SvrgOja.Schedule(0.05, 0.5, 300);
 
     /** Returns the method that takes the same steps on a loss {@code lossScale} times the paper's. */
     Method onLossTimes(double lossScale) {
@@ -18,7 +20,7 @@ public record Contender(
             case CUBIC_PAPER -> CubicRegularization.practical(step / lossScale, rho * lossScale, innerSteps);
             case ADAGRAD -> new AdaGrad(step, AdaGrad.USUAL_START * lossScale * lossScale);
             case SGD -> new Sgd(step / lossScale);
-            case SVRG_OJA -> new SvrgOja(step / lossScale, rho * lossScale);
+            case SVRG_OJA -> new SvrgOja(step / lossScale, rho * lossScale, SVRG_SCHEDULE);
             case CUBIC -> throw new IllegalStateException("The default method runs only through the drop-in");
         };
     }
@@ -41,6 +43,11 @@ public record Contender(
         }
         if (method == MethodName.CUBIC_PAPER) {
             settings.put("inner_steps", innerSteps);
+        }
+        if (method == MethodName.SVRG_OJA) {
+            settings.put("snapshot_share", SVRG_SCHEDULE.snapshot());
+            settings.put("epoch_share", SVRG_SCHEDULE.epoch());
+            settings.put("oja_steps", SVRG_SCHEDULE.ojaSteps());
         }
         return settings;
     }

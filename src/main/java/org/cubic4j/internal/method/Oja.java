@@ -6,8 +6,12 @@ import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 
 /** Oja's iteration, which seeks low curvature with a fresh batch for every product. */
-public record Oja(double stepSize) {
-    private static final int STEPS = 100;
+public record Oja(double stepSize, int steps) {
+    static final int USUAL_STEPS = 100;
+
+    public Oja(double stepSize) {
+        this(stepSize, USUAL_STEPS);
+    }
 
     /** Leaves a unit vector in {@code direction}, and returns its curvature on one more batch. */
     public <S extends Sample> double search(
@@ -23,7 +27,7 @@ public record Oja(double stepSize) {
             scratch.scale(-stepSize);
             scratch.add(1, direction);
             // A step of exactly one over the only eigenvalue leaves nothing.
-            if (i == STEPS || scratch.norm() == 0) {
+            if (i == steps || scratch.norm() == 0) {
                 return curvature;
             }
             direction.set(1, scratch);

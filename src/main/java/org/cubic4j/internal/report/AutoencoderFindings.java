@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.MethodName;
 
@@ -12,9 +13,6 @@ import org.cubic4j.internal.experiment.MethodName;
 final class AutoencoderFindings {
     /** Losses just below the two plateaus of the paper's Figure 3, at 0.0336 and 0.030. */
     static final List<Double> PLATEAU_EXITS = ThresholdTable.LOSSES.subList(0, 2);
-
-    private static final List<MethodName> PAPER_ORDER =
-            List.of(MethodName.CUBIC_PAPER, MethodName.ADAGRAD, MethodName.SGD);
 
     private AutoencoderFindings() {}
 
@@ -64,7 +62,11 @@ final class AutoencoderFindings {
     }
 
     private static String verdict(Map<MethodName, List<Curve>> runs, ToDoubleFunction<Curve> cost) {
-        List<List<Curve>> ordered = PAPER_ORDER.stream()
+        boolean svrg = runs.containsKey(MethodName.SVRG_OJA);
+        String order = " The paper's order (cubic, AdaGrad, " + (svrg ? "SVRG + Oja, " : "") + "SGD)";
+        List<List<Curve>> ordered = Stream.of(
+                        MethodName.CUBIC_PAPER, MethodName.ADAGRAD, MethodName.SVRG_OJA, MethodName.SGD)
+                .filter(method -> svrg || method != MethodName.SVRG_OJA)
                 .map(method -> runs.getOrDefault(method, List.of()))
                 .toList();
         if (ordered.stream()
@@ -77,13 +79,11 @@ final class AutoencoderFindings {
             double first = Curve.median(ordered.get(i), cost);
             double second = Curve.median(ordered.get(i + 1), cost);
             if (Double.isFinite(second) && second <= first) {
-                return " The paper's order (cubic, AdaGrad, SGD) does not hold.";
+                return order + " does not hold.";
             }
             open |= Double.isInfinite(first);
         }
-        return open
-                ? " The run is too short to settle the whole order."
-                : " The paper's order (cubic, AdaGrad, SGD) holds.";
+        return open ? " The run is too short to settle the whole order." : order + " holds.";
     }
 
     private static List<String> tunedFindings(Map<MethodName, List<Curve>> tuned) {

@@ -130,7 +130,7 @@ class MethodsTest {
     void ojaFindsTheSaddlesWayOut() {
         Vector x = at(0, 0);
         // A full gradient, an epoch of one step, the next full gradient, and the search.
-        StepReport report = run(new SvrgOja(0.5, 1), x, 4);
+        StepReport report = run(new SvrgOja(0.5, 1, 1e-6), x, 4);
         assertThat(Math.abs(x.entry(1))).isCloseTo(0.5, within(1e-12));
         assertThat(new Valley().loss(x, new Part(1, 0))).isCloseTo(-1.0 / 24, within(1e-12));
         assertThat(report.oracleCalls()).isEqualTo(100 + 200 + 100 + 101 * 3);
@@ -139,10 +139,22 @@ class MethodsTest {
     @Test
     void svrgRemovesTheNoiseAndWeighsUnevenParts() {
         Vector x = at(5, 0);
-        StepReport report = run(new SvrgOja(0.5, 1), x, 2000, new Part(30, -1), new Part(10, 7));
+        StepReport report = run(new SvrgOja(0.5, 1, 1e-6), x, 2000, new Part(30, -1), new Part(10, 7));
         assertThat(report.stopReason()).contains(StopReason.CONVERGED);
         assertThat(x.entry(0)).isCloseTo(1, within(1e-5));
         assertThat(Math.abs(x.entry(1))).isCloseTo(1, within(1e-5));
+    }
+
+    @Test
+    void aSampledSnapshotCostsItsShareAndNeverClaimsConvergence() {
+        Part[] data = {new Part(10, 0), new Part(10, 0), new Part(10, 0), new Part(10, 0)};
+        SvrgOja method = new SvrgOja(0.5, 1, new SvrgOja.Schedule(0.25, 0.5, 80));
+        Vector x = at(0, 0);
+        // A snapshot of one part, an epoch of two steps, the next snapshot, and the search.
+        assertThat(run(method, x, 5, data).oracleCalls()).isEqualTo(10 + 2 * 20 + 10 + 81 * 3);
+        assertThat(Math.abs(x.entry(1))).isCloseTo(0.5, within(1e-9));
+        assertThat(run(method, x, 500, data).stopReason()).isEmpty();
+        assertThat(Math.abs(x.entry(1))).isCloseTo(1, within(1e-9));
     }
 
     @Test

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,8 @@ import org.cubic4j.internal.experiment.MethodName;
 import org.cubic4j.internal.experiment.ProductBench;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 class ReportsTest {
@@ -50,6 +53,15 @@ class ReportsTest {
                                 + " regularization 40.0 s. The paper's order (cubic, AdaGrad, SGD) does not hold.");
         assertThat(AutoencoderFindings.of(CUBIC_LEADS_IN_CALLS_ONLY, false))
                 .noneMatch(finding -> finding.contains("plateau"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"25000,holds", "35000,does not hold", "15000,does not hold"})
+    void svrgBelongsBetweenAdaGradAndSgd(long calls, String verdict) {
+        List<Curve> curves = new ArrayList<>(CUBIC_LEADS_IN_CALLS_ONLY);
+        curves.add(run(Curve.Setting.PAPER, MethodName.SVRG_OJA, calls, 1));
+        assertThat(AutoencoderFindings.of(curves, true).get(0))
+                .endsWith("(cubic, AdaGrad, SVRG + Oja, SGD) " + verdict + ".");
     }
 
     @Test
