@@ -80,9 +80,8 @@ public final class TextFile implements AutoCloseable {
     }
 
     private BadInputException notText() {
-        return new BadInputException(
-                path + " is not a text file in " + charset + ". Name its character set, as in"
-                        + " --encoding UTF-8 or --encoding UTF-16LE. Save a spreadsheet as CSV, and unpack any"
+        return new BadInputException(path + " is not a text file in " + charset + ". Name its character set, as in"
+                + " --encoding UTF-8 or --encoding UTF-16LE. Save a spreadsheet as CSV, and unpack any"
                 + " archive but gzip.");
     }
 
