@@ -61,9 +61,9 @@ final class SecantObjective implements Objective<Batch> {
 
             @Override
             public double curvatureAlong(Vector v) {
- if (!(v.norm() > 0)) {
- return 0;
- }
+                if (!(v.norm() > 0)) {
+                    return 0;
+                }
                 try (Vector change = x.zerosLike()) {
                     secant(v, ALONG_A_LINE, change);
                     return Math.abs(change.dot(v));

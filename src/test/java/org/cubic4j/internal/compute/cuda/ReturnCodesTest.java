@@ -130,7 +130,7 @@ class ReturnCodesTest {
 
     // Closing goes on after a failure, which would otherwise hide the error that led to it.
     private void sweepClosing() {
-        for (int call = 2; ; call++) {
+        for (int call = 1; ; call++) {
             Device device = new CudaDevice(DataType.FLOAT);
             work(device);
             long before = StandIn.get("HANDLES");
