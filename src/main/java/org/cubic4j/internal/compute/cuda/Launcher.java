@@ -41,6 +41,7 @@ final class Launcher {
     }
 
     /** Call it inside {@link CudaStream#call}. */
+    @SuppressWarnings("ReachabilityFenceUsage") // A call that throws has left native code.
     void issue(Command command) {
         if (command instanceof Command.Launch launch) {
             arguments.write(0, launch.arguments(), 0, launch.arguments().length);
