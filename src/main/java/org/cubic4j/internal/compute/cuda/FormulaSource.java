@@ -11,23 +11,6 @@ final class FormulaSource {
     static final String KERNEL = "formula";
 
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$(\\w+)");
-    private static final String MAPPING = """
-            KERNEL formula(const double* k, int64 rows, int64 columns%s) {
-            %s    EACH(i, rows * columns) {
-                    int column = i / (int) rows;
-                    (void) column;
-            %s    }
-            }
-            """;
-    private static final String ADDING = """
-            KERNEL formula(const double* k, int64 rows, int64 columns, int64 period, int64 lanes, int64 slices,
-                           double* partials%s) {
-                const Share share = shareOfThread(rows, columns, period, lanes, slices);
-                const int column = share.column;
-            %s    for (int i = column * rows + share.firstRow; i < (int) ((column + 1) * rows); i += share.stride) {
-            %s    }
-            %s}
-            """;
 
     private final StringBuilder parameters = new StringBuilder();
     private final StringBuilder before = new StringBuilder();
@@ -44,12 +27,30 @@ final class FormulaSource {
         for (int i = 0; i < steps.size(); i++) {
             source.add(i, steps.get(i));
         }
-        return KernelSources.of(
-                type,
-                source.sums == 0
-                        ? String.format(MAPPING, source.parameters, source.before, source.body)
-                        : KernelSources.SUMS
-                                + String.format(ADDING, source.parameters, source.before, source.body, source.after));
+        return KernelSources.of(type, source.sums == 0 ? source.mapping() : KernelSources.SUMS + source.adding());
+    }
+
+    private String mapping() {
+        return """
+                KERNEL formula(const double* k, int64 rows, int64 columns%s) {
+                %s    EACH(i, rows * columns) {
+                        int column = i / (int) rows;
+                        (void) column;
+                %s    }
+                }
+                """.formatted(parameters, before, body);
+    }
+
+    private String adding() {
+        return """
+                KERNEL formula(const double* k, int64 rows, int64 columns, int64 period, int64 lanes, int64 slices,
+                               double* partials%s) {
+                    const Share share = shareOfThread(rows, columns, period, lanes, slices);
+                    const int column = share.column;
+                %s    for (int i = column * rows + share.firstRow; i < (int) ((column + 1) * rows); i += share.stride) {
+                %s    }
+                %s}
+                """.formatted(parameters, before, body, after);
     }
 
     private void add(int index, Step step) {
