@@ -29,7 +29,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
-/** What a step moves between host and device, counted on the kernels that a GPU runs. */
+/** What a step moves between host and device, on ND4J's own device. */
 class TransfersTest {
     private static final int LAYERS = 3;
 
@@ -70,10 +70,10 @@ class TransfersTest {
                 25);
 
         // A step may check its decrease. Every few steps one renews the factors, and inverts them on the host.
-        Transfers plain = new Transfers(8 + LAYERS, 0);
-        Transfers checked = new Transfers(9 + LAYERS, 0);
-        Transfers renewing = new Transfers(8 + 9 * LAYERS, 1 + 4 * LAYERS);
-        Transfers both = new Transfers(9 + 9 * LAYERS, 1 + 4 * LAYERS);
+        Transfers plain = new Transfers(7 + LAYERS, 0);
+        Transfers checked = new Transfers(8 + LAYERS, 0);
+        Transfers renewing = new Transfers(7 + 9 * LAYERS, 1 + 4 * LAYERS);
+        Transfers both = new Transfers(8 + 9 * LAYERS, 1 + 4 * LAYERS);
         assertThat(steps.subList(1, 25)).contains(plain, checked, renewing).isSubsetOf(plain, checked, renewing, both);
     }
 
