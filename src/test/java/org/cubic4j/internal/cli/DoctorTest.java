@@ -2,14 +2,8 @@ package org.cubic4j.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.attribute.PosixFilePermissions;
-import java.util.List;
+import org.cubic4j.internal.compute.cuda.StandIn;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class DoctorTest extends CommandFixture {
     @Test
@@ -19,24 +13,17 @@ class DoctorTest extends CommandFixture {
         assertThat(printed.lines()).filteredOn(line -> line.startsWith("ok: ")).hasSize(3);
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"doctor --backend cuda", "reproduce autoencoder --backend=CUDA --quick"})
-    @org.junit.jupiter.api.condition.DisabledOnOs(org.junit.jupiter.api.condition.OS.WINDOWS)
-    void withoutAGpuTheScriptRefusesCudaInOneSentenceBeforeItBuilds(String line)
-            throws IOException, InterruptedException {
-        for (String tool : List.of("nvidia-smi", "mvn")) {
-            Files.setPosixFilePermissions(
-                    write(tool, "#!/bin/sh\necho 'No devices were found'\nexit 6\n"),
-                    PosixFilePermissions.fromString("rwx------"));
-        }
-        ProcessBuilder script =
-                new ProcessBuilder(("bash scripts/cubic4j " + line).split(" ")).redirectErrorStream(true);
-        script.environment().merge("PATH", home.toString(), (path, first) -> first + ":" + path);
-        Process process = script.start();
+    @Test
+    void onTheStandInItNamesThatAndComparesInBothTypes() {
+        StandIn.require();
+        run("doctor --backend cuda --only kernels");
+        assertThat(printed)
+                .contains("device cubic4j's stand-in", "checks of kernels in float", "checks of kernels in double")
+                .doesNotContain("FAILED", "layers");
+    }
 
-        assertThat(new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8))
-                .hasLineCount(1)
-                .contains("needs an NVIDIA GPU");
-        assertThat(process.waitFor()).isEqualTo(2);
+    @Test
+    void theCpuIsNotComparedWithItself() {
+        assertRefused("doctor --only kernels", "--backend cuda");
     }
 }

@@ -76,7 +76,7 @@ public final class Specimens {
     private static Stream<Specimen> hiddenLayers() {
         return Stream.of(
                 chain("dense", FLAT, dense().l2(0.1).build(), new ActivationLayer(Activation.SWISH), out()),
-                chain("loss layer", FLAT, dense().nOut(3).build(), new LossLayer.Builder(LossFunction.MSE).build()),
+                chain("loss layer", FLAT, dense().nOut(3).build(), lossLayer()),
                 chain("layer norm", FLAT, dense().hasLayerNorm(true).build(), out()),
                 chain("batch norm", FLAT, dense().build(), new BatchNormalization(), out()),
                 chain(
@@ -102,6 +102,13 @@ public final class Specimens {
                         dense().biasUpdater(new Sgd(0)).build(),
                         dense().updater(new Sgd(0)).build(),
                         out()));
+    }
+
+    // Without a size, DL4J logs a warning.
+    private static LossLayer lossLayer() {
+        LossLayer layer = new LossLayer.Builder(LossFunction.MSE).build();
+        layer.setNOut(3);
+        return layer;
     }
 
     private static Stream<Specimen> lossesAndTables() {

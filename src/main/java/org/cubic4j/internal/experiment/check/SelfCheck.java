@@ -1,4 +1,4 @@
-package org.cubic4j.internal.experiment;
+package org.cubic4j.internal.experiment.check;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,6 +10,7 @@ import org.cubic4j.Curvature;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.Seeds;
+import org.cubic4j.internal.experiment.DenseNets;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -27,13 +28,6 @@ public final class SelfCheck {
     private static final double LOSS_TOLERANCE = 0.01;
 
     private SelfCheck() {}
-
-    /** A figure that must not exceed its limit. */
-    public record Finding(String what, double figure, double limit) {
-        public boolean passed() {
-            return figure <= limit;
-        }
-    }
 
     public static List<Finding> run(Backend backend) {
         double[][] features = new double[ROWS][];
