@@ -13,17 +13,21 @@ import time
 import torch
 
 
-@functools.cache
-def product(widths: tuple[int, ...], images: int):
-    """Returns a function for Hv. Like cubic4j, it keeps the forward and backward pass between calls."""
+def autoencoder(widths: tuple[int, ...]) -> torch.nn.Module:
     layers = []
     for inputs, outputs in zip(widths, widths[1:]):
         dense = torch.nn.Linear(inputs, outputs)
         torch.nn.init.xavier_uniform_(dense.weight)
         torch.nn.init.zeros_(dense.bias)
         layers += [dense, torch.nn.Softplus()]
-    model = torch.nn.Sequential(*layers[:-1], torch.nn.Sigmoid())
-    batch = torch.rand(images, widths[0])
+    return torch.nn.Sequential(*layers[:-1], torch.nn.Sigmoid())
+
+
+@functools.cache
+def product(widths: tuple[int, ...], images: int, device: str = "cpu"):
+    """Returns a function for Hv. Like cubic4j, it keeps the forward and backward pass between calls."""
+    model = autoencoder(widths).to(device)
+    batch = torch.rand(images, widths[0], device=device)
     parameters = list(model.parameters())
     gradient = torch.autograd.grad(torch.nn.functional.mse_loss(model(batch), batch), parameters, create_graph=True)
     direction = [torch.randn_like(parameter) for parameter in parameters]

@@ -16,7 +16,7 @@
         <include>models/**</include>
         <include>notebooks/*.ipynb</include>
         <include>src/test/java/com/example/CauchyPoint.java</include>
-        <include>scripts/pytorch_products.py</include>
+        <include>scripts/pytorch_*.py</include>
       </includes>
     </fileSet>
     <fileSet>

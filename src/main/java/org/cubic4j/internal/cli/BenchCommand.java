@@ -10,12 +10,17 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.CurveImages;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.data.MnistSource;
 import org.cubic4j.internal.experiment.Bench;
+import org.cubic4j.internal.experiment.CardBench;
 import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.experiment.PyTorch;
+import org.cubic4j.internal.experiment.ReproduceTimer;
+import org.cubic4j.internal.experiment.race.AdamWRace;
 import org.cubic4j.internal.experiment.race.Course;
 import org.cubic4j.internal.experiment.race.Race;
 import org.cubic4j.internal.report.BenchReport;
@@ -31,12 +36,15 @@ import picocli.CommandLine.Option;
         sortOptions = false,
         description = {
             "Measure the cost of a Hessian-vector product, and race the default method against Adam on six tasks.",
-            "It takes about an hour, and needs a quiet machine."
+            "It takes about an hour, and needs a quiet machine.",
+            "With --backend cuda it measures products, adamw and reproduce instead, in about a quarter of an hour."
         })
 final class BenchCommand implements Callable<Integer> {
     private static final Bench.Plan STANDARD = new Bench.Plan(21, Duration.ofMillis(400), 5000);
     private static final Bench.Plan QUICK = new Bench.Plan(5, Duration.ofMillis(400), 100);
     private static final double QUICK_SHORTENING = 20;
+    private static final int CURVE_IMAGES = 60_000;
+    private static final int CURVE_TEST_IMAGES = 1000;
 
     private final Terminal terminal;
     private final BackendOptions backend;
@@ -77,7 +85,17 @@ final class BenchCommand implements Callable<Integer> {
         CLASSIFIER,
         REGRESSION,
         LENET,
-        LSTM;
+        LSTM,
+        ADAMW,
+        REPRODUCE;
+
+        boolean needsCard() {
+            return this == ADAMW || this == REPRODUCE;
+        }
+
+        boolean isRace() {
+            return this != PRODUCTS && !needsCard();
+        }
 
         boolean needsFashion() {
             return this == FASHION || this == LENET;
@@ -96,27 +114,31 @@ final class BenchCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        if (only != null && only.isEmpty()) {
-            throw new BadInputException("--only needs at least one value");
-        }
-        Set<Part> parts = only == null ? EnumSet.allOf(Part.class) : EnumSet.copyOf(only);
+        boolean onCard = Devices.isBesideNd4j(backend.chosen());
+        Set<Part> parts = parts(onCard);
         List<Double> grid =
                 rates == null ? Race.RATES : rates.stream().distinct().toList();
         if (grid.isEmpty() || !grid.stream().allMatch(rate -> rate > 0 && Double.isFinite(rate))) {
             throw new BadInputException("--rates takes finite numbers above 0");
-        } else if (rates != null && parts.equals(Set.of(Part.PRODUCTS))) {
+        } else if (rates != null && Set.of(Part.PRODUCTS, Part.REPRODUCE).containsAll(parts)) {
             throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
-        } else if (python != null && !parts.contains(Part.PRODUCTS)) {
-            throw new BadInputException("--python times products only. Add products to --only, or leave --python out.");
+        } else if (python != null && !parts.contains(Part.PRODUCTS) && !parts.contains(Part.ADAMW)) {
+            throw new BadInputException(
+                    onCard
+                            ? "--python is for products and adamw. Add one to --only, or leave --python out."
+                            : "--python times products only. Add products to --only, or leave --python out.");
         }
         OutputFolder folder = JobCommand.folderForExperiment(out, overwrite).on(backend.chosen());
         List<Course> courses = courses(parts);
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
+        Optional<Images> images = parts.stream().anyMatch(Part::needsCard) ? Optional.of(images()) : Optional.empty();
         Optional<Bench.Result> products;
+        Optional<CardBench.Result> card;
         List<Race.Result> races = new ArrayList<>();
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
             courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size(), grid.size())));
-            products = parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
+            card = onCard ? Optional.of(card(parts, images, seeds, grid, progress)) : Optional.empty();
+            products = !onCard && parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
             for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
                 Race.Result race = Race.run(courses.get(i), seeds, grid, backend.chosen(), progress);
                 if (!progress.isCancelled()) {
@@ -128,13 +150,68 @@ final class BenchCommand implements Callable<Integer> {
             remarks.add("The races' targets are meant for the full budgets, which --quick cuts short.");
         }
         return terminal.finish(
-                BenchReport.write(products, races, remarks, terminal.cancelled().getAsBoolean(), folder),
+                BenchReport.write(
+                        products, card, races, remarks, terminal.cancelled().getAsBoolean(), folder),
                 folder,
                 List.of());
     }
 
+    private Set<Part> parts(boolean onCard) {
+        if (only == null) {
+            Set<Part> all = EnumSet.allOf(Part.class);
+            all.removeIf(part -> onCard ? part.isRace() : part.needsCard());
+            if (onCard && python == null) {
+                all.remove(Part.ADAMW);
+                remarks.add("PyTorch was not measured; --python adds it.");
+            }
+            return all;
+        } else if (only.isEmpty()) {
+            throw new BadInputException("--only needs at least one value");
+        } else if (!onCard && only.stream().anyMatch(Part::needsCard)) {
+            throw new BadInputException("adamw and reproduce measure a GPU: give --backend cuda, on the CPU build.");
+        } else if (python == null && only.contains(Part.ADAMW)) {
+            throw new BadInputException("adamw runs in PyTorch: give --python a Python that can import torch.");
+        }
+        return EnumSet.copyOf(only);
+    }
+
+    private CardBench.Result card(
+            Set<Part> parts, Optional<Images> images, List<Long> seeds, List<Double> grid, Progress progress) {
+        CardBench.Plan plan = new CardBench.Plan(
+                quick,
+                parts.contains(Part.PRODUCTS) ? Optional.of(quick ? QUICK : STANDARD) : Optional.empty(),
+                images.filter(found -> parts.contains(Part.ADAMW))
+                        .map(found -> new AdamWRace.Plan(
+                                found, AdamWRace.SECONDS / (quick ? QUICK_SHORTENING : 1), seeds, grid)),
+                parts.contains(Part.REPRODUCE) ? Optional.of(reproduce()) : Optional.empty());
+        return CardBench.run(plan, Optional.ofNullable(python), scripts().resolve("pytorch_card.py"), progress);
+    }
+
+    // MNIST is in the cache by now, if it could be downloaded.
+    private ReproduceTimer reproduce() {
+        List<String> arguments = new ArrayList<>(List.of("reproduce", "autoencoder", "--offline"));
+        if (quick) {
+            arguments.add("--quick");
+        }
+        if (data != null) {
+            arguments.add("--data=" + data);
+        }
+        return ReproduceTimer.of(Main.class, arguments, terminal.environment());
+    }
+
+    // A GPU node often has neither MNIST nor a network.
+    private Images images() {
+        return new MnistSource(terminal.environment(), terminal.out()::println)
+                .load(data, offline)
+                .orElseGet(() -> CurveImages.generate(quick ? CURVE_IMAGES / 10 : CURVE_IMAGES, CURVE_TEST_IMAGES));
+    }
+
+    private static Path scripts() {
+        return Path.of(System.getProperty("cubic4j.scripts", "scripts"));
+    }
+
     private Bench.Result products(Progress progress) {
-        Path script = Path.of(System.getProperty("cubic4j.scripts", "scripts"), "pytorch_products.py");
+        Path script = scripts().resolve("pytorch_products.py");
         Optional<PyTorch> pyTorch = Optional.ofNullable(python).map(program -> new PyTorch(program, script));
         try {
             return Bench.run(quick ? QUICK : STANDARD, backend.chosen(), pyTorch, progress);
@@ -156,7 +233,7 @@ final class BenchCommand implements Callable<Integer> {
         for (Part part : parts) {
             Optional<Course> course =
                     switch (part) {
-                        case PRODUCTS -> Optional.empty();
+                        case PRODUCTS, ADAMW, REPRODUCE -> Optional.empty();
                         case AUTOENCODER -> mnist.map(Course::autoencoder);
                         case FASHION -> fashion.map(Course::fashion);
                         case LENET -> fashion.map(Course::leNet);
@@ -165,7 +242,7 @@ final class BenchCommand implements Callable<Integer> {
                         case REGRESSION -> Optional.of(Course.regression());
                     };
             course.ifPresent(found -> courses.add(quick ? found.shortenedBy(QUICK_SHORTENING) : found));
-            if (course.isEmpty() && part != Part.PRODUCTS) {
+            if (course.isEmpty() && part.isRace()) {
                 skip(part);
             }
         }

@@ -41,7 +41,8 @@ public final class ProductBench {
         PYTORCH("PyTorch's double backward, graph kept"),
         DL4J_GRADIENT("DL4J's own gradient"),
         SAMEDIFF("Product, SameDiff engine"),
-        PORTABLE("Product, fast engine on the portable kernels");
+        PORTABLE("Product, fast engine on the portable kernels"),
+        PYTORCH_GRAPH("PyTorch's double backward as a CUDA graph");
 
         private final String title;
 
@@ -128,7 +129,7 @@ public final class ProductBench {
         net.computeGradientAndScore();
     }
 
-    private static double time(Runnable task, Duration turn) {
+    static double time(Runnable task, Duration turn) {
         List<Long> nanos = new ArrayList<>();
         long start = System.nanoTime();
         for (long before = start; before - start < turn.toNanos() || nanos.isEmpty(); before = System.nanoTime()) {

@@ -10,6 +10,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.cubic4j.internal.experiment.Bench;
+import org.cubic4j.internal.experiment.CardBench;
 import org.cubic4j.internal.experiment.ProductBench;
 import org.cubic4j.internal.experiment.ProductBench.Task;
 import org.cubic4j.internal.experiment.race.Race;
@@ -52,12 +53,18 @@ public final class BenchReport {
     /** Writes the files and returns the findings, for the terminal. */
     public static List<String> write(
             Optional<Bench.Result> products,
+            Optional<CardBench.Result> card,
             List<Race.Result> races,
             List<String> remarks,
             boolean interrupted,
             OutputFolder folder) {
-        List<String> findings =
-                new ArrayList<>(races.stream().map(RaceReport::finding).toList());
+        List<String> findings = new ArrayList<>();
+        boolean standIn = card.isPresent() && card.get().onStandIn();
+        if (standIn) {
+            findings.add(CardReport.STAND_IN);
+        }
+        card.ifPresent(result -> findings.addAll(CardReport.findings(result)));
+        races.forEach(race -> findings.add(RaceReport.finding(race)));
         products.ifPresent(result -> ratios(result).forEach(ratio -> findings.add(ratio.line())));
         if (products.isPresent() && products.get().pyTorchVersion().isEmpty()) {
             findings.add("PyTorch was not measured; --python adds it.");
@@ -69,11 +76,16 @@ public final class BenchReport {
         summary.put("findings", findings);
         summary.put("races", races.stream().map(RaceReport::summary).toList());
         products.ifPresent(result -> summarise(result, summary));
+        card.ifPresent(result -> summary.put("card", CardReport.summary(result)));
         folder.writeSummary("bench", summary);
 
         Page page = new Page(folder, "Speed and memory");
         Runs.warnOfFailures(page, List.of(), interrupted);
-        page.list(findings);
+        if (standIn) {
+            page.warning(CardReport.STAND_IN);
+        }
+        page.list(findings.subList(standIn ? 1 : 0, findings.size()));
+        card.ifPresent(result -> CardReport.addTo(page, result));
         if (!races.isEmpty()) {
             folder.writeCurves(races.stream()
                     .flatMap(race -> RaceReport.curves(race).stream())

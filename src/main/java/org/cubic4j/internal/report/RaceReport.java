@@ -65,7 +65,7 @@ final class RaceReport {
         return summary;
     }
 
-    private static Map<String, @Nullable Object> summary(Lap lap) {
+    static Map<String, @Nullable Object> summary(Lap lap) {
         Map<String, @Nullable Object> run = new LinkedHashMap<>();
         run.put("method", lap.kind().toString());
         run.put("seed", lap.seed());

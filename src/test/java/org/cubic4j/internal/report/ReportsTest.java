@@ -110,6 +110,7 @@ class ReportsTest {
                 Optional.empty());
         assertThat(BenchReport.write(
                         Optional.of(result),
+                        Optional.empty(),
                         List.of(),
                         List.of(),
                         false,
