@@ -100,12 +100,19 @@ class ReturnCodesTest {
             assertThat(thrown).isNull();
             return false;
         }
-        // The stand-in's own complaints would mean that a later call had stumbled over the failure.
-        assertThat(Sentences.of(thrown))
-                .as("call %d, %s", call, function)
-                .containsPattern("UNKNOWN|INTERNAL_ERROR|status 14|status 7|for cuSOLVER|cannot compile");
+        // Any other error would mean that a later call had stumbled over the failure.
+        assertThat(Sentences.of(thrown)).as("call %d, %s", call, function).containsPattern(injectedError(function));
         failed.add(function);
         return true;
+    }
+
+    private static String injectedError(String function) {
+        if (function.startsWith("cublas")) {
+            return "cublas.* status 14";
+        } else if (function.startsWith("cusolver")) {
+            return "(cusolver|potr).* status 7|for cuSOLVER";
+        }
+        return function.startsWith("nvrtc") ? "NVRTC_ERROR_INTERNAL_ERROR|cannot compile" : "CUDA_ERROR_UNKNOWN";
     }
 
     private void sweepBadSource() {
