@@ -65,7 +65,7 @@ final class CardReport {
             summary.put("ours", Text.orNull(ours));
             summary.put("theirs", Text.orNull(theirs));
             summary.put("ratio", Text.orNull(ratio));
-            summary.put("target_met", unjudged.isEmpty() && required > 0 ? ratio >= required : null);
+            summary.put("target_met", (unjudged.isEmpty() && required > 0) ? ratio >= required : null);
             summary.put("aim_met", unjudged.isEmpty() ? ratio >= aim : null);
             return summary;
         }
