@@ -203,7 +203,7 @@ class TrainTest extends CommandFixture {
                 "--label price --spark local --method adam | adam does not run on Spark",
                 "--label price --spark nowhere | Cannot start Spark",
                 "--partitions 2 | goes with --spark",
-                "--backend cuda | needs the CUDA build",
+                "--backend cuda --kernels portable | runs on the CPU in this build",
                 "--layers 99999,99999 | past the limit",
                 "--model ~houses.csv | is not a DL4J model",
                 "--model models/classifier.json | does not take the data's 4 features"

@@ -19,13 +19,13 @@ class SparkSetupTest {
     @Test
     void executorsGetTheDriversExecutionerBesideTheUsersOptions() {
         String name = Nd4j.getExecutioner().getClass().getName();
-        System.setProperty("opexec", name);
+        String before = System.setProperty("opexec", name);
         System.setProperty("spark.executor.extraJavaOptions", "-Xss2m");
         try {
             assertThat(SparkSetup.configuration("spark://127.0.0.1:1").get("spark.executor.extraJavaOptions"))
                     .contains("-Dopexec=" + name + " ", "-Xss2m");
         } finally {
-            System.clearProperty("opexec");
+            System.getProperties().compute("opexec", (key, now) -> before);
             System.clearProperty("spark.executor.extraJavaOptions");
         }
     }
