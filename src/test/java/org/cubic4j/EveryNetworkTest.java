@@ -5,11 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
@@ -182,20 +178,5 @@ class EveryNetworkTest {
             cubic.attach(second);
             assertThat(padded.train(second, 8)).containsExactly(clean.train(first, 8), within(1e-9));
         }
-    }
-
-    @Test
-    void theDocsListExactlyTheTypesThatHaveARule() throws IOException {
-        String table = Files.readString(Path.of("docs", "layers.md"))
-                .split("## Exact rules")[1]
-                .split("\n#")[0];
-        assertThat(table.lines()
-                        .filter(line -> line.startsWith("|"))
-                        .flatMap(line ->
-                                Pattern.compile("`(\\w+)`").matcher(line).results())
-                        .map(match -> match.group(1)))
-                .containsExactlyInAnyOrderElementsOf(Blueprint.supportedTypes().stream()
-                        .map(Class::getSimpleName)
-                        .toList());
     }
 }

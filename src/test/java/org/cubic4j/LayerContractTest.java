@@ -17,6 +17,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.Engines;
+import org.cubic4j.internal.experiment.specimen.Parts;
 import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
@@ -25,8 +26,11 @@ import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.LocalResponseNormalization;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -152,12 +156,23 @@ class LayerContractTest {
     @ParameterizedTest
     @ValueSource(strings = {"attention", "Sine", "Square"})
     void theGradientIsThatOfTheScoreWhereDl4jDoublesIt(String name) {
-        Specimen specimen = Zoo.named(name);
+        assertFollowsTheScore(Zoo.named(name), Engine.DIFFERENCES);
+    }
+
+    @Test
+    void andWhereItOnlyApproximatesAStrongLocalResponse() {
+        Layer response =
+                new LocalResponseNormalization.Builder().alpha(0.3).n(3).build();
+        assertFollowsTheScore(
+                Parts.chain("response", Parts.IMAGE, Parts.conv().build(), response, Parts.out()), Engine.FAST);
+    }
+
+    private static void assertFollowsTheScore(Specimen specimen, Engine engine) {
         Model net = specimen.create();
         INDArray shift = Nets.normal(4, net.params().length()).mul(STEP);
         double rise = Fits.dl4jStep(specimen, net.params().add(shift)).getKey()
                 - Fits.dl4jStep(specimen, net.params().sub(shift)).getKey();
-        try (Curvature curvature = Curvature.of(net, specimen.data(), Engine.DIFFERENCES)) {
+        try (Curvature curvature = Curvature.of(net, specimen.data(), engine)) {
             assertThat(2 * dot(curvature.gradient(), shift)).isCloseTo(rise, withinPercentage(1e-4));
         }
     }

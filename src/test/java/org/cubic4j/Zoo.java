@@ -1,13 +1,11 @@
 package org.cubic4j;
 
 import static org.cubic4j.internal.experiment.specimen.Parts.FLAT;
-import static org.cubic4j.internal.experiment.specimen.Parts.IMAGE;
-import static org.cubic4j.internal.experiment.specimen.Parts.SEQUENCE;
+import static org.cubic4j.internal.experiment.specimen.Parts.ROWS;
 import static org.cubic4j.internal.experiment.specimen.Parts.chain;
 import static org.cubic4j.internal.experiment.specimen.Parts.dense;
-import static org.cubic4j.internal.experiment.specimen.Parts.lstm;
 import static org.cubic4j.internal.experiment.specimen.Parts.out;
-import static org.cubic4j.internal.experiment.specimen.Parts.steps;
+import static org.cubic4j.internal.experiment.specimen.Parts.pair;
 
 import java.util.Map;
 import java.util.function.Supplier;
@@ -17,13 +15,8 @@ import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.experiment.specimen.Specimens;
 import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
-import org.deeplearning4j.nn.conf.graph.L2NormalizeVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.conf.layers.Deconvolution2D;
-import org.deeplearning4j.nn.conf.layers.PReLULayer;
-import org.deeplearning4j.nn.conf.layers.Upsampling2D;
-import org.deeplearning4j.nn.conf.layers.recurrent.TimeDistributed;
 import org.deeplearning4j.nn.conf.layers.samediff.SDVertexParams;
 import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLambdaLayer;
 import org.deeplearning4j.nn.conf.layers.samediff.SameDiffVertex;
@@ -32,8 +25,9 @@ import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.lossfunctions.impl.LossKLD;
+import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
 
 /** The specimens that the exact engines claim, and those that they do not. */
 public final class Zoo {
@@ -72,32 +66,16 @@ public final class Zoo {
                         dense().activation(new ActivationTanH() {}).build(),
                         new BatchNormalization(),
                         out()),
-                chain("LossKLD", FLAT, dense().build(), out(new LossKLD(), Activation.SOFTMAX)),
                 chain(
-                        "PReLULayer",
+                        "LossMultiLabel",
                         FLAT,
+                        pair(
+                                Nets.normal(1, ROWS, 4),
+                                Nets.normal(2, ROWS, 3).gt(0).castTo(DataType.DOUBLE)),
                         dense().build(),
-                        new PReLULayer.Builder().inputShape(5).build(),
-                        out()),
-                chain(
-                        "Deconvolution2D",
-                        IMAGE,
-                        new Deconvolution2D.Builder(2, 2).nOut(2).build(),
-                        new Upsampling2D.Builder(2).build(),
-                        out()),
+                        out(new LossMultiLabel(), Activation.TANH)),
                 chain("Sine", FLAT, dense().build(), new Sine(), out()),
-                chain(
-                        "TimeDistributed",
-                        SEQUENCE,
-                        lstm().build(),
-                        new TimeDistributed(dense().nIn(3).build()),
-                        steps()),
-                unknownVertex(),
                 usersVertex());
-    }
-
-    private static Specimen unknownVertex() {
-        return GraphSpecimens.joined("L2NormalizeVertex", new L2NormalizeVertex(), "b");
     }
 
     private static Specimen usersVertex() {

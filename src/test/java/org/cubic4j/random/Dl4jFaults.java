@@ -19,7 +19,9 @@ import org.deeplearning4j.nn.conf.layers.Deconvolution3D;
 import org.deeplearning4j.nn.conf.layers.DepthwiseConvolution2D;
 import org.deeplearning4j.nn.conf.layers.GravesBidirectionalLSTM;
 import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.LocalResponseNormalization;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
+import org.deeplearning4j.nn.conf.layers.PReLULayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.SeparableConvolution2D;
 import org.deeplearning4j.nn.conf.layers.SpaceToDepthLayer;
@@ -98,9 +100,13 @@ final class Dl4jFaults {
 
     private static boolean isInherited(Unit unit, Layer layer, boolean graph) {
         return layer instanceof OCNNOutputLayer
+                || layer instanceof LocalResponseNormalization
                 || (layer.getIDropout() != null && !unit.isFrozen() && dropsInOnePassOnly(layer))
                 // Their backward passes take it that the forward pass was one of training.
-                || (unit.isFrozen() && (layer instanceof BatchNormalization || layer instanceof ActivationLayer))
+                || (unit.isFrozen()
+                        && (layer instanceof BatchNormalization
+                                || layer instanceof ActivationLayer
+                                || layer instanceof PReLULayer))
                 // It stops the gradient along one of several paths.
                 || (graph && unit.conf() != null && unit.conf().getLayer() instanceof FrozenLayer);
     }

@@ -132,7 +132,12 @@ public final class Engines {
     /** Returns the batch, after refusing one whose shapes the exact engines can tell to be wrong. */
     public Batch checkedForShape(Batch batch) {
         if (blueprint != null) {
-            blueprint.plan(batch.layout(), 1);
+            try {
+                blueprint.plan(batch.layout(), 1);
+            } catch (NoRuleException e) {
+                // That is no fault of the batch. The choice of engine names it.
+                return batch;
+            }
         }
         return batch;
     }

@@ -15,7 +15,7 @@ public sealed interface Loss {
     <R> R match(Function<Separable, R> ifSeparable, Function<SoftmaxCrossEntropy, R> ifSoftmax);
 
     /** A loss whose Hessian with respect to the predictions is diagonal. */
-    sealed interface Separable extends Loss {
+    non-sealed interface Separable extends Loss {
         @Override
         default <R> R match(Function<Separable, R> ifSeparable, Function<SoftmaxCrossEntropy, R> ifSoftmax) {
             return ifSeparable.apply(this);
@@ -30,6 +30,14 @@ public sealed interface Loss {
         /** The curvature that Gauss-Newton forms give the loss, which is never negative. */
         default Term metric(Term a, Term y) {
             return bend(a, y).abs();
+        }
+
+        /**
+         * Tells whether it is a multiple of a residual's absolute value. That has no curvature, so the Gauss-Newton
+         * forms take a reweighted square's in place of {@link #metric}.
+         */
+        default boolean isAbsolute() {
+            return false;
         }
 
         /** A function of a whose derivative is {@link #slope}, for an engine that differentiates by itself. */

@@ -3,8 +3,10 @@ package org.cubic4j.internal.network;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
 
 /**
  * A loss whose score is that of the predictions that it last differentiated. DL4J scores after its backward pass, by
@@ -24,6 +26,12 @@ final class ScoreOfGradient implements ILossFunction {
     @Override
     public INDArray computeGradient(INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask) {
         sum = loss.computeScore(labels, z.dup(), activation, mask, false);
+        if (loss instanceof LossMixtureDensity) {
+            // Its slopes are of ND4J's default type, whatever the network's.
+            INDArray slopes = loss.computeGradient(
+                    labels, activation.getActivation(z.dup(), true), new ActivationIdentity(), mask);
+            return activation.backprop(z.dup(), slopes.castTo(z.dataType())).getFirst();
+        }
         return loss.computeGradient(labels, z.dup(), activation, mask);
     }
 

@@ -7,32 +7,18 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.objective.WeightLayer;
 
 /** The passes of {@link AffinePasses} on an image's patches, which are never stored. */
-final class ConvolutionPasses implements Passes {
-    private final Signal in;
-    private final Signal out;
+final class ConvolutionPasses extends WeightedPasses {
     private final Device device;
     private final Convolver convolver;
     private final Patches patches;
-    private final WeightLayer layer;
-    private final boolean trained;
-    private final Vector allParameters;
 
     ConvolutionPasses(Op.Convolution op, Buffers buffers, Vector allParameters) {
-        this.allParameters = allParameters;
+        super(buffers.input(op.in()), buffers.of(op.out()), op.weights(), allParameters);
         device = buffers.device;
         convolver = device.convolver();
         patches = op.patches();
-        layer = op.weights().layer();
-        trained = op.weights().trained();
-        in = buffers.input(op.in());
-        out = buffers.of(op.out());
-    }
-
-    private Vector parameters(Vector x) {
-        return trained ? x : allParameters;
     }
 
     @Override
@@ -43,50 +29,22 @@ final class ConvolutionPasses implements Passes {
     }
 
     @Override
-    public void forward(Vector x) {
-        apply(parameters(x), out.value());
+    void multiply(Matrix input, Matrix weights, boolean adds, Matrix result) {
+        convolver.convolve(patches, input, weights, adds, result);
     }
 
     @Override
-    public void backward(Vector x) {
-        if (in.varies()) {
-            convolver.backToImage(patches, out.adjoint(), layer.weights(parameters(x)), in.adds(), in.adjoint());
-        }
+    void backToInput(Matrix adjoint, Matrix weights, boolean adds, Matrix input) {
+        convolver.backToImage(patches, adjoint, weights, adds, input);
     }
 
     @Override
-    public void gradient(Vector gradient) {
-        if (trained) {
-            applyTransposed(out.adjoint(), gradient);
-        }
+    void backToWeights(Matrix input, Matrix adjoint, boolean adds, Matrix weights) {
+        convolver.backToWeights(patches, input, adjoint, adds, weights);
     }
 
     @Override
-    public void forwardTangent(Vector x, Vector v) {
-        if (trained) {
-            apply(v, out.valueTangent());
-        }
-        if (in.varies()) {
-            convolver.convolve(patches, in.valueTangent(), layer.weights(parameters(x)), trained, out.valueTangent());
-        }
-    }
-
-    @Override
-    public void backwardTangent(Vector x, Vector v, Vector product) {
-        if (trained) {
-            applyTransposed(out.adjointTangent(), product);
-        }
-        if (in.varies()) {
-            convolver.backToImage(
-                    patches, out.adjointTangent(), layer.weights(parameters(x)), in.adds(), in.adjointTangent());
-        }
-        if (trained && in.varies()) {
-            convolver.backToWeights(patches, in.valueTangent(), out.adjoint(), true, layer.weights(product));
-            convolver.backToImage(patches, out.adjoint(), layer.weights(v), true, in.adjointTangent());
-        }
-    }
-
-    private void apply(Vector parameters, Matrix result) {
+    void apply(Vector parameters, Matrix result) {
         if (layer.hasBias()) {
             Matrix bias = layer.bias(parameters);
             device.mapColumns(result.rows(), result.columns(), at -> at.write(result, at.readPerColumn(bias)));
@@ -94,7 +52,8 @@ final class ConvolutionPasses implements Passes {
         convolver.convolve(patches, in.value(), layer.weights(parameters), layer.hasBias(), result);
     }
 
-    private void applyTransposed(Matrix adjoint, Vector parameters) {
+    @Override
+    void applyTransposed(Matrix adjoint, Vector parameters) {
         convolver.backToWeights(patches, in.value(), adjoint, false, layer.weights(parameters));
         if (layer.hasBias()) {
             Matrix bias = layer.bias(parameters);

@@ -49,7 +49,7 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             int buffer = op.out().buffer();
             long length = op.out().length();
             values += lifetimes == null || lifetimes.keepsValue(buffer) ? length : 0;
-            values += op instanceof Op.Softmax ? SOFTMAX_COPIES * length : 0;
+            values += op instanceof Op.Softmax ? SOFTMAX_COPIES * length : op instanceof Op.Depthwise ? length : 0;
             if (plan.varies(op.out()) && lifetimes == null) {
                 tangents += length;
                 adjoints += 2 * length + slopesKept(op);
@@ -79,12 +79,14 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
         long inParts = 0;
         for (Op op : plan.ops()) {
             for (WeightLayer layer : op.trainedLayers()) {
-                long rows =
-                        op instanceof Op.BatchNorm ? plan.examples() : op.out().length() / layer.outputs();
+                boolean perExample = op instanceof Op.BatchNorm || op instanceof Op.Depthwise;
+                long rows = perExample ? plan.examples() : op.out().length() / layer.outputs();
                 long inputs = op instanceof Op.Lookup ? 0 : rows * layer.inputs();
                 long slopes = rows * layer.outputs();
                 boolean joins = plan.masked() || uses.getOrDefault(layer, 0) > 1;
-                whole += 2 * rows + (lean || joins || op instanceof Op.BatchNorm ? slopes : 0);
+                whole += 2 * rows
+                        + (lean || joins || perExample ? slopes : 0)
+                        + (op instanceof Op.Depthwise ? slopes : 0);
                 whole += (plan.masked() ? slopes : 0) + (joins ? inputs : 0);
                 inParts += parts > 1 ? inputs + slopes : !joins && op instanceof Op.Convolution ? inputs : 0;
             }

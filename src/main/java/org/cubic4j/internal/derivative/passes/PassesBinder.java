@@ -21,6 +21,11 @@ record PassesBinder(Buffers buffers, Vector allParameters) implements Op.Visitor
     }
 
     @Override
+    public Passes depthwise(Op.Depthwise op) {
+        return new DepthwisePasses(op, buffers, allParameters);
+    }
+
+    @Override
     public Passes batchNorm(Op.BatchNorm op) {
         return new BatchNormPasses(op, buffers, allParameters);
     }

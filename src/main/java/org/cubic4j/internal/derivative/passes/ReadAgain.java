@@ -37,6 +37,11 @@ record ReadAgain(List<Tensor> values, List<Tensor> tangents) {
         }
 
         @Override
+        public ReadAgain depthwise(Op.Depthwise op) {
+            return both(onlyIf(op.weights().trained(), op.in()));
+        }
+
+        @Override
         public ReadAgain batchNorm(Op.BatchNorm op) {
             return both(op.inputs());
         }

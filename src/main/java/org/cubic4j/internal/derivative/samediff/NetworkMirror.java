@@ -35,14 +35,22 @@ public final class NetworkMirror implements Objective<Batch> {
 
     /** About the entries in the passes of a plan's graph, which spells out convolutions and batch norms. */
     public static long entries(Plan plan) {
-        long spelledOut = plan.ops().stream()
-                .mapToLong(op -> op instanceof Op.Convolution convolution
-                        ? convolution.patches().entries()
-                        : op instanceof Op.BatchNorm
-                                ? (long) TENSORS_OF_A_BATCH_NORM * op.out().length()
-                                : 0)
-                .sum();
-        return COPIES * (plan.entries() + spelledOut);
+        return COPIES
+                * (plan.entries()
+                        + plan.ops().stream()
+                                .mapToLong(NetworkMirror::spelledOut)
+                                .sum());
+    }
+
+    private static long spelledOut(Op op) {
+        if (op instanceof Op.Convolution convolution) {
+            return convolution.patches().entries();
+        } else if (op instanceof Op.Depthwise depthwise) {
+            return 3L * depthwise.taps().size() * op.out().length();
+        }
+        return op instanceof Op.BatchNorm
+                ? (long) TENSORS_OF_A_BATCH_NORM * op.out().length()
+                : 0;
     }
 
     @Override

@@ -124,6 +124,22 @@ final class PlanGraph implements Op.Visitor<Node> {
     }
 
     @Override
+    public Node depthwise(Op.Depthwise op) {
+        int columns = op.out().size(1);
+        List<Node> shares = new ArrayList<>();
+        for (Route tap : op.taps()) {
+            int[] stored = op.order().stream()
+                    .skip((long) shares.size() * columns)
+                    .limit(columns)
+                    .mapToInt(index -> index)
+                    .toArray();
+            Node shifted = Shapes.reshape(route(of(op.in()), tap, op.out().length()), shape(op.out()));
+            shares.add(shifted.times(Shapes.reshape(Shapes.take(weights(op.weights()), stored), columns, 1)));
+        }
+        return shares.stream().reduce(Node::plus).orElseThrow();
+    }
+
+    @Override
     public Node batchNorm(Op.BatchNorm op) {
         Node in = of(op.in());
         double mean = 1.0 / in.shape[1];

@@ -66,7 +66,9 @@ public final class Specimens {
         return Stream.of(
                         hiddenLayers(),
                         lossesAndTables(),
+                        LossSpecimens.all(),
                         ImageSpecimens.all(),
+                        RareSpecimens.all(),
                         sequences(),
                         wrappers(),
                         GraphSpecimens.all())

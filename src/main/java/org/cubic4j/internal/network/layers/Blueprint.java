@@ -65,11 +65,12 @@ public final class Blueprint {
         return new Blueprint(network, false);
     }
 
-    /** The classes of layers, vertices, preprocessors and dropouts that have a rule. */
+    /** The classes of layers, losses, vertices, preprocessors and dropouts that have a rule. */
     public static Set<Class<?>> supportedTypes() {
         return Stream.of(
                         LayerRules.types(),
                         OutputRules.TYPES,
+                        LossRules.types(),
                         VertexRules.types(),
                         PreprocessorRules.types(),
                         DropoutRules.TYPES)

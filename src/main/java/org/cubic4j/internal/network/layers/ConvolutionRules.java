@@ -1,29 +1,49 @@
 package org.cubic4j.internal.network.layers;
 
-import java.util.function.IntUnaryOperator;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Patches;
+import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
+import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
-import org.deeplearning4j.nn.conf.layers.ZeroPaddingLayer;
+import org.deeplearning4j.nn.conf.layers.Deconvolution2D;
+import org.deeplearning4j.nn.conf.layers.Deconvolution3D;
+import org.deeplearning4j.nn.conf.layers.DepthwiseConvolution2D;
+import org.deeplearning4j.nn.conf.layers.SeparableConvolution2D;
 
 /** A convolution is a dense layer on the patches under its kernel. */
 final class ConvolutionRules {
     private ConvolutionRules() {}
 
     static Wiring twoDimensional(ConvolutionLayer layer, Site site) {
+        return onImages(layer, convolution(layer, settings(layer), WeightLayer.Kind.MATRIX, site), site);
+    }
+
+    static Wiring threeDimensional(Convolution3D layer, Site site) {
+        boolean last = layer.getDataFormat() == Convolution3D.DataFormat.NDHWC;
+        return wired(layer, 5, last, convolution(layer, settings(layer), WeightLayer.Kind.MATRIX, site), site);
+    }
+
+    private static Wiring onImages(ConvolutionLayer layer, Site.Activator step, Site site) {
+        return wired(layer, 4, layer.getCnn2dDataFormat() == CNN2DFormat.NHWC, step, site);
+    }
+
+    private static Wiring wired(ConvolutionLayer layer, int rank, boolean last, Site.Activator step, Site site) {
         Site.Activator dropout = site.dropout(layer);
-        Site.Activator convolution = convolution(layer, settings(layer), WeightLayer.Kind.MATRIX, site);
-        boolean last = layer.getCnn2dDataFormat() == CNN2DFormat.NHWC;
         return (tracer, in, mask) -> {
-            site.expect(in, 4, last ? 3 : 1, layer.getNIn());
-            return Axes.withChannelsFirst(tracer, last, dropout.apply(tracer, in), x -> convolution.apply(tracer, x));
+            site.expect(in, rank, last ? rank - 1 : 1, layer.getNIn());
+            return Axes.withChannelsFirst(tracer, last, dropout.apply(tracer, in), x -> step.apply(tracer, x));
         };
     }
 
@@ -58,7 +78,7 @@ final class ConvolutionRules {
 
     private static Site.Activator convolution(
             ConvolutionLayer layer, Window.Settings settings, WeightLayer.Kind kind, Site site) {
-        long inputs = layer.getNIn() * settings.kernel()[0] * settings.kernel()[1];
+        long inputs = layer.getNIn() * settings.taps();
         Weights weights = site.matrix(kind, "W", inputs, layer.getNOut(), layer.hasBias() ? "b" : null);
         Site.Activator activation = site.activation(layer.getActivationFn());
         return (tracer, in) -> {
@@ -69,20 +89,76 @@ final class ConvolutionRules {
         };
     }
 
-    static Wiring zeroPadding(ZeroPaddingLayer layer, Site site) {
-        int[] pad = layer.getPadding();
-        return (tracer, in, mask) ->
-                Axes.withChannelsFirst(tracer, layer.getDataFormat() == CNN2DFormat.NHWC, in, x -> {
-                    site.require(x.rank() == 4, "an input without four axes");
-                    int height = x.size(2) + pad[0] + pad[1];
-                    int width = x.size(3) + pad[2] + pad[3];
-                    IntUnaryOperator origin = cell -> {
-                        int row = cell / width % height - pad[0];
-                        int column = cell % width - pad[2];
-                        boolean inside = row >= 0 && row < x.size(2) && column >= 0 && column < x.size(3);
-                        return inside ? (cell / width / height * x.size(2) + row) * x.size(3) + column : -1;
-                    };
-                    return Axes.gather(tracer, x, origin, x.size(0), x.size(1), height, width);
-                });
+    static Wiring transposed(Deconvolution2D layer, Site site) {
+        // The weights are [inputs, outputs, taps], row by row.
+        return onImages(layer, transposed(layer, WeightLayer.Kind.TRANSPOSED, site), site);
+    }
+
+    static Wiring transposed(Deconvolution3D layer, Site site) {
+        // The weights are [taps, outputs, inputs], row by row.
+        boolean last = layer.getDataFormat() == Convolution3D.DataFormat.NDHWC;
+        return wired(layer, 5, last, transposed(layer, WeightLayer.Kind.MATRIX, site), site);
+    }
+
+    // A dense layer makes each pixel's patch, and the patches are added up where a convolution would have read them.
+    private static Site.Activator transposed(ConvolutionLayer layer, WeightLayer.Kind kind, Site site) {
+        Window.Settings settings = settings(layer);
+        site.require(settings.mode() != ConvolutionMode.Causal, "a causal mode");
+        Weights weights = site.matrix(kind, "W", layer.getNIn(), layer.getNOut() * settings.taps(), null);
+        Site.Activator finish = biasAndActivation(layer, site);
+        return (tracer, in) -> {
+            int[] shape = in.sizesWith(1, (int) layer.getNOut());
+            IntStream.range(2, shape.length)
+                    .forEach(axis -> shape[axis] = settings.transposedSize(axis - 2, in.size(axis)));
+            Tensor image = new Tensor(0, 0, Arrays.stream(shape).boxed().toList());
+            Route reading = new Window(settings, image, site)
+                    .patches(image, kind == WeightLayer.Kind.MATRIX, false)
+                    .route();
+            Op.Part patches = new Op.Part(tracer.affine(in, weights), reading.reversed(), 1);
+            return finish.apply(tracer, tracer.move(List.of(patches), shape));
+        };
+    }
+
+    private static Site.Activator biasAndActivation(ConvolutionLayer layer, Site site) {
+        Site.Activator bias = FeedForwardRules.bias(layer.hasBias(), site);
+        Site.Activator activation = site.activation(layer.getActivationFn());
+        return (tracer, z) -> activation.apply(tracer, bias.apply(tracer, z));
+    }
+
+    static Wiring depthwise(DepthwiseConvolution2D layer, Site site) {
+        int multiplier = layer.getDepthMultiplier();
+        int entries = (int) layer.getNIn() * multiplier * settings(layer).taps();
+        Site.Activator filter = depthwise(layer, multiplier, IntStream.range(0, entries), site);
+        Site.Activator finish = biasAndActivation(layer, site);
+        return onImages(layer, (tracer, in) -> finish.apply(tracer, filter.apply(tracer, in)), site);
+    }
+
+    static Wiring separable(SeparableConvolution2D layer, Site site) {
+        int multiplier = layer.getDepthMultiplier();
+        int inputs = (int) layer.getNIn();
+        int filters = inputs * multiplier;
+        int taps = settings(layer).taps();
+        // These weights are [multiplier, inputs, taps].
+        IntStream order = IntStream.range(0, taps * filters)
+                .map(i -> (i % multiplier * inputs + i % filters / multiplier) * taps + i / filters);
+        Site.Activator filter = depthwise(layer, multiplier, order, site);
+        Weights mixing = site.matrix(WeightLayer.Kind.MATRIX, "pW", filters, layer.getNOut(), null);
+        Site.Activator finish = biasAndActivation(layer, site);
+        return onImages(
+                layer, (tracer, in) -> finish.apply(tracer, tracer.affine(filter.apply(tracer, in), mixing)), site);
+    }
+
+    private static Site.Activator depthwise(ConvolutionLayer layer, int multiplier, IntStream stored, Site site) {
+        Window.Settings settings = settings(layer);
+        site.require(settings.mode() != ConvolutionMode.Causal, "a causal mode");
+        List<Integer> order = stored.boxed().toList();
+        Weights weights = site.vector("W", 0, order.size());
+        return (tracer, in) -> {
+            Window window = new Window(settings, in, site);
+            List<Route> taps = IntStream.range(0, window.taps())
+                    .mapToObj(tap -> window.underTap(in, tap, multiplier))
+                    .toList();
+            return tracer.depthwise(in, taps, order, weights, window.shape(in.size(0), in.size(1) * multiplier));
+        };
     }
 }

@@ -5,14 +5,20 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import org.cubic4j.internal.network.Network;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.deeplearning4j.nn.conf.layers.AutoEncoder;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.Convolution1D;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution2D;
+import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.Deconvolution2D;
+import org.deeplearning4j.nn.conf.layers.Deconvolution3D;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.deeplearning4j.nn.conf.layers.DepthwiseConvolution2D;
 import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
@@ -20,17 +26,39 @@ import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.GravesLSTM;
 import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.LocalResponseNormalization;
+import org.deeplearning4j.nn.conf.layers.LocallyConnected1D;
+import org.deeplearning4j.nn.conf.layers.LocallyConnected2D;
+import org.deeplearning4j.nn.conf.layers.PReLULayer;
 import org.deeplearning4j.nn.conf.layers.Pooling1D;
 import org.deeplearning4j.nn.conf.layers.Pooling2D;
+import org.deeplearning4j.nn.conf.layers.RecurrentAttentionLayer;
 import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
+import org.deeplearning4j.nn.conf.layers.SeparableConvolution2D;
+import org.deeplearning4j.nn.conf.layers.SpaceToDepthLayer;
 import org.deeplearning4j.nn.conf.layers.Subsampling1DLayer;
+import org.deeplearning4j.nn.conf.layers.Subsampling3DLayer;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.deeplearning4j.nn.conf.layers.Upsampling1D;
+import org.deeplearning4j.nn.conf.layers.Upsampling2D;
+import org.deeplearning4j.nn.conf.layers.Upsampling3D;
+import org.deeplearning4j.nn.conf.layers.ZeroPadding1DLayer;
+import org.deeplearning4j.nn.conf.layers.ZeroPadding3DLayer;
 import org.deeplearning4j.nn.conf.layers.ZeroPaddingLayer;
+import org.deeplearning4j.nn.conf.layers.convolutional.Cropping1D;
+import org.deeplearning4j.nn.conf.layers.convolutional.Cropping2D;
+import org.deeplearning4j.nn.conf.layers.convolutional.Cropping3D;
+import org.deeplearning4j.nn.conf.layers.misc.ElementWiseMultiplicationLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.conf.layers.misc.RepeatVector;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.deeplearning4j.nn.conf.layers.recurrent.TimeDistributed;
+import org.deeplearning4j.nn.conf.layers.util.MaskLayer;
+import org.deeplearning4j.nn.conf.layers.util.MaskZeroLayer;
+import org.deeplearning4j.nn.conf.layers.variational.VariationalAutoencoder;
 
 /** Finds the rule for a hidden layer. A subclass may compute anything, so only the exact classes count. */
 @SuppressWarnings("deprecation") // Users still train GravesLSTM.
@@ -43,12 +71,48 @@ final class LayerRules {
         rule(DropoutLayer.class, FeedForwardRules::dropout);
         rule(EmbeddingLayer.class, FeedForwardRules::embedding);
         rule(EmbeddingSequenceLayer.class, FeedForwardRules::embeddingSequence);
+        rule(ElementWiseMultiplicationLayer.class, FeedForwardRules::elementWise);
+        rule(PReLULayer.class, FeedForwardRules::parametricRelu);
+        rule(AutoEncoder.class, FeedForwardRules::autoencoder);
+        rule(VariationalAutoencoder.class, FeedForwardRules::variational);
         rule(BatchNormalization.class, NormalizationRules::batch);
+        rule(LocalResponseNormalization.class, NormalizationRules::localResponse);
         rule(ConvolutionLayer.class, ConvolutionRules::twoDimensional);
         rule(Convolution2D.class, ConvolutionRules::twoDimensional);
         rule(Convolution1DLayer.class, ConvolutionRules::oneDimensional);
         rule(Convolution1D.class, ConvolutionRules::oneDimensional);
-        rule(ZeroPaddingLayer.class, ConvolutionRules::zeroPadding);
+        rule(Convolution3D.class, ConvolutionRules::threeDimensional);
+        rule(Deconvolution2D.class, ConvolutionRules::transposed);
+        rule(Deconvolution3D.class, ConvolutionRules::transposed);
+        rule(DepthwiseConvolution2D.class, ConvolutionRules::depthwise);
+        rule(SeparableConvolution2D.class, ConvolutionRules::separable);
+        rule(LocallyConnected1D.class, LocalRules::oneDimensional);
+        rule(LocallyConnected2D.class, LocalRules::twoDimensional);
+        rule(ZeroPadding1DLayer.class, (layer, site) -> ResizingRules.padding(layer.getPadding(), false, site));
+        rule(
+                ZeroPaddingLayer.class,
+                (layer, site) ->
+                        ResizingRules.padding(layer.getPadding(), layer.getDataFormat() == CNN2DFormat.NHWC, site));
+        rule(ZeroPadding3DLayer.class, (layer, site) -> ResizingRules.padding(layer.getPadding(), false, site));
+        rule(Cropping1D.class, (layer, site) -> ResizingRules.cropping(layer.getCropping(), false, site));
+        rule(
+                Cropping2D.class,
+                (layer, site) ->
+                        ResizingRules.cropping(layer.getCropping(), layer.getDataFormat() == CNN2DFormat.NHWC, site));
+        rule(Cropping3D.class, (layer, site) -> ResizingRules.cropping(layer.getCropping(), false, site));
+        rule(
+                Upsampling1D.class,
+                (layer, site) -> ResizingRules.upsampling(layer, new int[] {layer.getSize()[0]}, false, site));
+        rule(
+                Upsampling2D.class,
+                (layer, site) ->
+                        ResizingRules.upsampling(layer, layer.getSize(), layer.getFormat() == CNN2DFormat.NHWC, site));
+        rule(
+                Upsampling3D.class,
+                (layer, site) -> ResizingRules.upsampling(
+                        layer, layer.getSize(), layer.getDataFormat() == Convolution3D.DataFormat.NDHWC, site));
+        rule(SpaceToDepthLayer.class, ResizingRules::spaceToDepth);
+        rule(Subsampling3DLayer.class, PoolingRules::threeDimensional);
         rule(SubsamplingLayer.class, PoolingRules::twoDimensional);
         rule(Pooling2D.class, PoolingRules::twoDimensional);
         rule(Subsampling1DLayer.class, PoolingRules::oneDimensional);
@@ -59,7 +123,12 @@ final class LayerRules {
         rule(SimpleRnn.class, RecurrentRules::simple);
         rule(Bidirectional.class, SequenceRules::bidirectional);
         rule(LastTimeStep.class, SequenceRules::lastTimeStep);
-        rule(SelfAttentionLayer.class, AttentionRule::read);
+        rule(MaskZeroLayer.class, SequenceRules::maskZero);
+        rule(TimeDistributed.class, SequenceRules::timeDistributed);
+        rule(RepeatVector.class, SequenceRules::repeat);
+        rule(MaskLayer.class, (layer, site) -> SequenceRules.mask(site));
+        rule(SelfAttentionLayer.class, AttentionRules::self);
+        rule(RecurrentAttentionLayer.class, AttentionRules::recurrent);
         rule(FrozenLayer.class, (layer, site) -> read(layer.getLayer(), site));
         rule(FrozenLayerWithBackprop.class, (layer, site) -> read(layer.getUnderlying(), site));
     }

@@ -1,20 +1,25 @@
 package org.cubic4j.internal.network.layers;
 
-import org.cubic4j.internal.compute.Term;
+import java.util.ArrayList;
+import java.util.List;
+import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Power;
+import org.cubic4j.internal.network.Ramp;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.LocalResponseNormalization;
 import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
 import org.jspecify.annotations.Nullable;
 
-/** Batch and layer normalization. */
+/** Batch, layer and local response normalization. */
 final class NormalizationRules {
     private static final Power INVERSE_ROOT = new Power(-0.5);
 
@@ -29,6 +34,38 @@ final class NormalizationRules {
             return tracer.times(
                     tracer.times(centred, tracer.apply(INVERSE_ROOT, variance)), Site.spread(tracer, gain, in));
         };
+    }
+
+    /** Divides each example by its 2-norm, or by {@code least} if that is more. */
+    static Tensor unitLength(Tracer tracer, Tensor in, double least) {
+        Tensor rows = in.reshaped(in.size(0), in.cells());
+        Tensor squares = tracer.apply(
+                Ramp.clip(least * least, Double.POSITIVE_INFINITY), Axes.sum(tracer, tracer.times(rows, rows), 1, 1));
+        return tracer.times(rows, tracer.apply(INVERSE_ROOT, squares)).reshaped(in.sizes());
+    }
+
+    static Wiring localResponse(LocalResponseNormalization layer, Site site) {
+        int reach = (int) layer.getN() / 2;
+        return (tracer, in, mask) -> {
+            site.require(in.rank() == 4, "an input without four axes");
+            return Axes.withChannelsFirst(tracer, layer.getDataFormat() == CNN2DFormat.NHWC, in, x -> {
+                Tensor sums = overNeighbours(tracer, tracer.times(x, x), Math.min(reach, x.size(1) - 1));
+                Tensor size = tracer.apply(new Linear(layer.getAlpha(), layer.getK()), sums);
+                return tracer.times(x, tracer.apply(new Power(-layer.getBeta()), size));
+            });
+        };
+    }
+
+    /** Adds to each channel those up to so far on either side. */
+    private static Tensor overNeighbours(Tracer tracer, Tensor in, int reach) {
+        int channels = in.size(1);
+        List<Op.Part> parts = new ArrayList<>();
+        for (int shift = -reach; shift <= reach; shift++) {
+            Tensor some = in.slice(Math.max(0, -shift), channels - Math.abs(shift));
+            int first = Math.max(0, shift) * (in.length() / channels);
+            parts.add(new Op.Part(some, Route.whole(some.length(), first), 1));
+        }
+        return tracer.move(parts, in.sizes());
     }
 
     static Wiring batch(BatchNormalization layer, Site site) {
@@ -85,22 +122,5 @@ final class NormalizationRules {
                     gamma == null ? factor : tracer.times(factor, Site.spread(tracer, gamma, in)));
             return beta == null ? scaled : tracer.plus(scaled, Site.spread(tracer, beta, in));
         };
-    }
-
-    private record Exponential(double rate) implements Pointwise {
-        @Override
-        public Term value(Term z) {
-            return z.scaled(rate).exp();
-        }
-
-        @Override
-        public Term slope(Term z, Term a) {
-            return a.scaled(rate);
-        }
-
-        @Override
-        public Term bend(Term z, Term a, Term slope) {
-            return slope.scaled(rate);
-        }
     }
 }

@@ -3,6 +3,7 @@ package org.cubic4j.internal.network.layers;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Power;
@@ -12,9 +13,11 @@ import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
+import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.Subsampling1DLayer;
+import org.deeplearning4j.nn.conf.layers.Subsampling3DLayer;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +34,27 @@ final class PoolingRules {
             site.require(in.rank() == 4, "an input without four axes");
             return Axes.withChannelsFirst(
                     tracer, layer.getCnn2dDataFormat() == CNN2DFormat.NHWC, in, x -> pooling.apply(tracer, x));
+        };
+    }
+
+    static Wiring threeDimensional(Subsampling3DLayer layer, Site site) {
+        Window.Settings settings = new Window.Settings(
+                layer.getConvolutionMode(),
+                layer.getKernelSize(),
+                layer.getStride(),
+                layer.getPadding(),
+                layer.getDilation());
+        site.require(settings.mode() != ConvolutionMode.Causal, "causal windows");
+        Site.Activator dropout = site.dropout(layer);
+        boolean last = layer.getDataFormat() == Convolution3D.DataFormat.NDHWC;
+        return (tracer, in, mask) -> {
+            site.require(in.rank() == 5, "an input without five axes");
+            return Axes.withChannelsFirst(tracer, last, dropout.apply(tracer, in), x -> {
+                Window window = new Window(settings, x, site);
+                return layer.getPoolingType() == PoolingType.MAX
+                        ? maxima(tracer, x, window)
+                        : means(tracer, x, window, false);
+            });
         };
     }
 
@@ -75,18 +99,16 @@ final class PoolingRules {
                 return norm(tracer, taps(tracer, in, window, false), 1, layer.getPnorm())
                         .reshaped(shape);
             }
-            Tensor mean = Axes.sum(tracer, taps(tracer, in, window, false), 1, 1.0 / window.taps())
-                    .reshaped(shape);
-            return layer.isAvgPoolIncludePadInDivisor()
-                    ? mean
-                    : tracer.times(
-                            mean,
-                            tracer.constant(
-                                    position -> (double) window.taps()
-                                            / Math.max(
-                                                    1, window.pixels(position).count()),
-                                    window.shape(in.size(0), 1)));
+            return means(tracer, in, window, layer.isAvgPoolIncludePadInDivisor());
         };
+    }
+
+    private static Tensor means(Tracer tracer, Tensor in, Window window, boolean countsPadding) {
+        Tensor mean = Axes.sum(tracer, taps(tracer, in, window, false), 1, 1.0 / window.taps())
+                .reshaped(window.shape(in.size(0), in.size(1)));
+        IntToDoubleFunction correction = position ->
+                (double) window.taps() / Math.max(1, window.pixels(position).count());
+        return countsPadding ? mean : tracer.times(mean, tracer.constant(correction, window.shape(in.size(0), 1)));
     }
 
     private static Tensor maxima(Tracer tracer, Tensor in, Window window) {

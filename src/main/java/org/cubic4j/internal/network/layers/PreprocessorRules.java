@@ -11,9 +11,11 @@ import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.preprocessor.Cnn3DToFeedForwardPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.CnnToRnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.ComposableInputPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnn3DPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToRnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.RnnToCnnPreProcessor;
@@ -32,6 +34,8 @@ final class PreprocessorRules {
                         ? in
                         : in.reshaped(in.size(0), (int) to.getNumChannels(), (int) to.getInputHeight(), (int)
                                 to.getInputWidth()));
+        rule(Cnn3DToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> in.reshaped(in.size(0), in.cells()));
+        rule(FeedForwardToCnn3DPreProcessor.class, (to, site) -> (tracer, in) -> in.rank() == 5 ? in : volume(in, to));
         rule(RnnToFeedForwardPreProcessor.class, (to, site) -> (tracer, in) -> fold(tracer, in, to.getRnnDataFormat()));
         rule(
                 FeedForwardToRnnPreProcessor.class,
@@ -69,6 +73,13 @@ final class PreprocessorRules {
             throw site.noRule("the preprocessor " + Network.nameOf(preprocessor));
         }
         return rule.apply(preprocessor, site);
+    }
+
+    private static Tensor volume(Tensor in, FeedForwardToCnn3DPreProcessor to) {
+        int depth = to.getInputDepth();
+        return to.isNCDHW()
+                ? in.reshaped(in.size(0), to.getNumChannels(), depth, to.getInputHeight(), to.getInputWidth())
+                : in.reshaped(in.size(0), depth, to.getInputHeight(), to.getInputWidth(), to.getNumChannels());
     }
 
     /** Gives each time step a row of its own. */

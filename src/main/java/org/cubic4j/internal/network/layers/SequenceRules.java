@@ -1,21 +1,25 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.List;
-import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.network.EmptyExamples;
 import org.cubic4j.internal.network.Linear;
-import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.misc.RepeatVector;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
+import org.deeplearning4j.nn.conf.layers.recurrent.TimeDistributed;
+import org.deeplearning4j.nn.conf.layers.util.MaskZeroLayer;
 import org.deeplearning4j.util.TimeSeriesUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The wrappers around recurrent layers. */
 final class SequenceRules {
+    private static final Indicator PRESENT = new Indicator(z -> z.above(EmptyExamples.MASKED));
+
     private SequenceRules() {}
 
     static Wiring bidirectional(Bidirectional layer, Site site) {
@@ -45,6 +49,53 @@ final class SequenceRules {
         };
     }
 
+    static Wiring maskZero(MaskZeroLayer layer, Site site) {
+        // A wrapper around it would look for the mask that it makes.
+        site.require(site.isOutermost(layer), "a MaskZeroLayer inside another wrapper");
+        Wiring inner = LayerRules.read(layer.getUnderlying(), site);
+        boolean last =
+                layer.getUnderlying() instanceof BaseRecurrentLayer steps && steps.getRnnDataFormat() == RNNFormat.NWC;
+        double masking = layer.getMaskingValue();
+        return (tracer, in, mask) -> {
+            site.require(in.rank() == 3, "an input without three axes");
+            double rounded = site.rounded(masking);
+            Tensor differs =
+                    tracer.apply(new Indicator(z -> z.shifted(-rounded).sign().squared()), in);
+            Tensor present = tracer.apply(PRESENT, Axes.sum(tracer, differs, last ? 2 : 1, 1));
+            return inner.trace(tracer, in, present.reshaped(in.size(0), present.cells()));
+        };
+    }
+
+    static Wiring timeDistributed(TimeDistributed layer, Site site) {
+        Wiring inner = LayerRules.read(layer.getUnderlying(), site);
+        return (tracer, in, mask) -> {
+            // DL4J orders the mask's rows otherwise than the input's.
+            site.require(in.rank() == 3 && mask == null, "a mask, or an input without three axes");
+            return Axes.withChannelsFirst(tracer, layer.getRnnDataFormat() == RNNFormat.NWC, in, x -> {
+                Tensor rows = inner.trace(tracer, x.reshaped(x.size(0) * x.size(2), x.size(1)), null);
+                return rows.reshaped(x.size(0), rows.size(1), x.size(2));
+            });
+        };
+    }
+
+    static Wiring repeat(RepeatVector layer, Site site) {
+        Site.Activator dropout = site.dropout(layer);
+        return (tracer, in, mask) -> {
+            site.require(in.rank() == 2, "an input without two axes");
+            Tensor out = Axes.broadcast(tracer, dropout.apply(tracer, in), in.size(0), in.size(1), layer.getN());
+            return layer.getDataFormat() == RNNFormat.NWC ? Axes.channelsLast(tracer, out) : out;
+        };
+    }
+
+    static Wiring mask(Site site) {
+        return (tracer, in, mask) -> {
+            if (mask == null || in.rank() == 2) {
+                return site.masked(tracer, in, mask);
+            }
+            return tracer.times(in, in.rank() == 3 ? site.stepMask(mask, in.size(0), in.size(2)) : mask);
+        };
+    }
+
     /** Picks each example's last step that is not masked, or like DL4J's vertex the first if all are. */
     static Tensor lastStep(Tracer tracer, Tensor in, @Nullable Tensor mask, Site site) {
         site.require(in.rank() == 3, "an input without three axes");
@@ -55,35 +106,15 @@ final class SequenceRules {
         }
         // Present steps get their number, from 1; only the last has none above it.
         Tensor present = tracer.apply(
-                new Present(),
+                PRESENT,
                 tracer.plus(
                         site.stepMask(mask, examples, steps).reshaped(examples, steps),
                         tracer.constant(step -> step == 0 ? 1 : 0, examples, steps)));
         Tensor numbers = tracer.times(present, tracer.constant(step -> step + 1, examples, steps));
         Tensor isLast = tracer.times(
                 present,
-                tracer.apply(
-                        new Linear(-1, 1),
-                        tracer.apply(new Present(), tracer.minus(tracer.maximum(numbers), numbers))));
+                tracer.apply(new Linear(-1, 1), tracer.apply(PRESENT, tracer.minus(tracer.maximum(numbers), numbers))));
         return Axes.sum(tracer, tracer.times(in, isLast.reshaped(examples, 1, steps)), 2, 1)
                 .reshaped(examples, in.size(1));
-    }
-
-    /** 1 for a positive number, else 0. */
-    private record Present() implements Pointwise {
-        @Override
-        public Term value(Term z) {
-            return z.above(EmptyExamples.MASKED);
-        }
-
-        @Override
-        public Term slope(Term z, Term a) {
-            return z.scaled(0);
-        }
-
-        @Override
-        public Term bend(Term z, Term a, Term slope) {
-            return slope;
-        }
     }
 }

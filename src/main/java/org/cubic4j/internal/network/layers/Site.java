@@ -1,5 +1,8 @@
 package org.cubic4j.internal.network.layers;
 
+import java.util.EnumSet;
+import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Activations;
@@ -17,14 +20,27 @@ import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
+import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.activations.impl.ActivationSoftmax;
+import org.nd4j.linalg.api.buffer.DataType;
 
 /** What a rule knows of the layer that it reads: its place, and its parameters. */
 final class Site {
+    private static final Set<Activation> SAME_IN_SAMEDIFF = EnumSet.of(
+            Activation.IDENTITY,
+            Activation.RELU,
+            Activation.TANH,
+            Activation.SIGMOID,
+            Activation.ELU,
+            Activation.SOFTSIGN,
+            Activation.SWISH);
+
     final Unit unit;
     private final Blueprint.Inventory inventory;
     // Tells the two halves of a bidirectional layer apart.
@@ -80,6 +96,23 @@ final class Site {
         return BackwardRepairs.sharesInput(unit, inventory.network.units());
     }
 
+    /** Tells whether the layer is the unit's own, or only frozen. */
+    @SuppressWarnings("ReferenceEquality")
+    boolean isOutermost(Layer layer) {
+        Layer own = Objects.requireNonNull(unit.conf()).getLayer();
+        return own == layer || (own instanceof FrozenLayer frozen && frozen.getLayer() == layer);
+    }
+
+    /** Tells whether the network has such a vertex. */
+    boolean networkHas(Class<? extends GraphVertex> type) {
+        return inventory.network.units().stream().anyMatch(other -> type.isInstance(other.vertex()));
+    }
+
+    /** Returns a setting as the network's number type holds it. */
+    double rounded(double setting) {
+        return inventory.network.net().params().dataType() == DataType.FLOAT ? (float) setting : setting;
+    }
+
     Parameter parameter(String name) {
         return inventory.network.parameters().stream()
                 .filter(parameter -> parameter.unit().name().equals(unit.name())
@@ -91,6 +124,11 @@ final class Site {
     /** Returns a matrix, with the bias that lies next to it, if one is named. */
     Weights matrix(WeightLayer.Kind kind, String name, long inputs, long outputs, @Nullable String bias) {
         return register(kind, parameter(name), 0, inputs, outputs, bias == null ? null : parameter(bias));
+    }
+
+    /** Returns one of several such matrices, which lie one after another in a parameter. */
+    Weights matrixAt(int index, WeightLayer.Kind kind, String name, long inputs, long outputs) {
+        return register(kind, parameter(name), Math.toIntExact(index * inputs * outputs), inputs, outputs, null);
     }
 
     /** Returns part of a parameter as one number for each output. */
@@ -142,6 +180,12 @@ final class Site {
                         inventory.network.net().outputs().contains(unit.name()))
                 : function;
         return (tracer, in) -> tracer.apply(applied, in);
+    }
+
+    /** The same for a SameDiff layer, which gives some of DL4J's activations other settings. */
+    Activator activation(Activation activation) {
+        require(SAME_IN_SAMEDIFF.contains(activation), "the activation " + activation);
+        return activation(activation.getActivationFunction());
     }
 
     boolean drawsNoise() {

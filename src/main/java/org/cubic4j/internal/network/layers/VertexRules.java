@@ -1,24 +1,36 @@
 package org.cubic4j.internal.network.layers;
 
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
+import org.deeplearning4j.nn.conf.graph.AttentionVertex;
 import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
+import org.deeplearning4j.nn.conf.graph.FrozenVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
+import org.deeplearning4j.nn.conf.graph.L2NormalizeVertex;
+import org.deeplearning4j.nn.conf.graph.L2Vertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
+import org.deeplearning4j.nn.conf.graph.PoolHelperVertex;
 import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
+import org.deeplearning4j.nn.conf.graph.ReshapeVertex;
 import org.deeplearning4j.nn.conf.graph.ScaleVertex;
 import org.deeplearning4j.nn.conf.graph.ShiftVertex;
+import org.deeplearning4j.nn.conf.graph.StackVertex;
 import org.deeplearning4j.nn.conf.graph.SubsetVertex;
+import org.deeplearning4j.nn.conf.graph.UnstackVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.DuplicateToTimeSeriesVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
+import org.deeplearning4j.nn.conf.graph.rnn.ReverseTimeSeriesVertex;
 import org.nd4j.linalg.api.ops.impl.reduce.same.Max;
 
 /** The graph vertices that are no layers. */
@@ -76,6 +88,43 @@ final class VertexRules {
         });
     }
 
+    static {
+        rule(AttentionVertex.class, (vertex, site, names) -> AttentionRules.vertex(vertex, site));
+        rule(FrozenVertex.class, (vertex, site, names) -> {
+            site.require(site.unit.live().numParams() == 0, "frozen weights in a vertex");
+            Junction inner = read(vertex.getUnderlying(), site, names);
+            return (tracer, inputs) -> {
+                site.require(
+                        inputs.stream().noneMatch(tracer::varies), "trained layers before it, whose gradient it stops");
+                return inner.trace(tracer, inputs);
+            };
+        });
+        rule(L2NormalizeVertex.class, (vertex, site, names) -> (tracer, inputs) -> {
+            int[] axes = vertex.getDimension();
+            int[] all = IntStream.range(1, inputs.get(0).rank()).toArray();
+            site.require(axes == null || axes.length == 0 || Arrays.equals(axes, all), "a norm over only some axes");
+            return NormalizationRules.unitLength(tracer, inputs.get(0), vertex.getEps());
+        });
+        rule(L2Vertex.class, (vertex, site, names) -> (tracer, inputs) -> {
+            Tensor difference = tracer.minus(inputs.get(0), inputs.get(1));
+            Tensor rows = difference.reshaped(difference.size(0), difference.cells());
+            return tracer.apply(new Power(0.5), Axes.sum(tracer, tracer.times(rows, rows), 1, 1));
+        });
+        rule(
+                PoolHelperVertex.class,
+                (vertex, site, names) -> (tracer, inputs) ->
+                        ResizingRules.padded(tracer, inputs.get(0), new int[] {-1, 0, -1, 0}, site));
+        rule(ReshapeVertex.class, (vertex, site, names) -> (tracer, inputs) -> reshape(vertex, inputs.get(0), site));
+        rule(ReverseTimeSeriesVertex.class, (vertex, site, names) -> (tracer, inputs) -> {
+            site.require(vertex.getMaskArrayInputName() == null || !tracer.hasMasks(), "a mask");
+            return Axes.reverse(tracer, inputs.get(0), 2);
+        });
+        rule(StackVertex.class, (vertex, site, names) -> (tracer, inputs) -> stack(tracer, inputs, site));
+        rule(
+                UnstackVertex.class,
+                (vertex, site, names) -> (tracer, inputs) -> unstack(vertex, tracer, inputs.get(0), site));
+    }
+
     private VertexRules() {}
 
     private static <V extends GraphVertex> void rule(Class<V> type, Rule<V> rule) {
@@ -92,6 +141,37 @@ final class VertexRules {
             throw site.noRule("the type " + Network.nameOf(vertex));
         }
         return rule.read(vertex, site, networkInputs);
+    }
+
+    private static Tensor reshape(ReshapeVertex vertex, Tensor in, Site site) {
+        int[] shape = vertex.getNewShape().clone();
+        int cells = Arrays.stream(shape).skip(1).reduce(1, Math::multiplyExact);
+        site.require(
+                vertex.getReshapeOrder() == 'c' && shape[0] == -1 && cells == in.cells(),
+                "a shape that does not keep the examples apart");
+        shape[0] = in.size(0);
+        return in.reshaped(shape);
+    }
+
+    // Siamese networks stack their inputs to share layers. The examples lie side by side, so that is a new last axis.
+    private static Tensor stack(Tracer tracer, List<Tensor> inputs, Site site) {
+        Tensor model = inputs.get(0);
+        site.require(
+                !tracer.hasMasks()
+                        && site.networkHas(UnstackVertex.class)
+                        && inputs.stream().allMatch(in -> in.shape().equals(model.shape())),
+                "masks, inputs of different shapes, or no UnstackVertex after it");
+        List<Tensor> parts = inputs.stream()
+                .map(in -> in.reshaped(in.size(0), in.cells(), 1))
+                .toList();
+        return Axes.concatenate(tracer, parts, 2).reshaped(model.sizesWith(0, inputs.size() * model.size(0)));
+    }
+
+    private static Tensor unstack(UnstackVertex vertex, Tracer tracer, Tensor in, Site site) {
+        int count = vertex.getStackSize();
+        site.require(in.size(0) == count * tracer.examples(), "an input that no StackVertex has made");
+        Tensor parts = in.reshaped(tracer.examples(), in.cells(), count);
+        return Axes.gather(tracer, parts, cell -> cell * count + vertex.getFrom(), in.sizesWith(0, tracer.examples()));
     }
 
     private static Tensor combine(ElementWiseVertex.Op op, Tracer tracer, List<Tensor> inputs, Site site) {

@@ -1,15 +1,17 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Patches;
+import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 
-/** A kernel that slides over [examples, channels, height, width]. A sequence is an image of width 1. */
+/** A kernel that slides over the axes after the channels. A sequence is an image of width 1. */
 final class Window {
-    private final Slide down;
-    private final Slide across;
+    private final List<Slide> slides;
 
     /** The kernel's path along one axis of this size. */
     private record Slide(int size, int kernel, int stride, int dilation, int before, int positions) {
@@ -20,9 +22,20 @@ final class Window {
         }
     }
 
-    /** A layer's settings, for height and width. */
+    /** A layer's settings, for each of those axes. */
     @SuppressWarnings("ArrayRecordComponent") // DL4J's own arrays, which are only read.
     record Settings(ConvolutionMode mode, int[] kernel, int[] stride, int[] padding, int[] dilation) {
+        /** Returns the size of the image that a transposed convolution makes, along one axis. */
+        int transposedSize(int axis, int size) {
+            return mode == ConvolutionMode.Same
+                    ? stride[axis] * size
+                    : stride[axis] * (size - 1) + (kernel[axis] - 1) * dilation[axis] + 1 - 2 * padding[axis];
+        }
+
+        int taps() {
+            return Arrays.stream(kernel).reduce(1, Math::multiplyExact);
+        }
+
         Settings forSequences() {
             return new Settings(
                     mode, new int[] {kernel[0], 1}, new int[] {stride[0], 1}, new int[] {padding[0], 0}, new int[] {
@@ -32,8 +45,9 @@ final class Window {
     }
 
     Window(Settings settings, Tensor in, Site site) {
-        down = slide(settings, 0, in, site);
-        across = slide(settings, 1, in, site);
+        slides = IntStream.range(0, in.rank() - 2)
+                .mapToObj(axis -> slide(settings, axis, in, site))
+                .toList();
     }
 
     private static Slide slide(Settings settings, int axis, Tensor in, Site site) {
@@ -55,23 +69,39 @@ final class Window {
     }
 
     int taps() {
-        return down.kernel * across.kernel;
+        return product(Slide::kernel);
     }
 
     int positions() {
-        return down.positions * across.positions;
+        return product(Slide::positions);
+    }
+
+    private int product(ToIntFunction<Slide> size) {
+        return slides.stream().mapToInt(size).reduce(1, Math::multiplyExact);
     }
 
     /** Returns the shape of a result with so many channels. */
     int[] shape(int examples, int channels) {
-        return new int[] {examples, channels, down.positions, across.positions};
+        return IntStream.concat(
+                        IntStream.of(examples, channels), slides.stream().mapToInt(Slide::positions))
+                .toArray();
     }
 
     /** Returns the pixel that a tap reads, or -1 in the padding. */
     int pixel(int position, int tap) {
-        int row = down.read(position / across.positions, tap / across.kernel);
-        int column = across.read(position % across.positions, tap % across.kernel);
-        return row < 0 || column < 0 ? -1 : row * across.size + column;
+        int pixel = 0;
+        for (int axis = slides.size() - 1, stride = 1, place = position, entry = tap; axis >= 0; axis--) {
+            Slide slide = slides.get(axis);
+            int index = slide.read(place % slide.positions, entry % slide.kernel);
+            if (index < 0) {
+                return -1;
+            }
+            pixel += index * stride;
+            stride *= slide.size;
+            place /= slide.positions;
+            entry /= slide.kernel;
+        }
+        return pixel;
     }
 
     /** The pixels under the kernel at a position. */
@@ -86,13 +116,25 @@ final class Window {
      * @param repeatsEdge whether the padding repeats a pixel under the kernel, rather than being 0
      */
     Patches patches(Tensor in, boolean tapsFirst, boolean repeatsEdge) {
-        int[] pixels = new int[taps() * positions()];
+        int positions = positions();
+        int[] pixels = new int[taps() * positions];
         Arrays.setAll(pixels, i -> {
-            int pixel = pixel(i % positions(), i / positions());
-            return pixel < 0 && repeatsEdge
-                    ? pixels(i % positions()).findFirst().orElse(-1)
-                    : pixel;
+            int pixel = pixel(i % positions, i / positions);
+            return pixel < 0 && repeatsEdge ? pixels(i % positions).findFirst().orElse(-1) : pixel;
         });
-        return new Patches(in.size(0), in.size(1), down.size * across.size, taps(), pixels, tapsFirst);
+        return new Patches(in.size(0), in.size(1), product(Slide::size), taps(), pixels, tapsFirst);
+    }
+
+    /** Returns the route to the entries under one tap, with so many copies of each channel. */
+    Route underTap(Tensor in, int tap, int copies) {
+        int positions = positions();
+        int pixels = product(Slide::size);
+        int[] read = IntStream.range(0, positions)
+                .map(position -> pixel(position, tap))
+                .toArray();
+        return Route.gathering(in.size(0), in.size(1) * copies * positions, cell -> {
+            int pixel = read[cell % positions];
+            return pixel < 0 ? -1 : cell / positions / copies * pixels + pixel;
+        });
     }
 }

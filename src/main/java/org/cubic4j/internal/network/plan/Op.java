@@ -40,6 +40,8 @@ public sealed interface Op {
 
         R convolution(Convolution op);
 
+        R depthwise(Depthwise op);
+
         R batchNorm(BatchNorm op);
 
         R lookup(Lookup op);
@@ -112,6 +114,33 @@ public sealed interface Op {
         @Override
         public List<Weights> parameters() {
             return List.of(weights);
+        }
+    }
+
+    /**
+     * Filters each channel by itself: the sum over the taps of a routed input, times a weight for each column.
+     *
+     * @param order for each tap and then each column, where its weight is stored
+     */
+    record Depthwise(Tensor out, Tensor in, List<Route> taps, List<Integer> order, Weights weights) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.depthwise(this);
+        }
+
+        @Override
+        public List<Tensor> inputs() {
+            return List.of(in);
+        }
+
+        @Override
+        public List<Weights> parameters() {
+            return List.of(weights);
+        }
+
+        /** Returns the route from the stored weights into that order, with so many entries for each. */
+        public Route arrangement(int grain) {
+            return Route.gathering(grain, order.size(), order::get);
         }
     }
 

@@ -35,6 +35,15 @@ public final class Tracer {
         return examples;
     }
 
+    /** Tells whether a tensor depends on trained parameters. */
+    public boolean varies(Tensor tensor) {
+        return varying.get(tensor.buffer());
+    }
+
+    public boolean hasMasks() {
+        return layout.hasMasks();
+    }
+
     public Plan plan() {
         return new Plan(
                 examples, List.copyOf(ops), varying, List.copyOf(heads), List.copyOf(statistics), layout.hasMasks());
@@ -104,6 +113,11 @@ public final class Tracer {
     /** {@code shape} has the layer's outputs along axis 1. */
     public Tensor convolve(Tensor in, Patches patches, Weights weights, int... shape) {
         return record(shape, weights.trained(), out -> new Op.Convolution(out, in, patches, weights));
+    }
+
+    /** See {@link Op.Depthwise}. */
+    public Tensor depthwise(Tensor in, List<Route> taps, List<Integer> order, Weights weights, int... shape) {
+        return record(shape, weights.trained(), out -> new Op.Depthwise(out, in, taps, order, weights));
     }
 
     /** See {@link Op.BatchNorm}. The columns lie along axis 1. */

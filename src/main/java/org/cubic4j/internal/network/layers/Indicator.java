@@ -1,0 +1,23 @@
+package org.cubic4j.internal.network.layers;
+
+import java.util.function.UnaryOperator;
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.network.Pointwise;
+
+/** 1 where a condition holds, else 0. It passes no gradient. */
+record Indicator(UnaryOperator<Term> condition) implements Pointwise {
+    @Override
+    public Term value(Term z) {
+        return condition.apply(z);
+    }
+
+    @Override
+    public Term slope(Term z, Term a) {
+        return z.scaled(0);
+    }
+
+    @Override
+    public Term bend(Term z, Term a, Term slope) {
+        return slope;
+    }
+}

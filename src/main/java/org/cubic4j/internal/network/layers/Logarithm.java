@@ -1,0 +1,22 @@
+package org.cubic4j.internal.network.layers;
+
+import org.cubic4j.internal.compute.Term;
+import org.cubic4j.internal.network.Pointwise;
+
+/** log z. */
+record Logarithm() implements Pointwise {
+    @Override
+    public Term value(Term z) {
+        return z.log();
+    }
+
+    @Override
+    public Term slope(Term z, Term a) {
+        return z.reciprocal();
+    }
+
+    @Override
+    public Term bend(Term z, Term a, Term slope) {
+        return slope.squared().scaled(-1);
+    }
+}
