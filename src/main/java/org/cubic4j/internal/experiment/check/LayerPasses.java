@@ -49,7 +49,7 @@ final class LayerPasses {
     private static List<double[]> passes(Model net, Batch batch, Device device) {
         List<double[]> results = new ArrayList<>();
         try (Objective<Batch> objective = Engines.objective(Engine.FAST, net, device);
-                Vector x = device.vector((int) net.numParams());
+                Vector x = device.vector((int) net.params().length());
                 Vector v = x.zerosLike();
                 Vector out = x.zerosLike()) {
             x.setEntries(net.params().toDoubleVector());
