@@ -27,7 +27,7 @@ class BackendsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"dense", "residual", "embedding sequence", "LSTM, masked", "LossMultiLabel"})
+    @ValueSource(strings = {"dense", "residual", "embedding sequence", "LSTM, masked", "OwnLoss"})
     void bothDropIns(String name) {
         Specimen specimen = Zoo.named(name);
         for (Cubic.Builder cubic :

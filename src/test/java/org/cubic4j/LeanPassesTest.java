@@ -28,31 +28,19 @@ import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.api.Model;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.cpu.nativecpu.bindings.Nd4jCpu;
 import org.nd4j.linalg.dataset.MultiDataSet;
-import org.nd4j.linalg.factory.Nd4j;
 
 /** Saving memory changes no result. {@link LayerContractTest} holds the passes that keep everything to DL4J's. */
+@ExtendWith(DefaultToDouble.class)
 class LeanPassesTest {
     private static final MemoryPolicy ALWAYS_LEAN = new MemoryPolicy(0, 0);
-
-    // Some of DL4J's layers make arrays of the default type.
-    @BeforeAll
-    static void defaultToDouble() {
-        Nd4j.setDefaultDataTypes(DataType.DOUBLE, DataType.DOUBLE);
-    }
-
-    @AfterAll
-    static void defaultToFloat() {
-        Nd4j.setDefaultDataTypes(DataType.FLOAT, DataType.FLOAT);
-    }
 
     static Stream<Specimen> specimens() {
         return Stream.concat(Zoo.exact(), IntStream.range(0, 8).mapToObj(RandomNets::draw));

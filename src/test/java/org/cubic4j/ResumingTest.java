@@ -61,7 +61,7 @@ class ResumingTest {
                                 "embedding sequence",
                                 "bidirectional CONCAT, masked",
                                 "attention with heads, masked",
-                                "LossMultiLabel")
+                                "OwnLoss")
                         .map(Zoo::named),
                 Stream.of(new Specimen(
                         "dropout in float",

@@ -1,11 +1,9 @@
 package org.cubic4j;
 
 import static org.cubic4j.internal.experiment.specimen.Parts.FLAT;
-import static org.cubic4j.internal.experiment.specimen.Parts.ROWS;
 import static org.cubic4j.internal.experiment.specimen.Parts.chain;
 import static org.cubic4j.internal.experiment.specimen.Parts.dense;
 import static org.cubic4j.internal.experiment.specimen.Parts.out;
-import static org.cubic4j.internal.experiment.specimen.Parts.pair;
 
 import java.util.Map;
 import java.util.function.Supplier;
@@ -25,9 +23,8 @@ import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
+import org.nd4j.linalg.lossfunctions.impl.LossKLD;
 
 /** The specimens that the exact engines claim, and those that they do not. */
 public final class Zoo {
@@ -42,6 +39,11 @@ public final class Zoo {
                 .filter(specimen -> specimen.name().equals(name))
                 .findFirst()
                 .orElseThrow();
+    }
+
+    /** A user's own loss. */
+    public static final class OwnLoss extends LossKLD {
+        private static final long serialVersionUID = 1L;
     }
 
     /** A user's own layer. */
@@ -66,14 +68,7 @@ public final class Zoo {
                         dense().activation(new ActivationTanH() {}).build(),
                         new BatchNormalization(),
                         out()),
-                chain(
-                        "LossMultiLabel",
-                        FLAT,
-                        pair(
-                                Nets.normal(1, ROWS, 4),
-                                Nets.normal(2, ROWS, 3).gt(0).castTo(DataType.DOUBLE)),
-                        dense().build(),
-                        out(new LossMultiLabel(), Activation.TANH)),
+                chain("OwnLoss", FLAT, dense().build(), out(new OwnLoss(), Activation.SOFTMAX)),
                 chain("Sine", FLAT, dense().build(), new Sine(), out()),
                 usersVertex());
     }

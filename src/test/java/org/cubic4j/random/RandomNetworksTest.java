@@ -8,40 +8,28 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.DefaultToDouble;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.deeplearning4j.nn.conf.layers.LearnedSelfAttentionLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /**
  * Random networks of all of DL4J's layers, with random penalties, dropout and masks, against DL4J's own score and step.
  * Each seed's network has a layer of the class whose turn it is. {@code -Dcubic4j.rounds=50} searches further.
  */
+@ExtendWith(DefaultToDouble.class)
 class RandomNetworksTest {
     private static final int ROUNDS = Integer.getInteger("cubic4j.rounds", 1);
     // DL4J 1.0.0-M2.1 cannot run it, as a test below shows.
     private static final Set<String> EXCUSED = Set.of(LearnedSelfAttentionLayer.class.getSimpleName());
-
-    // Some of DL4J's layers make arrays of the default type.
-    @BeforeAll
-    static void defaultToDouble() {
-        Nd4j.setDefaultDataTypes(DataType.DOUBLE, DataType.DOUBLE);
-    }
-
-    @AfterAll
-    static void defaultToFloat() {
-        Nd4j.setDefaultDataTypes(DataType.FLOAT, DataType.FLOAT);
-    }
 
     static Stream<Arguments> seedsAndClasses() {
         List<String> classes = LayerClasses.ofDl4j().stream()

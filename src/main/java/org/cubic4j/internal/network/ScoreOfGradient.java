@@ -1,12 +1,17 @@
 package org.cubic4j.internal.network;
 
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossFMeasure;
 import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
+import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
 
 /**
  * A loss whose score is that of the predictions that it last differentiated. DL4J scores after its backward pass, by
@@ -15,6 +20,9 @@ import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
  */
 final class ScoreOfGradient implements ILossFunction {
     private static final long serialVersionUID = 1L;
+    // These make arrays of ND4J's default type, whatever the network's, and so fail on a copy in double.
+    private static final Set<Class<?>> MIXING_TYPES =
+            Set.of(LossMixtureDensity.class, LossMultiLabel.class, LossFMeasure.class);
 
     private final ILossFunction loss;
     private double sum = Double.NaN;
@@ -25,14 +33,16 @@ final class ScoreOfGradient implements ILossFunction {
 
     @Override
     public INDArray computeGradient(INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask) {
-        sum = loss.computeScore(labels, z.dup(), activation, mask, false);
-        if (loss instanceof LossMixtureDensity) {
-            // Its slopes are of ND4J's default type, whatever the network's.
-            INDArray slopes = loss.computeGradient(
-                    labels, activation.getActivation(z.dup(), true), new ActivationIdentity(), mask);
-            return activation.backprop(z.dup(), slopes.castTo(z.dataType())).getFirst();
+        if (!MIXING_TYPES.contains(loss.getClass())) {
+            sum = loss.computeScore(labels, z.dup(), activation, mask, false);
+            return loss.computeGradient(labels, z.dup(), activation, mask);
         }
-        return loss.computeGradient(labels, z.dup(), activation, mask);
+        DataType type = loss instanceof LossMultiLabel ? Nd4j.defaultFloatingPointType() : z.dataType();
+        INDArray outputs = activation.getActivation(z.dup(), true).castTo(type);
+        INDArray weights = mask == null ? null : mask.castTo(type);
+        sum = loss.computeScore(labels, outputs, new ActivationIdentity(), weights, false);
+        INDArray slopes = loss.computeGradient(labels, outputs, new ActivationIdentity(), weights);
+        return activation.backprop(z.dup(), slopes.castTo(z.dataType())).getFirst();
     }
 
     @Override

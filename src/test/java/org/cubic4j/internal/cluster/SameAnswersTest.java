@@ -73,7 +73,7 @@ class SameAnswersTest extends LocalSpark {
                 "LSTM, masked",
                 "convolution",
                 "residual",
-                "LossMultiLabel"
+                "OwnLoss"
             })
     void otherNetworksMatchOneMachine(String name) {
         Specimen specimen = Zoo.named(name);

@@ -3,13 +3,16 @@ package org.cubic4j.internal.training;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.stream.Stream;
+import org.cubic4j.DefaultToDouble;
 import org.cubic4j.Zoo;
 import org.cubic4j.internal.experiment.specimen.Specimen;
 import org.cubic4j.internal.network.Net;
 import org.deeplearning4j.nn.api.Model;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@ExtendWith(DefaultToDouble.class)
 class ConfigurationDigestTest {
     static Stream<Specimen> specimens() {
         // DL4J's own pass on that one fails in double.

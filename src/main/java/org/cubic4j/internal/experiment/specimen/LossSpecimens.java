@@ -24,6 +24,7 @@ import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 import org.nd4j.linalg.lossfunctions.impl.LossMAPE;
 import org.nd4j.linalg.lossfunctions.impl.LossMSLE;
 import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
+import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
 import org.nd4j.linalg.lossfunctions.impl.LossPoisson;
 import org.nd4j.linalg.lossfunctions.impl.LossSparseMCXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossSquaredHinge;
@@ -48,6 +49,7 @@ final class LossSpecimens {
                 of(new LossSquaredHinge(), Activation.IDENTITY, 3, signs),
                 of(new LossWasserstein(), Activation.TANH, 3, signs),
                 of(new LossCosineProximity(), Activation.IDENTITY, 3, numbers),
+                of(new LossMultiLabel(), Activation.TANH, 3, Transforms.relu(signs)),
                 of(new LossSparseMCXENT(), Activation.SOFTMAX, 9, indices(ROWS, 1)),
                 of(LossMixtureDensity.builder().gaussians(2).labelWidth(3).build(), Activation.IDENTITY, 10, numbers));
     }

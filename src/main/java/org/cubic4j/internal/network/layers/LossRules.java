@@ -7,6 +7,7 @@ import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.Ramp;
 import org.cubic4j.internal.network.losses.Absolute;
 import org.cubic4j.internal.network.losses.Divergence;
@@ -36,6 +37,7 @@ import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossMSE;
 import org.nd4j.linalg.lossfunctions.impl.LossMSLE;
 import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
+import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
 import org.nd4j.linalg.lossfunctions.impl.LossNegativeLogLikelihood;
 import org.nd4j.linalg.lossfunctions.impl.LossPoisson;
 import org.nd4j.linalg.lossfunctions.impl.LossSparseMCXENT;
@@ -74,6 +76,7 @@ final class LossRules {
         rule(LossSquaredHinge.class, (loss, rules) -> rules.squaredHinge());
         rule(LossWasserstein.class, (loss, rules) -> rules.separable(null, n -> new Proportional(1.0 / n, 1.0 / n)));
         rule(LossCosineProximity.class, (loss, rules) -> rules::cosine);
+        rule(LossMultiLabel.class, (loss, rules) -> rules::ranking);
         rule(LossBinaryXENT.class, (loss, rules) -> rules.binary(loss));
         rule(LossMCXENT.class, (loss, rules) -> rules.crossEntropy(loss));
         rule(LossNegativeLogLikelihood.class, (loss, rules) -> rules.crossEntropy(loss));
@@ -154,6 +157,26 @@ final class LossRules {
                 NormalizationRules.unitLength(tracer, activation.apply(tracer, z), Nd4j.EPS_THRESHOLD),
                 NormalizationRules.unitLength(tracer, labels, Nd4j.EPS_THRESHOLD),
                 weights(tracer, z, null, mask)));
+    }
+
+    // The mean over pairs of exp(absent - present) is a product of two sums. Its Hessian's diagonal is its terms.
+    private void ranking(Tracer tracer, Tensor z, Tensor labels, @Nullable Tensor mask) {
+        site.require(mask == null || mask.length() == z.size(0), "a mask for each output");
+        Tensor out = activation.apply(tracer, z);
+        Tensor absent = tracer.apply(new Indicator(term -> term.sign().squared().complement()), labels);
+        Tensor pairs = tracer.times(Axes.sum(tracer, absent, 1, 1), Axes.sum(tracer, labels, 1, 1));
+        Tensor share = site.masked(tracer, tracer.apply(new Power(-1), pairs), mask);
+        Tensor high = tracer.times(tracer.times(absent, share), tracer.apply(new Exponential(1), out));
+        Tensor low = tracer.times(labels, tracer.apply(new Exponential(-1), out));
+        Tensor ofAbsent = tracer.times(high, Axes.sum(tracer, low, 1, 1));
+        Tensor ofPresent = tracer.times(low, Axes.sum(tracer, high, 1, 1));
+        spelledOut(tracer, out, tracer.plus(ofAbsent, ofPresent), ofAbsent);
+    }
+
+    /** Adds a loss that is the sum of some terms, with a Gauss-Newton curvature for each of the outputs. */
+    static void spelledOut(Tracer tracer, Tensor outputs, Tensor curvatures, Tensor terms) {
+        tracer.add(new Plan.Head(new Proportional(0, 1), outputs, tracer.filled(1, outputs.sizes()), curvatures));
+        tracer.add(new Plan.Head(new Proportional(1, 0), terms, tracer.filled(1, terms.sizes()), null));
     }
 
     private static double @Nullable [] entries(@Nullable INDArray weights) {

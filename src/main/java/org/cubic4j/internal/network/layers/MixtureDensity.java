@@ -2,9 +2,7 @@ package org.cubic4j.internal.network.layers;
 
 import java.util.List;
 import org.cubic4j.internal.network.Linear;
-import org.cubic4j.internal.network.losses.Proportional;
 import org.cubic4j.internal.network.plan.Axes;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.jspecify.annotations.Nullable;
@@ -48,10 +46,7 @@ record MixtureDensity(int components, int width, Site.Activator activation, Site
                         tracer.times(shares, tracer.apply(new Linear(1, width), distances)),
                         ofMeans.reshaped(rows, components * width)),
                 1);
-        tracer.add(new Plan.Head(
-                new Proportional(0, 1), out, tracer.filled(1, out.sizes()), site.masked(tracer, curvatures, mask)));
-        tracer.add(new Plan.Head(
-                new Proportional(1, 0), site.masked(tracer, surprise, mask), tracer.filled(1, rows, 1), null));
+        LossRules.spelledOut(tracer, out, site.masked(tracer, curvatures, mask), site.masked(tracer, surprise, mask));
     }
 
     private static Tensor logSumExp(Tracer tracer, Tensor in) {
