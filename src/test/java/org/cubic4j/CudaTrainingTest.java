@@ -43,9 +43,21 @@ class CudaTrainingTest {
         return Cubic.builder().requireCuda();
     }
 
+    // DeviceCheckTest runs every rule's passes. These have one of each kind of preconditioner.
     @ParameterizedTest
-    @MethodSource("org.cubic4j.Zoo#exact")
-    void everyLayerRuleGivesTheCpusCurvatureAndSteps(Specimen specimen) {
+    @ValueSource(
+            strings = {
+                "dense",
+                "batch norm of images",
+                "depthwise",
+                "embedding sequence",
+                "LSTM, masked",
+                "attention",
+                "frozen",
+                "LossMAE"
+            })
+    void aNetworkHasTheCpusCurvatureAndSteps(String name) {
+        Specimen specimen = Zoo.named(name);
         Model net = specimen.create();
         INDArray v = Nets.normal(4, net.params().length());
         try (Curvature expected = Curvature.of(net, specimen.data(), Engine.FAST);

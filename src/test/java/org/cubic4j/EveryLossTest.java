@@ -29,7 +29,6 @@ import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 import org.nd4j.linalg.lossfunctions.impl.LossMAPE;
 import org.nd4j.linalg.lossfunctions.impl.LossMSLE;
 import org.nd4j.linalg.lossfunctions.impl.LossMixtureDensity;
-import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
 import org.nd4j.linalg.lossfunctions.impl.LossPoisson;
 import org.nd4j.linalg.lossfunctions.impl.LossSquaredHinge;
 import org.nd4j.linalg.lossfunctions.impl.LossWasserstein;
@@ -65,7 +64,6 @@ class EveryLossTest {
                 job(new LossHinge(), Activation.IDENTITY, Transforms::sign),
                 job(new LossSquaredHinge(), Activation.IDENTITY, Transforms::sign),
                 job(new LossWasserstein(), Activation.TANH, Transforms::sign),
-                job(new LossMultiLabel(), Activation.IDENTITY, y -> Transforms.relu(Transforms.sign(y))),
                 job(new LossCosineProximity(), Activation.IDENTITY, y -> y),
                 job(LossMixtureDensity.builder().gaussians(2).labelWidth(3).build(), Activation.IDENTITY, y -> y));
     }

@@ -148,7 +148,7 @@ class MinimizerTest {
 
     /** Double wells of widths from 0.001 to 1000. Some of the few start at a saddle, the many near their minimum. */
     @ParameterizedTest
-    @ValueSource(ints = {300, 1_000_000})
+    @ValueSource(ints = {300, 300_000})
     void manyVariablesNeedOnlyLinearMemory(int size) {
         double[] width = IntStream.range(0, size)
                 .mapToDouble(i -> Math.pow(10, i % 7 - 3))

@@ -32,6 +32,8 @@ public final class Sparks {
     public static JavaSparkContext cluster(int executors) throws IOException {
         return new JavaSparkContext(separateProcesses(executors, 1)
                 .set("spark.cores.max", Integer.toString(executors))
+                // They live too briefly to repay the optimising compiler.
+                .set("spark.executor.extraJavaOptions", "-XX:+UseSerialGC -XX:TieredStopAtLevel=1")
                 .set("spark.scheduler.minRegisteredResourcesRatio", "1")
                 .set("spark.scheduler.maxRegisteredResourcesWaitingTime", "120s"));
     }

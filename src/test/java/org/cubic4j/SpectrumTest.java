@@ -116,7 +116,14 @@ class SpectrumTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"dense, 1e-7", "convolution, 1e-7", "frozen, 1e-7", "batch norm, 1e-7", "LSTM, 1e-7", "OwnLoss, 1e-4"})
+    @CsvSource({
+        "dense, 1e-7",
+        "convolution, 1e-7",
+        "frozen, 1e-7",
+        "batch norm, 1e-7",
+        "'SimpleRnn, masked', 1e-7",
+        "OwnLoss, 1e-4"
+    })
     void theThirdDerivativeIsTheChangeOfAProduct(String name, double tolerance) {
         Specimen specimen = Zoo.named(name);
         Model model = specimen.create();

@@ -124,7 +124,7 @@ final class RareSpecimens {
                         new Cropping2D(1, 3, 7, 9),
                         new SpaceToDepthLayer.Builder<>(2).build(),
                         new LocalResponseNormalization.Builder()
-                                .alpha(1e-3)
+                                .alpha(2e-4)
                                 .n(3)
                                 .build(),
                         out()),
