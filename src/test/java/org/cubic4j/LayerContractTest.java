@@ -132,14 +132,17 @@ class LayerContractTest {
 
     @ParameterizedTest
     @MethodSource("org.cubic4j.Zoo#others")
-    void anyOtherLayerWorksByDifferencesAndOneLineSaysWhy(Specimen specimen) {
+    void anyOtherPartIsComputedByDl4jAloneAndOneLineNamesIt(Specimen specimen) {
+        String cause = specimen.name().replace(", masked", "");
+
         assertThat(Logs.during(() -> check(specimen, Engine.AUTO)))
                 .singleElement()
                 .asString()
-                .contains("central differences", specimen.name());
-        assertThatThrownBy(() -> Cubic.builder().engine(Engine.FAST).build().attach(specimen.create()))
+                .contains("FAST engine", "without a rule", cause);
+        Logs.during(() -> check(specimen, Engine.DIFFERENCES));
+        assertThatThrownBy(() -> Cubic.builder().engine(Engine.SAMEDIFF).build().attach(specimen.create()))
                 .isInstanceOf(IllegalArgumentException.class)
-                .hasMessageContainingAll(specimen.name(), "Leave the engine out");
+                .hasMessageContainingAll(cause, "Leave the engine out");
     }
 
     @ParameterizedTest

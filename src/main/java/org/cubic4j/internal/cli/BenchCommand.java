@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.data.BadInputException;
@@ -23,6 +24,7 @@ import org.cubic4j.internal.experiment.ReproduceTimer;
 import org.cubic4j.internal.experiment.race.AdamWRace;
 import org.cubic4j.internal.experiment.race.Course;
 import org.cubic4j.internal.experiment.race.Race;
+import org.cubic4j.internal.experiment.speed.NetworkBench;
 import org.cubic4j.internal.report.BenchReport;
 import org.cubic4j.internal.report.OutputFolder;
 import org.deeplearning4j.nn.conf.layers.LSTM;
@@ -35,13 +37,15 @@ import picocli.CommandLine.Option;
         name = "bench",
         sortOptions = false,
         description = {
-            "Measure the cost of a Hessian-vector product, and race the default method against Adam on six tasks.",
+            "Measure the cost of gradients and products, and race the default method against Adam on six tasks.",
             "It takes about an hour, and needs a quiet machine.",
             "With --backend cuda it measures products, adamw and reproduce instead, in about a quarter of an hour."
         })
 final class BenchCommand implements Callable<Integer> {
     private static final Bench.Plan STANDARD = new Bench.Plan(21, Duration.ofMillis(400), 5000);
     private static final Bench.Plan QUICK = new Bench.Plan(5, Duration.ofMillis(400), 100);
+    private static final int NETWORK_ROUNDS = 7;
+    private static final Duration NETWORK_TURN = Duration.ofSeconds(1);
     private static final double QUICK_SHORTENING = 20;
     private static final int CURVE_IMAGES = 60_000;
     private static final int CURVE_TEST_IMAGES = 1000;
@@ -80,6 +84,7 @@ final class BenchCommand implements Callable<Integer> {
 
     enum Part {
         PRODUCTS,
+        NETWORKS,
         AUTOENCODER,
         FASHION,
         CLASSIFIER,
@@ -94,7 +99,7 @@ final class BenchCommand implements Callable<Integer> {
         }
 
         boolean isRace() {
-            return this != PRODUCTS && !needsCard();
+            return this != PRODUCTS && this != NETWORKS && !needsCard();
         }
 
         boolean needsFashion() {
@@ -120,13 +125,15 @@ final class BenchCommand implements Callable<Integer> {
                 rates == null ? Race.RATES : rates.stream().distinct().toList();
         if (grid.isEmpty() || !grid.stream().allMatch(rate -> rate > 0 && Double.isFinite(rate))) {
             throw new BadInputException("--rates takes finite numbers above 0");
-        } else if (rates != null && Set.of(Part.PRODUCTS, Part.REPRODUCE).containsAll(parts)) {
+        } else if (rates != null
+                && Set.of(Part.PRODUCTS, Part.NETWORKS, Part.REPRODUCE).containsAll(parts)) {
             throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
-        } else if (python != null && !parts.contains(Part.PRODUCTS) && !parts.contains(Part.ADAMW)) {
+        } else if (python != null
+                && Stream.of(Part.PRODUCTS, Part.NETWORKS, Part.ADAMW).noneMatch(parts::contains)) {
             throw new BadInputException(
                     onCard
                             ? "--python is for products and adamw. Add one to --only, or leave --python out."
-                            : "--python times products only. Add products to --only, or leave --python out.");
+                            : "--python is for products and networks. Add one to --only, or leave --python out.");
         }
         OutputFolder folder = JobCommand.folderForExperiment(out, overwrite).on(backend.chosen());
         List<Course> courses = courses(parts);
@@ -134,11 +141,13 @@ final class BenchCommand implements Callable<Integer> {
         Optional<Images> images = parts.stream().anyMatch(Part::needsCard) ? Optional.of(images()) : Optional.empty();
         Optional<Bench.Result> products;
         Optional<CardBench.Result> card;
+        List<NetworkBench.Result> networks;
         List<Race.Result> races = new ArrayList<>();
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
             courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size(), grid.size())));
             card = onCard ? Optional.of(card(parts, images, seeds, grid, progress)) : Optional.empty();
             products = !onCard && parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
+            networks = parts.contains(Part.NETWORKS) ? networks(progress) : List.of();
             for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
                 Race.Result race = Race.run(courses.get(i), seeds, grid, backend.chosen(), progress);
                 if (!progress.isCancelled()) {
@@ -151,7 +160,13 @@ final class BenchCommand implements Callable<Integer> {
         }
         return terminal.finish(
                 BenchReport.write(
-                        products, card, races, remarks, terminal.cancelled().getAsBoolean(), folder),
+                        products,
+                        card,
+                        networks,
+                        races,
+                        remarks,
+                        terminal.cancelled().getAsBoolean(),
+                        folder),
                 folder,
                 List.of());
     }
@@ -159,7 +174,7 @@ final class BenchCommand implements Callable<Integer> {
     private Set<Part> parts(boolean onCard) {
         if (only == null) {
             Set<Part> all = EnumSet.allOf(Part.class);
-            all.removeIf(part -> onCard ? part.isRace() : part.needsCard());
+            all.removeIf(part -> onCard ? part.isRace() || part == Part.NETWORKS : part.needsCard());
             if (onCard && python == null) {
                 all.remove(Part.ADAMW);
                 remarks.add("PyTorch was not measured; --python adds it.");
@@ -169,6 +184,8 @@ final class BenchCommand implements Callable<Integer> {
             throw new BadInputException("--only needs at least one value");
         } else if (!onCard && only.stream().anyMatch(Part::needsCard)) {
             throw new BadInputException("adamw and reproduce measure a GPU: give --backend cuda, on the CPU build.");
+        } else if (onCard && only.contains(Part.NETWORKS)) {
+            throw new BadInputException("networks measures the CPU: leave --backend out.");
         } else if (python == null && only.contains(Part.ADAMW)) {
             throw new BadInputException("adamw runs in PyTorch: give --python a Python that can import torch.");
         }
@@ -211,10 +228,22 @@ final class BenchCommand implements Callable<Integer> {
     }
 
     private Bench.Result products(Progress progress) {
-        Path script = scripts().resolve("pytorch_products.py");
-        Optional<PyTorch> pyTorch = Optional.ofNullable(python).map(program -> new PyTorch(program, script));
+        return besidePyTorch(
+                "pytorch_products.py",
+                pyTorch -> Bench.run(quick ? QUICK : STANDARD, backend.chosen(), pyTorch, progress));
+    }
+
+    private List<NetworkBench.Result> networks(Progress progress) {
+        return besidePyTorch(
+                "pytorch_networks.py",
+                pyTorch -> NetworkBench.run(quick ? 1 : NETWORK_ROUNDS, NETWORK_TURN, pyTorch, progress));
+    }
+
+    private <T> T besidePyTorch(String script, Function<Optional<PyTorch>, T> measurement) {
+        Optional<PyTorch> pyTorch = Optional.ofNullable(python)
+                .map(program -> new PyTorch(program, scripts().resolve(script)));
         try {
-            return Bench.run(quick ? QUICK : STANDARD, backend.chosen(), pyTorch, progress);
+            return measurement.apply(pyTorch);
         } finally {
             pyTorch.ifPresent(PyTorch::close);
         }
@@ -233,7 +262,7 @@ final class BenchCommand implements Callable<Integer> {
         for (Part part : parts) {
             Optional<Course> course =
                     switch (part) {
-                        case PRODUCTS, ADAMW, REPRODUCE -> Optional.empty();
+                        case PRODUCTS, NETWORKS, ADAMW, REPRODUCE -> Optional.empty();
                         case AUTOENCODER -> mnist.map(Course::autoencoder);
                         case FASHION -> fashion.map(Course::fashion);
                         case LENET -> fashion.map(Course::leNet);

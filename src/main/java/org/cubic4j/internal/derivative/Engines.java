@@ -19,7 +19,6 @@ import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.network.layers.NoRuleException;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.MemoryBudget;
@@ -48,7 +47,7 @@ public final class Engines {
      * Reads the network for the engine asked for.
      *
      * @param allParameters supplies the weights that are not trained, and receives running statistics
-     * @throws IllegalArgumentException if that is an exact engine, and some part of the network has no rule
+     * @throws IllegalArgumentException if that engine cannot serve some part of the network
      */
     public Engines(Network network, Engine asked, Mirror allParameters) {
         this.network = network;
@@ -59,7 +58,12 @@ public final class Engines {
 
     private @Nullable Blueprint readOrGiveUp() {
         try {
-            return Blueprint.of(network);
+            Blueprint reading = Blueprint.of(network);
+            if (asked == Engine.SAMEDIFF && !reading.opaqueParts().isEmpty()) {
+                throw new IllegalArgumentException(
+                        reading.opaqueParts().get(0) + ", for which the SAMEDIFF engine has no rule." + WAY_OUT);
+            }
+            return reading;
         } catch (NoRuleException e) {
             giveUp(e);
             return null;
@@ -119,7 +123,9 @@ public final class Engines {
                 .map(this::choose)
                 .max(Comparator.naturalOrder())
                 .orElseThrow();
-        if (engine == Engine.DIFFERENCES || !whereItRuns(engine).isEmpty()) {
+        if (engine == Engine.DIFFERENCES
+                || !whereItRuns(engine).isEmpty()
+                || !opaqueParts(engine).isEmpty()) {
             logChoice(engine);
         }
         return engine;
@@ -143,7 +149,9 @@ public final class Engines {
     }
 
     Engine firstThatAgrees(Blueprint reading, Batch batch) {
-        for (Engine engine : asked == Engine.AUTO ? List.of(Engine.FAST, Engine.SAMEDIFF) : List.of(asked)) {
+        List<Engine> exact =
+                reading.opaqueParts().isEmpty() ? List.of(Engine.FAST, Engine.SAMEDIFF) : List.of(Engine.FAST);
+        for (Engine engine : asked == Engine.AUTO ? exact : List.of(asked)) {
             Optional<String> mismatch = MirrorCheck.mismatch(engine, reading, network, allParameters, batch);
             if (mismatch.isEmpty()) {
                 return engine;
@@ -161,12 +169,19 @@ public final class Engines {
         String line = "Hessian-vector products come from "
                 + (engine == Engine.DIFFERENCES
                         ? "central differences of DL4J's gradient" + place + ": " + cause
-                        : "the " + engine + " engine" + place);
+                        : "the " + engine + " engine" + place + opaqueParts(engine));
         if (place.isEmpty()) {
             LOG.info(line);
         } else {
             LOG.warn(line);
         }
+    }
+
+    private String opaqueParts(Engine engine) {
+        return engine == Engine.DIFFERENCES || blueprint().opaqueParts().isEmpty()
+                ? ""
+                : ", but for parts without a rule, which DL4J computes on the CPU: "
+                        + String.join("; ", blueprint().opaqueParts());
     }
 
     private String whereItRuns(Engine engine) {
@@ -181,7 +196,7 @@ public final class Engines {
                 ? blueprint().layers()
                 : network.withRole(Parameter.Role.TRAINED).stream()
                         .filter(parameter -> parameter.length() > 0)
-                        .map(parameter -> SecantObjective.opaque(
+                        .map(parameter -> WeightLayer.opaque(
                                 parameter.offset() - network.first(),
                                 parameter.view().shape()))
                         .toList();
@@ -194,7 +209,8 @@ public final class Engines {
         // The chunks' shares, the penalties' signs, and a direction without its held entries.
         int decorators = 1
                 + (network.penalties().isEmpty() ? 0 : 1)
-                + (heldSpans(network).isEmpty() ? 0 : 1);
+                + (heldSpans(network).isEmpty() ? 0 : 1)
+                + (blueprint == null || blueprint.perturbations().isEmpty() ? 0 : 3);
         return device.bytes((engine == Engine.FAST ? decorators : 6L) * network.length())
                 + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
     }
@@ -227,14 +243,15 @@ public final class Engines {
         if (engine == Engine.DIFFERENCES) {
             return (long) Double.BYTES * network.length();
         }
-        Plan ofOne = blueprint().plan(batch.layout(), 1);
         return allParameters
                 .onDevice()
                 .device()
                 .bytes(
                         engine == Engine.FAST
-                                ? MemoryPolicy.DEFAULT.entries(ofOne, batch.size())
-                                : SAMEDIFF_BULK * NetworkMirror.entries(ofOne) * batch.size());
+                                ? MemoryPolicy.DEFAULT.entries(blueprint().plan(batch.layout(), 1), batch.size())
+                                : SAMEDIFF_BULK
+                                        * NetworkMirror.entries(blueprint().spelledOut(batch.layout(), 1))
+                                        * batch.size());
     }
 
     private Blueprint blueprint() {
@@ -242,9 +259,18 @@ public final class Engines {
     }
 
     static Objective<Batch> exact(Engine engine, Blueprint blueprint, Mirror allParameters, long idleBytes) {
+        Objective<Batch> objective = ofPlan(engine, blueprint, allParameters, idleBytes);
+        return blueprint.perturbations().isEmpty()
+                ? objective
+                : new PerturbedObjective(objective, blueprint.perturbations());
+    }
+
+    private static Objective<Batch> ofPlan(Engine engine, Blueprint blueprint, Mirror allParameters, long idleBytes) {
         Objective<Batch> fast = new FastObjective(blueprint, allParameters.onDevice(), idleBytes);
         if (engine == Engine.FAST) {
-            return fast;
+            return blueprint.layers().stream().anyMatch(OpaqueStatistics::isOpaque)
+                    ? new OpaqueStatistics(fast, blueprint.layers())
+                    : fast;
         }
         Objective<Batch> mirror =
                 HostedObjective.of(new NetworkMirror(blueprint, allParameters.onHost()), allParameters);

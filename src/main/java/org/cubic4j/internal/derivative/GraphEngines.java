@@ -64,7 +64,7 @@ public final class GraphEngines {
         }
         int offset = 0;
         for (SDVariable variable : variables.list()) {
-            layers.add(SecantObjective.opaque(offset, variable.getArr().shape()));
+            layers.add(WeightLayer.opaque(offset, variable.getArr().shape()));
             offset += (int) variable.getArr().length();
         }
         List<Regularization> terms = Penalty.withoutDecay(regularization());

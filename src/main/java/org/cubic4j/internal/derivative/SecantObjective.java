@@ -1,8 +1,6 @@
 package org.cubic4j.internal.derivative;
 
-import java.util.Arrays;
 import java.util.List;
-import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
@@ -30,13 +28,6 @@ final class SecantObjective implements Objective<Batch> {
     SecantObjective(Objective<Batch> objective, List<WeightLayer> layers) {
         this.objective = objective;
         this.layers = layers;
-    }
-
-    /** Describes a parameter array by its shape alone. */
-    static WeightLayer opaque(int offset, long[] shape) {
-        int length = (int) Arrays.stream(shape).reduce(1, Math::multiplyExact);
-        int outputs = shape.length < 2 ? length : (int) shape[shape.length == 2 ? 1 : 0];
-        return new WeightLayer(WeightLayer.Kind.OPAQUE, length / outputs, outputs, offset, WeightLayer.NO_BIAS);
     }
 
     @Override
@@ -79,10 +70,7 @@ final class SecantObjective implements Objective<Batch> {
                     secant(noise, ALONG_NOISE, change);
                     sink.accept(
                             layers.stream()
-                                    .map(layer -> {
-                                        Matrix part = layer.weights(change);
-                                        return new LayerStatistics(layer, part, part, part, batch.size(), 0);
-                                    })
+                                    .map(layer -> LayerStatistics.ofOpaque(layer, change, batch.size()))
                                     .toList(),
                             1);
                 }

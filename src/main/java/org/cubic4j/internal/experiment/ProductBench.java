@@ -129,7 +129,8 @@ public final class ProductBench {
         net.computeGradientAndScore();
     }
 
-    static double time(Runnable task, Duration turn) {
+    /** Returns the median milliseconds of a task in the second half of a turn. */
+    public static double time(Runnable task, Duration turn) {
         List<Long> nanos = new ArrayList<>();
         long start = System.nanoTime();
         for (long before = start; before - start < turn.toNanos() || nanos.isEmpty(); before = System.nanoTime()) {

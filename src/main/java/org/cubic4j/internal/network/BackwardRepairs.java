@@ -34,6 +34,7 @@ public final class BackwardRepairs {
             for (Layer layer : unit.leaves()) {
                 removePenalties(layer);
                 scoreWhatIsDifferentiated(layer);
+                // DL4J would draw a frozen layer's in the backward pass alone.
                 if (!LayerNoise.acts(unit, copy)) {
                     removeNoise(layer);
                 }
@@ -62,8 +63,8 @@ public final class BackwardRepairs {
         }
     }
 
-    // DL4J would draw a frozen layer's in the backward pass alone.
-    private static void removeNoise(Layer layer) {
+    /** Removes a layer's dropout and weight noise. */
+    public static void removeNoise(Layer layer) {
         layer.setIDropout(null);
         if (layer instanceof BaseLayer weighted) {
             weighted.setWeightNoise(null);

@@ -12,7 +12,7 @@ import org.deeplearning4j.nn.conf.layers.wrapper.BaseWrapperLayer;
 public final class Configurations {
     private Configurations() {}
 
-    static List<Layer> leaves(Layer layer) {
+    public static List<Layer> leaves(Layer layer) {
         Layer inner = unwrapped(layer);
         return inner instanceof Bidirectional both
                 ? Stream.concat(leaves(both.getFwd()).stream(), leaves(both.getBwd()).stream())
@@ -37,7 +37,8 @@ public final class Configurations {
         return conf;
     }
 
-    private static Layer copy(Layer layer) {
+    /** Returns a copy that shares no layer with the original. */
+    public static Layer copy(Layer layer) {
         Layer copy = layer.clone();
         copyWrapped(copy);
         return copy;

@@ -48,7 +48,7 @@ public final class Shadow {
     }
 
     public Shadow withoutDropout() {
-        units.stream().flatMap(unit -> unit.leaves().stream()).forEach(layer -> layer.setIDropout(null));
+        units.stream().flatMap(unit -> unit.leaves().stream()).forEach(BackwardRepairs::removeNoise);
         unreportedDropouts.clear();
         return this;
     }

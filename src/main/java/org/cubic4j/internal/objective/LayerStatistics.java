@@ -1,6 +1,7 @@
 package org.cubic4j.internal.objective;
 
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.Vector;
 
 /**
  * What a layer's preconditioner is made of, with a row for each place where the layer is applied: each example, and in
@@ -16,5 +17,11 @@ public record LayerStatistics(
         WeightLayer layer, Matrix inputs, Matrix ones, Matrix slopes, int examples, double ridge) {
     public LayerStatistics withRidge(double other) {
         return new LayerStatistics(layer, inputs, ones, slopes, examples, other);
+    }
+
+    /** Takes an opaque layer's from the Hessian times normal noise. */
+    public static LayerStatistics ofOpaque(WeightLayer layer, Vector product, int examples) {
+        Matrix part = layer.weights(product);
+        return new LayerStatistics(layer, part, part, part, examples, 0);
     }
 }

@@ -1,5 +1,6 @@
 package org.cubic4j.internal.objective;
 
+import java.util.Arrays;
 import java.util.List;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
@@ -30,6 +31,13 @@ public record WeightLayer(Kind kind, int inputs, int outputs, int offset, int bi
     /** A matrix that its bias follows. */
     public WeightLayer(int inputs, int outputs, int offset, boolean hasBias) {
         this(Kind.MATRIX, inputs, outputs, offset, hasBias ? offset + inputs * outputs : NO_BIAS);
+    }
+
+    /** Describes a parameter array by its shape alone. */
+    public static WeightLayer opaque(int offset, long[] shape) {
+        int length = (int) Arrays.stream(shape).reduce(1, Math::multiplyExact);
+        int outputs = shape.length < 2 ? length : (int) shape[shape.length == 2 ? 1 : 0];
+        return new WeightLayer(Kind.OPAQUE, length / outputs, outputs, offset, NO_BIAS);
     }
 
     public boolean hasBias() {

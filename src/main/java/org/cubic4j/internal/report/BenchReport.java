@@ -14,6 +14,7 @@ import org.cubic4j.internal.experiment.CardBench;
 import org.cubic4j.internal.experiment.ProductBench;
 import org.cubic4j.internal.experiment.ProductBench.Task;
 import org.cubic4j.internal.experiment.race.Race;
+import org.cubic4j.internal.experiment.speed.NetworkBench;
 import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.CategoryChart;
 import org.knowm.xchart.style.Styler;
@@ -23,7 +24,7 @@ public final class BenchReport {
     private static final double MEMORY_GROWTH_LIMIT = 1.05;
 
     /** A measured ratio and, where there is one, the bound that it should keep. */
-    private record Ratio(String name, double value, double atLeast, double atMost) {
+    record Ratio(String name, double value, double atLeast, double atMost) {
         boolean hasTarget() {
             return atLeast > 0 || Double.isFinite(atMost);
         }
@@ -54,6 +55,7 @@ public final class BenchReport {
     public static List<String> write(
             Optional<Bench.Result> products,
             Optional<CardBench.Result> card,
+            List<NetworkBench.Result> networks,
             List<Race.Result> races,
             List<String> remarks,
             boolean interrupted,
@@ -69,6 +71,7 @@ public final class BenchReport {
         if (products.isPresent() && products.get().pyTorchVersion().isEmpty()) {
             findings.add("PyTorch was not measured; --python adds it.");
         }
+        networks.forEach(result -> NetworksReport.ratios(result).forEach(ratio -> findings.add(ratio.line())));
         findings.addAll(remarks);
 
         Map<String, Object> summary = new LinkedHashMap<>();
@@ -77,6 +80,10 @@ public final class BenchReport {
         summary.put("races", races.stream().map(RaceReport::summary).toList());
         products.ifPresent(result -> summarise(result, summary));
         card.ifPresent(result -> summary.put("card", CardReport.summary(result)));
+        if (!networks.isEmpty()) {
+            summary.put(
+                    "networks", networks.stream().map(NetworksReport::summary).toList());
+        }
         folder.writeSummary("bench", summary);
 
         Page page = new Page(folder, "Speed and memory");
@@ -93,6 +100,9 @@ public final class BenchReport {
             RaceReport.addTo(page, races);
         }
         products.ifPresent(result -> describe(result, page));
+        if (!networks.isEmpty()) {
+            NetworksReport.addTo(page, networks);
+        }
         page.save();
         return findings;
     }

@@ -136,7 +136,7 @@ final class RaceReport {
         rows.put("Peak memory, Adam", race -> megabytes(race, Race.Heat::adam));
         rows.put("Peak memory, cubic4j", race -> megabytes(race, Race.Heat::cubic));
         rows.put(
-                "cubic4j's time in BLAS",
+                "cubic4j's time in matrix products and inversions",
                 race -> Text.percent(race.median(heat -> heat.cubic().blasShare())));
         rows.put(
                 "cubic4j's weights run in plain DL4J",

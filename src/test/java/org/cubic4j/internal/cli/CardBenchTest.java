@@ -41,6 +41,7 @@ class CardBenchTest extends CommandFixture {
                 Optional.of(result),
                 List.of(),
                 List.of(),
+                List.of(),
                 false,
                 OutputFolder.claim(home.resolve("out"), OutputFolder.REPORT, false));
     }

@@ -113,6 +113,7 @@ class ReportsTest {
                         Optional.empty(),
                         List.of(),
                         List.of(),
+                        List.of(),
                         false,
                         OutputFolder.claim(folder, OutputFolder.REPORT, false)))
                 .contains(

@@ -103,6 +103,7 @@ final class Blas {
         int n = end - first;
         long in = address(a, first * a.rows());
         long out = address(c, first * c.rows() + first);
+        long start = System.nanoTime();
         if (single) {
             cblas_ssyrk(
                     CblasColMajor,
@@ -130,6 +131,7 @@ final class Blas {
                     doubleC.at(out),
                     c.rows());
         }
+        BlasClock.addSince(start);
         if (end < c.rows()) {
             aim(0, a, 0, end);
             aim(1, a, 0, first);
@@ -142,11 +144,14 @@ final class Blas {
     boolean invertLower(Matrix a) {
         int n = a.rows();
         long at = address(a, 0);
-        return single
+        long start = System.nanoTime();
+        boolean definite = single
                 ? openblas.LAPACKE_spotrf_work(CblasColMajor, LOWER, n, floatA.at(at), n) == 0
                         && openblas.LAPACKE_spotri_work(CblasColMajor, LOWER, n, floatA, n) == 0
                 : openblas.LAPACKE_dpotrf_work(CblasColMajor, LOWER, n, doubleA.at(at), n) == 0
                         && openblas.LAPACKE_dpotri_work(CblasColMajor, LOWER, n, doubleA, n) == 0;
+        BlasClock.addSince(start);
+        return definite;
     }
 
     /** Sets where operand 0, 1 or 2 of the next gemm begins. */
@@ -160,6 +165,7 @@ final class Blas {
     void gemm(Device.Form form, int m, int n, int k, double weight, double keep) {
         int opA = form == Device.Form.AT_B ? CblasTrans : CblasNoTrans;
         int opB = form == Device.Form.A_BT ? CblasTrans : CblasNoTrans;
+        long start = System.nanoTime();
         if (single) {
             cblas_sgemm(
                     CblasColMajor,
@@ -193,6 +199,7 @@ final class Blas {
                     doubleC.at(corners[2]),
                     strides[2]);
         }
+        BlasClock.addSince(start);
     }
 
     static long address(Vector x, int index) {

@@ -2,7 +2,7 @@ package org.cubic4j.internal.compute.cpu;
 
 import java.util.concurrent.atomic.LongAdder;
 
-/** The wall time that callers of the CPU device have spent waiting for BLAS and LAPACK, for the benchmark. */
+/** The time that callers of the CPU device have themselves spent in matrix products and inversions, for the benchmark. */
 public final class BlasClock {
     private static final LongAdder NANOS = new LongAdder();
 
@@ -12,7 +12,17 @@ public final class BlasClock {
         return NANOS.sum();
     }
 
+    /** Runs a task, and returns the share of its time that went there. */
+    public static double shareOf(Runnable task) {
+        long before = nanos();
+        long start = System.nanoTime();
+        task.run();
+        return (double) (nanos() - before) / (System.nanoTime() - start);
+    }
+
     static void addSince(long start) {
-        NANOS.add(System.nanoTime() - start);
+        if (!Team.isWorker()) {
+            NANOS.add(System.nanoTime() - start);
+        }
     }
 }

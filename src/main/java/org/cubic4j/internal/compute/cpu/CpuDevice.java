@@ -338,7 +338,6 @@ public final class CpuDevice extends CpuArrays {
     }
 
     private int run(Team.Job job, long worthwhileParts) {
-        long start = System.nanoTime();
         if (worthwhileParts == 0) {
             // Too small for BLAS to start its own threads either.
             job.run(0, 1);
@@ -347,7 +346,6 @@ public final class CpuDevice extends CpuArrays {
                 team.run(job, parts(worthwhileParts));
             }
         }
-        BlasClock.addSince(start);
         return parts(worthwhileParts);
     }
 

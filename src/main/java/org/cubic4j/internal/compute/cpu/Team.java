@@ -39,9 +39,19 @@ final class Team {
         void run(int part, int parts);
     }
 
+    private static final class Worker extends Thread {
+        Worker(Runnable work, String name) {
+            super(work, name);
+        }
+    }
+
+    static boolean isWorker() {
+        return Thread.currentThread() instanceof Worker;
+    }
+
     Team(int size) {
         for (int i = 1; i < size; i++) {
-            Thread worker = new Thread(this::serve, "cubic4j-worker-" + i);
+            Thread worker = new Worker(this::serve, "cubic4j-worker-" + i);
             worker.setDaemon(true);
             workers.add(worker);
             worker.start();

@@ -13,7 +13,6 @@ import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
-import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.plan.Op;
@@ -29,7 +28,6 @@ final class FastExpansion implements Expansion, GaussNewton {
     private final Plan plan;
     private final Buffers buffers;
     private final Device device;
-    private final Vector allParameters;
     private final Consumer<FastExpansion> onClose;
     private final List<HeadPasses> heads;
     private final List<HeadPasses> varyingHeads;
@@ -38,7 +36,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     private final List<Passes> all = new ArrayList<>();
     private final List<Stage> varying = new ArrayList<>();
     private final List<Signal> clearedForHeads;
-    private final Map<Integer, BatchNormPasses> normalizations = new HashMap<>();
+    private final RunningStatistics running;
     private final List<StatisticsReader> readers = new ArrayList<>();
     private final int statisticsParts;
     private @Nullable Vector point;
@@ -64,7 +62,6 @@ final class FastExpansion implements Expansion, GaussNewton {
             Vector allParameters,
             Consumer<FastExpansion> onClose) {
         this.plan = plan;
-        this.allParameters = allParameters;
         this.onClose = onClose;
         device = allParameters.device();
         statisticsParts = policy.statisticsParts(plan, plan.examples());
@@ -74,6 +71,7 @@ final class FastExpansion implements Expansion, GaussNewton {
                 .map(head -> HeadPasses.of(head, plan.examples(), memory))
                 .toList();
         varyingHeads = heads.stream().filter(head -> head.in.varies()).toList();
+        Map<Integer, BatchNormPasses> normalizations = new HashMap<>();
         Map<Integer, Passes> varyingByBuffer = new LinkedHashMap<>();
         for (int i = plan.ops().size() - 1; i >= 0; i--) {
             Op op = plan.ops().get(i);
@@ -84,7 +82,7 @@ final class FastExpansion implements Expansion, GaussNewton {
                         memory.of(op.out()).value().view(0, rows, op.out().cells()));
                 continue;
             }
-            Passes passes = op.accept(new PassesBinder(memory, allParameters));
+            Passes passes = op.accept(new PassesBinder(memory, allParameters, () -> Objects.requireNonNull(examples)));
             all.add(passes);
             if (plan.varies(op.out())) {
                 varyingByBuffer.put(i, passes);
@@ -96,6 +94,7 @@ final class FastExpansion implements Expansion, GaussNewton {
         List<List<Signal>> cleared = memory.clearedBefore();
         clearedForHeads = cleared.get(plan.ops().size());
         varyingByBuffer.forEach((i, passes) -> varying.add(new Stage(passes, cleared.get(i), new ArrayList<>())));
+        running = new RunningStatistics(plan, normalizations, memory, allParameters);
         bindReaders(layers);
     }
 
@@ -104,6 +103,9 @@ final class FastExpansion implements Expansion, GaussNewton {
                 .flatMap(stage -> stage.passes.uses().stream().map(use -> Map.entry(stage, use)))
                 .collect(Collectors.groupingBy(entry -> entry.getValue().layer()));
         for (WeightLayer layer : layers) {
+            if (layer.kind() == WeightLayer.Kind.OPAQUE) {
+                continue;
+            }
             List<Map.Entry<Stage, LayerUse>> uses = Objects.requireNonNull(byLayer.get(layer));
             StatisticsReader reader = new StatisticsReader(
                     uses.stream().map(Map.Entry::getValue).toList(), plan, statisticsParts, buffers);
@@ -301,22 +303,7 @@ final class FastExpansion implements Expansion, GaussNewton {
 
     @Override
     public void advanceStatistics() {
-        for (Plan.Running running : plan.statistics()) {
-            BatchNormPasses source = Objects.requireNonNull(
-                    normalizations.get(running.normalized().buffer()));
-            Matrix latest = running.ofVariance() ? source.variance() : source.mean();
-            Vector stored = allParameters.window(running.offset(), latest.length(), 1);
-            double rate = 2 * Math.log(10);
-            device.map(stored.length(), at -> {
-                Term before =
-                        running.logarithmic() ? at.read(stored).scaled(rate).exp() : at.read(stored);
-                Term after = before.scaled(running.decay()).plus(at.read(latest).scaled(1 - running.decay()));
-                // A unit that never varies would otherwise end at the logarithm of 0.
-                at.write(
-                        stored,
-                        running.logarithmic() ? after.shifted(1e-30).log().scaled(1 / rate) : after);
-            });
-        }
+        running.advance();
     }
 
     Matrix outputs() {

@@ -2,6 +2,7 @@ package org.cubic4j.internal.derivative.passes;
 
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
@@ -11,7 +12,7 @@ import org.cubic4j.internal.objective.WeightLayer;
  * When an expansion spends time to save memory, and how much it then holds. A <i>lean</i> one keeps only what {@link
  * Lifetimes} lists, and so runs the backward pass again with each product. The results are the same.
  *
- * @param coupledEntries the most entries in a plan with batch norm that is not lean
+ * @param coupledEntries the most entries in a plan with batch norm or an opaque part that is not lean
  * @param separableEntries the same for any other plan
  */
 public record MemoryPolicy(long coupledEntries, long separableEntries) {
@@ -23,7 +24,7 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
     private static final int SOFTMAX_COPIES = 3;
 
     boolean isLean(Plan plan, int examples) {
-        boolean coupled = plan.ops().stream().anyMatch(Op.BatchNorm.class::isInstance);
+        boolean coupled = plan.ops().stream().anyMatch(op -> op instanceof Op.BatchNorm || op instanceof Op.Opaque);
         return scaled(plan.entries(), plan, examples) > (coupled ? coupledEntries : separableEntries);
     }
 
@@ -50,6 +51,11 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             long length = op.out().length();
             values += lifetimes == null || lifetimes.keepsValue(buffer) ? length : 0;
             values += op instanceof Op.Softmax ? SOFTMAX_COPIES * length : op instanceof Op.Depthwise ? length : 0;
+            if (op instanceof Op.Lstm) {
+                values += LstmPasses.VALUES * length;
+                tangents += plan.varies(op.out()) ? LstmPasses.TANGENTS * length : 0;
+                adjoints += plan.varies(op.out()) ? LstmPasses.ADJOINTS * length : 0;
+            }
             if (plan.varies(op.out()) && lifetimes == null) {
                 tangents += length;
                 adjoints += 2 * length + slopesKept(op);
@@ -78,9 +84,11 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
         long whole = 0;
         long inParts = 0;
         for (Op op : plan.ops()) {
-            for (WeightLayer layer : op.trainedLayers()) {
+            for (WeightLayer layer : op instanceof Op.Opaque ? List.<WeightLayer>of() : op.trainedLayers()) {
                 boolean perExample = op instanceof Op.BatchNorm || op instanceof Op.Depthwise;
-                long rows = perExample ? plan.examples() : op.out().length() / layer.outputs();
+                long rows = perExample
+                        ? plan.examples()
+                        : op.out().length() / (op instanceof Op.Lstm ? layer.inputs() : layer.outputs());
                 long inputs = op instanceof Op.Lookup ? 0 : rows * layer.inputs();
                 long slopes = rows * layer.outputs();
                 boolean joins = plan.masked() || uses.getOrDefault(layer, 0) > 1;

@@ -1,10 +1,12 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.function.Supplier;
 import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.plan.Op;
 
 /** Gives each operation its passes, on an expansion's buffers. */
-record PassesBinder(Buffers buffers, Vector allParameters) implements Op.Visitor<Passes> {
+record PassesBinder(Buffers buffers, Vector allParameters, Supplier<Batch> batch) implements Op.Visitor<Passes> {
     @Override
     public Passes source(Op.Source op) {
         throw new IllegalArgumentException("A source is filled, and has no passes");
@@ -63,5 +65,15 @@ record PassesBinder(Buffers buffers, Vector allParameters) implements Op.Visitor
     @Override
     public Passes matrixProduct(Op.MatrixProduct op) {
         return BilinearPasses.of(op, buffers);
+    }
+
+    @Override
+    public Passes lstm(Op.Lstm op) {
+        return new LstmPasses(op, buffers, allParameters);
+    }
+
+    @Override
+    public Passes opaque(Op.Opaque op) {
+        return new OpaquePasses(op, buffers, allParameters, batch);
     }
 }

@@ -83,6 +83,17 @@ record ReadAgain(List<Tensor> values, List<Tensor> tangents) {
             return ofFactors(op.left(), op.right());
         }
 
+        // These two keep copies of their own.
+        @Override
+        public ReadAgain lstm(Op.Lstm op) {
+            return both(List.of());
+        }
+
+        @Override
+        public ReadAgain opaque(Op.Opaque op) {
+            return both(List.of());
+        }
+
         private ReadAgain ofFactors(Tensor left, Tensor right) {
             return both(Stream.of(onlyIf(plan.varies(right), left), onlyIf(plan.varies(left), right))
                     .flatMap(List::stream)

@@ -55,7 +55,7 @@ public final class NetworkMirror implements Objective<Batch> {
 
     @Override
     public Expansion expand(Vector x, Batch batch) {
-        Plan plan = blueprint.plan(batch.layout(), batch.size());
+        Plan plan = blueprint.spelledOut(batch.layout(), batch.size());
         try (Slab slab = new Slab(x.device())) {
             Map<Integer, Matrix> sources = new LinkedHashMap<>();
             plan.ops().stream()

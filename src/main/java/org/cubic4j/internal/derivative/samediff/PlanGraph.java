@@ -196,6 +196,16 @@ final class PlanGraph implements Op.Visitor<Node> {
         return Shapes.sum(left.times(right), 2);
     }
 
+    @Override
+    public Node lstm(Op.Lstm op) {
+        throw new IllegalArgumentException("This engine takes a plan that spells its LSTMs out");
+    }
+
+    @Override
+    public Node opaque(Op.Opaque op) {
+        throw new IllegalArgumentException("This engine needs a rule for every part");
+    }
+
     private Node linear(Weights weights, Node in) {
         WeightLayer layer = weights.layer();
         Node z = weights(weights).matmul(layer.isTransposed(), in, false);

@@ -9,7 +9,7 @@ import org.cubic4j.internal.experiment.Curve;
  *
  * @param rate Adam's peak learning rate, or 0
  * @param peakBytes the most resident memory that the run added to the process, where that can be told
- * @param blasShare the part of the training time spent in cubic4j's BLAS and LAPACK calls
+ * @param blasShare the part of the training time spent in cubic4j's matrix products and inversions
  * @param finiteInDl4j whether DL4J's own forward pass is finite on the final weights
  */
 public record Lap(

@@ -36,6 +36,7 @@ import org.deeplearning4j.nn.conf.graph.UnstackVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.ReverseTimeSeriesVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.AutoEncoder;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.Cnn3DLossLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution3D;
@@ -209,6 +210,15 @@ final class RareSpecimens {
         padded.setLabelsMaskArray(new INDArray[] {stepMask()});
         padded.getFeatures(0).muli(stepMask().reshape(ROWS, 1, STEPS));
         return Stream.of(
+                chain(
+                        "centre loss",
+                        FLAT,
+                        dense().build(),
+                        new CenterLossOutputLayer.Builder()
+                                .lambda(0.3)
+                                .nOut(3)
+                                .activation(Activation.SOFTMAX)
+                                .build()),
                 chain(
                         "encoders",
                         FLAT,

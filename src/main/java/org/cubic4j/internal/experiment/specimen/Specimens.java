@@ -170,6 +170,13 @@ public final class Specimens {
                         steps()),
                 masked("LSTM", SEQUENCE, dense().build(), lstm().build(), dense().build(), steps()),
                 masked("LSTM, channels last", SEQUENCE_LAST, lstm().build(), steps()),
+                masked(
+                        "LSTM of other functions",
+                        SEQUENCE,
+                        lstm().activation(Activation.SWISH)
+                                .gateActivationFunction(Activation.SOFTSIGN)
+                                .build(),
+                        steps()),
                 masked("peepholes", SEQUENCE, new GravesLSTM.Builder().nOut(3).build(), steps()),
                 masked("SimpleRnn", SEQUENCE, new SimpleRnn.Builder().nOut(3).build(), steps()),
                 chain(

@@ -3,12 +3,15 @@ package org.cubic4j.internal.network.layers;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.cubic4j.internal.network.Layout;
@@ -20,6 +23,10 @@ import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.nd4j.linalg.activations.impl.ActivationRReLU;
 
 /** A network read for the exact engines. It makes the plan for each shape of batch. */
 public final class Blueprint {
@@ -29,19 +36,33 @@ public final class Blueprint {
     private final List<BiConsumer<Tracer, Map<String, Tensor>>> steps = new ArrayList<>();
     private final Map<Shape, Plan> plans = new LinkedHashMap<>();
 
-    private record Shape(Layout layout, int examples) {}
+    private record Shape(Layout layout, int examples, boolean fused) {}
 
     /** What the rules find as they read. */
     static final class Inventory {
         final Network network;
         final boolean withDropout;
         final List<WeightLayer> layers = new ArrayList<>();
+        final List<String> opaqueParts = new ArrayList<>();
+        final List<WeightNoiseRules.Perturbation> perturbations = new ArrayList<>();
         boolean couplesExamples;
         boolean noisy;
 
         Inventory(Network network, boolean withDropout) {
             this.network = network;
             this.withDropout = withDropout;
+        }
+
+        /** Reads a part by its rule, or else forgets what that rule had noted and reads it in the other way. */
+        <T> T byRuleOr(Supplier<T> rule, Function<NoRuleException, T> otherwise) {
+            Map<List<?>, Integer> sizes = new IdentityHashMap<>();
+            Stream.of(layers, opaqueParts, perturbations).forEach(list -> sizes.put(list, list.size()));
+            try {
+                return rule.get();
+            } catch (NoRuleException e) {
+                sizes.forEach((list, size) -> list.subList(size, list.size()).clear());
+                return otherwise.apply(e);
+            }
         }
     }
 
@@ -54,7 +75,7 @@ public final class Blueprint {
     /**
      * Reads a network.
      *
-     * @throws NoRuleException naming the first part of it that has no rule
+     * @throws NoRuleException naming the first part of it that has no rule, and that DL4J cannot compute by itself
      */
     public static Blueprint of(Network network) {
         return new Blueprint(network, true);
@@ -65,7 +86,7 @@ public final class Blueprint {
         return new Blueprint(network, false);
     }
 
-    /** The classes of layers, losses, vertices, preprocessors and dropouts that have a rule. */
+    /** The classes of layers, losses, vertices, preprocessors and noise that have a rule. */
     public static Set<Class<?>> supportedTypes() {
         return Stream.of(
                         LayerRules.types(),
@@ -73,7 +94,8 @@ public final class Blueprint {
                         LossRules.types(),
                         VertexRules.types(),
                         PreprocessorRules.types(),
-                        DropoutRules.TYPES)
+                        DropoutRules.TYPES,
+                        WeightNoiseRules.TYPES)
                 .<Class<?>>flatMap(Set::stream)
                 .collect(Collectors.toSet());
     }
@@ -83,17 +105,22 @@ public final class Blueprint {
         NeuralNetConfiguration conf = unit.conf();
         Net net = inventory.network.net();
         if (conf == null) {
-            VertexRules.Junction junction = VertexRules.read(Objects.requireNonNull(unit.vertex()), site, net.inputs());
+            VertexRules.Junction junction = inventory.byRuleOr(
+                    () -> VertexRules.read(Objects.requireNonNull(unit.vertex()), site, net.inputs()),
+                    e -> OpaqueRules.vertex(e, site));
             steps.add((tracer, known) -> known.put(
                     unit.name(),
                     junction.trace(
                             tracer, unit.inputs().stream().map(known::get).toList())));
             return;
         }
+        // It keeps its noise from one pass to the next, and a network has only one such object.
+        site.require(unit.leaves().stream().noneMatch(Blueprint::hasRandomSlopes), "the activation ActivationRReLU");
         Site.Activator preprocessor = PreprocessorRules.read(unit.preprocessor(), site);
         int output = net.outputs().indexOf(unit.name());
-        Wiring wiring =
-                output < 0 ? LayerRules.read(conf.getLayer(), site) : OutputRules.read(conf.getLayer(), site, output);
+        Wiring wiring = output < 0
+                ? inventory.byRuleOr(() -> LayerRules.read(conf.getLayer(), site), e -> OpaqueRules.layer(e, site))
+                : OutputRules.read(conf.getLayer(), site, output);
         site.require(
                 output < 0
                         || inventory.network.units().stream()
@@ -106,6 +133,21 @@ public final class Blueprint {
                     unit.name(),
                     wiring.trace(tracer, in, tracer.data(Layout.mask(unit)).orElse(null)));
         });
+    }
+
+    private static boolean hasRandomSlopes(Layer layer) {
+        return (layer instanceof BaseLayer base && base.getActivationFn() instanceof ActivationRReLU)
+                || (layer instanceof ActivationLayer alone && alone.getActivationFn() instanceof ActivationRReLU);
+    }
+
+    /** Names the parts without a rule, which DL4J computes, each as "Layer 2 has ...". */
+    public List<String> opaqueParts() {
+        return inventory.opaqueParts.stream().distinct().toList();
+    }
+
+    /** The noise on the weights, which no plan holds. */
+    public List<WeightNoiseRules.Perturbation> perturbations() {
+        return inventory.perturbations;
     }
 
     public Network network() {
@@ -133,10 +175,18 @@ public final class Blueprint {
      * @throws IllegalArgumentException if the layout does not fit the network
      */
     public Plan plan(Layout layout, int examples) {
-        Shape shape = new Shape(layout, examples);
+        return plan(new Shape(layout, examples, true));
+    }
+
+    /** The same without the operations that only the fast engine knows. */
+    public Plan spelledOut(Layout layout, int examples) {
+        return plan(new Shape(layout, examples, false));
+    }
+
+    private Plan plan(Shape shape) {
         Plan plan = plans.remove(shape);
         if (plan == null) {
-            Tracer tracer = new Tracer(layout, examples);
+            Tracer tracer = new Tracer(shape.layout, shape.examples, shape.fused);
             Map<String, Tensor> known = new HashMap<>();
             List<String> inputs = inventory.network.net().inputs();
             for (int i = 0; i < inputs.size(); i++) {

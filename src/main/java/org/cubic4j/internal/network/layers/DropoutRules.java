@@ -85,7 +85,7 @@ final class DropoutRules {
         return kept(retained, 1 / retained, 0);
     }
 
-    private static UnaryOperator<Term> kept(double retained, double whereKept, double whereDropped) {
+    static UnaryOperator<Term> kept(double retained, double whereKept, double whereDropped) {
         // The draws lie within 4 standard deviations, and an infinite threshold would give NaN.
         double threshold = Math.max(-10, Math.sqrt(2) * org.apache.commons.math3.special.Erf.erfInv(1 - 2 * retained));
         return z -> z.above(threshold).affine(whereKept - whereDropped, whereDropped);

@@ -8,7 +8,6 @@ import org.cubic4j.internal.network.Network;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.AutoEncoder;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.Convolution1D;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
@@ -148,13 +147,7 @@ final class LayerRules {
         if (rule == null) {
             throw site.noRule("the type " + Network.nameOf(layer));
         }
-        refuseWeightNoise(layer, site);
+        WeightNoiseRules.read(layer, site);
         return rule.apply(layer, site);
-    }
-
-    static void refuseWeightNoise(Layer layer, Site site) {
-        if (layer instanceof BaseLayer base && base.getWeightNoise() != null && site.drawsNoise()) {
-            throw site.noRule("the weight noise " + Network.nameOf(base.getWeightNoise()));
-        }
     }
 }

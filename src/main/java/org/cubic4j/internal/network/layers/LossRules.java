@@ -6,7 +6,6 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import org.cubic4j.internal.network.Loss;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.Ramp;
 import org.cubic4j.internal.network.losses.Absolute;
@@ -56,7 +55,8 @@ final class LossRules {
     interface Judge {
         void judge(Tracer tracer, Tensor z, Tensor labels, @Nullable Tensor mask);
 
-        default int labelColumns(int outputs) {
+        /** Returns the columns that the labels must have, when they have {@code given}. */
+        default int labelColumns(int outputs, int given) {
             return outputs;
         }
     }
@@ -104,7 +104,7 @@ final class LossRules {
     static Judge read(ILossFunction loss, IActivation activation, Site site) {
         BiFunction<ILossFunction, LossRules, Judge> rule = RULES.get(loss.getClass());
         if (rule == null) {
-            throw site.noRule("the loss " + Network.nameOf(loss));
+            return OpaqueLoss.of(loss, activation, site);
         }
         return rule.apply(loss, new LossRules(activation, site));
     }
@@ -203,7 +203,7 @@ final class LossRules {
         }
 
         @Override
-        public int labelColumns(int outputs) {
+        public int labelColumns(int outputs, int given) {
             return 1;
         }
     }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 record MixtureDensity(int components, int width, Site.Activator activation, Site site) implements LossRules.Judge {
     @Override
-    public int labelColumns(int outputs) {
+    public int labelColumns(int outputs, int given) {
         return width;
     }
 

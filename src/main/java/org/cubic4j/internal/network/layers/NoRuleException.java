@@ -4,7 +4,14 @@ package org.cubic4j.internal.network.layers;
 public final class NoRuleException extends IllegalArgumentException {
     private static final long serialVersionUID = 1;
 
+    private final String what;
+
     NoRuleException(String place, String what) {
         super(place + " has " + what + ", for which cubic4j has no exact rule.");
+        this.what = what;
+    }
+
+    String what() {
+        return what;
     }
 }

@@ -5,14 +5,20 @@ import java.util.List;
 import java.util.Set;
 import org.cubic4j.internal.network.Configurations;
 import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
+import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BaseOutputLayer;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.Cnn3DLossLayer;
 import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution3D;
@@ -21,12 +27,15 @@ import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
+import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
+import org.deeplearning4j.nn.params.CenterLossParamInitializer;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
 
 /** The layers that end in a loss. */
 final class OutputRules {
     static final Set<Class<?>> TYPES = Set.of(
             OutputLayer.class,
+            CenterLossOutputLayer.class,
             LossLayer.class,
             RnnOutputLayer.class,
             RnnLossLayer.class,
@@ -49,8 +58,15 @@ final class OutputRules {
     /** Reads the layer of the network's output with this index. */
     static Wiring read(Layer wrapped, Site site, int output) {
         Layer layer = site.unit.isFrozen() ? Configurations.unwrapped(wrapped) : wrapped;
-        site.require(TYPES.contains(layer.getClass()), "the type " + Network.nameOf(layer));
-        LayerRules.refuseWeightNoise(layer, site);
+        if (!TYPES.contains(layer.getClass())) {
+            // Nothing would tell the curvature along its own parameters.
+            site.require(
+                    site.parameters().isEmpty() && !(layer instanceof AbstractSameDiffLayer),
+                    "the type " + Network.nameOf(layer));
+            site.hasOpaque("the type " + Network.nameOf(layer));
+            return OpaqueLoss.ofLayer(site, output);
+        }
+        WeightNoiseRules.read(layer, site);
         BaseLayer base = (BaseLayer) layer;
         LossRules.Judge loss = LossRules.read(lossOf(base), base.getActivationFn(), site);
         boolean last = hasChannelsLast(layer);
@@ -59,7 +75,7 @@ final class OutputRules {
                 : layer instanceof CnnLossLayer
                         ? 4
                         : layer instanceof RnnOutputLayer || layer instanceof RnnLossLayer ? 3 : 2;
-        Wiring linear = layer instanceof BaseOutputLayer dense ? linear(dense, site) : (tracer, in, mask) -> in;
+        Wiring linear = layer instanceof BaseOutputLayer dense ? linear(dense, site, output) : (tracer, in, mask) -> in;
         return (tracer, in, mask) -> {
             if (layer instanceof BaseOutputLayer dense) {
                 site.expect(in, rank, last ? 2 : 1, dense.getNIn());
@@ -72,7 +88,7 @@ final class OutputRules {
             Tensor rowMask = mask == null ? null : byRow(tracer, mask, x);
             Tensor z = linear.trace(tracer, x.reshaped(rows, x.size(1)), rowMask);
             Tensor labels = tracer.data(Layout.labels(output)).orElseThrow();
-            int columns = loss.labelColumns(z.size(1));
+            int columns = loss.labelColumns(z.size(1), labels.length() / rows);
             if (!Arrays.equals(labels.sizes(), in.sizesWith(channels, columns))
                     && !labels.shape().equals(List.of(rows, columns))
                     && !(columns == 1 && labels.shape().equals(List.of(rows)))) {
@@ -98,9 +114,37 @@ final class OutputRules {
         return full.length() % rows == 0 ? full.reshaped(rows, full.length() / rows) : full;
     }
 
-    private static Wiring linear(BaseOutputLayer layer, Site site) {
+    private static Wiring linear(BaseOutputLayer layer, Site site, int output) {
         Site.Activator dropout = site.dropout(layer);
+        Site.Activator centred =
+                layer instanceof CenterLossOutputLayer centres ? centred(centres, site, output) : (tracer, in) -> in;
         Site.Activator linear = FeedForwardRules.linear(layer, layer.hasBias(), site);
-        return (tracer, in, mask) -> site.masked(tracer, linear.apply(tracer, dropout.apply(tracer, in)), mask);
+        return (tracer, in, mask) ->
+                site.masked(tracer, linear.apply(tracer, centred.apply(tracer, dropout.apply(tracer, in))), mask);
+    }
+
+    /** Adds the features' squared distance from their class's centre to the loss, and passes them on. */
+    private static Site.Activator centred(CenterLossOutputLayer layer, Site site, int output) {
+        site.require(!layer.getGradientCheck(), "the setting gradientCheck");
+        Weights centres = site.matrix(
+                WeightLayer.Kind.TRANSPOSED,
+                CenterLossParamInitializer.CENTER_KEY,
+                layer.getNOut(),
+                layer.getNIn(),
+                null);
+        boolean move = site.parameter(CenterLossParamInitializer.CENTER_KEY).role() == Parameter.Role.RUNNING;
+        site.couplesExamples();
+        return (tracer, in) -> {
+            Tensor labels = tracer.data(Layout.labels(output)).orElseThrow();
+            if (labels.rank() != 2 || labels.size(1) != layer.getNOut()) {
+                throw site.misfit("labels", labels, 2, 1, layer.getNOut());
+            }
+            Tensor nearest = tracer.affine(labels, centres);
+            tracer.add(new Plan.Head(new Loss.Squared(layer.getLambda() / 2), in, nearest, null));
+            if (move) {
+                tracer.add(new Plan.Centres(in, nearest, labels, centres.layer(), layer.getAlpha() / in.size(0)));
+            }
+            return in;
+        };
     }
 }

@@ -5,7 +5,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -70,7 +69,7 @@ final class PreprocessorRules {
         }
         BiFunction<InputPreProcessor, Site, Site.Activator> rule = RULES.get(preprocessor.getClass());
         if (rule == null) {
-            throw site.noRule("the preprocessor " + Network.nameOf(preprocessor));
+            return OpaqueRules.preprocessor(preprocessor, site);
         }
         return rule.apply(preprocessor, site);
     }

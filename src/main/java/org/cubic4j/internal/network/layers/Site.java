@@ -1,19 +1,25 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.network.Activations;
 import org.cubic4j.internal.network.BackwardRepairs;
+import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.CappedSoftplus;
 import org.cubic4j.internal.network.LayerNoise;
 import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Pointwise;
+import org.cubic4j.internal.network.Replay;
 import org.cubic4j.internal.network.ReportedScore;
+import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -113,6 +119,56 @@ final class Site {
         return inventory.network.net().params().dataType() == DataType.FLOAT ? (float) setting : setting;
     }
 
+    Net net() {
+        return inventory.network.net();
+    }
+
+    /** Notes a part that DL4J will compute. For all we know it mixes examples and draws noise. */
+    void hasOpaque(String what) {
+        inventory.opaqueParts.add(unit.title() + " has " + what);
+        inventory.couplesExamples = true;
+        inventory.noisy = true;
+    }
+
+    /** Runs such a part with the batch's noise. Where DL4J is compared, that is the noise which DL4J would draw first. */
+    <T> T replay(Batch batch, Supplier<T> part) {
+        return Replay.with(inventory.withDropout ? Seeds.derive(batch.seed(), unit.name(), 0) : batch.seed(), part);
+    }
+
+    /** Tells whether this reading has the dropout and weight noise that act. */
+    boolean keepsNoise() {
+        return inventory.withDropout;
+    }
+
+    /** All the unit's parameters, in order. */
+    List<Parameter> parameters() {
+        return inventory.network.parameters().stream()
+                .filter(parameter -> parameter.unit().name().equals(unit.name()) && parameter.length() > 0)
+                .toList();
+    }
+
+    /** Returns a parameter of which nothing is known but its shape. */
+    Weights opaque(Parameter parameter) {
+        WeightLayer shape = WeightLayer.opaque(0, parameter.view().shape());
+        return register(WeightLayer.Kind.OPAQUE, parameter, 0, shape.inputs(), shape.outputs(), null);
+    }
+
+    /** Notes noise on one of the parameters. */
+    void perturbs(WeightNoiseRules.Perturbation perturbation) {
+        if (inventory.withDropout) {
+            inventory.perturbations.add(perturbation);
+            inventory.noisy = true;
+        }
+    }
+
+    Span spanOf(Parameter parameter) {
+        return inventory.network.spanOf(parameter);
+    }
+
+    String prefix() {
+        return prefix;
+    }
+
     Parameter parameter(String name) {
         return inventory.network.parameters().stream()
                 .filter(parameter -> parameter.unit().name().equals(unit.name())
@@ -170,16 +226,21 @@ final class Site {
                 return tracer.softmax(in);
             };
         }
-        Pointwise function =
-                Activations.read(activation).orElseThrow(() -> noRule("the activation " + Network.nameOf(activation)));
+        return pointwise(activation)
+                .<Activator>map(function -> (tracer, in) -> tracer.apply(function, in))
+                .orElseGet(() -> OpaqueRules.activation(activation, this));
+    }
+
+    /** Returns the function of an activation that has a rule and works entry by entry. */
+    Optional<Pointwise> pointwise(IActivation activation) {
         // A reading without dropout is one to compare with DL4J.
-        Pointwise applied = inventory.withDropout && inventory.network.forTraining()
-                ? CappedSoftplus.inPlaceOf(
-                        function,
-                        inventory.network.net().model().params().dataType(),
-                        inventory.network.net().outputs().contains(unit.name()))
-                : function;
-        return (tracer, in) -> tracer.apply(applied, in);
+        return Activations.read(activation)
+                .map(function -> inventory.withDropout && inventory.network.forTraining()
+                        ? CappedSoftplus.inPlaceOf(
+                                function,
+                                inventory.network.net().model().params().dataType(),
+                                inventory.network.net().outputs().contains(unit.name()))
+                        : function);
     }
 
     /** The same for a SameDiff layer, which gives some of DL4J's activations other settings. */

@@ -57,6 +57,10 @@ public sealed interface Op {
         R product(Product op);
 
         R matrixProduct(MatrixProduct op);
+
+        R lstm(Lstm op);
+
+        R opaque(Opaque op);
     }
 
     /** Writes a source's entries. */
@@ -284,6 +288,49 @@ public sealed interface Op {
         @Override
         public List<Tensor> inputs() {
             return List.of(left, right);
+        }
+    }
+
+    /**
+     * An LSTM without peepholes, over all time steps. {@code out}, {@code in} and the mask are [examples, units,
+     * steps].
+     *
+     * @param in the inputs' share of the gates: candidate, forget, output, input. It is overwritten, so nothing else
+     *     may read it.
+     * @param start the output and the memory before the first step, which must not vary
+     */
+    record Lstm(
+            Tensor out,
+            Tensor in,
+            List<Tensor> start,
+            @Nullable Tensor mask,
+            Weights weights,
+            Pointwise activation,
+            Pointwise gate)
+            implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.lstm(this);
+        }
+
+        @Override
+        public List<Tensor> inputs() {
+            return Stream.of(in, start.get(0), start.get(1), mask)
+                    .filter(Objects::nonNull)
+                    .toList();
+        }
+
+        @Override
+        public List<Weights> parameters() {
+            return List.of(weights);
+        }
+    }
+
+    /** A part that DL4J computes. Its tangents come from central differences of that part alone. */
+    record Opaque(Tensor out, List<Tensor> inputs, List<Weights> parameters, BlackBox box) implements Op {
+        @Override
+        public <R> R accept(Visitor<R> visitor) {
+            return visitor.opaque(this);
         }
     }
 }

@@ -3,6 +3,7 @@ package org.cubic4j.internal.network.plan;
 import java.util.BitSet;
 import java.util.List;
 import org.cubic4j.internal.network.Loss;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +14,13 @@ import org.jspecify.annotations.Nullable;
  * @param masked whether some rows may count for nothing
  */
 public record Plan(
-        int examples, List<Op> ops, BitSet varying, List<Head> heads, List<Running> statistics, boolean masked) {
+        int examples,
+        List<Op> ops,
+        BitSet varying,
+        List<Head> heads,
+        List<Running> statistics,
+        List<Centres> centres,
+        boolean masked) {
     /**
      * One output's loss. Its tensors have one shape, with the outputs along axis 1.
      *
@@ -32,6 +39,16 @@ public record Plan(
      * @param logarithmic whether half the decimal logarithm of the mean is stored
      */
     public record Running(Tensor normalized, boolean ofVariance, int offset, double decay, boolean logarithmic) {}
+
+    /**
+     * The centres of the classes' features, which move by a rule of their own.
+     *
+     * @param nearest each example's centre
+     * @param classes the labels
+     * @param stored the centres in all the network's parameters, as a map from labels to features
+     * @param rate multiplies the features' summed distance from a centre, over one more than their number
+     */
+    public record Centres(Tensor features, Tensor nearest, Tensor classes, WeightLayer stored, double rate) {}
 
     public boolean varies(Tensor tensor) {
         return varying.get(tensor.buffer());

@@ -20,13 +20,17 @@ import org.jspecify.annotations.Nullable;
 public final class Tracer {
     private final Layout layout;
     private final int examples;
+    private final boolean fuses;
     private final List<Op> ops = new ArrayList<>();
     private final BitSet varying = new BitSet();
     private final List<Plan.Head> heads = new ArrayList<>();
     private final List<Plan.Running> statistics = new ArrayList<>();
+    private final List<Plan.Centres> centres = new ArrayList<>();
     private final Map<String, Tensor> sources = new HashMap<>();
 
-    public Tracer(Layout layout, int examples) {
+    /** A plan that {@code fuses} may hold the operations that only the fast engine knows. */
+    public Tracer(Layout layout, int examples, boolean fuses) {
+        this.fuses = fuses;
         this.layout = layout;
         this.examples = examples;
     }
@@ -40,13 +44,27 @@ public final class Tracer {
         return varying.get(tensor.buffer());
     }
 
+    public boolean fuses() {
+        return fuses;
+    }
+
+    public Layout layout() {
+        return layout;
+    }
+
     public boolean hasMasks() {
         return layout.hasMasks();
     }
 
     public Plan plan() {
         return new Plan(
-                examples, List.copyOf(ops), varying, List.copyOf(heads), List.copyOf(statistics), layout.hasMasks());
+                examples,
+                List.copyOf(ops),
+                varying,
+                List.copyOf(heads),
+                List.copyOf(statistics),
+                List.copyOf(centres),
+                layout.hasMasks());
     }
 
     public void add(Plan.Head head) {
@@ -55,6 +73,10 @@ public final class Tracer {
 
     public void add(Plan.Running statistic) {
         statistics.add(statistic);
+    }
+
+    public void add(Plan.Centres moving) {
+        centres.add(moving);
     }
 
     private Tensor record(int[] shape, boolean trained, Function<Tensor, Op> operation) {
@@ -129,6 +151,34 @@ public final class Tracer {
     /** {@code shape} has the table's columns along axis 1. */
     public Tensor lookup(Tensor indices, Weights weights, String place, int... shape) {
         return record(shape, weights.trained(), out -> new Op.Lookup(out, indices, weights, place));
+    }
+
+    /** See {@link Op.Lstm}. */
+    public Tensor lstm(
+            Tensor in,
+            List<Tensor> start,
+            @Nullable Tensor mask,
+            Weights weights,
+            Pointwise activation,
+            Pointwise gate) {
+        return record(
+                in.sizesWith(1, weights.layer().inputs()),
+                weights.trained(),
+                out -> new Op.Lstm(out, in, start, mask, weights, activation, gate));
+    }
+
+    public Tensor opaque(BlackBox box, List<Tensor> inputs, List<Weights> parameters, int... shape) {
+        return record(
+                shape,
+                parameters.stream().anyMatch(Weights::trained),
+                out -> new Op.Opaque(out, inputs, parameters, box));
+    }
+
+    /** The same for a result in the first input's shape that counts as data, whatever it is computed from. */
+    public Tensor opaqueData(BlackBox box, List<Tensor> inputs) {
+        Tensor out = opaque(box, inputs, List.of(), inputs.get(0).sizes());
+        varying.clear(out.buffer());
+        return out;
     }
 
     public Tensor apply(Pointwise function, Tensor in) {
