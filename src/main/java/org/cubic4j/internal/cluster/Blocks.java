@@ -12,7 +12,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.layers.NoRuleException;
+import org.cubic4j.internal.network.NoRuleException;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;

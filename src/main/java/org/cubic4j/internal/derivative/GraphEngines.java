@@ -12,18 +12,23 @@ import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.derivative.passes.FastObjective;
+import org.cubic4j.internal.derivative.passes.MemoryPolicy;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.network.Replay;
 import org.cubic4j.internal.network.Span;
 import org.cubic4j.internal.network.UpdateRules;
+import org.cubic4j.internal.network.graph.TrainingGraph;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.TrainingConfig;
@@ -34,17 +39,21 @@ import org.nd4j.linalg.learning.regularization.Regularization;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Builds the training loss of a SameDiff graph: exact where every op has a rule, and by differences elsewhere. */
+/** Builds the training loss of a SameDiff graph: on the fast engine if it is a network of known ops, else exact where every op has a rule, else by differences. */
 public final class GraphEngines {
     /** The most vectors that its engines hold at once. */
     public static final int VECTORS = 12;
 
+    // The comparison is in the graph's own number type.
+    private static final double TOLERANCE = 1e-3;
     private static final Logger LOG = LoggerFactory.getLogger(GraphEngines.class);
 
     private final SameDiff graph;
     private final GraphVariables variables;
     private final Engine asked;
     private final Vector x;
+    private final @Nullable TrainingGraph traced;
+    private String untraced = "it was asked for.";
     private final List<WeightLayer> layers = new ArrayList<>();
     private final List<Penalty> penalties;
 
@@ -53,14 +62,14 @@ public final class GraphEngines {
         this.graph = graph;
         this.asked = asked;
         this.x = x;
-        variables = GraphVariables.of(graph);
+        traced = asked == Engine.AUTO || asked == Engine.FAST ? traceOrGiveUp() : null;
+        variables = traced == null
+                ? GraphVariables.of(graph)
+                : GraphVariables.of(graph).inOrder(traced.order());
         TrainingConfig config = graph.getTrainingConfig();
-        if (asked == Engine.FAST || !config.isMinimize()) {
+        if (!config.isMinimize()) {
             throw new IllegalArgumentException(
-                    asked == Engine.FAST
-                            ? "The FAST engine knows DL4J's layers, not SameDiff's ops. Leave the engine out."
-                            : "The TrainingConfig has minimize(false), which cubic4j does not support. Negate"
-                                    + " the loss instead.");
+                    "The TrainingConfig has minimize(false), which cubic4j does not support. Negate the loss instead.");
         }
         int offset = 0;
         for (SDVariable variable : variables.list()) {
@@ -76,6 +85,30 @@ public final class GraphEngines {
                         new Span(0, x.length()),
                         false,
                         schedule -> schedule.valueAt(config.getIterationCount(), config.getEpochCount())));
+    }
+
+    private @Nullable TrainingGraph traceOrGiveUp() {
+        Map<String, String> slots = new HashMap<>();
+        forEachMapping((kind, index, slot, placeholder) -> slots.put(placeholder, slot));
+        try {
+            return new TrainingGraph(graph, slots);
+        } catch (NoRuleException e) {
+            giveUp(String.valueOf(e.getMessage()));
+            return null;
+        }
+    }
+
+    private void giveUp(String cause) {
+        if (asked == Engine.FAST) {
+            throw new IllegalArgumentException(
+                    "The FAST engine cannot trace this graph. " + cause + " Leave the engine out.");
+        }
+        untraced = cause;
+    }
+
+    /** The graph's VARIABLEs, in the order of a method's vectors. */
+    public GraphVariables variables() {
+        return variables;
     }
 
     /** The graph's penalties and weight decay just now. */
@@ -99,8 +132,9 @@ public final class GraphEngines {
                 false);
     }
 
+    /** The parameters as the engine sees them that will serve if all goes well. */
     public List<WeightLayer> layers() {
-        return layers;
+        return traced == null ? layers : traced.layers();
     }
 
     /** Reads a batch of {@code SameDiff.fit}. */
@@ -152,26 +186,66 @@ public final class GraphEngines {
 
     /** Returns the loss, penalties included, on the engine that serves this first batch. */
     public Workload workload(Batch first, MemoryBudget budget) {
+        if (traced != null && agrees(traced, first)) {
+            LOG.info("Hessian-vector products come from the FAST engine");
+            ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(
+                    batch -> x.device()
+                            .bytes(MemoryPolicy.DEFAULT.entries(
+                                    traced.plan(batch.layout(), batch.size()), batch.size())),
+                    false);
+            return workload(
+                    Engine.FAST,
+                    new ChunkedObjective(new FastObjective(traced, x, budget.forIdlePasses()), footprint, budget),
+                    traced.layers());
+        }
         Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
-        Objective<Batch> engine =
-                new SecantObjective(exact.orElseGet(() -> byDifferences(graph, x, this::placeholders)), layers);
+        Objective<Batch> engine = new SecantObjective(exact.orElseGet(() -> ownGradient()), layers);
         // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
         Objective<Batches> chunked = new ChunkedObjective(
                 engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
+        return workload(exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES, chunked, layers);
+    }
+
+    private Workload workload(Engine engine, Objective<Batches> loss, List<WeightLayer> shapes) {
         return new Workload(
-                exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
-                penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
-                layers,
+                engine,
+                penalties.isEmpty() ? loss : new PenalizedObjective<>(loss, penalties),
+                shapes,
                 penalties,
                 false,
-                exact.isEmpty());
+                engine == Engine.DIFFERENCES);
+    }
+
+    private Objective<Batch> ownGradient() {
+        return new DifferenceObjective(new OwnGradient(graph, variables, this::placeholders, x.zerosLike()));
+    }
+
+    /** Compares the traced loss and its gradient with SameDiff's own. */
+    private boolean agrees(TrainingGraph planner, Batch first) {
+        try (Objective<Batch> ours = new FastObjective(planner, x, 0);
+                Objective<Batch> theirs = ownGradient();
+                Vector difference = x.zerosLike();
+                Vector expected = x.zerosLike()) {
+            double loss = ours.gradient(x, first, difference);
+            double wanted = theirs.gradient(x, first, expected);
+            difference.add(-1, expected);
+            if (Math.abs(loss - wanted) <= TOLERANCE * (TOLERANCE + Math.abs(wanted))
+                    && difference.norm() <= TOLERANCE * (TOLERANCE + expected.norm())) {
+                return true;
+            }
+            giveUp("Its trace disagrees with SameDiff's own loss or gradient on the first batch.");
+        } catch (NoRuleException e) {
+            giveUp(String.valueOf(e.getMessage()));
+        }
+        return false;
     }
 
     private Optional<Objective<Batch>> exact(Batch first) {
-        Objective<Batch> objective = new GraphTrainingLoss(graph, graph.getLossVariables(), this::placeholders);
+        Objective<Batch> objective =
+                new GraphTrainingLoss(graph, variables, graph.getLossVariables(), this::placeholders);
         try {
             objective.loss(x, first);
-            LOG.info("Hessian-vector products come from the SAMEDIFF engine");
+            LOG.info("Hessian-vector products come from the SAMEDIFF engine: {}", untraced);
             return Optional.of(objective);
         } catch (IllegalArgumentException | IllegalStateException e) {
             objective.close();

@@ -64,7 +64,10 @@ public final class GraphProblems {
     // Results such as a mask from a comparison have no derivative, but must be computed anew at each point.
     private static Problem<Batch> reread(SameDiff graph, String loss, Map<String, INDArray> placeholders) {
         // On a copy, since it writes each point to the graph.
-        return onGraph(graph, x -> new GraphTrainingLoss(graph.dup(), List.of(loss), batch -> placeholders));
+        return onGraph(graph, x -> {
+            SameDiff copy = graph.dup();
+            return new GraphTrainingLoss(copy, GraphVariables.of(copy), List.of(loss), batch -> placeholders);
+        });
     }
 
     private static Problem<Batch> byDifferences(SameDiff graph, String loss, Map<String, INDArray> placeholders) {

@@ -51,6 +51,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
     private final SameDiff graph;
     private final Settings settings;
     private final @Nullable DataSetIterator hessianSamples;
+    private final GraphVariables byName;
     private final GraphVariables variables;
     private final Vector x;
     private final GraphEngines engines;
@@ -65,10 +66,11 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
         this.settings = settings;
         this.hessianSamples = hessianSamples;
         UnclosedMemory.collectIfMuch();
-        variables = GraphVariables.of(graph);
-        Device device = Devices.host(variables.dataType());
-        x = device.vector(variables.length());
+        byName = GraphVariables.of(graph);
+        Device device = Devices.host(byName.dataType());
+        x = device.vector(byName.length());
         engines = new GraphEngines(graph, settings.engine(), x);
+        variables = engines.variables();
         budget = settings.reserve(engines.layers(), x, device.bytes(GraphEngines.VECTORS * (long) x.length()));
         screen = new BatchScreen("training", device);
         penalties = Penalty.withoutDecay(engines.regularization());
@@ -123,7 +125,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
     @Override
     public void iterationStart(SameDiff running, At at, MultiDataSet data, long etlMs) {
         if (!(graph.getTrainingConfig().getUpdater() instanceof CubicUpdater)
-                || !GraphVariables.of(graph).equals(variables)
+                || !GraphVariables.of(graph).equals(byName)
                 || !Penalty.withoutDecay(engines.regularization()).equals(penalties)) {
             throw new IllegalStateException(
                     "The graph's updater, L1, L2 or VARIABLEs have changed since cubic4j was attached."

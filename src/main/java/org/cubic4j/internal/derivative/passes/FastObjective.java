@@ -6,27 +6,27 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.layers.Blueprint;
 import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Planner;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Recycler;
 
 /** A network's mean loss on a batch. Gradients and products leave the entries of untrained layers as they were. */
 public final class FastObjective implements Objective<Batch> {
-    private final Blueprint blueprint;
+    private final Planner planner;
     private final Vector allParameters;
     private final MemoryPolicy policy;
     private final Recycler<Map.Entry<Layout, Integer>, FastExpansion> idle;
 
     /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
-    public FastObjective(Blueprint blueprint, Vector allParameters, long idleBytes) {
-        this(blueprint, allParameters, idleBytes, MemoryPolicy.DEFAULT);
+    public FastObjective(Planner planner, Vector allParameters, long idleBytes) {
+        this(planner, allParameters, idleBytes, MemoryPolicy.DEFAULT);
     }
 
-    public FastObjective(Blueprint blueprint, Vector allParameters, long idleBytes, MemoryPolicy policy) {
+    public FastObjective(Planner planner, Vector allParameters, long idleBytes, MemoryPolicy policy) {
         this.policy = policy;
-        this.blueprint = blueprint;
+        this.planner = planner;
         this.allParameters = allParameters;
         idle = new Recycler<>(FastExpansion::free, idleBytes);
     }
@@ -47,11 +47,11 @@ public final class FastObjective implements Objective<Batch> {
     private FastExpansion forward(Vector x, Batch batch) {
         Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
         FastExpansion expansion = idle.take(shape, () -> {
-            Plan plan = blueprint.plan(batch.layout(), batch.size());
+            Plan plan = planner.plan(batch.layout(), batch.size());
             long bytes = x.device().bytes(policy.entries(plan, batch.size()));
             idle.makeRoom(bytes);
             return new FastExpansion(
-                    plan, policy, blueprint.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
+                    plan, policy, planner.layers(), allParameters, closed -> idle.keep(shape, closed, bytes));
         });
         try {
             expansion.forward(x, batch);

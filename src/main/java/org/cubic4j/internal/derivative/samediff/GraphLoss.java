@@ -57,7 +57,7 @@ public final class GraphLoss {
      *
      * @throws IllegalArgumentException naming an op that has no rule, or what else is wrong
      */
-    public GraphLoss(SameDiff graph, List<String> losses, Map<String, INDArray> placeholders) {
+    public GraphLoss(SameDiff graph, GraphVariables order, List<String> losses, Map<String, INDArray> placeholders) {
         this.graph = graph;
         this.losses = losses;
         for (String loss : losses) {
@@ -65,7 +65,7 @@ public final class GraphLoss {
                 throw new IllegalArgumentException("The graph has no variable named '" + loss + "'");
             }
         }
-        List<SDVariable> variables = GraphVariables.of(graph).list();
+        List<SDVariable> variables = order.list();
         List<String> ancestors = Dependencies.inputsFirst(losses, this::inputsOf, Set.of());
         varyingResults = findVaryingResults(variables, ancestors);
         values = evaluate(ancestors, placeholders);
@@ -93,7 +93,7 @@ public final class GraphLoss {
 
     /** Reads one result, which must be a scalar. */
     public static GraphLoss ofScalar(SameDiff graph, String name, Map<String, INDArray> placeholders) {
-        GraphLoss loss = new GraphLoss(graph, List.of(name), placeholders);
+        GraphLoss loss = new GraphLoss(graph, GraphVariables.of(graph), List.of(name), placeholders);
         requireScalar(name, loss.valueOf(name));
         return loss;
     }

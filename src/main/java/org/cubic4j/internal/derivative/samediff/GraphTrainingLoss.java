@@ -40,11 +40,15 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         }
     }
 
-    public GraphTrainingLoss(SameDiff graph, List<String> losses, Function<Batch, Map<String, INDArray>> placeholders) {
+    public GraphTrainingLoss(
+            SameDiff graph,
+            GraphVariables variables,
+            List<String> losses,
+            Function<Batch, Map<String, INDArray>> placeholders) {
         this.losses = losses;
         this.graph = graph;
         this.placeholders = placeholders;
-        variables = GraphVariables.of(graph);
+        this.variables = variables;
     }
 
     @Override
@@ -60,7 +64,7 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         if (readings.size() >= READINGS_KEPT && readings.getLast().open == 0) {
             readings.removeLast().objective.close();
         }
-        Reading reading = new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, losses, given)));
+        Reading reading = new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, variables, losses, given)));
         readings.addFirst(reading);
         reading.loss.checkMirror(reading.objective.loss(x, reading.loss.feed()));
         return expand(reading, x, reading.loss.feed());

@@ -14,9 +14,9 @@ import org.nd4j.autodiff.samediff.VariableType;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** A SameDiff graph's floating-point VARIABLEs as one vector: in the order of their names, each row by row. */
+/** A SameDiff graph's floating-point VARIABLEs as one vector, each row by row. */
 public record GraphVariables(List<SDVariable> list) {
-    /** Refuses a graph without any, or with several number types. */
+    /** Lists them in the order of their names. Refuses a graph without any, or with several number types. */
     public static GraphVariables of(SameDiff graph) {
         List<SDVariable> variables = graph.variables().stream()
                 .filter(v -> v.getVariableType() == VariableType.VARIABLE
@@ -29,6 +29,13 @@ public record GraphVariables(List<SDVariable> list) {
                     "The graph's VARIABLEs must be all FLOAT or all DOUBLE, but their types are " + types);
         }
         return new GraphVariables(variables);
+    }
+
+    /** Returns the same in another order. */
+    public GraphVariables inOrder(List<String> names) {
+        return new GraphVariables(list.stream()
+                .sorted(Comparator.comparingInt(variable -> names.indexOf(variable.name())))
+                .toList());
     }
 
     public DataType dataType() {

@@ -17,8 +17,10 @@ import java.util.stream.Stream;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Unit;
 import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.network.plan.Planner;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -29,7 +31,7 @@ import org.deeplearning4j.nn.conf.layers.Layer;
 import org.nd4j.linalg.activations.impl.ActivationRReLU;
 
 /** A network read for the exact engines. It makes the plan for each shape of batch. */
-public final class Blueprint {
+public final class Blueprint implements Planner {
     private static final int PLANS_KEPT = 64;
 
     private final Inventory inventory;
@@ -154,7 +156,7 @@ public final class Blueprint {
         return inventory.network;
     }
 
-    /** The trained parameters, in order. */
+    @Override
     public List<WeightLayer> layers() {
         return inventory.layers;
     }
@@ -169,11 +171,7 @@ public final class Blueprint {
         return inventory.noisy;
     }
 
-    /**
-     * Returns the plan for so many examples.
-     *
-     * @throws IllegalArgumentException if the layout does not fit the network
-     */
+    @Override
     public Plan plan(Layout layout, int examples) {
         return plan(new Shape(layout, examples, true));
     }

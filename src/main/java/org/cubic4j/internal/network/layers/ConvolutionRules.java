@@ -10,6 +10,7 @@ import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.network.plan.Window;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
@@ -82,7 +83,7 @@ final class ConvolutionRules {
         Weights weights = site.matrix(kind, "W", inputs, layer.getNOut(), layer.hasBias() ? "b" : null);
         Site.Activator activation = site.activation(layer.getActivationFn());
         return (tracer, in) -> {
-            Window window = new Window(settings, in, site);
+            Window window = new Window(settings, in, site.unit.title());
             Patches patches = window.patches(in, kind == WeightLayer.Kind.TRANSPOSED, false);
             return activation.apply(
                     tracer, tracer.convolve(in, patches, weights, window.shape(in.size(0), (int) layer.getNOut())));
@@ -111,7 +112,7 @@ final class ConvolutionRules {
             IntStream.range(2, shape.length)
                     .forEach(axis -> shape[axis] = settings.transposedSize(axis - 2, in.size(axis)));
             Tensor image = new Tensor(0, 0, Arrays.stream(shape).boxed().toList());
-            Route reading = new Window(settings, image, site)
+            Route reading = new Window(settings, image, site.unit.title())
                     .patches(image, kind == WeightLayer.Kind.MATRIX, false)
                     .route();
             Op.Part patches = new Op.Part(tracer.affine(in, weights), reading.reversed(), 1);
@@ -154,7 +155,7 @@ final class ConvolutionRules {
         List<Integer> order = stored.boxed().toList();
         Weights weights = site.vector("W", 0, order.size());
         return (tracer, in) -> {
-            Window window = new Window(settings, in, site);
+            Window window = new Window(settings, in, site.unit.title());
             List<Route> taps = IntStream.range(0, window.taps())
                     .mapToObj(tap -> window.underTap(in, tap, multiplier))
                     .toList();

@@ -55,6 +55,7 @@ import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
 import org.deeplearning4j.nn.conf.layers.recurrent.TimeDistributed;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLayer;
 import org.deeplearning4j.nn.conf.layers.util.MaskLayer;
 import org.deeplearning4j.nn.conf.layers.util.MaskZeroLayer;
 import org.deeplearning4j.nn.conf.layers.variational.VariationalAutoencoder;
@@ -144,7 +145,9 @@ final class LayerRules {
 
     static Wiring read(Layer layer, Site site) {
         BiFunction<Layer, Site, Wiring> rule = RULES.get(layer.getClass());
-        if (rule == null) {
+        if (rule == null && layer instanceof SameDiffLayer graph) {
+            return SameDiffLayerRules.read(graph, site);
+        } else if (rule == null) {
             throw site.noRule("the type " + Network.nameOf(layer));
         }
         WeightNoiseRules.read(layer, site);

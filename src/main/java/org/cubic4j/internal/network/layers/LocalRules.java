@@ -9,6 +9,7 @@ import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.network.plan.Window;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
@@ -66,7 +67,7 @@ final class LocalRules {
                 .toList();
         return (tracer, in) -> {
             int examples = in.size(0);
-            Window window = new Window(settings, in, site);
+            Window window = new Window(settings, in, site.unit.title());
             site.require(window.positions() == positions, "an input of another size than it was made for");
             Op.Part unfolding = new Op.Part(in, window.patches(in, false, false).route(), 1);
             Tensor patches = Axes.permute(tracer, tracer.move(List.of(unfolding), examples, columns, positions), 2, 1);

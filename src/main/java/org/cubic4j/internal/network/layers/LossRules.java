@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.IntFunction;
+import org.cubic4j.internal.network.Exponential;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.Ramp;

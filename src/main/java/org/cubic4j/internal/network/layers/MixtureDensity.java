@@ -1,7 +1,9 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.List;
+import org.cubic4j.internal.network.Exponential;
 import org.cubic4j.internal.network.Linear;
+import org.cubic4j.internal.network.Logarithm;
 import org.cubic4j.internal.network.plan.Axes;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;

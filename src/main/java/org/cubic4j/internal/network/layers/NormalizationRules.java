@@ -3,6 +3,7 @@ package org.cubic4j.internal.network.layers;
 import java.util.ArrayList;
 import java.util.List;
 import org.cubic4j.internal.compute.Route;
+import org.cubic4j.internal.network.Exponential;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Power;

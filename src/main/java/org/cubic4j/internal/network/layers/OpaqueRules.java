@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.plan.BlackBox;
 import org.cubic4j.internal.network.plan.Tensor;

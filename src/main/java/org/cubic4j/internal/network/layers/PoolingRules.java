@@ -1,16 +1,15 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Arrays;
-import java.util.List;
 import java.util.Objects;
-import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.network.Linear;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Axes;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.network.plan.Pooling;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
+import org.cubic4j.internal.network.plan.Window;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.layers.Convolution3D;
@@ -50,10 +49,10 @@ final class PoolingRules {
         return (tracer, in, mask) -> {
             site.require(in.rank() == 5, "an input without five axes");
             return Axes.withChannelsFirst(tracer, last, dropout.apply(tracer, in), x -> {
-                Window window = new Window(settings, x, site);
+                Window window = new Window(settings, x, site.unit.title());
                 return layer.getPoolingType() == PoolingType.MAX
-                        ? maxima(tracer, x, window)
-                        : means(tracer, x, window, false);
+                        ? Pooling.maxima(tracer, x, window)
+                        : Pooling.means(tracer, x, window, false);
             });
         };
     }
@@ -72,7 +71,7 @@ final class PoolingRules {
             Tensor again = ConvolutionRules.asImage(
                     tracer,
                     mask.reshaped(in.size(0), 1, mask.cells()),
-                    (t, x) -> maxima(t, x, new Window(settings, x, site)));
+                    (t, x) -> Pooling.maxima(t, x, new Window(settings, x, site.unit.title())));
             return tracer.times(out, site.stepMask(again, in.size(0), out.size(2)));
         };
     }
@@ -91,33 +90,16 @@ final class PoolingRules {
                 settings.mode() != ConvolutionMode.Causal && layer.getPoolingType() != PoolingType.SUM,
                 "causal or summing windows");
         return (tracer, in) -> {
-            Window window = new Window(settings, in, site);
+            Window window = new Window(settings, in, site.unit.title());
             int[] shape = window.shape(in.size(0), in.size(1));
             if (layer.getPoolingType() == PoolingType.MAX) {
-                return maxima(tracer, in, window);
+                return Pooling.maxima(tracer, in, window);
             } else if (layer.getPoolingType() == PoolingType.PNORM) {
-                return norm(tracer, taps(tracer, in, window, false), 1, layer.getPnorm())
+                return norm(tracer, Pooling.taps(tracer, in, window, false), 1, layer.getPnorm())
                         .reshaped(shape);
             }
-            return means(tracer, in, window, layer.isAvgPoolIncludePadInDivisor());
+            return Pooling.means(tracer, in, window, layer.isAvgPoolIncludePadInDivisor());
         };
-    }
-
-    private static Tensor means(Tracer tracer, Tensor in, Window window, boolean countsPadding) {
-        Tensor mean = Axes.sum(tracer, taps(tracer, in, window, false), 1, 1.0 / window.taps())
-                .reshaped(window.shape(in.size(0), in.size(1)));
-        IntToDoubleFunction correction = position ->
-                (double) window.taps() / Math.max(1, window.pixels(position).count());
-        return countsPadding ? mean : tracer.times(mean, tracer.constant(correction, window.shape(in.size(0), 1)));
-    }
-
-    private static Tensor maxima(Tracer tracer, Tensor in, Window window) {
-        return tracer.maximum(taps(tracer, in, window, true)).reshaped(window.shape(in.size(0), in.size(1)));
-    }
-
-    private static Tensor taps(Tracer tracer, Tensor in, Window window, boolean repeatsEdge) {
-        Op.Part patches = new Op.Part(in, window.patches(in, true, repeatsEdge).route(), 1);
-        return tracer.move(List.of(patches), in.size(0), window.taps(), in.size(1) * window.positions());
     }
 
     private static Tensor norm(Tracer tracer, Tensor in, int axis, int order) {

@@ -15,6 +15,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.CappedSoftplus;
 import org.cubic4j.internal.network.LayerNoise;
 import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Parameter;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.network.Replay;

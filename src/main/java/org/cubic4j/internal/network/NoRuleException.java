@@ -1,4 +1,4 @@
-package org.cubic4j.internal.network.layers;
+package org.cubic4j.internal.network;
 
 /** The exact engines do not know some part of a network. The message names it. */
 public final class NoRuleException extends IllegalArgumentException {
@@ -6,12 +6,12 @@ public final class NoRuleException extends IllegalArgumentException {
 
     private final String what;
 
-    NoRuleException(String place, String what) {
+    public NoRuleException(String place, String what) {
         super(place + " has " + what + ", for which cubic4j has no exact rule.");
         this.what = what;
     }
 
-    String what() {
+    public String what() {
         return what;
     }
 }

@@ -1,10 +1,9 @@
-package org.cubic4j.internal.network.layers;
+package org.cubic4j.internal.network;
 
 import org.cubic4j.internal.compute.Term;
-import org.cubic4j.internal.network.Pointwise;
 
 /** log z. */
-record Logarithm() implements Pointwise {
+public record Logarithm() implements Pointwise {
     @Override
     public Term value(Term z) {
         return z.log();

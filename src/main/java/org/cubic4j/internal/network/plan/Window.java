@@ -1,4 +1,4 @@
-package org.cubic4j.internal.network.layers;
+package org.cubic4j.internal.network.plan;
 
 import java.util.Arrays;
 import java.util.List;
@@ -6,11 +6,10 @@ import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.compute.Route;
-import org.cubic4j.internal.network.plan.Tensor;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
 
 /** A kernel that slides over the axes after the channels. A sequence is an image of width 1. */
-final class Window {
+public final class Window {
     private final List<Slide> slides;
 
     /** The kernel's path along one axis of this size. */
@@ -24,19 +23,19 @@ final class Window {
 
     /** A layer's settings, for each of those axes. */
     @SuppressWarnings("ArrayRecordComponent") // DL4J's own arrays, which are only read.
-    record Settings(ConvolutionMode mode, int[] kernel, int[] stride, int[] padding, int[] dilation) {
+    public record Settings(ConvolutionMode mode, int[] kernel, int[] stride, int[] padding, int[] dilation) {
         /** Returns the size of the image that a transposed convolution makes, along one axis. */
-        int transposedSize(int axis, int size) {
+        public int transposedSize(int axis, int size) {
             return mode == ConvolutionMode.Same
                     ? stride[axis] * size
                     : stride[axis] * (size - 1) + (kernel[axis] - 1) * dilation[axis] + 1 - 2 * padding[axis];
         }
 
-        int taps() {
+        public int taps() {
             return Arrays.stream(kernel).reduce(1, Math::multiplyExact);
         }
 
-        Settings forSequences() {
+        public Settings forSequences() {
             return new Settings(
                     mode, new int[] {kernel[0], 1}, new int[] {stride[0], 1}, new int[] {padding[0], 0}, new int[] {
                         dilation[0], 1
@@ -44,13 +43,13 @@ final class Window {
         }
     }
 
-    Window(Settings settings, Tensor in, Site site) {
+    public Window(Settings settings, Tensor in, String place) {
         slides = IntStream.range(0, in.rank() - 2)
-                .mapToObj(axis -> slide(settings, axis, in, site))
+                .mapToObj(axis -> slide(settings, axis, in, place))
                 .toList();
     }
 
-    private static Slide slide(Settings settings, int axis, Tensor in, Site site) {
+    private static Slide slide(Settings settings, int axis, Tensor in, String place) {
         int size = in.size(axis + 2);
         int stride = settings.stride[axis];
         int reach = (settings.kernel[axis] - 1) * settings.dilation[axis] + 1;
@@ -62,17 +61,16 @@ final class Window {
                     settings.mode == ConvolutionMode.Causal ? reach - 1 : ((positions - 1) * stride + reach - size) / 2;
         }
         if (positions < 1) {
-            throw new IllegalArgumentException(
-                    site.unit.title() + " has a kernel larger than its input of shape " + in);
+            throw new IllegalArgumentException(place + " has a kernel larger than its input of shape " + in);
         }
         return new Slide(size, settings.kernel[axis], stride, settings.dilation[axis], before, positions);
     }
 
-    int taps() {
+    public int taps() {
         return product(Slide::kernel);
     }
 
-    int positions() {
+    public int positions() {
         return product(Slide::positions);
     }
 
@@ -81,14 +79,14 @@ final class Window {
     }
 
     /** Returns the shape of a result with so many channels. */
-    int[] shape(int examples, int channels) {
+    public int[] shape(int examples, int channels) {
         return IntStream.concat(
                         IntStream.of(examples, channels), slides.stream().mapToInt(Slide::positions))
                 .toArray();
     }
 
     /** Returns the pixel that a tap reads, or -1 in the padding. */
-    int pixel(int position, int tap) {
+    public int pixel(int position, int tap) {
         int pixel = 0;
         for (int axis = slides.size() - 1, stride = 1, place = position, entry = tap; axis >= 0; axis--) {
             Slide slide = slides.get(axis);
@@ -105,7 +103,7 @@ final class Window {
     }
 
     /** The pixels under the kernel at a position. */
-    IntStream pixels(int position) {
+    public IntStream pixels(int position) {
         return IntStream.range(0, taps()).map(tap -> pixel(position, tap)).filter(pixel -> pixel >= 0);
     }
 
@@ -115,7 +113,7 @@ final class Window {
      * @param tapsFirst whether all channels of one tap lie together, rather than all taps of one channel
      * @param repeatsEdge whether the padding repeats a pixel under the kernel, rather than being 0
      */
-    Patches patches(Tensor in, boolean tapsFirst, boolean repeatsEdge) {
+    public Patches patches(Tensor in, boolean tapsFirst, boolean repeatsEdge) {
         int positions = positions();
         int[] pixels = new int[taps() * positions];
         Arrays.setAll(pixels, i -> {
@@ -126,7 +124,7 @@ final class Window {
     }
 
     /** Returns the route to the entries under one tap, with so many copies of each channel. */
-    Route underTap(Tensor in, int tap, int copies) {
+    public Route underTap(Tensor in, int tap, int copies) {
         int positions = positions();
         int pixels = product(Slide::size);
         int[] read = IntStream.range(0, positions)
