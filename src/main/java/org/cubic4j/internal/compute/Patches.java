@@ -1,6 +1,8 @@
 package org.cubic4j.internal.compute;
 
+import java.util.Arrays;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The matrix of the entries under a sliding kernel, which is described but never stored whole. Images have a column
@@ -17,6 +19,7 @@ public final class Patches {
     private final int pixels;
     private final int positions;
     private final int[] pixelOfTap;
+    private @Nullable Patches reversed;
 
     /** Takes rows that lie side by side in both the patches and the image. */
     public interface RunVisitor {
@@ -62,6 +65,24 @@ public final class Patches {
             int pixel = pixelOfTap[(tapsFirst ? column / channels : column % taps) * positions + cell % positions];
             return pixel < 0 ? -1 : (tapsFirst ? column % channels : column / taps) * pixels + pixel;
         });
+    }
+
+    /**
+     * Returns the patches that lead from a result with so many channels back to the image: for each pixel, the position
+     * at which each tap reads it. No tap may read a pixel twice.
+     */
+    public Patches reversed(int resultChannels) {
+        if (reversed == null || reversed.channels != resultChannels) {
+            int[] positionOfTap = new int[taps * pixels];
+            Arrays.fill(positionOfTap, -1);
+            for (int i = 0; i < pixelOfTap.length; i++) {
+                if (pixelOfTap[i] >= 0) {
+                    positionOfTap[i / positions * pixels + pixelOfTap[i]] = i % positions;
+                }
+            }
+            reversed = new Patches(examples, resultChannels, positions, taps, positionOfTap, tapsFirst);
+        }
+        return reversed;
     }
 
     /** The same kernel on an image with another number of channels. */

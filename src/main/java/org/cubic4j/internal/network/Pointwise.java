@@ -16,6 +16,11 @@ public interface Pointwise {
     /** f''(z). */
     Term bend(Term z, Term a, Term slope);
 
+    /** Tells whether f' and f'' are the same with a in the place of z, so that z need not be kept. */
+    default boolean followsFromResult() {
+        return false;
+    }
+
     /** Returns the adjoint of z, from that of a. */
     default Term passBack(Supplier<Term> z, Term slope, Term adjoint) {
         return slope.times(adjoint);

@@ -110,5 +110,10 @@ enum Smooth implements Pointwise {
             Term inner = s.times(t.affine(2, 1)).complement().times(z).shifted(2);
             return t.squared().complement().times(s).times(inner);
         }
+    };
+
+    @Override
+    public boolean followsFromResult() {
+        return this == SIGMOID || this == TANH;
     }
 }

@@ -23,15 +23,25 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.nativeblas.NativeOpsHolder;
 
 /**
  * CBLAS and LAPACKE on raw addresses, in either precision. An instance reuses its pointers, so it serves one thread at
  * a time.
  */
 final class Blas {
+    /** Up to so many multiplications, OpenBLAS on AVX-512 works on its operands in place and does not copy them first. */
+    static final int SMALL_PRODUCT = 1_000_000;
+
+    // Copying a large factor takes as long as multiplying so few rows by it. Pieces of this depth stay in the cache.
+    private static final int FEW_ROWS = 128;
+    private static final int PIECE_DEPTH = 256;
+    private static final int PIECE_COLUMNS = 12;
+    private static final int AVX_512 = 3;
     private static final byte LOWER = 'L';
 
     private final boolean single;
+    private final boolean cutsThinProducts = keepsSmallProductsInPlace();
     // Where each operand of the next gemm begins, and how far apart its columns are.
     private final long[] corners = new long[3];
     private final int[] strides = new int[3];
@@ -54,6 +64,11 @@ final class Blas {
         } catch (ClassNotFoundException | LinkageError e) {
             return false;
         }
+    }
+
+    /** See {@link #SMALL_PRODUCT}. */
+    static boolean keepsSmallProductsInPlace() {
+        return NativeOpsHolder.getInstance().getDeviceNativeOps().optimalLevel() >= AVX_512;
     }
 
     double dot(int n, long x, long y) {
@@ -84,10 +99,24 @@ final class Blas {
     /** Multiplies into the columns of c from {@code first} up to {@code end}. */
     void gemm(Device.Form form, Matrix a, Matrix b, double keep, Matrix c, int first, int end) {
         int depth = form == Device.Form.AT_B ? a.rows() : a.columns();
-        aim(0, a, 0, 0);
-        aim(1, b, form == Device.Form.A_BT ? first : 0, form == Device.Form.A_BT ? 0 : first);
-        aim(2, c, 0, first);
-        gemm(form, c.rows(), end - first, depth, 1, keep);
+        boolean cuts = cutsThinProducts
+                && form != Device.Form.AT_B
+                && c.rows() <= FEW_ROWS
+                && (long) c.rows() * (end - first) * depth > SMALL_PRODUCT;
+        int pieces = cuts ? (depth + PIECE_DEPTH - 1) / PIECE_DEPTH : 1;
+        int width = cuts
+                ? SMALL_PRODUCT / (c.rows() * Math.min(depth, PIECE_DEPTH)) / PIECE_COLUMNS * PIECE_COLUMNS
+                : end - first;
+        for (int piece = 0; piece < pieces; piece++) {
+            int from = Team.boundary(depth, piece, pieces, 1);
+            int terms = Team.boundary(depth, piece + 1, pieces, 1) - from;
+            for (int column = first; column < end; column += width) {
+                aim(0, a, 0, from);
+                aim(1, b, form == Device.Form.A_BT ? column : from, form == Device.Form.A_BT ? from : column);
+                aim(2, c, 0, column);
+                gemm(form, c.rows(), Math.min(width, end - column), terms, 1, piece == 0 ? keep : 1);
+            }
+        }
     }
 
     /** The same for {@link Device#multiplyRows}. */

@@ -21,7 +21,7 @@ public final class BlasClock {
     }
 
     static void addSince(long start) {
-        if (!Team.isWorker()) {
+        if (Team.member() == 0) {
             NANOS.add(System.nanoTime() - start);
         }
     }

@@ -15,11 +15,14 @@ final class ColumnLanes implements ColumnFormula.Operands {
     private final Formula piece = this::evaluatePiece;
     // One for each of the formula's sums, in the order in which it writes them.
     private final List<double[]> totals = new ArrayList<>();
+    // The same for the numbers that it reads for each column.
+    private final List<Lanes.Lane> repeats = new ArrayList<>();
     private ColumnFormula formula = unused -> {};
     private int rows;
     private int columns;
     private int column;
     private int sumsWritten;
+    private int repeatsRead;
 
     ColumnLanes(Lanes<?> lanes) {
         this.lanes = lanes;
@@ -36,6 +39,7 @@ final class ColumnLanes implements ColumnFormula.Operands {
 
     private void evaluatePiece(Formula.Operands unused) {
         sumsWritten = 0;
+        repeatsRead = 0;
         formula.evaluate(this);
     }
 
@@ -52,8 +56,14 @@ final class ColumnLanes implements ColumnFormula.Operands {
     @Override
     public Term readPerColumn(Vector source) {
         source.requireLength(columns);
-        Lanes.Lane lane = lanes.fresh();
-        lane.fill(CpuBuffer.memory(source).get(source.offset() + column));
+        if (repeatsRead == repeats.size()) {
+            repeats.add(lanes.lasting());
+        }
+        Lanes.Lane lane = repeats.get(repeatsRead++);
+        // A column's first piece is its longest.
+        if (lanes.first() == column * rows) {
+            lane.fill(CpuBuffer.memory(source).get(source.offset() + column));
+        }
         return lane;
     }
 

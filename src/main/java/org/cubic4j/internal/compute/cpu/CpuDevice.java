@@ -7,6 +7,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.DoubleBinaryOperator;
 import org.cubic4j.internal.compute.ColumnFormula;
 import org.cubic4j.internal.compute.Convolver;
 import org.cubic4j.internal.compute.Formula;
@@ -26,6 +27,7 @@ import org.nd4j.linalg.factory.Nd4j;
 public final class CpuDevice extends CpuArrays {
     // Below these amounts of work, handing a part to another core costs more than it saves.
     private static final int ENTRIES_PER_BLAS_PART = 1 << 13;
+    private static final int ENTRIES_PER_COPY_PART = 1 << 12;
     private static final int ENTRIES_PER_FORMULA_PART = 1 << 10;
     private static final int MULTIPLICATIONS_PER_PART = 1 << 14;
     private static final int COLUMN_ALIGNMENT = 4;
@@ -35,7 +37,7 @@ public final class CpuDevice extends CpuArrays {
     private final Blas[] blas;
     private final Lanes<?>[] lanes;
     private final ColumnLanes[] columnLanes;
-    private final TiledConvolver convolver;
+    private final DirectConvolver convolver;
     private final double[] partials;
     private final Burst burst = this::endBurst;
     private final Team.Job dotJob = this::dotPart;
@@ -65,7 +67,7 @@ public final class CpuDevice extends CpuArrays {
         Arrays.setAll(
                 lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
         columnLanes = Arrays.stream(lanes).map(ColumnLanes::new).toArray(ColumnLanes[]::new);
-        convolver = new TiledConvolver(this, blas, this::run);
+        convolver = new DirectConvolver(this, blas, this::run, team, Blas.keepsSmallProductsInPlace());
     }
 
     /** Tells whether ND4J's arrays are in host memory, and BLAS is at hand. */
@@ -220,23 +222,23 @@ public final class CpuDevice extends CpuArrays {
     public void map(int entries, Formula next) {
         length = entries;
         formula = next;
-        team.run(mapJob, parts(entries / ENTRIES_PER_FORMULA_PART));
+        team.run(mapJob, team.fineParts(entries / ENTRIES_PER_FORMULA_PART));
     }
 
     private void mapPart(int part, int parts) {
-        lanes[part].evaluate(formula, length, start(part, parts), start(part + 1, parts));
+        lanes[Team.member()].evaluate(formula, length, start(part, parts), start(part + 1, parts));
     }
 
     @Override
     public void mapColumns(int rows, int columns, ColumnFormula next) {
         team.run(
-                (part, parts) -> columnLanes[part].evaluate(
+                (part, parts) -> columnLanes[Team.member()].evaluate(
                         next,
                         rows,
                         columns,
                         Team.boundary(columns, part, parts, 1),
                         Team.boundary(columns, part + 1, parts, 1)),
-                parts(Math.min(columns, rows * columns / ENTRIES_PER_FORMULA_PART)));
+                Math.max(1, Math.min(columns, team.fineParts(rows * columns / ENTRIES_PER_FORMULA_PART))));
     }
 
     @Override
@@ -247,13 +249,17 @@ public final class CpuDevice extends CpuArrays {
     @Override
     public void takeRows(Matrix all, int first, Matrix some) {
         all.requireRows(first, some);
-        HostLoops.copyRows(all, first, some, 0, some.rows());
+        team.run(
+                (part, parts) -> HostLoops.copyRows(all, first, some, 0, some.rows(), part, parts),
+                parts(some.length() / ENTRIES_PER_COPY_PART));
     }
 
     @Override
     public void putRows(Matrix some, Matrix all, int first) {
         all.requireRows(first, some);
-        HostLoops.copyRows(some, 0, all, first, some.rows());
+        team.run(
+                (part, parts) -> HostLoops.copyRows(some, 0, all, first, some.rows(), part, parts),
+                parts(some.length() / ENTRIES_PER_COPY_PART));
     }
 
     @Override
@@ -290,12 +296,18 @@ public final class CpuDevice extends CpuArrays {
 
     @Override
     public void spreadRowSums(Matrix in, Matrix out) {
-        HostLoops.spreadRows(in, out, Double::sum);
+        spreadRows(in, out, Double::sum);
     }
 
     @Override
     public void spreadRowMaxima(Matrix in, Matrix out) {
-        HostLoops.spreadRows(in, out, Math::max);
+        spreadRows(in, out, Math::max);
+    }
+
+    private void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction) {
+        team.run(
+                (part, parts) -> HostLoops.spreadRows(in, out, reduction, part, parts),
+                parts(in.length() / ENTRIES_PER_COPY_PART));
     }
 
     @Override

@@ -7,6 +7,7 @@ import org.cubic4j.internal.compute.Term;
 final class FloatLane implements Lanes.Lane {
     // Applied twice, this lifts every positive float to 1 or more.
     private static final float LIFT = 0x1p100f;
+    private static final int SHORTEST_FOLDED = 512;
 
     private final Lanes<FloatLane> lanes;
     private final float[] x = new float[Lanes.CAPACITY];
@@ -37,85 +38,125 @@ final class FloatLane implements Lanes.Lane {
 
     @Override
     public double sum() {
-        // In fours, so that few additions wait for the one before.
+        // The JIT vectorises no sum, but it does add one array to another: so halves are added first.
+        float[] folded = lanes.fresh().x;
+        float[] half = lanes.fresh().x;
+        int n = lanes.count();
         double sum = 0;
-        int i = 0;
-        for (int n = lanes.count() - 3; i < n; i += 4) {
-            sum += (x[i] + x[i + 1]) + (x[i + 2] + x[i + 3]);
+        System.arraycopy(x, 0, folded, 0, n);
+        for (; n >= SHORTEST_FOLDED; n /= 2) {
+            sum += n % 2 == 1 ? folded[n - 1] : 0;
+            System.arraycopy(folded, n / 2, half, 0, n / 2);
+            run(Loop.PLUS, folded, half, 0, 0, folded, n / 2);
         }
-        for (; i < lanes.count(); i++) {
-            sum += x[i];
+        int i = 0;
+        for (; i < n - 3; i += 4) {
+            sum += (folded[i] + folded[i + 1]) + (folded[i + 2] + folded[i + 3]);
+        }
+        for (; i < n; i++) {
+            sum += folded[i];
         }
         return sum;
     }
 
+    private enum Loop {
+        PLUS,
+        MINUS,
+        TIMES,
+        OVER,
+        AFFINE,
+        RECIPROCAL,
+        SQRT,
+        ABOVE
+    }
+
+    // All in one method, which is too long for the JIT to inline. It would otherwise unroll each loop anew in every
+    // formula, and keep a core busy with that for the first quarter of a minute.
+    private static void run(Loop loop, float[] x, float[] y, float a, float b, float[] out, int n) {
+        switch (loop) {
+            case PLUS -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = x[i] + y[i];
+                }
+            }
+            case MINUS -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = x[i] - y[i];
+                }
+            }
+            case TIMES -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = x[i] * y[i];
+                }
+            }
+            case OVER -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = x[i] / y[i];
+                }
+            }
+            case AFFINE -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = a * x[i] + b;
+                }
+            }
+            case RECIPROCAL -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = 1 / x[i];
+                }
+            }
+            case SQRT -> {
+                for (int i = 0; i < n; i++) {
+                    out[i] = (float) Math.sqrt(x[i]);
+                }
+            }
+            case ABOVE -> {
+                // A comparison would branch, and keep the loop from being vectorised.
+                for (int i = 0; i < n; i++) {
+                    out[i] = Math.min(1, Math.max(x[i] - a, 0) * LIFT * LIFT);
+                }
+            }
+        }
+    }
+
+    private Term result(Loop loop, Term other, double a, double b) {
+        FloatLane out = lanes.fresh();
+        run(loop, x, ((FloatLane) other).x, (float) a, (float) b, out.x, lanes.count());
+        return out;
+    }
+
     @Override
     public Term plus(Term other) {
-        FloatLane out = lanes.fresh();
-        float[] y = ((FloatLane) other).x;
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = x[i] + y[i];
-        }
-        return out;
+        return result(Loop.PLUS, other, 0, 0);
     }
 
     @Override
     public Term minus(Term other) {
-        FloatLane out = lanes.fresh();
-        float[] y = ((FloatLane) other).x;
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = x[i] - y[i];
-        }
-        return out;
+        return result(Loop.MINUS, other, 0, 0);
     }
 
     @Override
     public Term times(Term other) {
-        FloatLane out = lanes.fresh();
-        float[] y = ((FloatLane) other).x;
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = x[i] * y[i];
-        }
-        return out;
+        return result(Loop.TIMES, other, 0, 0);
     }
 
     @Override
     public Term over(Term other) {
-        FloatLane out = lanes.fresh();
-        float[] y = ((FloatLane) other).x;
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = x[i] / y[i];
-        }
-        return out;
+        return result(Loop.OVER, other, 0, 0);
     }
 
     @Override
     public Term affine(double scale, double shift) {
-        FloatLane out = lanes.fresh();
-        float a = (float) scale;
-        float b = (float) shift;
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = a * x[i] + b;
-        }
-        return out;
+        return result(Loop.AFFINE, this, scale, shift);
     }
 
     @Override
     public Term reciprocal() {
-        FloatLane out = lanes.fresh();
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = 1 / x[i];
-        }
-        return out;
+        return result(Loop.RECIPROCAL, this, 0, 0);
     }
 
     @Override
     public Term sqrt() {
-        FloatLane out = lanes.fresh();
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = (float) Math.sqrt(x[i]);
-        }
-        return out;
+        return result(Loop.SQRT, this, 0, 0);
     }
 
     @Override
@@ -138,7 +179,7 @@ final class FloatLane implements Lanes.Lane {
     @Override
     public Term tanh() {
         FloatLane out = (FloatLane) scaled(2).exp();
-        FloatMath.tanh(x, out.x, lanes.fresh().x, lanes.count());
+        FloatMath.tanh(x, out.x, lanes.fresh().x, lanes.fresh().x, lanes.count());
         return out;
     }
 
@@ -161,12 +202,6 @@ final class FloatLane implements Lanes.Lane {
 
     @Override
     public Term above(double threshold) {
-        FloatLane out = lanes.fresh();
-        float limit = (float) threshold;
-        // A comparison would branch, and keep the loop from being vectorised.
-        for (int i = 0, n = lanes.count(); i < n; i++) {
-            out.x[i] = Math.min(1, Math.max(x[i] - limit, 0) * LIFT * LIFT);
-        }
-        return out;
+        return result(Loop.ABOVE, this, threshold, 0);
     }
 }

@@ -1,5 +1,10 @@
 package org.cubic4j.internal.compute.cpu;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.nio.IntBuffer;
+
 /**
  * Single-precision exp, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call
  * to {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
@@ -19,6 +24,8 @@ final class FloatMath {
     private static final float HIGHEST = 89f;
     // Of x squared.
     private static final float TANH_SERIES_LIMIT = 0.15f;
+
+    private static final ThreadLocal<Bits> BITS = ThreadLocal.withInitial(Bits::new);
 
     private FloatMath() {}
 
@@ -40,28 +47,62 @@ final class FloatMath {
         }
         for (int i = 0; i < n; i++) {
             float r = x[i];
-            series[i] = 1 + r * (1 + r * (0.5f + r * (1f / 6 + r * series[i])));
+            series[i] = 0.5f + r * (1f / 6 + r * series[i]);
         }
         for (int i = 0; i < n; i++) {
-            int exponent = Float.floatToRawIntBits(power[i]) + EXPONENT_BIAS;
-            x[i] = series[i] * Float.intBitsToFloat(exponent << MANTISSA_BITS);
+            series[i] = 1 + x[i] * (1 + x[i] * series[i]);
+        }
+        BITS.get().toPowersOfTwo(power, n);
+        for (int i = 0; i < n; i++) {
+            x[i] = series[i] * power[i];
+        }
+    }
+
+    /** Reads floats as integers and back by copying them, since the JIT vectorises neither conversion. */
+    private static final class Bits {
+        private final ByteBuffer bytes =
+                ByteBuffer.allocate(Float.BYTES * Lanes.CAPACITY).order(ByteOrder.nativeOrder());
+        private final FloatBuffer asFloats = bytes.asFloatBuffer();
+        private final IntBuffer asIntegers = bytes.asIntBuffer();
+        private final int[] integers = new int[Lanes.CAPACITY];
+
+        void toPowersOfTwo(float[] rounded, int n) {
+            asFloats.put(0, rounded, 0, n);
+            asIntegers.get(0, integers, 0, n);
+            for (int i = 0; i < n; i++) {
+                integers[i] = (integers[i] + EXPONENT_BIAS) << MANTISSA_BITS;
+            }
+            asIntegers.put(0, integers, 0, n);
+            asFloats.get(0, rounded, 0, n);
         }
     }
 
     /** Turns exp(2x) into tanh x. Near 0, where 1 - 2 / (1 + exp(2x)) cancels, a series takes over. */
-    static void tanh(float[] x, float[] result, float[] series, int n) {
+    static void tanh(float[] x, float[] result, float[] square, float[] series, int n) {
         for (int i = 0; i < n; i++) {
             result[i] = 1 - 2 / (1 + result[i]);
-            series[i] = Math.min(x[i] * x[i], TANH_SERIES_LIMIT);
         }
         for (int i = 0; i < n; i++) {
-            float q = series[i];
-            series[i] = 1 + q * (-1f / 3 + q * (2f / 15 + q * (-17f / 315 + q * (62f / 2835 - q * (1382f / 155_925)))));
+            square[i] = Math.min(x[i] * x[i], TANH_SERIES_LIMIT);
+        }
+        for (int i = 0; i < n; i++) {
+            series[i] = -17f / 315 + square[i] * (62f / 2835 - square[i] * (1382f / 155_925));
+        }
+        for (int i = 0; i < n; i++) {
+            series[i] = -1f / 3 + square[i] * (2f / 15 + square[i] * series[i]);
+        }
+        for (int i = 0; i < n; i++) {
+            series[i] = 1 + square[i] * series[i];
         }
         for (int i = 0; i < n; i++) {
             // 1 below the limit and 0 beyond, without a branch.
-            float near = Math.min(1, Math.max(TANH_SERIES_LIMIT - x[i] * x[i], 0) * 0x1p100f);
-            result[i] = result[i] * (1 - near) + near * series[i] * Math.min(1, Math.max(-1, x[i]));
+            square[i] = Math.min(1, (TANH_SERIES_LIMIT - square[i]) * 0x1p100f);
+        }
+        for (int i = 0; i < n; i++) {
+            series[i] *= Math.min(1, Math.max(-1, x[i]));
+        }
+        for (int i = 0; i < n; i++) {
+            result[i] = result[i] * (1 - square[i]) + square[i] * series[i];
         }
     }
 
@@ -78,7 +119,10 @@ final class FloatMath {
         }
         for (int i = 0; i < n; i++) {
             float q = square[i];
-            x[i] *= 2 + q * (2f / 3 + q * (2f / 5 + q * series[i]));
+            series[i] = 2f / 3 + q * (2f / 5 + q * series[i]);
+        }
+        for (int i = 0; i < n; i++) {
+            x[i] *= 2 + square[i] * series[i];
         }
     }
 }

@@ -21,11 +21,12 @@ final class HostLoops {
         return sum;
     }
 
-    static void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction) {
+    static void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction, int part, int parts) {
         out.requireShape(in.rows(), in.columns());
         HostMemory source = CpuBuffer.memory(in);
         HostMemory target = CpuBuffer.memory(out);
-        for (int row = 0; row < in.rows(); row++) {
+        int end = Team.boundary(in.rows(), part + 1, parts, TILE);
+        for (int row = Team.boundary(in.rows(), part, parts, TILE); row < end; row++) {
             double reduced = source.get(in.offset() + row);
             for (int i = row + in.rows(); i < in.length(); i += in.rows()) {
                 reduced = reduction.applyAsDouble(reduced, source.get(in.offset() + i));
@@ -58,13 +59,15 @@ final class HostLoops {
         }
     }
 
-    /** Copies so many adjacent rows of one matrix to another. */
-    static void copyRows(Matrix source, int first, Matrix target, int targetFirst, int count) {
+    /** Copies so many adjacent rows of one matrix to another, in one part of the columns. */
+    static void copyRows(Matrix source, int first, Matrix target, int targetFirst, int count, int part, int parts) {
         HostMemory memory = CpuBuffer.memory(target);
-        for (int column = 0; column < source.columns(); column++) {
+        HostMemory from = CpuBuffer.memory(source);
+        int end = Team.boundary(source.columns(), part + 1, parts, 1);
+        for (int column = Team.boundary(source.columns(), part, parts, 1); column < end; column++) {
             memory.copy(
                     target.offset() + column * target.rows() + targetFirst,
-                    CpuBuffer.memory(source),
+                    from,
                     source.offset() + column * source.rows() + first,
                     count);
         }

@@ -12,7 +12,7 @@ import org.cubic4j.internal.compute.Vector;
  * which the JIT turns into SIMD code, and intermediate values never leave the cache.
  */
 final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
-    static final int CAPACITY = 1024;
+    static final int CAPACITY = 2048;
 
     private final Function<Lanes<L>, L> factory;
     private final List<L> pool = new ArrayList<>();
@@ -55,6 +55,11 @@ final class Lanes<L extends Lanes.Lane> implements Formula.Operands {
     /** The number of entries in the current piece. */
     int count() {
         return count;
+    }
+
+    /** Returns a lane that is the caller's own. */
+    L lasting() {
+        return factory.apply(this);
     }
 
     /** Returns a lane that stays untouched until the next piece. */

@@ -15,6 +15,11 @@ import java.util.concurrent.locks.LockSupport;
  * on who ran which part.
  */
 final class Team {
+    /** The most parts of a job, for each thread. */
+    static final int FINE_PARTS = 4;
+
+    // In the least amounts of work that are worth a part.
+    private static final int FINE_WORK = 16;
     private static final long SPIN_NANOS = 50_000;
     private static final long AWAKE_NANOS = 1_000_000;
     private static final long ALONE_NANOS = 250_000_000;
@@ -40,18 +45,22 @@ final class Team {
     }
 
     private static final class Worker extends Thread {
-        Worker(Runnable work, String name) {
-            super(work, name);
+        final int member;
+
+        Worker(Runnable work, int member) {
+            super(work, "cubic4j-worker-" + member);
+            this.member = member;
         }
     }
 
-    static boolean isWorker() {
-        return Thread.currentThread() instanceof Worker;
+    /** The present thread's number in its team, which is 0 for a caller. */
+    static int member() {
+        return Thread.currentThread() instanceof Worker worker ? worker.member : 0;
     }
 
     Team(int size) {
         for (int i = 1; i < size; i++) {
-            Thread worker = new Worker(this::serve, "cubic4j-worker-" + i);
+            Thread worker = new Worker(this::serve, i);
             worker.setDaemon(true);
             workers.add(worker);
             worker.start();
@@ -61,6 +70,15 @@ final class Team {
     /** Returns where a part of {@code length} items begins; inner boundaries are multiples of {@code alignment}. */
     static int boundary(int length, int part, int parts, int alignment) {
         return part == parts ? length : (int) ((long) length * part / parts) / alignment * alignment;
+    }
+
+    /** Returns the parts for a long job: several for each thread, so that a slow core does not hold up the others. */
+    int fineParts(long worthwhile) {
+        return (int) Math.max(
+                1,
+                worthwhile / FINE_WORK >= 2L * size()
+                        ? Math.min(FINE_PARTS * size(), worthwhile / FINE_WORK)
+                        : Math.min(size(), worthwhile));
     }
 
     int size() {

@@ -39,7 +39,7 @@ final class TiledConvolver implements Convolver {
         patches.requireFit(image, weights, result);
         run(patches, result, patches.rows() / STRIP, (part, parts) -> {
             int end = Team.boundary(patches.rows(), part + 1, parts, STRIP);
-            int height = height(patches.columns());
+            int height = height(patches.columns(), result.columns());
             for (int row = Team.boundary(patches.rows(), part, parts, STRIP); row < end; row += height) {
                 Matrix tile = tiles[part].matrix(Math.min(height, end - row), patches.columns());
                 fill(patches, image, row, 0, tile);
@@ -80,7 +80,7 @@ final class TiledConvolver implements Convolver {
     private void passBack(
             Patches patches, Matrix adjoint, Matrix weights, int first, int width, Vector image, int part) {
         boolean flipped = patches.tapsFirst;
-        int height = height(width);
+        int height = height(width, adjoint.columns());
         for (int row = 0; row < patches.rows(); row += height) {
             Matrix tile = tiles[part].matrix(Math.min(height, patches.rows() - row), width);
             blas[part]
@@ -98,7 +98,7 @@ final class TiledConvolver implements Convolver {
         run(patches, adjoint, patches.columns() / 4, (part, parts) -> {
             int first = Team.boundary(patches.columns(), part, parts, 1);
             int width = Team.boundary(patches.columns(), part + 1, parts, 1) - first;
-            int height = height(width);
+            int height = height(width, adjoint.columns());
             for (int row = 0; row < patches.rows(); row += height) {
                 Matrix tile = tiles[part].matrix(Math.min(height, patches.rows() - row), width);
                 fill(patches, image, row, first, tile);
@@ -132,8 +132,9 @@ final class TiledConvolver implements Convolver {
     }
 
     // An odd number of strips keeps a tile's columns out of each other's cache sets.
-    private static int height(int width) {
-        return (Math.max(FEWEST_ROWS, TILE_ENTRIES / width) / STRIP | 1) * STRIP;
+    private static int height(int width, int outputs) {
+        int entries = Math.min(TILE_ENTRIES, Blas.SMALL_PRODUCT / outputs);
+        return ((Math.max(FEWEST_ROWS, entries / width) / STRIP - 1) | 1) * STRIP;
     }
 
     /** Copies the patches from this row and column on to the tile. */

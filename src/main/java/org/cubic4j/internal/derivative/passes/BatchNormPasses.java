@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.cubic4j.internal.compute.ColumnFormula;
 import org.cubic4j.internal.compute.Device;
+import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
@@ -37,6 +38,10 @@ final class BatchNormPasses implements Passes {
     // gain r, and its tangent.
     private final Matrix factor;
     private final Matrix factorTangent;
+    // What a pass multiplies z - mean z and the tangent of z by, and what it adds.
+    private final Matrix ofCentred;
+    private final Matrix ofInputTangent;
+    private final Matrix constant;
     private final Means ofAdjoint;
     private final Means ofTangent;
     // The tangents of ofAdjoint.
@@ -44,12 +49,7 @@ final class BatchNormPasses implements Passes {
     private final List<LayerUse> uses = new ArrayList<>();
 
     /** mean(t) and mean(u t) for some t. */
-    private record Means(Matrix plain, Matrix weighted) {
-        /** Returns J t. */
-        Term project(ColumnFormula.Operands at, Term t, Term u) {
-            return t.minus(at.readPerColumn(plain)).minus(u.times(at.readPerColumn(weighted)));
-        }
-    }
+    private record Means(Matrix plain, Matrix weighted) {}
 
     BatchNormPasses(Op.BatchNorm op, Buffers buffers, Vector allParameters) {
         this.allParameters = allParameters;
@@ -68,6 +68,9 @@ final class BatchNormPasses implements Passes {
         inverseDeviation = perColumn(buffers);
         factor = perColumn(buffers);
         factorTangent = perColumn(buffers);
+        ofCentred = perColumn(buffers);
+        ofInputTangent = perColumn(buffers);
+        constant = perColumn(buffers);
         ofAdjoint = new Means(perColumn(buffers), perColumn(buffers));
         ofTangent = new Means(perColumn(buffers), perColumn(buffers));
         ofAdjointTangent = new Means(perColumn(buffers), perColumn(buffers));
@@ -127,11 +130,13 @@ final class BatchNormPasses implements Passes {
     public void backward(Vector x) {
         average(out.adjoint(), ofAdjoint);
         if (in.varies()) {
-            sweep(at -> in.passAdjoint(
-                    at,
-                    ofAdjoint
-                            .project(at, at.read(out.adjoint()), standardised(at))
-                            .times(at.readPerColumn(factor))));
+            device.map(
+                    columns,
+                    at -> setCoefficients(
+                            at,
+                            times(at, factor, ofAdjoint.weighted).scaled(-1),
+                            times(at, factor, ofAdjoint.plain).scaled(-1)));
+            sweep(at -> in.passAdjoint(at, commonTerms(at).plus(scaled(at, out.adjoint(), factor))));
         }
     }
 
@@ -147,27 +152,39 @@ final class BatchNormPasses implements Passes {
         }
         Vector gains = tangent(gain, v);
         Vector shifts = tangent(shift, v);
-        sweep(at -> {
-            Term u = standardised(at);
-            Term direct = u.times(at.readPerColumn(gains)).plus(at.readPerColumn(shifts));
-            at.write(
-                    out.valueTangent(),
-                    in.varies() ? direct.plus(projectedTangent(at, u).times(at.readPerColumn(factor))) : direct);
-        });
+        device.map(
+                columns,
+                at -> setCoefficients(
+                        at,
+                        at.read(gains).minus(times(at, factor, ofTangent.weighted)),
+                        at.read(shifts).minus(times(at, factor, ofTangent.plain))));
+        sweep(at -> at.write(
+                out.valueTangent(),
+                in.varies() ? commonTerms(at).plus(scaled(at, in.valueTangent(), factor)) : commonTerms(at)));
     }
 
     @Override
     public void backwardTangent(Vector x, Vector v, Vector product) {
         sweep(at -> {
-            Term u = standardised(at);
             Term tangent = at.read(out.adjointTangent());
-            Term weighted = tangent.times(u);
+            Term weighted = tangent.times(centred(at));
             at.writeSums(ofAdjointTangent.plain, tangent);
             at.writeSums(
                     ofAdjointTangent.weighted,
-                    in.varies() ? weighted.plus(at.read(out.adjoint()).times(standardisedTangent(at, u))) : weighted);
+                    in.varies()
+                            ? weighted.plus(at.read(out.adjoint())
+                                    .times(at.read(in.valueTangent()).minus(at.readPerColumn(ofTangent.plain))))
+                            : weighted);
         });
-        divide(ofAdjointTangent);
+        finish(ofAdjointTangent);
+        // The last term of the tangent of u, which is r J t.
+        device.map(
+                columns,
+                at -> at.write(
+                        ofAdjointTangent.weighted,
+                        at.read(ofAdjointTangent.weighted)
+                                .minus(times(at, ofAdjoint.weighted, ofTangent.weighted)
+                                        .times(at.read(inverseDeviation)))));
         writeShares(ofAdjointTangent, product);
         if (in.varies()) {
             passAdjointTangent(tangent(gain, v));
@@ -177,18 +194,45 @@ final class BatchNormPasses implements Passes {
     // The product rule on (gain r) J adjoint. The tangent of r is -r r mean(u t).
     private void passAdjointTangent(Vector gains) {
         device.map(columns, at -> {
-            Term shrinking = at.read(factor).times(at.read(ofTangent.weighted));
-            at.write(factorTangent, at.read(gains).minus(shrinking).times(at.read(inverseDeviation)));
+            Term r = at.read(inverseDeviation);
+            Term moved =
+                    at.read(gains).minus(times(at, factor, ofTangent.weighted)).times(r);
+            Term turned = times(at, factor, ofAdjoint.weighted).times(r);
+            at.write(factorTangent, moved);
+            at.write(ofInputTangent, turned.scaled(-1));
+            setCoefficients(
+                    at,
+                    turned.times(at.read(ofTangent.weighted))
+                            .minus(moved.times(at.read(ofAdjoint.weighted)))
+                            .minus(times(at, factor, ofAdjointTangent.weighted)),
+                    turned.times(at.read(ofTangent.plain))
+                            .minus(moved.times(at.read(ofAdjoint.plain)))
+                            .minus(times(at, factor, ofAdjointTangent.plain)));
         });
-        sweep(at -> {
-            Term u = standardised(at);
-            Term projected = ofAdjoint.project(at, at.read(out.adjoint()), u);
-            Term moved = ofAdjointTangent
-                    .project(at, at.read(out.adjointTangent()), u)
-                    .minus(standardisedTangent(at, u).times(at.readPerColumn(ofAdjoint.weighted)));
-            in.passAdjointTangent(
-                    at, projected.times(at.readPerColumn(factorTangent)).plus(moved.times(at.readPerColumn(factor))));
-        });
+        sweep(at -> in.passAdjointTangent(
+                at,
+                commonTerms(at)
+                        .plus(scaled(at, out.adjointTangent(), factor))
+                        .plus(scaled(at, out.adjoint(), factorTangent))
+                        .plus(scaled(at, in.valueTangent(), ofInputTangent))));
+    }
+
+    /** Makes {@link #commonTerms} give this multiple of u, plus this. */
+    private void setCoefficients(Formula.Operands at, Term ofStandardised, Term added) {
+        at.write(ofCentred, ofStandardised.times(at.read(inverseDeviation)));
+        at.write(constant, added);
+    }
+
+    private Term commonTerms(ColumnFormula.Operands at) {
+        return centred(at).times(at.readPerColumn(ofCentred)).plus(at.readPerColumn(constant));
+    }
+
+    private static Term times(Formula.Operands at, Vector left, Vector right) {
+        return at.read(left).times(at.read(right));
+    }
+
+    private static Term scaled(ColumnFormula.Operands at, Matrix source, Vector perColumn) {
+        return at.read(source).times(at.readPerColumn(perColumn));
     }
 
     private Term centred(ColumnFormula.Operands at) {
@@ -199,26 +243,21 @@ final class BatchNormPasses implements Passes {
         return centred(at).times(at.readPerColumn(inverseDeviation));
     }
 
-    private Term projectedTangent(ColumnFormula.Operands at, Term u) {
-        return ofTangent.project(at, at.read(in.valueTangent()), u);
-    }
-
-    private Term standardisedTangent(ColumnFormula.Operands at, Term u) {
-        return projectedTangent(at, u).times(at.readPerColumn(inverseDeviation));
-    }
-
     private void average(Matrix source, Means means) {
         sweep(at -> {
             Term t = at.read(source);
             at.writeSums(means.plain, t);
-            at.writeSums(means.weighted, t.times(standardised(at)));
+            at.writeSums(means.weighted, t.times(centred(at)));
         });
-        divide(means);
+        finish(means);
     }
 
-    private void divide(Means sums) {
-        sums.plain.scale(1.0 / rows);
-        sums.weighted.scale(1.0 / rows);
+    /** Turns the sums of t and of (z - mean z) t into the means. */
+    private void finish(Means sums) {
+        device.map(columns, at -> {
+            at.write(sums.plain, at.read(sums.plain).scaled(1.0 / rows));
+            at.write(sums.weighted, times(at, sums.weighted, inverseDeviation).scaled(1.0 / rows));
+        });
     }
 
     private void writeShares(Means means, Vector target) {

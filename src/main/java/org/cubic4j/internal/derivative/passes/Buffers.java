@@ -30,6 +30,7 @@ final class Buffers {
     final Slab product;
     final Slab statistics;
 
+    private final Slab passing;
     private final Plan plan;
     private final boolean lean;
     private final List<Signal> signals = new ArrayList<>();
@@ -47,6 +48,7 @@ final class Buffers {
         tangent = new Slab(device);
         product = new Slab(device);
         statistics = tangent.overlay();
+        passing = new Slab(device);
         if (lean) {
             shareSlots(new Lifetimes(plan));
         } else {
@@ -67,7 +69,10 @@ final class Buffers {
             if (plan.varies(op.out())) {
                 Matrix passing = tangentSlots.get(slot).view(0, length, 1);
                 Matrix valueTangent = lifetimes.keepsTangent(buffer) ? tangent.matrix(length, 1) : passing;
-                signals.add(new Signal(value, slots.get(slot).view(0, length, 1), valueTangent, passing, true, false));
+                Matrix adjoint = lifetimes.keepsAdjoint(buffer)
+                        ? backward.matrix(length, 1)
+                        : slots.get(slot).view(0, length, 1);
+                signals.add(new Signal(value, adjoint, valueTangent, passing, true, false));
             } else {
                 signals.add(new Signal(value, value, value, value, false, false));
             }
@@ -142,6 +147,11 @@ final class Buffers {
         return cleared;
     }
 
+    /** Returns memory that all operations share, so that it holds only during one call. */
+    Matrix scratch(int rows, int columns) {
+        return passing.overlay().matrix(rows, columns);
+    }
+
     Matrix ones(int rows) {
         return ones.computeIfAbsent(rows, key -> forward.matrix(rows, 1));
     }
@@ -157,6 +167,6 @@ final class Buffers {
     }
 
     void free() {
-        List.of(forward, backward, tangent, product).forEach(Slab::close);
+        List.of(forward, backward, tangent, product, passing).forEach(Slab::close);
     }
 }

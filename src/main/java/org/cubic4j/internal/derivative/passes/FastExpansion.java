@@ -23,7 +23,7 @@ import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
-/** The passes of a whole plan. Each pass runs when first needed, and is then kept unless the expansion is lean. */
+/** The passes of a whole plan. Each pass runs when first needed, and is then kept. */
 final class FastExpansion implements Expansion, GaussNewton {
     private final Plan plan;
     private final Buffers buffers;
@@ -180,7 +180,7 @@ final class FastExpansion implements Expansion, GaussNewton {
                 varying.forEach(stage -> stage.passes.gradient(out));
             } else {
                 propagateAdjoint(x, HeadPasses::backward, stage -> stage.passes.gradient(out));
-                backwardDone = !buffers.isLean();
+                backwardDone = true;
             }
         }
     }
@@ -189,23 +189,16 @@ final class FastExpansion implements Expansion, GaussNewton {
     @Override
     public void hessianTimes(Vector v, Vector out) {
         Vector x = point();
-        boolean lean = buffers.isLean();
         try (Device.Burst burst = device.burst()) {
             prepareProducts(x);
             forwardTangent(x, v);
             clearForProduct(clearedForHeads);
             for (int i = 0; i < varyingHeads.size(); i++) {
-                if (lean) {
-                    varyingHeads.get(i).backward();
-                }
                 varyingHeads.get(i).backwardTangent(x, v);
             }
             for (int i = 0; i < varying.size(); i++) {
                 Stage stage = varying.get(i);
                 clearForProduct(stage.cleared);
-                if (lean) {
-                    stage.passes.backward(x);
-                }
                 stage.passes.backwardTangent(x, v, out);
             }
         }
@@ -214,9 +207,6 @@ final class FastExpansion implements Expansion, GaussNewton {
     private void clearForProduct(List<Signal> signals) {
         for (int i = 0; i < signals.size(); i++) {
             signals.get(i).adjointTangent().setZero();
-            if (buffers.isLean()) {
-                signals.get(i).adjoint().setZero();
-            }
         }
     }
 
@@ -245,7 +235,9 @@ final class FastExpansion implements Expansion, GaussNewton {
     public double curvatureAlong(Vector v) {
         Vector x = point();
         try (Device.Burst burst = device.burst()) {
-            keepBackward(x); // It finds the activations' slopes.
+            if (!buffers.isLean()) {
+                keepBackward(x); // It finds the activations' slopes.
+            }
             forwardTangent(x, v);
             return total(varyingHeads, head -> head.curvatureOfTangent(x, v)).get();
         }
@@ -284,7 +276,7 @@ final class FastExpansion implements Expansion, GaussNewton {
     }
 
     private void keepBackward(Vector x) {
-        if (!backwardDone && !buffers.isLean()) {
+        if (!backwardDone) {
             propagateAdjoint(x, HeadPasses::backward, stage -> {});
             backwardDone = true;
         }
@@ -294,9 +286,7 @@ final class FastExpansion implements Expansion, GaussNewton {
         if (!productsPrepared) {
             keepBackward(x);
             varyingHeads.forEach(HeadPasses::prepareProducts);
-            if (!buffers.isLean()) {
-                varying.forEach(stage -> stage.passes.prepareProducts());
-            }
+            varying.forEach(stage -> stage.passes.prepareProducts());
             productsPrepared = true;
         }
     }

@@ -8,8 +8,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 /**
  * Where one operation has the rows that a layer's statistics are made of.
  *
- * @param slopes they hold from the operation's backward pass until, in a lean expansion, the next operation's
- * @param findSlopes must run in that time, before they are read
+ * @param findSlopes must run after the operation's backward pass, before the slopes are read
  */
 record LayerUse(WeightLayer layer, Inputs inputs, Matrix slopes, Runnable findSlopes) {
     LayerUse(WeightLayer layer, Inputs inputs, Matrix slopes) {

@@ -11,8 +11,8 @@ import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 
 /**
- * What a lean expansion keeps of a plan's buffers, and where it puts the rest. It keeps the values and tangents that a
- * later pass reads. Everything else of a buffer, its adjoints included, matters only between the operation that fills
+ * What a lean expansion keeps of a plan's buffers, and where it puts the rest. It keeps the values, tangents and adjoints that a
+ * later pass reads. Everything else of a buffer matters only between the operation that fills
  * it and the last that reads it, so buffers whose spans do not meet take turns in one slot.
  */
 final class Lifetimes {
@@ -20,6 +20,7 @@ final class Lifetimes {
 
     private final BitSet keptValues = new BitSet();
     private final BitSet keptTangents = new BitSet();
+    private final BitSet keptAdjoints = new BitSet();
     private final int[] lastReaders;
     private final int[] slots;
     private final List<Slot> pool = new ArrayList<>();
@@ -43,6 +44,7 @@ final class Lifetimes {
             } else if (plan.varies(op.out())) {
                 ReadAgain read = ReadAgain.by(op, plan);
                 read.values().forEach(this::keepValue);
+                read.adjoints().forEach(tensor -> keptAdjoints.set(tensor.buffer()));
                 read.tangents().forEach(tensor -> keptTangents.set(tensor.buffer()));
             }
         }
@@ -86,6 +88,10 @@ final class Lifetimes {
 
     boolean keepsValue(int buffer) {
         return keptValues.get(buffer);
+    }
+
+    boolean keepsAdjoint(int buffer) {
+        return keptAdjoints.get(buffer);
     }
 
     boolean keepsTangent(int buffer) {

@@ -33,6 +33,7 @@ final class LstmCell {
     private final List<Matrix> gates;
     private final Matrix squashed;
     private final boolean isLast;
+    private final boolean keepsArguments;
 
     /** A term, and its derivative along the direction in a pass that follows one. */
     private record Dual(Term value, @Nullable Term tangent) {
@@ -78,7 +79,8 @@ final class LstmCell {
         int examples = op.out().size(0);
         int width = op.out().size(1);
         boolean varies = shared.varies();
-        Matrix values = buffers.forward.matrix(examples, GATES * width);
+        keepsArguments = !(op.activation().followsFromResult() && op.gate().followsFromResult());
+        Matrix values = keepsArguments ? buffers.forward.matrix(examples, GATES * width) : shared.value();
         arguments = new Signal(
                 values,
                 shared.adjoint(),
@@ -100,6 +102,10 @@ final class LstmCell {
 
     private Pointwise function(int gate) {
         return gate == CANDIDATE ? op.activation() : op.gate();
+    }
+
+    private Term argument(Formula.Operands at, int gate, Term result) {
+        return keepsArguments ? at.read(argumentOfGate.get(gate).value()) : result;
     }
 
     private Term masked(Formula.Operands at, Term term) {
@@ -125,7 +131,8 @@ final class LstmCell {
         for (int gate = 0; gate < GATES; gate++) {
             Signal z = argumentOfGate.get(gate);
             a[gate] = at.read(gates.get(gate));
-            moved[gate] = function(gate).slope(at.read(z.value()), a[gate]).times(at.read(z.valueTangent()));
+            moved[gate] =
+                    function(gate).slope(argument(at, gate, a[gate]), a[gate]).times(at.read(z.valueTangent()));
         }
         Term kept = moved[FORGET]
                 .times(at.read(before.value()))
@@ -154,8 +161,9 @@ final class LstmCell {
     void backward(Formula.Operands at, boolean ofTangent) {
         Activated[] a = new Activated[GATES];
         for (int gate = 0; gate < GATES; gate++) {
-            a[gate] = Activated.of(
-                    function(gate), value(at, argumentOfGate.get(gate), ofTangent), at.read(gates.get(gate)));
+            Term result = at.read(gates.get(gate));
+            Term tangent = ofTangent ? at.read(argumentOfGate.get(gate).valueTangent()) : null;
+            a[gate] = Activated.of(function(gate), new Dual(argument(at, gate, result), tangent), result);
         }
         Dual earlier = value(at, before, ofTangent);
         Dual kept = mask == null

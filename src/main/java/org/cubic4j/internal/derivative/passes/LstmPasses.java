@@ -61,7 +61,7 @@ final class LstmPasses implements Passes {
         Tensor given = op.mask();
         mask = given == null ? null : buffers.of(given).value();
         int rows = trained ? out.value().rows() : 0;
-        ones = buffers.ones(out.value().rows());
+        ones = buffers.ones(examples);
         earlier = buffers.forward.matrix(rows, layer.inputs());
         earlierTangent = buffers.product.matrix(rows, layer.inputs());
         passedBack = buffers.product.matrix(rows, layer.inputs());
@@ -93,7 +93,6 @@ final class LstmPasses implements Passes {
 
     @Override
     public void forward(Vector x) {
-        device.multiply(Form.A_B, ones, layer.bias(parameters(x)), 1, in.value());
         Matrix previous = firstOutput;
         for (Step step : steps) {
             LstmCell cell = step.cell;
@@ -105,6 +104,7 @@ final class LstmPasses implements Passes {
             }
             device.takeRows(in.value(), step.row, cell.arguments.value());
             device.multiply(Form.A_B, previous, layer.weights(parameters(x)), 1, cell.arguments.value());
+            device.multiply(Form.A_B, ones, layer.bias(parameters(x)), 1, cell.arguments.value());
             step.forward.run();
             previous = cell.output.value();
             device.putRows(previous, out.value(), step.row);
@@ -134,14 +134,14 @@ final class LstmPasses implements Passes {
 
     private void backToWeights(Matrix adjoint, Vector target) {
         device.multiply(Form.AT_B, earlier, adjoint, 0, layer.weights(target));
-        device.multiply(Form.AT_B, ones, adjoint, 0, layer.bias(target));
+        Matrix bias = layer.bias(target);
+        device.mapColumns(adjoint.rows(), adjoint.columns(), at -> at.writeSums(bias, at.read(adjoint)));
     }
 
     @Override
     public void forwardTangent(Vector x, Vector v) {
         if (trained) {
             device.multiply(Form.A_B, earlier, layer.weights(v), 1, in.valueTangent());
-            device.multiply(Form.A_B, ones, layer.bias(v), 1, in.valueTangent());
         }
         for (int i = 0; i < steps.size(); i++) {
             Step step = steps.get(i);
@@ -150,6 +150,9 @@ final class LstmPasses implements Passes {
             if (i > 0) {
                 Matrix previous = steps.get(i - 1).cell.output.valueTangent();
                 device.multiply(Form.A_B, previous, layer.weights(parameters(x)), 1, arguments);
+            }
+            if (trained) {
+                device.multiply(Form.A_B, ones, layer.bias(v), 1, arguments);
             }
             step.forwardTangent.run();
             device.putRows(step.cell.output.valueTangent(), out.valueTangent(), step.row);

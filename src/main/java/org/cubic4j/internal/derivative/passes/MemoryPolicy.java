@@ -10,7 +10,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 
 /**
  * When an expansion spends time to save memory, and how much it then holds. A <i>lean</i> one keeps only what {@link
- * Lifetimes} lists, and so runs the backward pass again with each product. The results are the same.
+ * Lifetimes} lists, and works the activations' slopes out again in each pass. The results are the same.
  *
  * @param coupledEntries the most entries in a plan with batch norm or an opaque part that is not lean
  * @param separableEntries the same for any other plan
@@ -42,6 +42,7 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
     public long entries(Plan plan, int examples) {
         Lifetimes lifetimes = isLean(plan, examples) ? new Lifetimes(plan) : null;
         long values = 0;
+        long scratch = 0;
         long tangents = lifetimes == null
                 ? 0
                 : Arrays.stream(lifetimes.slotLengths()).asLongStream().sum();
@@ -51,7 +52,10 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             long length = op.out().length();
             values += lifetimes == null || lifetimes.keepsValue(buffer) ? length : 0;
             values += op instanceof Op.Softmax ? SOFTMAX_COPIES * length : op instanceof Op.Depthwise ? length : 0;
-            if (op instanceof Op.Lstm) {
+            if (op instanceof Op.Maximum maximum) {
+                values += plan.varies(op.out()) ? length : 0;
+                scratch = Math.max(scratch, maximum.gathering() == null ? 0 : maximum.count() * length);
+            } else if (op instanceof Op.Lstm) {
                 values += LstmPasses.VALUES * length;
                 tangents += plan.varies(op.out()) ? LstmPasses.TANGENTS * length : 0;
                 adjoints += plan.varies(op.out()) ? LstmPasses.ADJOINTS * length : 0;
@@ -59,14 +63,15 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             if (plan.varies(op.out()) && lifetimes == null) {
                 tangents += length;
                 adjoints += 2 * length + slopesKept(op);
-            } else if (plan.varies(op.out()) && lifetimes != null && lifetimes.keepsTangent(buffer)) {
-                tangents += length;
+            } else if (plan.varies(op.out()) && lifetimes != null) {
+                tangents += lifetimes.keepsTangent(buffer) ? length : 0;
+                adjoints += lifetimes.keepsAdjoint(buffer) ? length : 0;
             }
         }
         long heads = plan.heads().stream().mapToLong(head -> head.in().length()).sum();
         // The statistics lie on the tangents' memory.
-        long statistics = statistics(plan, lifetimes != null, statisticsParts(plan, examples), examples);
-        return scaled(values + adjoints + HEAD_COPIES * heads, plan, examples)
+        long statistics = statistics(plan, statisticsParts(plan, examples), examples);
+        return scaled(values + scratch + adjoints + HEAD_COPIES * heads, plan, examples)
                 + Math.max(scaled(tangents, plan, examples), statistics);
     }
 
@@ -75,10 +80,10 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             return (PointwisePasses.bends(apply.function()) ? 2L : 1L)
                     * op.out().length();
         }
-        return op instanceof Op.Maximum maximum ? maximum.in().length() : 0;
+        return 0;
     }
 
-    private static long statistics(Plan plan, boolean lean, int parts, int examples) {
+    private static long statistics(Plan plan, int parts, int examples) {
         Map<WeightLayer, Integer> uses = new HashMap<>();
         plan.ops().forEach(op -> op.trainedLayers().forEach(layer -> uses.merge(layer, 1, Integer::sum)));
         long whole = 0;
@@ -92,9 +97,7 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
                 long inputs = op instanceof Op.Lookup ? 0 : rows * layer.inputs();
                 long slopes = rows * layer.outputs();
                 boolean joins = plan.masked() || uses.getOrDefault(layer, 0) > 1;
-                whole += 2 * rows
-                        + (lean || joins || perExample ? slopes : 0)
-                        + (op instanceof Op.Depthwise ? slopes : 0);
+                whole += 2 * rows + (joins || perExample ? slopes : 0) + (op instanceof Op.Depthwise ? slopes : 0);
                 whole += (plan.masked() ? slopes : 0) + (joins ? inputs : 0);
                 inParts += parts > 1 ? inputs + slopes : !joins && op instanceof Op.Convolution ? inputs : 0;
             }

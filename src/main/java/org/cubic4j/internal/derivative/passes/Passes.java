@@ -5,8 +5,7 @@ import org.cubic4j.internal.compute.Vector;
 
 /**
  * One operation's part in each pass, bound to its signals. The methods stand in calling order, and only the forward
- * pass is run if its result does not vary. In a lean expansion the forward tangent does not wait for the backward pass,
- * no product is prepared, and whatever reads an adjoint comes right after {@link #backward}.
+ * pass is run if its result does not vary. In a lean expansion the forward tangent does not wait for the backward pass.
  */
 interface Passes {
     /** The trained layers that the operation applies. */

@@ -49,7 +49,7 @@ record PassesBinder(Buffers buffers, Vector allParameters, Supplier<Batch> batch
 
     @Override
     public Passes maximum(Op.Maximum op) {
-        return new MaximumPasses(buffers.input(op.in()), buffers.of(op.out()), buffers);
+        return new MaximumPasses(op, buffers);
     }
 
     @Override

@@ -43,8 +43,9 @@ final class PointwisePasses implements Passes {
             }
             in.passAdjoint(at, f.passBack(() -> at.read(in.value()), derivative, at.read(out.adjoint())));
         });
-        prepare =
-                bends ? buffers.pass(length, at -> at.write(keptBend, freshBend.apply(at, slope.apply(at)))) : () -> {};
+        prepare = keeps && bends
+                ? buffers.pass(length, at -> at.write(keptBend, freshBend.apply(at, slope.apply(at))))
+                : () -> {};
         forwardTangent = buffers.pass(
                 length, at -> at.write(out.valueTangent(), slope.apply(at).times(at.read(in.valueTangent()))));
         backwardTangent = buffers.pass(length, at -> {

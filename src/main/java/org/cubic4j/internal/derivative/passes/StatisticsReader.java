@@ -21,7 +21,6 @@ final class StatisticsReader {
     private final int parts;
     // Joining several uses, or blanking masked rows, takes copies.
     private final boolean joins;
-    private final boolean copiesSlopes;
     private final LayerUse.Inputs inputs;
     private final Matrix ones;
     private final Matrix slopes;
@@ -37,12 +36,11 @@ final class StatisticsReader {
         layer = first.layer();
         device = buffers.device;
         joins = plan.masked() || uses.size() > 1;
-        copiesSlopes = joins || buffers.isLean();
         int rows = uses.stream().mapToInt(use -> use.slopes().rows()).sum();
         Slab slab = buffers.statistics;
         boolean table = first.inputs() instanceof LayerUse.LookedUp;
         inputs = joins && !table ? new LayerUse.Stored(slab.matrix(rows, layer.inputs())) : first.inputs();
-        slopes = copiesSlopes ? slab.matrix(rows, layer.outputs()) : first.slopes();
+        slopes = joins ? slab.matrix(rows, layer.outputs()) : first.slopes();
         ones = plan.masked() ? slab.matrix(rows, 1) : buffers.ones(rows);
         magnitudes = slab.matrix(plan.masked() ? rows : 0, layer.outputs());
         int partRows = (rows + parts - 1) / parts;
@@ -55,7 +53,7 @@ final class StatisticsReader {
     void collect(int index) {
         LayerUse use = uses.get(index);
         use.findSlopes().run();
-        if (copiesSlopes) {
+        if (joins) {
             // All uses have the same number of rows.
             device.putRows(use.slopes(), slopes, index * use.slopes().rows());
         }

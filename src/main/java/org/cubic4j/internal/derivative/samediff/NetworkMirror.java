@@ -45,6 +45,8 @@ public final class NetworkMirror implements Objective<Batch> {
     private static long spelledOut(Op op) {
         if (op instanceof Op.Convolution convolution) {
             return convolution.patches().entries();
+        } else if (op instanceof Op.Maximum maximum) {
+            return (long) maximum.count() * op.out().length();
         } else if (op instanceof Op.Depthwise depthwise) {
             return 3L * depthwise.taps().size() * op.out().length();
         }

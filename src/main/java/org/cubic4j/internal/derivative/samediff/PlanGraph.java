@@ -172,7 +172,12 @@ final class PlanGraph implements Op.Visitor<Node> {
 
     @Override
     public Node maximum(Op.Maximum op) {
-        return firstMaximum(of(op.in()));
+        Route gathering = op.gathering();
+        int length = op.out().length();
+        return firstMaximum(Shapes.reshape(
+                gathering == null ? of(op.in()) : route(of(op.in()), gathering, op.count() * length),
+                op.count(),
+                length));
     }
 
     @Override

@@ -95,7 +95,7 @@ final class PoolingRules {
             if (layer.getPoolingType() == PoolingType.MAX) {
                 return Pooling.maxima(tracer, in, window);
             } else if (layer.getPoolingType() == PoolingType.PNORM) {
-                return norm(tracer, Pooling.taps(tracer, in, window, false), 1, layer.getPnorm())
+                return norm(tracer, Pooling.taps(tracer, in, window), 1, layer.getPnorm())
                         .reshaped(shape);
             }
             return Pooling.means(tracer, in, window, layer.isAvgPoolIncludePadInDivisor());

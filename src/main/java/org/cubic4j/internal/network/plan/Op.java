@@ -233,8 +233,12 @@ public sealed interface Op {
         }
     }
 
-    /** The maximum along axis 1. The first of equal entries counts. */
-    record Maximum(Tensor out, Tensor in) implements Op {
+    /**
+     * The maximum of {@code count} candidates for each entry. The first of equal ones counts.
+     *
+     * @param gathering lays them out one after another, as the taps of a pooling; or null if {@code in} is so already
+     */
+    record Maximum(Tensor out, Tensor in, @Nullable Route gathering, int count) implements Op {
         @Override
         public <R> R accept(Visitor<R> visitor) {
             return visitor.maximum(this);
@@ -295,7 +299,7 @@ public sealed interface Op {
      * An LSTM without peepholes, over all time steps. {@code out}, {@code in} and the mask are [examples, units,
      * steps].
      *
-     * @param in the inputs' share of the gates: candidate, forget, output, input. It is overwritten, so nothing else
+     * @param in the inputs' share of the gates: candidate, forget, output, input. Its tangent is overwritten, so nothing else
      *     may read it.
      * @param start the output and the memory before the first step, which must not vary
      */

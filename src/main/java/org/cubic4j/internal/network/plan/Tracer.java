@@ -191,7 +191,12 @@ public final class Tracer {
 
     /** The maximum along axis 1, which it keeps with size 1. */
     public Tensor maximum(Tensor in) {
-        return record(in.sizesWith(1, 1), false, out -> new Op.Maximum(out, in));
+        return record(in.sizesWith(1, 1), false, out -> new Op.Maximum(out, in, null, in.size(1)));
+    }
+
+    /** Max pooling; the patches have their taps first. */
+    public Tensor maximum(Tensor in, Patches patches, int... shape) {
+        return record(shape, false, out -> new Op.Maximum(out, in, patches.route(), patches.taps));
     }
 
     public Tensor move(List<Op.Part> parts, int... shape) {
