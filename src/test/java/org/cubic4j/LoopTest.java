@@ -205,7 +205,7 @@ class LoopTest {
         });
         double after = loss.getAsDouble();
         assertThat(after).isLessThan(before / 20);
-        assertThat(log).anyMatch(line -> line.contains(exact ? "SAMEDIFF engine" : "central differences"));
+        assertThat(log).anyMatch(line -> line.contains(exact ? "FAST engine" : "central differences"));
         Cubic.release(graph, new Sgd(1e-9));
         graph.fit(Nets.batches(data, 13), 1);
         assertThat(loss.getAsDouble()).isCloseTo(after, within(1e-8));

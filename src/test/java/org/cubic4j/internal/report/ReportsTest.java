@@ -17,6 +17,8 @@ import org.cubic4j.internal.experiment.Contender;
 import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.MethodName;
 import org.cubic4j.internal.experiment.ProductBench;
+import org.cubic4j.internal.experiment.speed.NetworkBench;
+import org.cubic4j.internal.experiment.speed.Subject;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -127,5 +129,31 @@ class ReportsTest {
                         .at("/ratios/0/value")
                         .asDouble())
                 .isEqualTo(2);
+    }
+
+    @Test
+    void aNetworksRatiosAreThoseWithinEachRound() {
+        NetworkBench.Result result = new NetworkBench.Result(
+                Subject.LSTM,
+                Map.of(
+                        NetworkBench.Task.GRADIENT, List.of(10.0, 30.0, 20.0),
+                        NetworkBench.Task.PYTORCH_GRADIENT, List.of(5.0, 20.0, 40.0),
+                        NetworkBench.Task.PRODUCT, List.of(1.0, 1.0, 1.0),
+                        NetworkBench.Task.PYTORCH_PRODUCT, List.of(4.0, 4.0, 4.0)),
+                0.5,
+                Optional.of(new NetworkBench.Memory(100, 150)));
+
+        assertThat(BenchReport.write(
+                        Optional.empty(),
+                        Optional.empty(),
+                        List.of(result),
+                        List.of(),
+                        List.of(),
+                        false,
+                        OutputFolder.claim(folder, OutputFolder.REPORT, false)))
+                .contains(
+                        "Character LSTM, gradient / PyTorch's: 1.50 (target at most 1.3: MISSED)",
+                        "Character LSTM, product / PyTorch's: 0.250 (target at most 0.7: met)",
+                        "Character LSTM, peak memory / Adam's: 1.50 (target at most 2: met)");
     }
 }
