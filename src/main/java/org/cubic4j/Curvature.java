@@ -38,7 +38,7 @@ import org.nd4j.linalg.factory.Nd4j;
 /**
  * The loss, gradient and exact Hessian-vector products of a model on some data, at a snapshot of both. For a network
  * the loss is DL4J's training loss: the mean over the examples, plus penalties, in training mode with one dropout mask.
- * Frozen weights and running statistics count as constants. Layers without an exact rule get central differences.
+ * Frozen weights and running statistics count as constants. A part without an exact rule gets central differences.
  *
  * <pre>{@code
  * try (Curvature c = Curvature.of(net, dataSet)) {
@@ -192,7 +192,7 @@ public final class Curvature implements AutoCloseable {
 
     /**
      * Returns T[u, v], the derivative of Hv along u, in a new array. It comes from the SameDiff engine and is exact,
-     * except for a network that only differences serve.
+     * except for a network with a part that has no rule.
      */
     public INDArray thirdDerivativeTimes(INDArray u, INDArray v) {
         checkOpen();

@@ -70,6 +70,7 @@ class EveryNetworkTest {
     private static boolean needsWholeBatches(Specimen specimen) {
         boolean batchNorm = specimen.create().paramTable().keySet().stream().anyMatch(name -> name.endsWith("_mean"));
         return (batchNorm && !specimen.name().startsWith("frozen"))
+                || specimen.name().equals("centre loss")
                 || Zoo.others().anyMatch(other -> other.name().equals(specimen.name()));
     }
 

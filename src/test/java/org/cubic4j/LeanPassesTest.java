@@ -154,7 +154,7 @@ class LeanPassesTest {
         Model net = specimen.create();
         Network network = Network.read(net);
         Blueprint blueprint = Blueprint.of(network);
-        Batch batch = new BatchReader(network).read(MultiDataSet.merge(Collections.nCopies(200, specimen.data())));
+        Batch batch = new BatchReader(network).read(MultiDataSet.merge(Collections.nCopies(50, specimen.data())));
         for (MemoryPolicy policy : List.of(MemoryPolicy.DEFAULT, ALWAYS_LEAN)) {
             // The garbage collector may free other arrays meanwhile, which can only add to the count.
             double held = Math.min(bytesHeld(net, blueprint, batch, policy), bytesHeld(net, blueprint, batch, policy));

@@ -151,7 +151,7 @@ class NetworkMethodsTest {
 
     @ParameterizedTest
     @MethodSource(ALL)
-    void pretrainTrainsAsWithoutCubic4jAndSaysWithWhat(DropIn dropIn) {
+    void whereALayersOwnLossHasNoRulePretrainTrainsAsWithoutCubic4jAndSaysWithWhat(DropIn dropIn) {
         List<Supplier<Layer>> layers = List.of(
                 () -> new AutoEncoder.Builder()
                         .nIn(Nets.INPUTS)
@@ -163,6 +163,7 @@ class NetworkMethodsTest {
                         .nOut(8)
                         .encoderLayerSizes(5)
                         .decoderLayerSizes(5)
+                        .weightDecay(0.01)
                         .activation(Activation.TANH)
                         .build());
         for (Supplier<Layer> layer : layers) {

@@ -5,7 +5,7 @@ public enum Engine {
     /** The fastest engine whose loss and gradient agree with DL4J's, on the first batch with each set of masks. */
     AUTO,
 
-    /** Hand-written passes that keep the forward pass and allocate nothing. */
+    /** Hand-written passes that keep the forward pass. DL4J computes each part that has no rule, by itself. */
     FAST,
 
     /** Double backpropagation through a SameDiff graph: slower, and the reference for the other. */

@@ -132,7 +132,9 @@ public final class Engines {
     }
 
     public boolean serves(Engine engine) {
-        return blueprint != null || engine == Engine.DIFFERENCES;
+        return engine == Engine.DIFFERENCES
+                || (blueprint != null
+                        && (engine != Engine.SAMEDIFF || blueprint.opaqueParts().isEmpty()));
     }
 
     /** Returns the batch, after refusing one whose shapes the exact engines can tell to be wrong. */
@@ -170,7 +172,7 @@ public final class Engines {
                 + (engine == Engine.DIFFERENCES
                         ? "central differences of DL4J's gradient" + place + ": " + cause
                         : "the " + engine + " engine" + place + opaqueParts(engine));
-        if (place.isEmpty()) {
+        if (allParameters.onDevice().device() instanceof HostDevice || (place + opaqueParts(engine)).isEmpty()) {
             LOG.info(line);
         } else {
             LOG.warn(line);
@@ -180,7 +182,7 @@ public final class Engines {
     private String opaqueParts(Engine engine) {
         return engine == Engine.DIFFERENCES || blueprint().opaqueParts().isEmpty()
                 ? ""
-                : ", but for parts without a rule, which DL4J computes on the CPU: "
+                : ", but for parts without a rule, which DL4J computes" + whereItRuns(Engine.DIFFERENCES) + ": "
                         + String.join("; ", blueprint().opaqueParts());
     }
 

@@ -13,7 +13,6 @@ import java.util.function.IntFunction;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
-import org.cubic4j.internal.derivative.passes.MemoryPolicy;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import org.cubic4j.internal.network.Batch;
@@ -39,7 +38,10 @@ import org.nd4j.linalg.learning.regularization.Regularization;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Builds the training loss of a SameDiff graph: on the fast engine if it is a network of known ops, else exact where every op has a rule, else by differences. */
+/**
+ * Builds the training loss of a SameDiff graph: on the fast engine if it is a network of known ops, else exact where
+ * every op has a rule, else by differences.
+ */
 public final class GraphEngines {
     /** The most vectors that its engines hold at once. */
     public static final int VECTORS = 12;
@@ -188,32 +190,20 @@ public final class GraphEngines {
     public Workload workload(Batch first, MemoryBudget budget) {
         if (traced != null && agrees(traced, first)) {
             LOG.info("Hessian-vector products come from the FAST engine");
-            ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(
-                    batch -> x.device()
-                            .bytes(MemoryPolicy.DEFAULT.entries(
-                                    traced.plan(batch.layout(), batch.size()), batch.size())),
-                    false);
-            return workload(
-                    Engine.FAST,
-                    new ChunkedObjective(new FastObjective(traced, x, budget.forIdlePasses()), footprint, budget),
-                    traced.layers());
+            return PlannedWorkload.of(traced, x, penalties, false, budget);
         }
         Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
         Objective<Batch> engine = new SecantObjective(exact.orElseGet(() -> ownGradient()), layers);
         // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
         Objective<Batches> chunked = new ChunkedObjective(
                 engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
-        return workload(exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES, chunked, layers);
-    }
-
-    private Workload workload(Engine engine, Objective<Batches> loss, List<WeightLayer> shapes) {
         return new Workload(
-                engine,
-                penalties.isEmpty() ? loss : new PenalizedObjective<>(loss, penalties),
-                shapes,
+                exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
+                penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
+                layers,
                 penalties,
                 false,
-                engine == Engine.DIFFERENCES);
+                exact.isEmpty());
     }
 
     private Objective<Batch> ownGradient() {

@@ -1,12 +1,16 @@
 package org.cubic4j.internal.network;
 
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
 import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** {@link CappedSoftplus} for DL4J's own backward pass. Only a shadow gets it, so no zip names it. */
-final class CappedSoftplusActivation extends ActivationSoftPlus {
+public final class CappedSoftplusActivation extends ActivationSoftPlus {
     private static final long serialVersionUID = 1;
 
     private final double threshold;
@@ -23,5 +27,22 @@ final class CappedSoftplusActivation extends ActivationSoftPlus {
         Pair<INDArray, INDArray> passed = super.backprop(in, epsilon);
         passed.getFirst().addi(push);
         return passed;
+    }
+
+    /** Returns this in the place of DL4J's softplus in that unit, and any other activation as it is. */
+    public static IActivation inPlaceOf(IActivation activation, Unit unit, Net net) {
+        return activation.getClass() == ActivationSoftPlus.class
+                ? new CappedSoftplusActivation(CappedSoftplus.thresholdFor(
+                        net.params().dataType(), net.outputs().contains(unit.name())))
+                : activation;
+    }
+
+    /** Does that in a copy of one of the unit's layers. */
+    public static void putInto(Layer layer, Unit unit, Net net) {
+        if (layer instanceof BaseLayer weighted && weighted.getActivationFn() != null) {
+            weighted.setActivationFn(inPlaceOf(weighted.getActivationFn(), unit, net));
+        } else if (layer instanceof ActivationLayer alone && alone.getActivationFn() != null) {
+            alone.setActivationFn(inPlaceOf(alone.getActivationFn(), unit, net));
+        }
     }
 }

@@ -18,7 +18,7 @@ import org.nd4j.linalg.lossfunctions.impl.LossMultiLabel;
  * when a LossLayer's activation may have overwritten its input, an RnnOutputLayer has lost its dropout, and a graph's
  * output the mask that came from the features. The loss layers with their channels last score other entries altogether.
  */
-final class ScoreOfGradient implements ILossFunction {
+public final class ScoreOfGradient implements ILossFunction {
     private static final long serialVersionUID = 1L;
     // These make arrays of ND4J's default type, whatever the network's, and so fail on a copy in double.
     private static final Set<Class<?>> MIXING_TYPES =
@@ -27,13 +27,18 @@ final class ScoreOfGradient implements ILossFunction {
     private final ILossFunction loss;
     private double sum = Double.NaN;
 
-    ScoreOfGradient(ILossFunction loss) {
+    public ScoreOfGradient(ILossFunction loss) {
         this.loss = loss;
+    }
+
+    /** Tells whether a loss needs this wrapper to work in double. */
+    public static boolean mixesTypes(ILossFunction loss) {
+        return MIXING_TYPES.contains(loss.getClass());
     }
 
     @Override
     public INDArray computeGradient(INDArray labels, INDArray z, IActivation activation, @Nullable INDArray mask) {
-        if (!MIXING_TYPES.contains(loss.getClass())) {
+        if (!mixesTypes(loss)) {
             sum = loss.computeScore(labels, z.dup(), activation, mask, false);
             return loss.computeGradient(labels, z.dup(), activation, mask);
         }

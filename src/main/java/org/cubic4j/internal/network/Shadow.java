@@ -8,15 +8,11 @@ import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
-import org.deeplearning4j.nn.conf.layers.ActivationLayer;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.activations.IActivation;
-import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -56,20 +52,8 @@ public final class Shadow {
     /** Makes the gradient one to train with: see {@link CappedSoftplus}. */
     public void capSoftplus() {
         for (Unit unit : units) {
-            IActivation capped = new CappedSoftplusActivation(CappedSoftplus.thresholdFor(
-                    original.model().params().dataType(), original.outputs().contains(unit.name())));
-            for (Layer layer : unit.leaves()) {
-                if (layer instanceof BaseLayer weighted && isSoftplus(weighted.getActivationFn())) {
-                    weighted.setActivationFn(capped);
-                } else if (layer instanceof ActivationLayer alone && isSoftplus(alone.getActivationFn())) {
-                    alone.setActivationFn(capped);
-                }
-            }
+            unit.leaves().forEach(layer -> CappedSoftplusActivation.putInto(layer, unit, original));
         }
-    }
-
-    private static boolean isSoftplus(@Nullable IActivation activation) {
-        return activation != null && activation.getClass() == ActivationSoftPlus.class;
     }
 
     /** Returns DL4J's mean loss without penalties, with the batch's own noise. It leaves {@link #summedGradient}. */

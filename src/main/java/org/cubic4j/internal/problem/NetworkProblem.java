@@ -125,7 +125,7 @@ public final class NetworkProblem {
                 x,
                 new ThirdOrder<>(
                         workload.objective(),
-                        engine == Engine.DIFFERENCES
+                        engine == Engine.DIFFERENCES || !engines.serves(Engine.SAMEDIFF)
                                 ? null
                                 : () -> engines.workload(Engine.SAMEDIFF, budget)
                                         .objective()),

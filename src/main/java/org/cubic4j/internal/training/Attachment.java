@@ -84,7 +84,7 @@ public final class Attachment implements Steps {
 
     private void configure() {
         saved.configure(binding.savedEntries());
-        Pretraining.enable(net);
+        Pretraining.enable(net, settings, backend);
         FeaturizedFit.guard(net);
         digest = ConfigurationDigest.of(net);
     }
@@ -314,6 +314,7 @@ public final class Attachment implements Steps {
 
     private void free() {
         binding.close();
+        Pretraining.disable(net);
         saved.changed();
     }
 }

@@ -179,7 +179,7 @@ class CommandLineTest {
                 "reproduce autoencoder --methods cubic --engine samediff | fast engine only",
                 "bench --only classifier | cannot run without its data",
                 "bench --only regression --rates 0 | above 0",
-                "bench --only regression --python python | times products only",
+                "bench --only regression --python python | is for products and networks",
                 "bench --only lenet --data no-such-folder | not a folder",
                 "bench --python no-such-python | Cannot run PyTorch"
             })

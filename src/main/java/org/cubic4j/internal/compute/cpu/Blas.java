@@ -30,7 +30,9 @@ import org.nd4j.nativeblas.NativeOpsHolder;
  * a time.
  */
 final class Blas {
-    /** Up to so many multiplications, OpenBLAS on AVX-512 works on its operands in place and does not copy them first. */
+    /**
+     * Up to so many multiplications, OpenBLAS on AVX-512 works on its operands in place and does not copy them first.
+     */
     static final int SMALL_PRODUCT = 1_000_000;
 
     // Copying a large factor takes as long as multiplying so few rows by it. Pieces of this depth stay in the cache.

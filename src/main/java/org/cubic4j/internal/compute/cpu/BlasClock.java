@@ -2,7 +2,9 @@ package org.cubic4j.internal.compute.cpu;
 
 import java.util.concurrent.atomic.LongAdder;
 
-/** The time that callers of the CPU device have themselves spent in matrix products and inversions, for the benchmark. */
+/**
+ * The time that callers of the CPU device have themselves spent in matrix products and inversions, for the benchmark.
+ */
 public final class BlasClock {
     private static final LongAdder NANOS = new LongAdder();
 

@@ -45,6 +45,7 @@ public final class CpuDevice extends CpuArrays {
     private final Team.Job multiplyJob = this::multiplyPart;
     private final Team.Job mapJob = this::mapPart;
     private final Team.Job routeJob = this::routePart;
+    private final Team.Job spreadJob = this::spreadPart;
     private int burstDepth;
 
     // The current call's arguments. A lambda that captured them would be allocated on every call.
@@ -52,6 +53,7 @@ public final class CpuDevice extends CpuArrays {
     private Form form = Form.A_B;
     private Formula formula = unused -> {};
     private Route nextRoute = Route.whole(0, 0);
+    private DoubleBinaryOperator reduction = Double::sum;
     private int length;
     private double factor;
     private double keep;
@@ -304,10 +306,15 @@ public final class CpuDevice extends CpuArrays {
         spreadRows(in, out, Math::max);
     }
 
-    private void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction) {
-        team.run(
-                (part, parts) -> HostLoops.spreadRows(in, out, reduction, part, parts),
-                parts(in.length() / ENTRIES_PER_COPY_PART));
+    private void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator next) {
+        operands[0] = in;
+        operands[1] = out;
+        reduction = next;
+        team.run(spreadJob, parts(in.length() / ENTRIES_PER_COPY_PART));
+    }
+
+    private void spreadPart(int part, int parts) {
+        HostLoops.spreadRows((Matrix) operands[0], (Matrix) operands[1], reduction, part, parts);
     }
 
     @Override

@@ -13,7 +13,8 @@ import org.cubic4j.internal.compute.Vector;
 /**
  * Convolves without patches. Since the examples lie side by side, what one tap reads is a few runs of the image's own
  * rows, so a convolution is a sum of small matrix products in place. That pays where there are too few outputs to repay
- * copying each entry once for each tap, and where BLAS makes no copy itself. Everything else goes to a {@link TiledConvolver}.
+ * copying each entry once for each tap, and where BLAS makes no copy itself. Everything else goes to a {@link
+ * TiledConvolver}.
  */
 final class DirectConvolver implements Convolver {
     private static final int FEWEST_CHANNELS = 8;

@@ -35,7 +35,7 @@ final class Buffers {
     private final boolean lean;
     private final List<Signal> signals = new ArrayList<>();
     private final BitSet claimed = new BitSet();
-    private final Set<WeightLayer> claimedLayers = new HashSet<>();
+    private final Set<Integer> claimedLayers = new HashSet<>();
     private final BitSet overwritten = new BitSet();
     private final Map<Integer, Matrix> ones = new HashMap<>();
 
@@ -126,7 +126,7 @@ final class Buffers {
 
     /** Returns the factor with which the caller must keep the layer's part of a gradient: 0 for its first user. */
     double claim(WeightLayer layer) {
-        return claimedLayers.add(layer) ? 0 : 1;
+        return claimedLayers.add(layer.offset()) ? 0 : 1;
     }
 
     /**

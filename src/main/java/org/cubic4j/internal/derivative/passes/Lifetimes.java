@@ -11,9 +11,9 @@ import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 
 /**
- * What a lean expansion keeps of a plan's buffers, and where it puts the rest. It keeps the values, tangents and adjoints that a
- * later pass reads. Everything else of a buffer matters only between the operation that fills
- * it and the last that reads it, so buffers whose spans do not meet take turns in one slot.
+ * What a lean expansion keeps of a plan's buffers, and where it puts the rest. It keeps the values, tangents and
+ * adjoints that a later pass reads. Everything else of a buffer matters only between the operation that fills it and
+ * the last that reads it, so buffers whose spans do not meet take turns in one slot.
  */
 final class Lifetimes {
     static final int NO_SLOT = -1;

@@ -13,11 +13,13 @@ import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An LSTM over all its steps. Only the products with the state that the step before has left go step by step; all others
- * take the whole sequence at once, as a matrix with a row for each example at each step.
+ * An LSTM over all its steps. Only the products with the state that the step before has left go step by step; all
+ * others take the whole sequence at once, as a matrix with a row for each example at each step.
  */
 final class LstmPasses implements Passes {
-    /** What it holds of its own for values, for their tangents, and for the adjoints of both, in sizes of its output. */
+    /**
+     * What it holds of its own for values, for their tangents, and for the adjoints of both, in sizes of its output.
+     */
     static final int VALUES = 13;
 
     static final int TANGENTS = 6;

@@ -52,6 +52,10 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
             long length = op.out().length();
             values += lifetimes == null || lifetimes.keepsValue(buffer) ? length : 0;
             values += op instanceof Op.Softmax ? SOFTMAX_COPIES * length : op instanceof Op.Depthwise ? length : 0;
+            // A column of ones for the bias.
+            values += op.trainedLayers().isEmpty() || op.out().rank() < 2
+                    ? 0
+                    : length / op.out().size(1);
             if (op instanceof Op.Maximum maximum) {
                 values += plan.varies(op.out()) ? length : 0;
                 scratch = Math.max(scratch, maximum.gathering() == null ? 0 : maximum.count() * length);
@@ -97,7 +101,7 @@ public record MemoryPolicy(long coupledEntries, long separableEntries) {
                 long inputs = op instanceof Op.Lookup ? 0 : rows * layer.inputs();
                 long slopes = rows * layer.outputs();
                 boolean joins = plan.masked() || uses.getOrDefault(layer, 0) > 1;
-                whole += 2 * rows + (joins || perExample ? slopes : 0) + (op instanceof Op.Depthwise ? slopes : 0);
+                whole += rows + (joins || perExample ? slopes : 0) + (op instanceof Op.Depthwise ? slopes : 0);
                 whole += (plan.masked() ? slopes : 0) + (joins ? inputs : 0);
                 inParts += parts > 1 ? inputs + slopes : !joins && op instanceof Op.Convolution ? inputs : 0;
             }

@@ -1,6 +1,5 @@
 package org.cubic4j.internal.derivative.passes;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -10,7 +9,6 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.plan.Op;
-import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The passes of a {@link BlackBox}, on the host and in double, where central differences keep ten digits. */
 final class OpaquePasses implements Passes {
@@ -23,7 +21,6 @@ final class OpaquePasses implements Passes {
     private final Signal out;
     private final Vector allParameters;
     private final Supplier<Batch> batch;
-    private final List<int[]> shapes = new ArrayList<>();
     private final Matrix scratch;
     private List<double[]> point = List.of();
     private List<double[]> direction = List.of();
@@ -37,8 +34,6 @@ final class OpaquePasses implements Passes {
         inputs = op.inputs().stream()
                 .map(in -> out.varies() ? buffers.input(in) : buffers.of(in))
                 .toList();
-        op.inputs().forEach(in -> shapes.add(in.sizes()));
-        op.parameters().forEach(weights -> shapes.add(new int[] {weights.layer().length()}));
         scratch = buffers.backward.matrix(
                 inputs.stream()
                         .filter(Signal::adds)
@@ -136,24 +131,11 @@ final class OpaquePasses implements Passes {
     }
 
     private double[] value(List<double[]> at) {
-        return HostArrays.entries(
-                op.box().value(arrays(at), batch.get()), op.out().sizes());
+        return op.value(at, batch.get());
     }
 
     private List<double[]> adjoints(List<double[]> at, double[] adjoint) {
-        List<INDArray> found =
-                op.box().adjoints(arrays(at), HostArrays.of(adjoint, op.out().sizes()), batch.get());
-        return IntStream.range(0, at.size())
-                .mapToObj(i -> i < inputs.size() && !inputs.get(i).varies()
-                        ? new double[0]
-                        : HostArrays.entries(found.get(i), shapes.get(i)))
-                .toList();
-    }
-
-    private List<INDArray> arrays(List<double[]> at) {
-        return IntStream.range(0, at.size())
-                .mapToObj(i -> HostArrays.of(at.get(i), shapes.get(i)))
-                .toList();
+        return op.adjoints(at, adjoint, i -> i >= inputs.size() || inputs.get(i).varies(), batch.get());
     }
 
     private void passBack(List<double[]> shares, Function<Signal, Matrix> kind) {

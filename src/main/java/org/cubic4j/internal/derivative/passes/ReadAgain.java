@@ -15,7 +15,9 @@ record ReadAgain(List<Tensor> values, List<Tensor> tangents, List<Tensor> adjoin
         return op.accept(new Cases(plan));
     }
 
-    /** What a product needs: each factor for the other's adjoint, and the result's adjoint for the factors' tangents. */
+    /**
+     * What a product needs: each factor for the other's adjoint, and the result's adjoint for the factors' tangents.
+     */
     private static ReadAgain ofProduct(List<Tensor> factors, Tensor result) {
         return new ReadAgain(factors, factors, List.of(result));
     }

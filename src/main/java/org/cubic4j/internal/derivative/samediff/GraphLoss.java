@@ -60,11 +60,7 @@ public final class GraphLoss {
     public GraphLoss(SameDiff graph, GraphVariables order, List<String> losses, Map<String, INDArray> placeholders) {
         this.graph = graph;
         this.losses = losses;
-        for (String loss : losses) {
-            if (!graph.hasVariable(loss)) {
-                throw new IllegalArgumentException("The graph has no variable named '" + loss + "'");
-            }
-        }
+        losses.forEach(loss -> requireVariable(graph, loss));
         List<SDVariable> variables = order.list();
         List<String> ancestors = Dependencies.inputsFirst(losses, this::inputsOf, Set.of());
         varyingResults = findVaryingResults(variables, ancestors);
@@ -93,9 +89,16 @@ public final class GraphLoss {
 
     /** Reads one result, which must be a scalar. */
     public static GraphLoss ofScalar(SameDiff graph, String name, Map<String, INDArray> placeholders) {
+        requireVariable(graph, name);
         GraphLoss loss = new GraphLoss(graph, GraphVariables.of(graph), List.of(name), placeholders);
         requireScalar(name, loss.valueOf(name));
         return loss;
+    }
+
+    private static void requireVariable(SameDiff graph, String name) {
+        if (!graph.hasVariable(name)) {
+            throw new IllegalArgumentException("The graph has no variable named '" + name + "'");
+        }
     }
 
     public static void requireScalar(String name, INDArray value) {

@@ -38,7 +38,10 @@ import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.NoOp;
 import org.nd4j.linalg.learning.config.Sgd;
 
-/** Times gradients and products in turns with PyTorch's, as {@link ProductBench} does, and weighs the memory of training. */
+/**
+ * Times gradients and products in turns with PyTorch's, as {@link ProductBench} does, and weighs the memory of
+ * training.
+ */
 public final class NetworkBench {
     private static final int WORK_PER_ROUND = 60;
     // DL4J's workspaces reach their size in two batches; the default method has used all its parts after ten.

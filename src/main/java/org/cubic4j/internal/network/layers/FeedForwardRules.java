@@ -60,14 +60,14 @@ final class FeedForwardRules {
     }
 
     static Wiring elementWise(ElementWiseMultiplicationLayer layer, Site site) {
-        // DL4J multiplies the input from before its dropout, unless it happens to drop in place.
-        site.require(layer.getIDropout() == null, "dropout");
+        // DL4J multiplies the input from before its dropout, unless it drops in place.
+        Site.Activator dropout = site.mayOverwriteInput() ? site.dropout(layer) : (tracer, in) -> in;
         Weights gains = site.vector("W", 0, layer.getNIn());
         Site.Activator bias = bias(true, site);
         Site.Activator activation = site.activation(layer.getActivationFn());
         return (tracer, in, mask) -> {
             site.expect(in, 2, 1, layer.getNIn());
-            Tensor z = bias.apply(tracer, tracer.times(in, Site.spread(tracer, gains, in)));
+            Tensor z = bias.apply(tracer, tracer.times(dropout.apply(tracer, in), Site.spread(tracer, gains, in)));
             return site.masked(tracer, activation.apply(tracer, site.masked(tracer, z, mask)), mask);
         };
     }

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Objects;
 import org.cubic4j.internal.network.BackwardRepairs;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.CappedSoftplusActivation;
 import org.cubic4j.internal.network.Configurations;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.plan.BlackBox;
@@ -33,9 +34,14 @@ final class OpaqueLayer implements BlackBox {
         if (!site.keepsNoise() || !site.drawsNoise()) {
             Configurations.leaves(layer).forEach(BackwardRepairs::removeNoise);
         }
+        if (site.capsSoftplus()) {
+            Configurations.leaves(layer).forEach(leaf -> CappedSoftplusActivation.putInto(leaf, site.unit, site.net()));
+        }
         conf.setLayer(layer);
         org.deeplearning4j.nn.api.Layer running =
                 layer.instantiate(conf, List.of(), 0, parameters.values, false, DataType.DOUBLE);
+        // As in its network, where that decides what some layers drop.
+        running.allowInputModification(site.mayOverwriteInput());
         if (parameters.gradient != null) {
             running.setBackpropGradientsViewArray(parameters.gradient);
         }

@@ -3,9 +3,11 @@ package org.cubic4j.internal.network.layers;
 import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.CappedSoftplusActivation;
 import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.Replay;
+import org.cubic4j.internal.network.ScoreOfGradient;
 import org.cubic4j.internal.network.plan.BlackBox;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -33,11 +35,18 @@ abstract class OpaqueLoss {
     /** Its gradient with respect to the outputs. */
     abstract INDArray gradient(List<INDArray> given, Batch batch);
 
-    static LossRules.Judge of(ILossFunction loss, IActivation activation, Site site) {
-        site.hasOpaque("the loss " + Network.nameOf(loss));
+    static LossRules.Judge of(ILossFunction own, IActivation function, Site site) {
+        site.hasOpaque("the loss " + Network.nameOf(own));
+        IActivation activation =
+                site.capsSoftplus() ? CappedSoftplusActivation.inPlaceOf(function, site.unit, site.net()) : function;
+        boolean wrapped = ScoreOfGradient.mixesTypes(own);
+        ILossFunction loss = wrapped ? new ScoreOfGradient(own) : own;
         OpaqueLoss opaque = new OpaqueLoss() {
             @Override
             double total(List<INDArray> given, Batch batch) {
+                if (wrapped) {
+                    gradient(given, batch);
+                }
                 return loss.computeScore(
                         given.get(1), given.get(0), activation, given.size() > 2 ? given.get(2) : null, false);
             }

@@ -103,6 +103,11 @@ final class Site {
         return BackwardRepairs.sharesInput(unit, inventory.network.units());
     }
 
+    /** Tells whether DL4J lets the layer work on its input in place. */
+    boolean mayOverwriteInput() {
+        return !sharesInput() && !net().inputs().contains(unit.inputs().get(0));
+    }
+
     /** Tells whether the layer is the unit's own, or only frozen. */
     @SuppressWarnings("ReferenceEquality")
     boolean isOutermost(Layer layer) {
@@ -131,7 +136,9 @@ final class Site {
         inventory.noisy = true;
     }
 
-    /** Runs such a part with the batch's noise. Where DL4J is compared, that is the noise which DL4J would draw first. */
+    /**
+     * Runs such a part with the batch's noise. Where DL4J is compared, that is the noise which DL4J would draw first.
+     */
     <T> T replay(Batch batch, Supplier<T> part) {
         return Replay.with(inventory.withDropout ? Seeds.derive(batch.seed(), unit.name(), 0) : batch.seed(), part);
     }
@@ -232,11 +239,15 @@ final class Site {
                 .orElseGet(() -> OpaqueRules.activation(activation, this));
     }
 
+    /** See {@link CappedSoftplus}. A reading without dropout is one to compare with DL4J, so it does not. */
+    boolean capsSoftplus() {
+        return inventory.withDropout && inventory.network.forTraining();
+    }
+
     /** Returns the function of an activation that has a rule and works entry by entry. */
     Optional<Pointwise> pointwise(IActivation activation) {
-        // A reading without dropout is one to compare with DL4J.
         return Activations.read(activation)
-                .map(function -> inventory.withDropout && inventory.network.forTraining()
+                .map(function -> capsSoftplus()
                         ? CappedSoftplus.inPlaceOf(
                                 function,
                                 inventory.network.net().model().params().dataType(),

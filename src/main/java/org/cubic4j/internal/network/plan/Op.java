@@ -3,6 +3,8 @@ package org.cubic4j.internal.network.plan;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Patches;
@@ -11,6 +13,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Pointwise;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A primitive operation, which fills one whole buffer. */
 public sealed interface Op {
@@ -299,8 +302,8 @@ public sealed interface Op {
      * An LSTM without peepholes, over all time steps. {@code out}, {@code in} and the mask are [examples, units,
      * steps].
      *
-     * @param in the inputs' share of the gates: candidate, forget, output, input. Its tangent is overwritten, so nothing else
-     *     may read it.
+     * @param in the inputs' share of the gates: candidate, forget, output, input. Its tangent is overwritten, so
+     *     nothing else may read it.
      * @param start the output and the memory before the first step, which must not vary
      */
     record Lstm(
@@ -335,6 +338,33 @@ public sealed interface Op {
         @Override
         public <R> R accept(Visitor<R> visitor) {
             return visitor.opaque(this);
+        }
+
+        /** Returns the result's entries, from those of the inputs and then the parameters. */
+        public double[] value(List<double[]> arguments, Batch batch) {
+            return HostArrays.entries(box.value(arrays(arguments), batch), out.sizes());
+        }
+
+        /** Returns the adjoints of the arguments that are wanted, and no entries for the others. */
+        public List<double[]> adjoints(List<double[]> arguments, double[] adjoint, IntPredicate wanted, Batch batch) {
+            List<INDArray> found = box.adjoints(arrays(arguments), HostArrays.of(adjoint, out.sizes()), batch);
+            return IntStream.range(0, arguments.size())
+                    .mapToObj(i -> wanted.test(i) ? HostArrays.entries(found.get(i), shape(i)) : new double[0])
+                    .toList();
+        }
+
+        private List<INDArray> arrays(List<double[]> arguments) {
+            return IntStream.range(0, arguments.size())
+                    .mapToObj(i -> HostArrays.of(arguments.get(i), shape(i)))
+                    .toList();
+        }
+
+        private int[] shape(int argument) {
+            return argument < inputs.size()
+                    ? inputs.get(argument).sizes()
+                    : new int[] {
+                        parameters.get(argument - inputs.size()).layer().length()
+                    };
         }
     }
 }

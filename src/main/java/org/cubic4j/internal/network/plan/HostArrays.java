@@ -1,4 +1,4 @@
-package org.cubic4j.internal.derivative.passes;
+package org.cubic4j.internal.network.plan;
 
 import java.util.Arrays;
 import org.nd4j.linalg.api.buffer.DataType;
