@@ -141,13 +141,13 @@ final class BenchCommand implements Callable<Integer> {
         Optional<Images> images = parts.stream().anyMatch(Part::needsCard) ? Optional.of(images()) : Optional.empty();
         Optional<Bench.Result> products;
         Optional<CardBench.Result> card;
-        List<NetworkBench.Result> networks;
+        NetworkBench.Results networks;
         List<Race.Result> races = new ArrayList<>();
         try (TerminalProgress progress = new TerminalProgress(terminal)) {
             courses.forEach(course -> progress.expect(Race.expectedWork(course, seeds.size(), grid.size())));
             card = onCard ? Optional.of(card(parts, images, seeds, grid, progress)) : Optional.empty();
             products = !onCard && parts.contains(Part.PRODUCTS) ? Optional.of(products(progress)) : Optional.empty();
-            networks = parts.contains(Part.NETWORKS) ? networks(progress) : List.of();
+            networks = parts.contains(Part.NETWORKS) ? networks(progress) : NetworkBench.Results.NONE;
             for (int i = 0; i < courses.size() && !progress.isCancelled(); i++) {
                 Race.Result race = Race.run(courses.get(i), seeds, grid, backend.chosen(), progress);
                 if (!progress.isCancelled()) {
@@ -233,7 +233,7 @@ final class BenchCommand implements Callable<Integer> {
                 pyTorch -> Bench.run(quick ? QUICK : STANDARD, backend.chosen(), pyTorch, progress));
     }
 
-    private List<NetworkBench.Result> networks(Progress progress) {
+    private NetworkBench.Results networks(Progress progress) {
         return besidePyTorch(
                 "pytorch_networks.py",
                 pyTorch -> NetworkBench.run(quick ? 1 : NETWORK_ROUNDS, NETWORK_TURN, pyTorch, progress));

@@ -4,6 +4,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * One run's losses.
@@ -79,5 +80,12 @@ public record Curve(
     public static <T> double median(Collection<T> runs, ToDoubleFunction<T> figure) {
         double[] sorted = runs.stream().mapToDouble(figure).sorted().toArray();
         return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    }
+
+    /** Returns the median of the ratios of two tasks' times, round by round. */
+    public static double medianRatio(List<Double> numerators, List<Double> denominators) {
+        return median(
+                IntStream.range(0, numerators.size()).boxed().toList(),
+                round -> numerators.get(round) / denominators.get(round));
     }
 }

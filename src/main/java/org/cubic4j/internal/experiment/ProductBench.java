@@ -8,7 +8,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.DoubleSupplier;
-import java.util.stream.IntStream;
 import org.cubic4j.Curvature;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
@@ -62,9 +61,7 @@ public final class ProductBench {
         }
 
         public double ratio(Task numerator, Task denominator) {
-            return Curve.median(
-                    IntStream.range(0, of(numerator).size()).boxed().toList(),
-                    round -> of(numerator).get(round) / of(denominator).get(round));
+            return Curve.medianRatio(of(numerator), of(denominator));
         }
 
         private List<Double> of(Task task) {

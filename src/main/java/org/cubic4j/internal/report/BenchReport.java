@@ -55,7 +55,7 @@ public final class BenchReport {
     public static List<String> write(
             Optional<Bench.Result> products,
             Optional<CardBench.Result> card,
-            List<NetworkBench.Result> networks,
+            NetworkBench.Results networks,
             List<Race.Result> races,
             List<String> remarks,
             boolean interrupted,
@@ -71,7 +71,7 @@ public final class BenchReport {
         if (products.isPresent() && products.get().pyTorchVersion().isEmpty()) {
             findings.add("PyTorch was not measured; --python adds it.");
         }
-        networks.forEach(result -> NetworksReport.ratios(result).forEach(ratio -> findings.add(ratio.line())));
+        NetworksReport.ratios(networks).forEach(ratio -> findings.add(ratio.line()));
         findings.addAll(remarks);
 
         Map<String, Object> summary = new LinkedHashMap<>();
@@ -80,10 +80,7 @@ public final class BenchReport {
         summary.put("races", races.stream().map(RaceReport::summary).toList());
         products.ifPresent(result -> summarise(result, summary));
         card.ifPresent(result -> summary.put("card", CardReport.summary(result)));
-        if (!networks.isEmpty()) {
-            summary.put(
-                    "networks", networks.stream().map(NetworksReport::summary).toList());
-        }
+        NetworksReport.summarise(networks, summary);
         folder.writeSummary("bench", summary);
 
         Page page = new Page(folder, "Speed and memory");
@@ -100,8 +97,8 @@ public final class BenchReport {
             RaceReport.addTo(page, races);
         }
         products.ifPresent(result -> describe(result, page));
-        if (!networks.isEmpty()) {
-            NetworksReport.addTo(page, networks);
+        if (!networks.networks().isEmpty()) {
+            NetworksReport.addTo(page, networks.networks());
         }
         page.save();
         return findings;

@@ -6,6 +6,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.cubic4j.internal.experiment.speed.DetourBench;
+import org.cubic4j.internal.experiment.speed.DetourBench.Form;
 import org.cubic4j.internal.experiment.speed.NetworkBench;
 import org.cubic4j.internal.experiment.speed.NetworkBench.Task;
 
@@ -14,10 +16,46 @@ final class NetworksReport {
     private static final double GRADIENT_TARGET = 1.3;
     private static final double PRODUCT_TARGET = 0.7;
     private static final double MEMORY_TARGET = 2;
+    private static final double DETOUR_TARGET = 1.5;
 
     private NetworksReport() {}
 
-    static List<BenchReport.Ratio> ratios(NetworkBench.Result result) {
+    static List<BenchReport.Ratio> ratios(NetworkBench.Results results) {
+        return Stream.concat(
+                        results.networks().stream().flatMap(result -> ratios(result).stream()),
+                        results.detours().stream().flatMap(result -> ratios(result).stream()))
+                .toList();
+    }
+
+    private static List<BenchReport.Ratio> ratios(DetourBench.Result result) {
+        return List.of(
+                new BenchReport.Ratio(
+                        "A batch with an activation without a rule / without it",
+                        result.ratio(Form.OWN_ACTIVATION, Form.PLAIN),
+                        0,
+                        DETOUR_TARGET),
+                new BenchReport.Ratio(
+                        "A batch of SameDiff.fit / of the MultiLayerNetwork",
+                        result.ratio(Form.SAMEDIFF, Form.PLAIN),
+                        0,
+                        DETOUR_TARGET),
+                new BenchReport.Ratio(
+                        "A batch of SameDiff.fit / under Adam",
+                        result.ratio(Form.SAMEDIFF, Form.SAMEDIFF_UNDER_ADAM),
+                        0,
+                        Double.POSITIVE_INFINITY));
+    }
+
+    static void summarise(NetworkBench.Results results, Map<String, Object> summary) {
+        if (!results.networks().isEmpty()) {
+            summary.put(
+                    "networks",
+                    results.networks().stream().map(NetworksReport::summary).toList());
+        }
+        results.detours().ifPresent(result -> summary.put("detour_milliseconds_by_round", result.rounds()));
+    }
+
+    private static List<BenchReport.Ratio> ratios(NetworkBench.Result result) {
         String on = result.subject().title() + ", ";
         List<BenchReport.Ratio> ratios = new ArrayList<>();
         if (result.rounds().containsKey(Task.PYTORCH_GRADIENT)) {
@@ -37,7 +75,7 @@ final class NetworksReport {
         return ratios;
     }
 
-    static Map<String, Object> summary(NetworkBench.Result result) {
+    private static Map<String, Object> summary(NetworkBench.Result result) {
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("network", result.subject().title());
         summary.put("examples", result.subject().examples());

@@ -187,8 +187,10 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
 
     @Override
     public void stepped(StepReport report) {
-        variables.write(x);
-        listeners.forEach(listener -> listener.accept(report));
+        if (!listeners.isEmpty()) {
+            variables.write(x);
+            listeners.forEach(listener -> listener.accept(report));
+        }
     }
 
     @Override

@@ -22,6 +22,7 @@ import org.cubic4j.internal.experiment.PyTorch;
 import org.cubic4j.internal.experiment.ReproduceTimer;
 import org.cubic4j.internal.experiment.SilentProgress;
 import org.cubic4j.internal.experiment.race.AdamWRace;
+import org.cubic4j.internal.experiment.speed.NetworkBench;
 import org.cubic4j.internal.report.BenchReport;
 import org.cubic4j.internal.report.OutputFolder;
 import org.junit.jupiter.api.Test;
@@ -39,7 +40,7 @@ class CardBenchTest extends CommandFixture {
         return BenchReport.write(
                 Optional.empty(),
                 Optional.of(result),
-                List.of(),
+                NetworkBench.Results.NONE,
                 List.of(),
                 List.of(),
                 false,

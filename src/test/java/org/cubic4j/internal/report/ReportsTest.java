@@ -113,7 +113,7 @@ class ReportsTest {
         assertThat(BenchReport.write(
                         Optional.of(result),
                         Optional.empty(),
-                        List.of(),
+                        NetworkBench.Results.NONE,
                         List.of(),
                         List.of(),
                         false,
@@ -146,7 +146,7 @@ class ReportsTest {
         assertThat(BenchReport.write(
                         Optional.empty(),
                         Optional.empty(),
-                        List.of(result),
+                        new NetworkBench.Results(List.of(result), Optional.empty()),
                         List.of(),
                         List.of(),
                         false,

@@ -9,7 +9,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.cubic4j.Cubic;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.Devices;
@@ -72,9 +71,7 @@ public final class NetworkBench {
 
         /** The median of the ratios within each round. */
         public double ratio(Task ours, Task theirs) {
-            return Curve.median(
-                    IntStream.range(0, of(ours).size()).boxed().toList(),
-                    round -> of(ours).get(round) / of(theirs).get(round));
+            return Curve.medianRatio(of(ours), of(theirs));
         }
 
         private List<Double> of(Task task) {
@@ -82,9 +79,14 @@ public final class NetworkBench {
         }
     }
 
+    /** All that {@code bench --only networks} measures. */
+    public record Results(List<Result> networks, Optional<DetourBench.Result> detours) {
+        public static final Results NONE = new Results(List.of(), Optional.empty());
+    }
+
     private NetworkBench() {}
 
-    public static List<Result> run(int rounds, Duration turn, Optional<PyTorch> pyTorch, Progress progress) {
+    public static Results run(int rounds, Duration turn, Optional<PyTorch> pyTorch, Progress progress) {
         progress.expect((long) WORK_PER_ROUND * rounds * Subject.values().length);
         List<Result> results = new ArrayList<>();
         for (Subject subject : Subject.values()) {
@@ -92,7 +94,8 @@ public final class NetworkBench {
                 results.add(run(subject, rounds, turn, pyTorch, progress));
             }
         }
-        return results;
+        return new Results(
+                results, progress.isCancelled() ? Optional.empty() : Optional.of(DetourBench.run(rounds, progress)));
     }
 
     private static Result run(
