@@ -230,6 +230,9 @@ public final class Engines {
         return new Workload(
                 engine,
                 complete(new ChunkedObjective(withForms, footprint, budget), network),
+                engine == Engine.FAST && !blueprint().edgeOfFrozenBase().isEmpty()
+                        ? new FrozenResults(blueprint(), allParameters.onDevice(), budget)
+                        : Preparation.NONE,
                 layers(engine),
                 network.penalties(),
                 separable,

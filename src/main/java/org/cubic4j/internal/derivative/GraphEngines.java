@@ -200,6 +200,7 @@ public final class GraphEngines {
         return new Workload(
                 exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
                 penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
+                Preparation.NONE,
                 layers,
                 penalties,
                 false,

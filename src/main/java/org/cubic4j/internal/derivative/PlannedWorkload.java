@@ -33,6 +33,7 @@ public final class PlannedWorkload {
         return new Workload(
                 Engine.FAST,
                 penalties.isEmpty() ? loss : new PenalizedObjective<>(loss, penalties),
+                Preparation.NONE,
                 planner.layers(),
                 penalties,
                 false,

@@ -18,6 +18,7 @@ import org.cubic4j.internal.objective.WeightLayer;
 public record Workload(
         Engine engine,
         Objective<Batches> objective,
+        Preparation preparation,
         List<WeightLayer> layers,
         List<Penalty> penalties,
         boolean separable,

@@ -206,6 +206,9 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
         long[] labels = new long[size()];
         boolean labelled = false;
         for (int slot = 0; slot < arrays.size(); slot++) {
+            if (layout.slots().get(slot).isFrozenResult()) {
+                continue;
+            }
             long[] ofArray = device.host().hashRows(arrays.get(slot));
             Arrays.setAll(examples, i -> Seeds.derive(examples[i], "array", ofArray[i]));
             if (layout.slots().get(slot).name().startsWith("labels")) {

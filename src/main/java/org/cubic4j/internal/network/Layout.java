@@ -5,6 +5,8 @@ import java.util.List;
 
 /** The arrays that make up a batch, whatever its size. */
 public record Layout(List<Slot> slots) implements Serializable {
+    private static final String FROZEN_RESULT = "result of ";
+
     /**
      * One of the arrays.
      *
@@ -12,6 +14,10 @@ public record Layout(List<Slot> slots) implements Serializable {
      * @param folded whether DL4J gives each time step a row of its own. The shape is then [columns, steps].
      */
     public record Slot(String name, List<Integer> shape, boolean folded) implements Serializable {
+        public boolean isFrozenResult() {
+            return name.startsWith(FROZEN_RESULT);
+        }
+
         public int width() {
             return shape.stream().reduce(1, Math::multiplyExact);
         }
@@ -36,6 +42,11 @@ public record Layout(List<Slot> slots) implements Serializable {
     /** The mask that DL4J has passed on to a layer. */
     public static String mask(Unit unit) {
         return "mask at " + unit.name();
+    }
+
+    /** The result of a unit at the edge of a frozen base. It is no part of the data, but follows from it. */
+    public static String frozenResult(String unit) {
+        return FROZEN_RESULT + unit;
     }
 
     /** Part of the state with which a recurrent layer begins a segment of truncated BPTT. */

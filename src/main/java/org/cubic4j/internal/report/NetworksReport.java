@@ -103,8 +103,8 @@ final class NetworksReport {
                     .toList());
         }
         page.table(rows);
-        page.paragraph(
-                "In float, on random examples. The tasks took turns, and a ratio is the median of the ratios within each"
-                        + " round. Peak memory is the most that a few batches of net.fit added to the process's resident size.");
+        page.paragraph("In float, on random examples. The tasks took turns, and a ratio is the median of the ratios"
+                + " within each round. Peak memory is the most that a few batches of net.fit added to the process's"
+                + " resident size.");
     }
 }

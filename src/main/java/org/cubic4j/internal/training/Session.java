@@ -116,7 +116,7 @@ final class Session implements AutoCloseable {
      *     own. Otherwise the score may be taken where the gradient is.
      */
     double fit(Batch given, boolean atWeights) {
-        return onDevice(() -> train(admit(given), atWeights));
+        return onDevice(() -> train(workload.preparation().prepare(admit(given)), atWeights));
     }
 
     private double train(Batch batch, boolean atWeights) {
@@ -272,6 +272,7 @@ final class Session implements AutoCloseable {
         driver.close();
         run.close();
         counted.close();
+        workload.preparation().close();
         UnclosedMemory.closed(budget.reserved());
     }
 }

@@ -296,8 +296,8 @@ final class FastExpansion implements Expansion, GaussNewton {
         running.advance();
     }
 
-    Matrix outputs() {
-        return heads.get(0).in.value();
+    List<Matrix> outputs() {
+        return heads.stream().map(head -> head.in.value()).toList();
     }
 
     private Vector point() {

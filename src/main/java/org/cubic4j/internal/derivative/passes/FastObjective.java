@@ -1,7 +1,10 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Batch;
@@ -34,8 +37,16 @@ public final class FastObjective implements Objective<Batch> {
     /** Returns the mean loss, and shows the first output's predictions; a softmax is left out of them. */
     public double predict(Vector x, Batch batch, Consumer<Matrix> outputs) {
         try (FastExpansion expansion = forward(x, batch)) {
-            outputs.accept(expansion.outputs());
+            outputs.accept(expansion.outputs().get(0));
             return expansion.loss();
+        }
+    }
+
+    /** Shows each head's input with its number, after a forward pass alone. */
+    public void forEachOutput(Vector x, Batch batch, ObjIntConsumer<Matrix> reader) {
+        try (FastExpansion expansion = forward(x, batch)) {
+            List<Matrix> outputs = expansion.outputs();
+            IntStream.range(0, outputs.size()).forEach(head -> reader.accept(outputs.get(head), head));
         }
     }
 

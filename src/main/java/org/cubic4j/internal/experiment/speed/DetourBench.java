@@ -32,7 +32,9 @@ import org.nd4j.linalg.learning.config.Sgd;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
-/** Times {@code fit} on one dense classifier, written in ways that take a detour to the fast engine. They take turns. */
+/**
+ * Times {@code fit} on one dense classifier, written in ways that take a detour to the fast engine. They take turns.
+ */
 public final class DetourBench {
     private static final List<Integer> WIDTHS = List.of(Images.SIDE * Images.SIDE, 500, 100, 10);
     private static final int BATCH = 100;

@@ -3,6 +3,7 @@ package org.cubic4j.internal.network.layers;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,6 +20,7 @@ import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.network.losses.Proportional;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Planner;
 import org.cubic4j.internal.network.plan.Tensor;
@@ -35,10 +37,17 @@ public final class Blueprint implements Planner {
     private static final int PLANS_KEPT = 64;
 
     private final Inventory inventory;
-    private final List<BiConsumer<Tracer, Map<String, Tensor>>> steps = new ArrayList<>();
+    private final Map<String, BiConsumer<Tracer, Map<String, Tensor>>> steps = new LinkedHashMap<>();
+    private final FrozenBase base;
     private final Map<Shape, Plan> plans = new LinkedHashMap<>();
 
-    private record Shape(Layout layout, int examples, boolean fused) {}
+    private record Shape(Layout layout, int examples, Form form) {}
+
+    private enum Form {
+        FUSED,
+        SPELLED_OUT,
+        BASE_ALONE
+    }
 
     /** What the rules find as they read. */
     static final class Inventory {
@@ -47,6 +56,7 @@ public final class Blueprint implements Planner {
         final List<WeightLayer> layers = new ArrayList<>();
         final List<String> opaqueParts = new ArrayList<>();
         final List<WeightNoiseRules.Perturbation> perturbations = new ArrayList<>();
+        final Set<String> opaqueUnits = new HashSet<>();
         boolean couplesExamples;
         boolean noisy;
 
@@ -71,6 +81,7 @@ public final class Blueprint implements Planner {
     private Blueprint(Network network, boolean withDropout) {
         inventory = new Inventory(network, withDropout);
         network.units().forEach(this::read);
+        base = new FrozenBase(network, inventory.opaqueUnits);
         inventory.layers.sort(Comparator.comparingInt(WeightLayer::offset));
     }
 
@@ -110,10 +121,13 @@ public final class Blueprint implements Planner {
             VertexRules.Junction junction = inventory.byRuleOr(
                     () -> VertexRules.read(Objects.requireNonNull(unit.vertex()), site, net.inputs()),
                     e -> OpaqueRules.vertex(e, site));
-            steps.add((tracer, known) -> known.put(
+            steps.put(
                     unit.name(),
-                    junction.trace(
-                            tracer, unit.inputs().stream().map(known::get).toList())));
+                    (tracer, known) -> known.put(
+                            unit.name(),
+                            junction.trace(
+                                    tracer,
+                                    unit.inputs().stream().map(known::get).toList())));
             return;
         }
         // It keeps its noise from one pass to the next, and a network has only one such object.
@@ -128,7 +142,7 @@ public final class Blueprint implements Planner {
                         || inventory.network.units().stream()
                                 .noneMatch(other -> other.inputs().contains(unit.name())),
                 "both a loss and a layer after it");
-        steps.add((tracer, known) -> {
+        steps.put(unit.name(), (tracer, known) -> {
             Tensor in = preprocessor.apply(
                     tracer, Objects.requireNonNull(known.get(unit.inputs().get(0))));
             known.put(
@@ -173,30 +187,56 @@ public final class Blueprint implements Planner {
 
     @Override
     public Plan plan(Layout layout, int examples) {
-        return plan(new Shape(layout, examples, true));
+        return plan(new Shape(layout, examples, Form.FUSED));
     }
 
     /** The same without the operations that only the fast engine knows. */
     public Plan spelledOut(Layout layout, int examples) {
-        return plan(new Shape(layout, examples, false));
+        return plan(new Shape(layout, examples, Form.SPELLED_OUT));
+    }
+
+    /** The units whose results the frozen base passes on. A batch may bring those, and its plan then skips the base. */
+    public List<String> edgeOfFrozenBase() {
+        return base.edge();
+    }
+
+    /** Returns the plan of that base, with a head without a loss on each of those results. */
+    public Plan frozenBase(Layout layout, int examples) {
+        return plan(new Shape(layout, examples, Form.BASE_ALONE));
     }
 
     private Plan plan(Shape shape) {
         Plan plan = plans.remove(shape);
         if (plan == null) {
-            Tracer tracer = new Tracer(shape.layout, shape.examples, shape.fused);
-            Map<String, Tensor> known = new HashMap<>();
-            List<String> inputs = inventory.network.net().inputs();
-            for (int i = 0; i < inputs.size(); i++) {
-                known.put(inputs.get(i), tracer.data(Layout.features(i)).orElseThrow());
-            }
-            steps.forEach(step -> step.accept(tracer, known));
-            plan = tracer.plan();
+            plan = trace(shape);
         }
         plans.put(shape, plan);
         if (plans.size() > PLANS_KEPT) {
             plans.remove(plans.keySet().iterator().next());
         }
         return plan;
+    }
+
+    private Plan trace(Shape shape) {
+        Tracer tracer = new Tracer(shape.layout, shape.examples, shape.form != Form.SPELLED_OUT);
+        Map<String, Tensor> known = new HashMap<>();
+        List<String> inputs = inventory.network.net().inputs();
+        for (int i = 0; i < inputs.size(); i++) {
+            known.put(inputs.get(i), tracer.data(Layout.features(i)).orElseThrow());
+        }
+        boolean skipsBase = shape.layout.slots().stream().anyMatch(Layout.Slot::isFrozenResult);
+        base.edge()
+                .forEach(unit -> tracer.data(Layout.frozenResult(unit)).ifPresent(result -> known.put(unit, result)));
+        steps.forEach((unit, step) -> {
+            if (base.contains(unit) ? !skipsBase : shape.form != Form.BASE_ALONE) {
+                step.accept(tracer, known);
+            }
+        });
+        if (shape.form == Form.BASE_ALONE) {
+            base.edge().stream()
+                    .map(known::get)
+                    .forEach(result -> tracer.add(new Plan.Head(new Proportional(0, 0), result, result, null)));
+        }
+        return tracer.plan();
     }
 }

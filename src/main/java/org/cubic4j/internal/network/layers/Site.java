@@ -132,6 +132,7 @@ final class Site {
     /** Notes a part that DL4J will compute. For all we know it mixes examples and draws noise. */
     void hasOpaque(String what) {
         inventory.opaqueParts.add(unit.title() + " has " + what);
+        inventory.opaqueUnits.add(unit.name());
         inventory.couplesExamples = true;
         inventory.noisy = true;
     }
