@@ -74,11 +74,8 @@ final class Team {
 
     /** Returns the parts for a long job: several for each thread, so that a slow core does not hold up the others. */
     int fineParts(long worthwhile) {
-        return (int) Math.max(
-                1,
-                worthwhile / FINE_WORK >= 2L * size()
-                        ? Math.min(FINE_PARTS * size(), worthwhile / FINE_WORK)
-                        : Math.min(size(), worthwhile));
+        long fine = Math.min((long) FINE_PARTS * size(), worthwhile / FINE_WORK);
+        return (int) (fine >= 2L * size() ? fine : Math.max(1, Math.min(size(), worthwhile)));
     }
 
     int size() {

@@ -126,10 +126,12 @@ public final class NetworkBench {
                 tasks.put(Task.PYTORCH_PRODUCT, () -> torch.ask("product" + request)[0]);
             });
             // An uncounted round lets the JIT finish.
-            tasks.values().forEach(DoubleSupplier::getAsDouble);
+            Runnable timeAll = () -> tasks.forEach((task, timer) ->
+                    times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
+            timeAll.run();
+            times.clear();
             for (int round = 0; round < rounds && (round == 0 || !progress.isCancelled()); round++) {
-                tasks.forEach((task, timer) ->
-                        times.computeIfAbsent(task, key -> new ArrayList<>()).add(timer.getAsDouble()));
+                timeAll.run();
                 progress.advance(WORK_PER_ROUND, subject.title());
             }
             matrixShare = BlasClock.shareOf(() -> ProductBench.time(gradient, turn));

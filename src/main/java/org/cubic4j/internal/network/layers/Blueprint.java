@@ -67,7 +67,7 @@ public final class Blueprint implements Planner {
 
         /** Reads a part by its rule, or else forgets what that rule had noted and reads it in the other way. */
         <T> T byRuleOr(Supplier<T> rule, Function<NoRuleException, T> otherwise) {
-            Map<List<?>, Integer> sizes = new IdentityHashMap<>();
+            IdentityHashMap<List<?>, Integer> sizes = new IdentityHashMap<>();
             Stream.of(layers, opaqueParts, perturbations).forEach(list -> sizes.put(list, list.size()));
             try {
                 return rule.get();
