@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.internal.experiment.specimen.Parts;
@@ -18,7 +19,12 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationReLU;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
@@ -121,5 +127,44 @@ class OpaquePartsTest {
                         ours.getParam("1_cL").sub(before),
                         plain.getParam("1_cL").sub(before)))
                 .isLessThan(1e-9);
+    }
+
+    /** A ReLU that remembers where it was open. */
+    private static final class OwnRelu extends ActivationIdentity {
+        private static final long serialVersionUID = 1L;
+        private transient INDArray open;
+
+        @Override
+        public INDArray getActivation(INDArray in, boolean training) {
+            open = in.gt(0).castTo(in.dataType());
+            return in.muli(open);
+        }
+
+        @Override
+        public Pair<INDArray, INDArray> backprop(INDArray in, INDArray adjoint) {
+            return new Pair<>(adjoint.mul(open), null);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1, 1e-7, 0})
+    void aProductIsRightWithSomeEntriesAtAnyDistanceFromAKink(double distance) {
+        INDArray features = FEATURES.dup();
+        features.getRow(0).muli(distance);
+        List<INDArray> products = new ArrayList<>();
+        for (IActivation relu : List.of(new OwnRelu(), new ActivationReLU())) {
+            MultiLayerNetwork net = Parts.init(Parts.base()
+                    .list(
+                            Parts.dense().nOut(300).activation(relu).biasInit(0).build(),
+                            Parts.out(new LossMSE(), Activation.IDENTITY))
+                    .setInputType(Parts.FLAT)
+                    .build());
+            try (Curvature curvature = Curvature.of(net, new DataSet(features, SCORES))) {
+                products.add(curvature.hessianTimes(Nets.normal(3, net.numParams())));
+            }
+        }
+
+        // On the kink itself the two may take different sides, for one example of the thousand.
+        assertThat(Nets.relativeError(products.get(0), products.get(1))).isLessThan(distance == 1 ? 1e-6 : 1e-2);
     }
 }

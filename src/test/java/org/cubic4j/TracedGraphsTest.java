@@ -46,6 +46,7 @@ import org.nd4j.linalg.api.ops.impl.layers.convolution.config.Conv2DConfig;
 import org.nd4j.linalg.api.ops.impl.layers.convolution.config.PaddingMode;
 import org.nd4j.linalg.api.ops.impl.layers.convolution.config.Pooling2DConfig;
 import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Sgd;
 
 /** SameDiff graphs and layers on the fast engine, against SameDiff's own loss and central differences of it. */
@@ -311,5 +312,23 @@ class TracedGraphsTest {
             assertThat(Nets.relativeError(fast.hessianTimes(v), dl4j.hessianTimes(v)))
                     .isLessThan(1e-6);
         }
+    }
+
+    @Test
+    void aLossWeightThatIsSetAnewCountsFromTheNextBatch() {
+        Graph specimen = flat(
+                "weighted",
+                (z, y) -> y.getSameDiff()
+                        .loss()
+                        .meanSquaredError(y, z, y.getSameDiff().constant("w", 1.0)));
+        SameDiff graph = specimen.create();
+        List<Double> losses = new ArrayList<>();
+        new Cubic().attach(graph).addListener(step -> losses.add(step.loss()));
+
+        graph.fit(specimen.data());
+        graph.getVariable("w").setArray(Nd4j.scalar(1000.0));
+        IntStream.range(0, 3).forEach(batch -> graph.fit(specimen.data()));
+
+        assertThat(losses.get(1)).isGreaterThan(100 * losses.get(0));
     }
 }

@@ -106,7 +106,9 @@ public final class Engines {
             return Engine.DIFFERENCES;
         }
         try {
-            return firstThatAgrees(Blueprint.withoutDropout(network), checkedForShape(batch));
+            // Memory is reckoned from this plan, so it must exist.
+            blueprint.plan(batch.layout(), 1);
+            return firstThatAgrees(Blueprint.withoutDropout(network), batch);
         } catch (NoRuleException e) {
             giveUp(e);
             return Engine.DIFFERENCES;

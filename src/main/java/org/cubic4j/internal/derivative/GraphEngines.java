@@ -18,7 +18,6 @@ import org.cubic4j.internal.derivative.samediff.GraphVariables;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.NoRuleException;
 import org.cubic4j.internal.network.Penalty;
 import org.cubic4j.internal.network.Replay;
 import org.cubic4j.internal.network.Span;
@@ -94,7 +93,7 @@ public final class GraphEngines {
         forEachMapping((kind, index, slot, placeholder) -> slots.put(placeholder, slot));
         try {
             return new TrainingGraph(graph, slots);
-        } catch (NoRuleException e) {
+        } catch (RuntimeException e) {
             giveUp(String.valueOf(e.getMessage()));
             return null;
         }
@@ -224,10 +223,11 @@ public final class GraphEngines {
                     && difference.norm() <= TOLERANCE * (TOLERANCE + expected.norm())) {
                 return true;
             }
-            giveUp("Its trace disagrees with SameDiff's own loss or gradient on the first batch.");
-        } catch (NoRuleException e) {
+        } catch (RuntimeException e) {
             giveUp(String.valueOf(e.getMessage()));
+            return false;
         }
+        giveUp("Its trace disagrees with SameDiff's own loss or gradient on the first batch.");
         return false;
     }
 

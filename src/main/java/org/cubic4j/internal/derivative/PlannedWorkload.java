@@ -25,11 +25,11 @@ public final class PlannedWorkload {
                 batch -> bytes.computeIfAbsent(
                         Map.entry(batch.layout(), batch.size()),
                         shape -> x.device()
-                                .bytes(MemoryPolicy.DEFAULT.entries(
+                                .bytes(MemoryPolicy.WHOLE.entries(
                                         planner.plan(batch.layout(), batch.size()), batch.size()))),
                 false);
-        Objective<Batches> loss =
-                new ChunkedObjective(new FastObjective(planner, x, budget.forIdlePasses()), footprint, budget);
+        Objective<Batches> loss = new ChunkedObjective(
+                new FastObjective(planner, x, budget.forIdlePasses(), MemoryPolicy.WHOLE), footprint, budget);
         return new Workload(
                 Engine.FAST,
                 penalties.isEmpty() ? loss : new PenalizedObjective<>(loss, penalties),

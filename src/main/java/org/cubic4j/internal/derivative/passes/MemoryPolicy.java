@@ -12,19 +12,23 @@ import org.cubic4j.internal.objective.WeightLayer;
  * When an expansion spends time to save memory, and how much it then holds. A <i>lean</i> one keeps only what {@link
  * Lifetimes} lists, and works the activations' slopes out again in each pass. The results are the same.
  *
- * @param coupledEntries the most entries in a plan with batch norm or an opaque part that is not lean
+ * @param coupledEntries the most entries in a plan with batch norm, centres or an opaque part that is not lean
  * @param separableEntries the same for any other plan
  */
 public record MemoryPolicy(long coupledEntries, long separableEntries) {
     /** A batch that may be cut into chunks is, since that leaves its products faster. */
     public static final MemoryPolicy DEFAULT = new MemoryPolicy(1 << 22, Long.MAX_VALUE);
 
+    /** For batches that stay whole, whatever their plan. */
+    public static final MemoryPolicy WHOLE = new MemoryPolicy(DEFAULT.coupledEntries, DEFAULT.coupledEntries);
+
     // An output's or a softmax's scratch, in sizes of its input.
     private static final int HEAD_COPIES = 10;
     private static final int SOFTMAX_COPIES = 3;
 
     boolean isLean(Plan plan, int examples) {
-        boolean coupled = plan.ops().stream().anyMatch(op -> op instanceof Op.BatchNorm || op instanceof Op.Opaque);
+        boolean coupled = plan.ops().stream().anyMatch(op -> op instanceof Op.BatchNorm || op instanceof Op.Opaque)
+                || !plan.centres().isEmpty();
         return scaled(plan.entries(), plan, examples) > (coupled ? coupledEntries : separableEntries);
     }
 

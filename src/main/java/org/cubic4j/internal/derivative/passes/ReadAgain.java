@@ -98,7 +98,7 @@ record ReadAgain(List<Tensor> values, List<Tensor> tangents, List<Tensor> adjoin
 
         @Override
         public ReadAgain opaque(Op.Opaque op) {
-            return ofProduct(List.of(), op.out());
+            return ofProduct(op.inputs(), op.out());
         }
 
         private static ReadAgain weighted(Weights weights, Tensor in, Tensor out) {

@@ -6,6 +6,7 @@ import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Ramp;
 import org.cubic4j.internal.network.losses.Logistic;
 import org.cubic4j.internal.network.plan.Axes;
+import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.network.plan.Tracer;
@@ -39,15 +40,12 @@ final class GraphLosses {
                 builtIn(
                         op,
                         (tracer, in, labels, weight) ->
-                                tracer.add(new Plan.Head(new Loss.Squared(weight), in, labels, null)));
+                                tracer.add(new Plan.Head(new Loss.Squared(1), in, labels, weight)));
             case "sigm_cross_entropy_loss" ->
                 builtIn(
                         op,
-                        (tracer, in, labels, weight) -> tracer.add(new Plan.Head(
-                                new Logistic(),
-                                in,
-                                smoothed(op, tracer, labels, 2),
-                                tracer.filled(weight, in.sizes()))));
+                        (tracer, in, labels, weight) ->
+                                tracer.add(new Plan.Head(new Logistic(), in, smoothed(op, tracer, labels, 2), weight)));
             case "log_loss" -> builtIn(op, (tracer, in, labels, weight) -> logLoss(op, tracer, in, labels, weight));
             case "softmax_cross_entropy_loss" ->
                 builtIn(op, (tracer, in, labels, weight) -> softmax(op, tracer, in, labels, weight));
@@ -93,9 +91,9 @@ final class GraphLosses {
         };
     }
 
-    /** Adds a head whose terms, summed for each example and averaged over those, have this weight. */
+    /** Adds a head whose terms, summed for each example and averaged over those, have this weight in each entry. */
     private interface HeadRule {
-        void add(Tracer tracer, Tensor in, Tensor labels, double weight);
+        void add(Tracer tracer, Tensor in, Tensor labels, Tensor weight);
     }
 
     // The inputs of SameDiff.loss()'s ops are predictions, weights and labels.
@@ -103,9 +101,9 @@ final class GraphLosses {
     private static Summand builtIn(GraphOp op, HeadRule rule) {
         Flow predictions = op.in(0);
         Flow labels = op.in(2);
-        double given = op.scalar(1);
-        op.require(given > 0, "a weight that is not positive");
+        op.require(op.scalar(1) >= 0, "a negative weight");
         LossReduce reduction = LossReduce.values()[op.integer(0, 0)];
+        op.require(reduction != LossReduce.NONE, "no reduction");
         return (frame, factor) -> {
             Tensor in = predictions.trace(frame);
             Tensor wanted = labels.trace(frame);
@@ -113,14 +111,14 @@ final class GraphLosses {
                     in.shape().equals(wanted.shape()) && !frame.tracer().varies(wanted),
                     "no labels of the outputs' shape");
             int terms = op.name().startsWith("softmax") ? 1 : in.cells();
-            double weight =
-                    switch (reduction) {
-                        case NONE, SUM -> given * in.size(0);
-                        case MEAN_BY_WEIGHT -> 1.0 / terms;
-                        case MEAN_BY_NONZERO_WEIGHT_COUNT -> given / terms;
-                    };
-            op.require(reduction != LossReduce.NONE, "no reduction");
-            rule.add(frame.tracer(), in, wanted, factor * weight);
+            // The user may set the weight anew between two batches.
+            Op.Filler weight = (batch, target) -> target.fill(factor
+                    * switch (reduction) {
+                        case NONE, SUM -> op.scalar(1) * in.size(0);
+                        case MEAN_BY_WEIGHT -> op.scalar(1) == 0 ? 0 : 1.0 / terms;
+                        case MEAN_BY_NONZERO_WEIGHT_COUNT -> op.scalar(1) / terms;
+                    });
+            rule.add(frame.tracer(), in, wanted, frame.tracer().source(weight, in.sizes()));
         };
     }
 
@@ -130,19 +128,16 @@ final class GraphLosses {
     }
 
     // Adding epsilon to p and to 1 - p is, but for a constant, the same as moving p this far towards a half.
-    private static void logLoss(GraphOp op, Tracer tracer, Tensor in, Tensor labels, double weight) {
+    private static void logLoss(GraphOp op, Tracer tracer, Tensor in, Tensor labels, Tensor weight) {
         double epsilon = op.real(0, 0);
         Tensor moved = tracer.apply(new Linear(1 / (1 + 2 * epsilon), epsilon / (1 + 2 * epsilon)), in);
         tracer.add(new Plan.Head(
-                new Loss.BinaryCrossEntropy(Ramp.clip(Float.MIN_NORMAL, Math.nextDown(1f))),
-                moved,
-                labels,
-                tracer.filled(weight, in.sizes())));
+                new Loss.BinaryCrossEntropy(Ramp.clip(Float.MIN_NORMAL, Math.nextDown(1f))), moved, labels, weight));
     }
 
-    private static void softmax(GraphOp op, Tracer tracer, Tensor in, Tensor labels, double weight) {
+    private static void softmax(GraphOp op, Tracer tracer, Tensor in, Tensor labels, Tensor weight) {
         op.require(in.rank() == 2, "logits that are no matrix");
-        Tensor weighted = tracer.apply(new Linear(weight, 0), smoothed(op, tracer, labels, in.size(1)));
+        Tensor weighted = tracer.times(weight, smoothed(op, tracer, labels, in.size(1)));
         Tensor totals = Axes.broadcast(tracer, Axes.sum(tracer, weighted, 1, 1), in.sizes());
         tracer.add(new Plan.Head(new Loss.SoftmaxCrossEntropy(NO_UNDERFLOW), in, weighted, totals));
     }

@@ -35,6 +35,8 @@ final class OpaqueRules {
 
             @Override
             public List<INDArray> adjoints(List<INDArray> arguments, INDArray adjoint, Batch batch) {
+                // It may remember something of its input.
+                value(List.of(arguments.get(0).dup()), batch);
                 return List.of(activation.backprop(arguments.get(0), adjoint).getFirst());
             }
         };

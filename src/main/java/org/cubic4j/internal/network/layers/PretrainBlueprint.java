@@ -1,7 +1,9 @@
 package org.cubic4j.internal.network.layers;
 
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Seeds;
@@ -21,10 +23,17 @@ import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.conf.layers.variational.VariationalAutoencoder;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** The loss that {@code pretrain} minimises for one layer. A batch has that layer's input as its only array. */
 public final class PretrainBlueprint implements Planner {
+    private static final Set<LossFunction> OVER_CLASSES = EnumSet.of(
+            LossFunction.KL_DIVERGENCE,
+            LossFunction.MCXENT,
+            LossFunction.NEGATIVELOGLIKELIHOOD,
+            LossFunction.SPARSE_MCXENT);
+
     private final Blueprint.Inventory inventory;
     private final Site site;
     private final long inputs;
@@ -122,6 +131,11 @@ public final class PretrainBlueprint implements Planner {
         Weights hiddenBias = site.vector("b", 0, layer.getNOut());
         Weights visibleBias = site.vector("vb", 0, inputs);
         Site.Activator activation = site.activation(layer.getActivationFn());
+        // Outputs that need not add up to 1 would all go to their largest.
+        site.require(
+                layer.getActivationFn().getClass() == ActivationSoftmax.class
+                        || !OVER_CLASSES.contains(layer.getLossFunction()),
+                "the loss " + layer.getLossFunction() + " without a softmax");
         LossRules.Judge judge = layer.getLossFunction() == LossFunction.RECONSTRUCTION_CROSSENTROPY
                 ? ReconstructionRules.bernoulli(layer.getActivationFn(), site)
                 : LossRules.read(layer.getLossFunction().getILossFunction(), layer.getActivationFn(), site);

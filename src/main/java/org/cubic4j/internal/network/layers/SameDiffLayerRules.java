@@ -31,8 +31,9 @@ final class SameDiffLayerRules {
         GraphReading.Traced<Tensor> traced;
         try {
             traced = reading.result(result);
-        } catch (NoRuleException e) {
-            throw site.noRule("the type " + Network.nameOf(layer) + " with " + e.what());
+        } catch (RuntimeException e) {
+            throw site.noRule("the type " + Network.nameOf(layer)
+                    + (e instanceof NoRuleException known ? " with " + known.what() : ""));
         }
         // Only a batch would show whether it mixes the examples, and by then DL4J could not take this layer alone.
         site.require(!reading.hasOp("reshape"), "the type " + Network.nameOf(layer) + " with the op 'reshape'");
