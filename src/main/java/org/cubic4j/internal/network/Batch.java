@@ -16,7 +16,6 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.shape.Shape;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /**
  * Examples as DL4J hands them over, with each array flattened to a row for each example. The arrays stay their owner's.
@@ -171,11 +170,19 @@ public record Batch(Layout layout, List<INDArray> arrays, long seed, List<Intege
         }
         return new Batch(
                 layout,
-                arrays.stream()
-                        .map(array -> array.get(NDArrayIndex.interval(first, first + count), NDArrayIndex.all()))
-                        .toList(),
+                arrays.stream().map(array -> rowsOf(array, first, count)).toList(),
                 isNumbered() ? seed : Seeds.derive(seed, "rows", first),
                 isNumbered() ? numbers.subList(first, first + count) : numbers);
+    }
+
+    // Built by hand, since ND4J's get returns nothing for the later rows of some views.
+    private static INDArray rowsOf(INDArray matrix, int first, int count) {
+        return Nd4j.create(
+                matrix.data(),
+                new long[] {count, matrix.columns()},
+                matrix.stride(),
+                matrix.offset() + (long) first * matrix.stride(0),
+                matrix.ordering());
     }
 
     /** Cuts the examples into views of at most this many. */
