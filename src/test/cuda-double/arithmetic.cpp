@@ -35,25 +35,6 @@ template <class T> void multiplyTile(int depth, const T* panel, View<T> b, int c
     __builtin_memcpy(tile, sums, sizeof sums);
 }
 
-// Adds weight times one column to another, from a row on.
-template <class T> void addColumn(View<T> a, int first, int n, T weight, int from, int to) {
-    for (int i = first; i < n; i++) {
-        a(i, to) += weight * a(i, from);
-    }
-}
-
-// Replaces a lower triangle with its inverse, from the last column to the first.
-template <class T> void invertTriangle(int n, View<T> a) {
-    for (int j = n - 1; j >= 0; j--) {
-        a(j, j) = 1 / a(j, j);
-        for (int p = n - 1; p > j; p--) {
-            T weight = -a(j, j) * a(p, j);
-            a(p, j) = 0;
-            addColumn(a, p, n, weight, p, j);
-        }
-    }
-}
-
 }  // namespace
 
 template <class T>
@@ -85,47 +66,7 @@ void multiply(int m, int n, int k, T alpha, View<T> a, View<T> b, T beta, View<T
     }
 }
 
-template <class T> int factor(int n, View<T> a) {
-    for (int j = 0; j < n; j++) {
-        for (int p = 0; p < j; p++) {
-            addColumn(a, j, n, -a(j, p), p, j);
-        }
-        // A NaN passes, since cuSOLVER does not promise to report one.
-        if (a(j, j) <= 0) {
-            return j + 1;
-        }
-        T pivot = a(j, j) = T(__builtin_sqrt(a(j, j)));
-        for (int i = j + 1; i < n; i++) {
-            a(i, j) /= pivot;
-        }
-    }
-    return 0;
-}
-
-template <class T> int invertFactored(int n, View<T> a) {
-    for (int j = 0; j < n; j++) {
-        if (a(j, j) == 0) {
-            return j + 1;
-        }
-    }
-    invertTriangle(n, a);
-    T* copy = new T[long(n) * n]();
-    View<T> inverse{copy, 1, n};
-    for (int j = 0; j < n; j++) {
-        for (int i = j; i < n; i++) {
-            inverse(i, j) = a(i, j);
-        }
-    }
-    multiply<T>(n, n, n, 1, inverse.transposed(), inverse, 0, a, true);
-    delete[] copy;
-    return 0;
-}
-
 template void multiply(int, int, int, float, View<float>, View<float>, float, View<float>, bool);
 template void multiply(int, int, int, double, View<double>, View<double>, double, View<double>, bool);
-template int factor(int, View<float>);
-template int factor(int, View<double>);
-template int invertFactored(int, View<float>);
-template int invertFactored(int, View<double>);
 
 }  // namespace stand_in

@@ -20,10 +20,7 @@ template <class T> struct View {
 // c = alpha a b + beta c, or only its lower triangle. With beta = 0 the old c is not read.
 template <class T> void multiply(int m, int n, int k, T alpha, View<T> a, View<T> b, T beta, View<T> c, bool lowerOnly);
 
-// Replaces a lower triangle with its Cholesky factor. Returns 0, or the order of the first minor that is not positive.
-template <class T> int factor(int n, View<T> a);
-
-// Replaces such a factor with the lower triangle of the inverse. Returns 0, or the place from 1 of a zero pivot.
-template <class T> int invertFactored(int n, View<T> a);
+// Finds the eigenvectors and ascending eigenvalues of a lower triangle. Returns 0, or more if they did not converge.
+template <class T> int decompose(int n, View<T> lower, View<T> vectors, T* values);
 
 }  // namespace stand_in

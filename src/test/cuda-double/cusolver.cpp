@@ -10,7 +10,7 @@ namespace {
 
 enum Status { OK = 0, UNINITIALIZED = 1, BAD_VALUE = 3, EXECUTION_FAILED = 6, INTERNAL = 7 };
 enum Fill { LOWER, UPPER };
-enum Routine { POTRF, POTRI };
+enum Mode { WITH_VECTORS = 1 };
 
 constexpr size_t HANDLE_BYTES = 1 << 16;
 
@@ -21,27 +21,26 @@ struct Solver {
 
 Registry<Solver>& handles = *new Registry<Solver>;
 
-bool isValid(int fill, int n, int lda) {
-    return (fill == LOWER || fill == UPPER) && n >= 0 && lda >= std::max(1, n);
+bool isValid(int mode, int fill, int n, int lda) {
+    return mode == WITH_VECTORS && (fill == LOWER || fill == UPPER) && n >= 0 && lda >= std::max(1, n);
 }
 
-// Neither routine always needs the more, so a caller must ask both.
-int workEntries(Routine routine, int n) {
-    return routine == POTRF ? 256 + n : 8 * n;
+int workEntries(int n) {
+    return 256 + 2 * n * n;
 }
 
-Status bufferSize(Routine routine, int fill, int n, int lda, int* entries) {
-    if (!isValid(fill, n, lda) || !entries) {
+Status bufferSize(int mode, int fill, int n, int lda, int* entries) {
+    if (!isValid(mode, fill, n, lda) || !entries) {
         return BAD_VALUE;
     }
-    *entries = workEntries(routine, n);
+    *entries = workEntries(n);
     return OK;
 }
 
 template <class T>
-Status solve(Routine routine, Solver solver, int fill, int n, Address a, int lda, Address work, int size,
+Status solve(Solver solver, int mode, int fill, int n, Address a, int lda, Address found, Address work, int size,
              Address info) {
-    if (!isValid(fill, n, lda) || size < workEntries(routine, n)) {
+    if (!isValid(mode, fill, n, lda) || size < workEntries(n)) {
         return BAD_VALUE;
     }
     // cuSOLVER does not promise that these can be captured.
@@ -51,13 +50,14 @@ Status solve(Routine routine, Solver solver, int fill, int n, Address a, int lda
     controls.libraryCalls++;
     Result result = enqueue(solver.stream, [=] {
         View<T> matrix{resolveMatrix<T>(a, n, n, lda), 1, lda};
+        T* values = resolveMatrix<T>(found, n, 1, n);
         T* scratch = resolveMatrix<T>(work, size, 1, size);
         int* verdict = resolveMatrix<int>(info, 1, 1, 1);
-        if (!matrix.entries || !scratch || !verdict || !resolve(solver.own, HANDLE_BYTES)) {
+        if (!matrix.entries || !values || !scratch || !verdict || !resolve(solver.own, HANDLE_BYTES)) {
             return ILLEGAL_ADDRESS;
         }
         View<T> lower = fill == LOWER ? matrix : matrix.transposed();
-        *verdict = routine == POTRF ? factor(n, lower) : invertFactored(n, lower);
+        *verdict = decompose(n, lower, matrix, values);
         spoil(scratch, size * sizeof(T));
         return SUCCESS;
     });
@@ -73,14 +73,15 @@ Status solve(Routine routine, Solver solver, int fill, int n, Address a, int lda
     if (!solver) return UNINITIALIZED; \
     if (contextState() != SUCCESS) return EXECUTION_FAILED
 
-#define ROUTINE(name, T, routine) \
-    int name##_bufferSize(Handle handle, int fill, int n, Address, int lda, int* entries) { \
+#define ROUTINE(name, T) \
+    int name##_bufferSize(Handle handle, int mode, int fill, int n, Address, int lda, Address, int* entries) { \
         ENTER(); \
-        return bufferSize(routine, fill, n, lda, entries); \
+        return bufferSize(mode, fill, n, lda, entries); \
     } \
-    int name(Handle handle, int fill, int n, Address a, int lda, Address work, int entries, Address info) { \
+    int name(Handle handle, int mode, int fill, int n, Address a, int lda, Address values, Address work, int entries, \
+             Address info) { \
         ENTER(); \
-        return solve<T>(routine, *solver, fill, n, a, lda, work, entries, info); \
+        return solve<T>(*solver, mode, fill, n, a, lda, values, work, entries, info); \
     }
 
 extern "C" {
@@ -117,9 +118,7 @@ int cusolverDnSetStream(Handle handle, Handle stream) {
     return isStream(stream) ? OK : BAD_VALUE;
 }
 
-ROUTINE(cusolverDnSpotrf, float, POTRF)
-ROUTINE(cusolverDnDpotrf, double, POTRF)
-ROUTINE(cusolverDnSpotri, float, POTRI)
-ROUTINE(cusolverDnDpotri, double, POTRI)
+ROUTINE(cusolverDnSsyevd, float)
+ROUTINE(cusolverDnDsyevd, double)
 
 }  // extern "C"

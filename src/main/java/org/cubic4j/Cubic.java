@@ -49,7 +49,7 @@ public final class Cubic {
 
     /** Picks the default method, which has nothing to tune. */
     public Cubic() {
-        this(new Settings.Kronecker(Engine.AUTO, 0, 0), Backend.AUTO, null);
+        this(new Settings.Kronecker(true, Engine.AUTO, 0, 0), Backend.AUTO, null);
     }
 
     private Cubic(Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
@@ -184,6 +184,7 @@ public final class Cubic {
         private double tolerance;
         private int hessianBatchSize;
         private @Nullable DataSetIterator hessianSamples;
+        private @Nullable Boolean prior;
         private Engine engine = Engine.AUTO;
         private long seed;
         private long memoryBudget;
@@ -261,6 +262,15 @@ public final class Cubic {
             return this;
         }
 
+        /**
+         * Sets whether the default method adds a prior on the weights once the data comes round again, as it does by
+         * default. Without it, training minimises your loss alone, and fits noise sooner than Adam does.
+         */
+        public Builder prior(boolean wanted) {
+            prior = wanted;
+            return this;
+        }
+
         public Builder engine(Engine engine) {
             this.engine = Objects.requireNonNull(engine, "engine");
             return this;
@@ -313,9 +323,14 @@ public final class Cubic {
                             "innerSteps, tolerance, hessianBatchSize and hessianSamples belong to the paper's method."
                                     + " Call paper(innerStepSize, rho) too, or leave them out.");
                 }
-                return new Cubic(new Settings.Kronecker(engine, seed, memoryBudget), backend, null);
+                return new Cubic(
+                        new Settings.Kronecker(!Boolean.FALSE.equals(prior), engine, seed, memoryBudget),
+                        backend,
+                        null);
             }
-            if (hessianSamples != null && hessianBatchSize != 0) {
+            if (Boolean.TRUE.equals(prior)) {
+                throw new IllegalStateException("Only the default method has a prior. Leave prior(true) out.");
+            } else if (hessianSamples != null && hessianBatchSize != 0) {
                 throw new IllegalStateException(
                         "The iterator given to hessianSamples sets the Hessian batch size. Leave hessianBatchSize"
                                 + " out.");

@@ -26,14 +26,17 @@ public final class StepLogger implements Consumer<StepReport> {
         if (stopped ? !wasStopped : report.step() % every == 0) {
             LOG.info(String.format(
                     Locale.ROOT,
-                    "Step %d: loss %.6g, gradient norm %.3g, rho %.3g, length %.3g, %s, %d oracle calls",
+                    "Step %d: loss %.6g, gradient norm %.3g, rho %.3g, length %.3g, %s, %d oracle calls%s",
                     report.step(),
                     report.loss(),
                     report.gradientNorm(),
                     report.rho(),
                     report.stepLength(),
                     report.stopReason().map(Object::toString).orElse(report.accepted() ? "accepted" : "not taken"),
-                    report.oracleCalls()));
+                    report.oracleCalls(),
+                    report.priorStrength() > 0
+                            ? String.format(Locale.ROOT, ", prior %.3g", report.priorStrength())
+                            : ""));
         }
     }
 }

@@ -131,7 +131,7 @@ class CudaTrainingTest {
                 .hasSizeGreaterThanOrEqualTo(ofSteps.size() / 2)
                 .isNotEmpty()
                 .allSatisfy(step -> {
-                    assertThat(step.uploadedBytes).isBetween(batchBytes, batchBytes * 5 / 4);
+                    assertThat(step.uploadedBytes).isBetween(batchBytes, batchBytes * 4 / 3);
                     assertThat(step.downloadedBytes).isBetween(weightBytes, weightBytes * 21 / 20);
                     assertThat(step.replays).isPositive();
                     assertThat(step.productsOutsideGraphs).isZero();

@@ -10,11 +10,13 @@ import static org.nd4j.linalg.activations.Activation.TANH;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.QRDecomposition;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.network.Batch;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
@@ -28,6 +30,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
@@ -155,9 +158,10 @@ class DefaultMethodTest {
 
     @Test
     void aLinearModelConvergesToLeastSquaresAndThenFollowsNewData() {
-        MultiLayerNetwork net = attached(Nets.of(
+        MultiLayerNetwork net = Nets.of(
                 Nets.base(),
-                Nets.output(Nets.INPUTS, IDENTITY, LossFunction.MSE).build()));
+                Nets.output(Nets.INPUTS, IDENTITY, LossFunction.MSE).build());
+        Cubic.builder().prior(false).build().attach(net).addListener(reports::add);
         for (DataSet data : List.of(Nets.data(1, 40), Nets.data(2, 40))) {
             repeat(net, data, 300);
             INDArray design =
@@ -285,7 +289,7 @@ class DefaultMethodTest {
         MultiLayerNetwork net = Nets.of(
                 Nets.base(),
                 Nets.output(Nets.INPUTS, IDENTITY, LossFunction.MSE).build());
-        new Cubic().attach(net).addListener(new StepLogger(10));
+        Cubic.builder().prior(false).build().attach(net).addListener(new StepLogger(10));
         List<String> lines = Logs.during(() -> repeat(net, Nets.data(1, 20), 400));
         assertThat(lines)
                 .anyMatch(line -> line.matches("INFO Step 10: loss .*, rho .*, accepted, \\d+ oracle calls"))
@@ -298,5 +302,14 @@ class DefaultMethodTest {
         assertThatThrownBy(() -> Cubic.builder().innerSteps(3).build())
                 .hasMessageContaining("innerSteps")
                 .hasMessageContaining("paper(innerStepSize, rho)");
+    }
+
+    @Test
+    void aBatchThatIsAViewCanBeCut() {
+        INDArray all =
+                Nd4j.create(Nd4j.createBuffer(Nets.normal(1, 1000, 4).ravel().toDoubleVector()), new long[] {1000, 4});
+        INDArray view = all.get(NDArrayIndex.interval(700, 1000), NDArrayIndex.all());
+        assertThat(new Batch(view, view).rows(200, 100).features())
+                .isEqualTo(view.dup().getRows(IntStream.range(200, 300).toArray()));
     }
 }

@@ -98,7 +98,7 @@ record Job(DenseNets nets, Batch train, Batch test, int batchSize, int passes) {
         double total = (double) passes * batches.size();
         int[] step = {1};
         Adam adam = new Adam(
-                () -> rate * Math.min(1, step[0] / (0.03 * total)) * (1 + Math.cos(Math.PI * step[0] / total)) / 2);
+                () -> rate * Math.min(1, step[0] / (0.03 * total)) * (1 + Math.cos(Math.PI * step[0] / total)) / 2, 0);
         try (Device device = Devices.host(nets.type());
                 CountingObjective<Batch> objective =
                         new CountingObjective<>(Engines.objective(Engine.FAST, net, device));

@@ -200,7 +200,7 @@ class LoopTest {
                         .getDouble(0);
         double before = loss.getAsDouble();
         List<String> log = Logs.during(() -> {
-            (byDefault ? new Cubic() : Cubic.paper(0.2, 1)).attach(graph);
+            (byDefault ? Cubic.builder().prior(false).build() : Cubic.paper(0.2, 1)).attach(graph);
             graph.fit(Nets.batches(data, 13), 12);
         });
         double after = loss.getAsDouble();

@@ -182,6 +182,7 @@ class PretrainingTest {
         new Cubic().attach(net);
 
         assertThat(Logs.during(() -> net.pretrain(batches, 10)))
+                .filteredOn(line -> !line.contains("prior(false)"))
                 .singleElement()
                 .asString()
                 .contains("is pretrained by", "Cubic");

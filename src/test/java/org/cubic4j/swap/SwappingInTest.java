@@ -3,6 +3,7 @@ package org.cubic4j.swap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.function.ToDoubleFunction;
+import java.util.stream.LongStream;
 import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -73,6 +74,14 @@ class SwappingInTest {
         assertAsGood(digits::renamedClasses, ADAM, 0);
         assertAsGood(digits::fineTuned, BRISK_ADAM, 0.02);
         assertAsGood(trainer -> digits.sorted(trainer, 3000, 10), ADAM, 0);
-        assertAsGood(trainer -> digits.sortedWithBatchNorm(trainer, 3000, 10), ADAM, 0.02);
+        // One seed's figure varies by 0.05 here.
+        assertAsGood(
+                trainer -> LongStream.rangeClosed(1, 5)
+                        .mapToDouble(seed -> digits.sortedWithBatchNorm(
+                                new Trainer(trainer.cubic(), trainer.rate(), seed), 3000, 10))
+                        .average()
+                        .orElseThrow(),
+                ADAM,
+                0.02);
     }
 }

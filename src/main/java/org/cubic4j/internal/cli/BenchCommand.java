@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.data.BadInputException;
@@ -25,11 +26,14 @@ import org.cubic4j.internal.experiment.race.AdamWRace;
 import org.cubic4j.internal.experiment.race.Course;
 import org.cubic4j.internal.experiment.race.Race;
 import org.cubic4j.internal.experiment.speed.NetworkBench;
+import org.cubic4j.internal.experiment.suite.Suite;
+import org.cubic4j.internal.experiment.suite.Workout;
 import org.cubic4j.internal.report.BenchReport;
 import org.cubic4j.internal.report.OutputFolder;
 import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code bench}. */
@@ -39,6 +43,7 @@ import picocli.CommandLine.Option;
         description = {
             "Measure the cost of gradients and products, and race the default method against Adam on six tasks.",
             "It takes about an hour, and needs a quiet machine.",
+            "--only suite races it against tuned AdamW and SOAP on 21 tasks instead, in about another hour.",
             "With --backend cuda it measures products, adamw and reproduce instead, in about a quarter of an hour."
         })
 final class BenchCommand implements Callable<Integer> {
@@ -67,6 +72,9 @@ final class BenchCommand implements Callable<Integer> {
             description = "Adam's learning rates to choose from (default: 3e-4,1e-3,3e-3).")
     private @Nullable List<Double> rates;
 
+    @Mixin
+    private SuiteOptions suiteOptions = new SuiteOptions();
+
     @Option(names = "--python", paramLabel = "FILE", description = "A Python with PyTorch, to time that too.")
     private @Nullable Path python;
 
@@ -92,14 +100,15 @@ final class BenchCommand implements Callable<Integer> {
         LENET,
         LSTM,
         ADAMW,
-        REPRODUCE;
+        REPRODUCE,
+        SUITE;
 
         boolean needsCard() {
             return this == ADAMW || this == REPRODUCE;
         }
 
         boolean isRace() {
-            return this != PRODUCTS && this != NETWORKS && !needsCard();
+            return this != PRODUCTS && this != NETWORKS && this != SUITE && !needsCard();
         }
 
         boolean needsFashion() {
@@ -126,8 +135,11 @@ final class BenchCommand implements Callable<Integer> {
         if (grid.isEmpty() || !grid.stream().allMatch(rate -> rate > 0 && Double.isFinite(rate))) {
             throw new BadInputException("--rates takes finite numbers above 0");
         } else if (rates != null
-                && Set.of(Part.PRODUCTS, Part.NETWORKS, Part.REPRODUCE).containsAll(parts)) {
+                && Set.of(Part.PRODUCTS, Part.NETWORKS, Part.REPRODUCE, Part.SUITE)
+                        .containsAll(parts)) {
             throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
+        } else if (suiteOptions.areGiven() && !parts.contains(Part.SUITE)) {
+            throw new BadInputException("--tasks is for the suite. Give --only suite, or leave --tasks out.");
         } else if (python != null
                 && Stream.of(Part.PRODUCTS, Part.NETWORKS, Part.ADAMW).noneMatch(parts::contains)) {
             throw new BadInputException(
@@ -137,6 +149,9 @@ final class BenchCommand implements Callable<Integer> {
         }
         OutputFolder folder = JobCommand.folderForExperiment(out, overwrite).on(backend.chosen());
         List<Course> courses = courses(parts);
+        List<Supplier<Workout>> workouts =
+                parts.contains(Part.SUITE) ? suiteOptions.workouts(data, offline, terminal) : List.of();
+        List<Suite.Result> suite;
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
         Optional<Images> images = parts.stream().anyMatch(Part::needsCard) ? Optional.of(images()) : Optional.empty();
         Optional<Bench.Result> products;
@@ -154,8 +169,9 @@ final class BenchCommand implements Callable<Integer> {
                     races.add(race);
                 }
             }
+            suite = Suite.run(workouts, seeds, quick, backend.chosen(), progress);
         }
-        if (quick && !races.isEmpty()) {
+        if (quick && !(races.isEmpty() && suite.isEmpty())) {
             remarks.add("The races' targets are meant for the full budgets, which --quick cuts short.");
         }
         return terminal.finish(
@@ -164,6 +180,7 @@ final class BenchCommand implements Callable<Integer> {
                         card,
                         networks,
                         races,
+                        suite,
                         remarks,
                         terminal.cancelled().getAsBoolean(),
                         folder),
@@ -173,7 +190,7 @@ final class BenchCommand implements Callable<Integer> {
 
     private Set<Part> parts(boolean onCard) {
         if (only == null) {
-            Set<Part> all = EnumSet.allOf(Part.class);
+            Set<Part> all = EnumSet.complementOf(EnumSet.of(Part.SUITE));
             all.removeIf(part -> onCard ? part.isRace() || part == Part.NETWORKS : part.needsCard());
             if (onCard && python == null) {
                 all.remove(Part.ADAMW);
@@ -262,7 +279,7 @@ final class BenchCommand implements Callable<Integer> {
         for (Part part : parts) {
             Optional<Course> course =
                     switch (part) {
-                        case PRODUCTS, NETWORKS, ADAMW, REPRODUCE -> Optional.empty();
+                        case PRODUCTS, NETWORKS, ADAMW, REPRODUCE, SUITE -> Optional.empty();
                         case AUTOENCODER -> mnist.map(Course::autoencoder);
                         case FASHION -> fashion.map(Course::fashion);
                         case LENET -> fashion.map(Course::leNet);

@@ -15,6 +15,7 @@ import org.cubic4j.internal.network.HeldWeights;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.RemoteSample;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.StatisticsSink;
@@ -166,8 +167,9 @@ public final class Connection implements RemoteData, AutoCloseable {
         }
 
         @Override
-        public double labelSize() {
-            return Math.sqrt(losses()[Request.LABEL_SQUARES]);
+        public LossScale scale() {
+            return new LossScale(
+                    losses()[Request.LABEL_SQUARES], losses()[Request.TERMS], losses()[Request.LIKELIHOOD_WEIGHT]);
         }
 
         @Override

@@ -18,6 +18,7 @@ import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.api.Model;
@@ -149,8 +150,10 @@ final class Replica implements AutoCloseable {
             }
             scalars[Request.LOSS] += share * expansion.loss();
             scalars[Request.UNCLIPPED_LOSS] += share * expansion.gaussNewton().unclippedLoss();
-            scalars[Request.LABEL_SQUARES] +=
-                    share * Math.pow(expansion.gaussNewton().labelSize(), 2);
+            LossScale scale = expansion.gaussNewton().scale();
+            scalars[Request.LABEL_SQUARES] += share * scale.labelSquares();
+            scalars[Request.TERMS] += share * scale.terms();
+            scalars[Request.LIKELIHOOD_WEIGHT] += share * scale.likelihoodWeight();
         }
     }
 

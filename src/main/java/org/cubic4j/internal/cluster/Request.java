@@ -28,8 +28,10 @@ record Request(
     static final int LOSS = 0;
     static final int UNCLIPPED_LOSS = 1;
     static final int LABEL_SQUARES = 2;
-    static final int CURVATURE = 3;
-    static final int SCALARS = 4;
+    static final int TERMS = 3;
+    static final int LIKELIHOOD_WEIGHT = 4;
+    static final int CURVATURE = 5;
+    static final int SCALARS = 6;
 
     /** What is wanted beside the losses. */
     enum Kind {

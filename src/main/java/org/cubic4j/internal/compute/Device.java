@@ -96,8 +96,8 @@ public interface Device extends AutoCloseable {
     /** c = a b + keep c, with a or b transposed as {@code form} says. With keep = 0 the old c is not read. */
     void multiply(Form form, Matrix a, Matrix b, double keep, Matrix c);
 
-    /** Sets some rows of c, from {@code first} on, to a square matrix times the same rows of b. */
-    void multiplyRows(Matrix square, Matrix b, int first, Matrix c);
+    /** Sets some rows of c, from {@code first} on, to a square matrix or its transpose times the same rows of b. */
+    void multiplyRows(boolean transposed, Matrix square, Matrix b, int first, Matrix c);
 
     /** c = weight a'a + keep c, on and below the diagonal. The entries above it are left undefined. */
     void gram(double weight, Matrix a, double keep, Matrix c);
@@ -108,10 +108,10 @@ public interface Device extends AutoCloseable {
     void addToDiagonal(Matrix square, double[] addends);
 
     /**
-     * Replaces symmetric matrices, given by their lower triangles, with their whole inverses. Returns those that are
-     * not positive definite, whose entries are then undefined.
+     * Replaces finite symmetric matrices, given by their lower triangles, with their eigenvectors as columns. Returns
+     * each one's eigenvalues in ascending order, or none if that failed; its entries are then undefined.
      */
-    List<Matrix> invert(List<Matrix> matrices);
+    List<double[]> decompose(List<Matrix> matrices);
 
     /** Evaluates an element-wise formula whose operands all have this length. */
     void map(int length, Formula formula);

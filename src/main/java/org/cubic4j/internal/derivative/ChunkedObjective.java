@@ -11,6 +11,7 @@ import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.StatisticsSink;
@@ -89,7 +90,7 @@ final class ChunkedObjective implements Objective<Batches> {
         // Each visit takes these too, since they are cheap beside running a chunk forward again.
         private double loss;
         private double unclippedLoss;
-        private double labelSquares;
+        private LossScale scale = LossScale.ZERO;
         private boolean visited;
 
         Chunks(Vector x, List<Batch> chunks, int examples) {
@@ -110,7 +111,7 @@ final class ChunkedObjective implements Objective<Batches> {
                     if (!visited) {
                         loss += weight * chunk.loss();
                         unclippedLoss += weight * chunk.gaussNewton().unclippedLoss();
-                        labelSquares += weight * Math.pow(chunk.gaussNewton().labelSize(), 2);
+                        scale = scale.blend(1, weight, chunk.gaussNewton().scale());
                     }
                     visitor.visit(i, weight, chunk);
                 } finally {
@@ -182,8 +183,8 @@ final class ChunkedObjective implements Objective<Batches> {
         }
 
         @Override
-        public double labelSize() {
-            return Math.sqrt(visitedOnce().labelSquares);
+        public LossScale scale() {
+            return visitedOnce().scale;
         }
 
         @Override

@@ -8,9 +8,11 @@ import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.LayerStatistics;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * Stands in for Gauss-Newton forms on an engine that has none, at one further gradient each. The curvature is the size
@@ -39,15 +41,13 @@ final class SecantObjective implements Objective<Batch> {
             }
 
             @Override
-            public double labelSize() {
-                int index = batch.layout().indexOf(Layout.labels(0));
-                return index < 0
-                        ? 1
-                        : batch.labels()
-                                        .castTo(x.device().dataType())
-                                        .norm2Number()
-                                        .doubleValue()
-                                / Math.sqrt((double) batch.labels().length());
+            public LossScale scale() {
+                if (batch.layout().indexOf(Layout.labels(0)) < 0) {
+                    return new LossScale(1, 1, 0);
+                }
+                INDArray labels = batch.labels().castTo(x.device().dataType());
+                double norm = labels.norm2Number().doubleValue();
+                return new LossScale(norm * norm / (double) labels.length(), labels.columns(), 0);
             }
 
             @Override

@@ -26,14 +26,17 @@ public record DenseNets(List<Integer> widths, Activation hidden, Activation outp
         return Seeds.derive(seed, "weights", 0) | 1;
     }
 
-    /** Begins a network of any layers, with Glorot-uniform weights. */
     public static NeuralNetConfiguration.ListBuilder layers(long seed, DataType type, IUpdater updater) {
+        return settings(seed, type, updater).list();
+    }
+
+    /** Begins a network of any layers, with Glorot-uniform weights. */
+    public static NeuralNetConfiguration.Builder settings(long seed, DataType type, IUpdater updater) {
         return new NeuralNetConfiguration.Builder()
                 .seed(seedOfWeights(seed))
                 .dataType(type)
                 .weightInit(WeightInit.XAVIER_UNIFORM)
-                .updater(updater)
-                .list();
+                .updater(updater);
     }
 
     /** The weights depend on the seed alone. */

@@ -8,8 +8,8 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
-/** Adam with DL4J's constants and DL4J's place for epsilon, in one fused pass. */
-public record Adam(DoubleSupplier learningRate) implements Method {
+/** Adam with DL4J's constants and DL4J's place for epsilon, in one fused pass. With a decay it is AdamW. */
+public record Adam(DoubleSupplier learningRate, double decay) implements Method {
     private static final double BETA1 = 0.9;
     private static final double BETA2 = 0.999;
     private static final double EPSILON = 1e-8;
@@ -39,7 +39,7 @@ public record Adam(DoubleSupplier learningRate) implements Method {
                     at.write(mean, m);
                     at.write(square, v);
                     at.write(gradient, step);
-                    at.write(x, at.read(x).minus(step));
+                    at.write(x, at.read(x).scaled(1 - nominal * decay).minus(step));
                 });
                 return Step.plain(number, loss, norm, gradient.norm(), objective.oracleCalls());
             }

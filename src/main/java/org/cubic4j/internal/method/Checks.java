@@ -21,7 +21,7 @@ public final class Checks {
     }
 
     /** Stops a first-order method before it writes a step that is not finite. */
-    static void finiteStep(String method, double stepSize, double loss, double stepLength) {
+    public static void finiteStep(String method, double stepSize, double loss, double stepLength) {
         if (!Double.isFinite(loss + stepLength)) {
             throw new DivergenceException(method
                     + " diverged: the loss or the step is not finite. Lower the step size (now " + stepSize + ").");

@@ -13,8 +13,22 @@ public record Step(
         double stepLength,
         boolean accepted,
         long oracleCalls,
-        Optional<StopReason> stopReason)
+        Optional<StopReason> stopReason,
+        double priorStrength)
         implements StepReport {
+
+    /** The report of a method without a prior. */
+    public Step(
+            long step,
+            double loss,
+            double gradientNorm,
+            double rho,
+            double stepLength,
+            boolean accepted,
+            long oracleCalls,
+            Optional<StopReason> stopReason) {
+        this(step, loss, gradientNorm, rho, stepLength, accepted, oracleCalls, stopReason, 0);
+    }
 
     /** Reports that a method stays where it is. */
     public static Step stop(

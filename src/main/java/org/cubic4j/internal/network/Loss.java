@@ -40,6 +40,11 @@ public sealed interface Loss {
             return false;
         }
 
+        /** Tells whether it is a negative log-likelihood as it stands, with no variance to be estimated. */
+        default boolean isLikelihood() {
+            return false;
+        }
+
         /** A function of a whose derivative is {@link #slope}, for an engine that differentiates by itself. */
         default Term potential(Term a, Term y) {
             return value(a, y);
@@ -66,6 +71,11 @@ public sealed interface Loss {
 
     /** XENT: -y log p - (1 - y) log(1 - p), where p is a clipped. */
     record BinaryCrossEntropy(Ramp clip) implements Separable {
+        @Override
+        public boolean isLikelihood() {
+            return true;
+        }
+
         @Override
         public Term value(Term a, Term y) {
             Term p = clip.value(a);
@@ -100,6 +110,11 @@ public sealed interface Loss {
 
     /** MCXENT or negative log-likelihood after anything but a softmax: -y log a. */
     record LogLikelihood() implements Separable {
+        @Override
+        public boolean isLikelihood() {
+            return true;
+        }
+
         @Override
         public Term value(Term a, Term y) {
             return y.times(a.log()).scaled(-1);

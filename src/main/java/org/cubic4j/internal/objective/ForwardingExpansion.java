@@ -56,8 +56,8 @@ public class ForwardingExpansion implements Expansion, GaussNewton {
     }
 
     @Override
-    public double labelSize() {
-        return inner.gaussNewton().labelSize();
+    public LossScale scale() {
+        return inner.gaussNewton().scale();
     }
 
     @Override

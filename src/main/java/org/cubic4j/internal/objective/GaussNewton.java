@@ -10,8 +10,7 @@ public interface GaussNewton {
     /** The function whose gradient the expansion gives. It is the loss, except where that is clipped. */
     double unclippedLoss();
 
-    /** The root mean square of the labels, which tells how far the outputs may have to go. */
-    double labelSize();
+    LossScale scale();
 
     /** Returns v'Gv. */
     double curvatureAlong(Vector v);

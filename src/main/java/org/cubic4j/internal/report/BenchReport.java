@@ -15,6 +15,7 @@ import org.cubic4j.internal.experiment.ProductBench;
 import org.cubic4j.internal.experiment.ProductBench.Task;
 import org.cubic4j.internal.experiment.race.Race;
 import org.cubic4j.internal.experiment.speed.NetworkBench;
+import org.cubic4j.internal.experiment.suite.Suite;
 import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.CategoryChart;
 import org.knowm.xchart.style.Styler;
@@ -57,6 +58,7 @@ public final class BenchReport {
             Optional<CardBench.Result> card,
             NetworkBench.Results networks,
             List<Race.Result> races,
+            List<Suite.Result> suite,
             List<String> remarks,
             boolean interrupted,
             OutputFolder folder) {
@@ -72,12 +74,14 @@ public final class BenchReport {
             findings.add("PyTorch was not measured; --python adds it.");
         }
         NetworksReport.ratios(networks).forEach(ratio -> findings.add(ratio.line()));
+        SuiteReport.ratios(suite).forEach(ratio -> findings.add(ratio.line()));
         findings.addAll(remarks);
 
         Map<String, Object> summary = new LinkedHashMap<>();
         summary.put("interrupted", interrupted);
         summary.put("findings", findings);
         summary.put("races", races.stream().map(RaceReport::summary).toList());
+        summary.put("suite", suite.stream().map(SuiteReport::summary).toList());
         products.ifPresent(result -> summarise(result, summary));
         card.ifPresent(result -> summary.put("card", CardReport.summary(result)));
         NetworksReport.summarise(networks, summary);
@@ -90,10 +94,17 @@ public final class BenchReport {
         }
         page.list(findings.subList(standIn ? 1 : 0, findings.size()));
         card.ifPresent(result -> CardReport.addTo(page, result));
+        List<OutputFolder.Series> curves = Stream.concat(
+                        races.stream().map(RaceReport::curves), suite.stream().map(SuiteReport::curves))
+                .flatMap(List::stream)
+                .toList();
+        if (!curves.isEmpty()) {
+            folder.writeCurves(curves);
+        }
+        if (!suite.isEmpty()) {
+            SuiteReport.addTo(page, suite);
+        }
         if (!races.isEmpty()) {
-            folder.writeCurves(races.stream()
-                    .flatMap(race -> RaceReport.curves(race).stream())
-                    .toList());
             RaceReport.addTo(page, races);
         }
         products.ifPresent(result -> describe(result, page));

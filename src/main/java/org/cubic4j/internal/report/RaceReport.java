@@ -61,7 +61,15 @@ final class RaceReport {
                 race.heats().stream()
                         .map(heat -> Text.orNull(finish(heat).seconds()))
                         .toList());
-        summary.put("runs", race.laps().stream().map(RaceReport::summary).toList());
+        summary.put(
+                "runs",
+                race.laps().stream()
+                        .map(lap -> {
+                            Map<String, @Nullable Object> run = summary(lap);
+                            run.put("finite_in_dl4j", !race.overflowing().contains(lap));
+                            return run;
+                        })
+                        .toList());
         return summary;
     }
 
@@ -75,7 +83,6 @@ final class RaceReport {
         run.put("figure", Text.orNull(lap.last().figure()));
         run.put("peak_bytes", lap.peakBytes().orElse(null));
         run.put("blas_share", lap.kind() == Lap.Kind.CUBIC ? Text.orNull(lap.blasShare()) : null);
-        run.put("finite_in_dl4j", lap.finiteInDl4j());
         return run;
     }
 
@@ -136,11 +143,14 @@ final class RaceReport {
         rows.put("Peak memory, Adam", race -> megabytes(race, Race.Heat::adam));
         rows.put("Peak memory, cubic4j", race -> megabytes(race, Race.Heat::cubic));
         rows.put(
-                "cubic4j's time in matrix products and inversions",
+                "cubic4j's time in matrix products and factorizations",
                 race -> Text.percent(race.median(heat -> heat.cubic().blasShare())));
         rows.put(
                 "cubic4j's weights run in plain DL4J",
-                race -> race.heats().stream().allMatch(heat -> heat.cubic().finiteInDl4j()) ? "yes" : "NO");
+                race -> race.heats().stream()
+                                .noneMatch(heat -> race.overflowing().contains(heat.cubic()))
+                        ? "yes"
+                        : "NO");
         List<List<String>> table = new ArrayList<>();
         rows.forEach((label, cell) -> table.add(
                 Stream.concat(Stream.of(label), races.stream().map(cell)).toList()));

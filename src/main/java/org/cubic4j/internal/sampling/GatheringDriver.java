@@ -36,6 +36,7 @@ public final class GatheringDriver implements Driver {
     private final RepeatDetector repeats;
     private final ChangeDetector changes = new ChangeDetector();
     private final LabelRuns runs = new LabelRuns();
+    private final NoveltyWatch novelty = new NoveltyWatch();
     private final RowBuffer rows;
     private long steps;
     // The examples since the task began or last changed.
@@ -53,16 +54,20 @@ public final class GatheringDriver implements Driver {
     }
 
     private int wanted() {
-        return run.isPaced() ? sizes.least() : sizes.after(seen);
+        return run.watch().isPaced() ? sizes.least() : sizes.after(seen, run.reuse());
+    }
+
+    private int dataSize() {
+        return repeats.period() > 0 ? repeats.period() : novelty.dataSize();
     }
 
     @Override
     public boolean takesWhole(Batch batch, UpdateRules rules) {
         return !separable
                 || rules.needWholeBatches()
-                || run.isPaced()
+                || run.watch().isPaced()
                 || batch.size() < 2 * wanted()
-                || repeats.favoursWholePasses(sizes.after(seen));
+                || repeats.isAtMost(sizes.wholePassesUpTo(seen));
     }
 
     @Override
@@ -70,14 +75,19 @@ public final class GatheringDriver implements Driver {
         boolean whole = takesWhole(batch, rules);
         Batch.Hashes hashes = batch.hashRows(device);
         repeats.add(hashes.examples());
+        novelty.add(hashes.examples());
         if (runs.add(hashes.labels())) {
-            run.slowDown(runs.takeTurns());
+            run.watch().slowDown(runs.takeTurns());
             whole = true;
+        }
+        if (!rules.paused().isEmpty()) {
+            run.expectChanges();
         }
         decayed += rules.largestDecay();
         double loss = whole ? offer(batch, true, reports) : offerInParts(batch, reports);
-        if (changes.detects(loss) && !run.isPaced()) {
+        if (changes.detects(loss) && !run.explainsRise(dataSize())) {
             run.forget();
+            novelty.restart();
             seen = 0;
         }
         return loss;
@@ -99,7 +109,7 @@ public final class GatheringDriver implements Driver {
 
     private double offer(Batch part, boolean isBatch, Consumer<StepReport> reports) {
         int size = run.gathered() + part.size();
-        boolean byPasses = isBatch && repeats.favoursWholePasses(sizes.after(seen));
+        boolean byPasses = isBatch && repeats.isAtMost(sizes.wholePassesUpTo(seen));
         boolean due = seen == 0
                 || decayed >= MOST_DECAY
                 || (byPasses ? repeats.isAtEndOfPass() : size + part.size() / 2 >= wanted());
@@ -117,9 +127,9 @@ public final class GatheringDriver implements Driver {
                 && (separable || size == part.size())
                 && !noisy
                 && decayed == 0;
-        stepped(run.descend(nextStep(), Samples.ofStep(sample, () -> sample, repeats.period(), exact)), reports);
+        stepped(run.descend(nextStep(), Samples.ofStep(sample, () -> sample, dataSize(), exact)), reports);
         double loss = run.partLoss();
-        seen = run.lags() && !exact ? seen / 4 + 1 : seen;
+        seen = run.watch().lags() && !exact ? seen / 4 + 1 : seen;
         if (run.callsForSearch()) {
             stepped(run.search(nextStep(), forSearch(part, exact && size == part.size())), reports);
         }
@@ -130,7 +140,7 @@ public final class GatheringDriver implements Driver {
     private Samples<Sample> forSearch(Batch batch, boolean exact) {
         int half = exact ? 0 : batch.size() / 2;
         Sample judge = Batches.of(batch.rows(half, batch.size() - half));
-        return Samples.ofStep(judge, () -> Batches.of(batch.rows(0, half)), repeats.period(), exact);
+        return Samples.ofStep(judge, () -> Batches.of(batch.rows(0, half)), dataSize(), exact);
     }
 
     private void stepped(StepReport report, Consumer<StepReport> reports) {
@@ -142,7 +152,7 @@ public final class GatheringDriver implements Driver {
     @Override
     public void flush(Consumer<StepReport> reports) {
         if (run.gathered() > 0) {
-            stepped(run.descendOnGathered(nextStep(), repeats.period()), reports);
+            stepped(run.descendOnGathered(nextStep(), dataSize()), reports);
         }
     }
 
@@ -160,6 +170,7 @@ public final class GatheringDriver implements Driver {
     public void restart() {
         seen = 0;
         repeats.restart();
+        novelty.restart();
         changes.restart();
         runs.restart();
     }
@@ -172,6 +183,7 @@ public final class GatheringDriver implements Driver {
             decayed = archive.keep(decayed);
         });
         sections.keep("repeats", 1, repeats::keep);
+        sections.keep("novelty", 1, novelty::keep);
         sections.keep("changes", 1, changes::keep);
         sections.keep("label runs", 1, runs::keep);
     }

@@ -32,9 +32,9 @@ final class RepeatDetector {
         return period > 0 && count == 0;
     }
 
-    /** Half of the data costs nearly as much as all of it, which has no noise. */
-    boolean favoursWholePasses(int wanted) {
-        return period > 0 && 2 * wanted > period;
+    /** Tells whether the stream repeats, with at most so many examples in a pass. */
+    boolean isAtMost(double examples) {
+        return period > 0 && period < examples;
     }
 
     /** Hears of a batch's examples. */

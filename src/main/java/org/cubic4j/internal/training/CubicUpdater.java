@@ -82,7 +82,9 @@ public final class CubicUpdater implements LiveRate {
                 Long.toString(settings.seed()),
                 "memoryBudget",
                 Long.toString(settings.memoryBudget())));
-        if (settings instanceof Settings.Paper paper) {
+        if (settings instanceof Settings.Kronecker kronecker) {
+            values.put("prior", kronecker.prior());
+        } else if (settings instanceof Settings.Paper paper) {
             values.putAll(Map.of(
                     "method", PAPER,
                     "innerStepSize", paper.innerStepSize(),
@@ -124,7 +126,8 @@ public final class CubicUpdater implements LiveRate {
             long seed = Long.parseLong(text("seed"));
             long budget = Long.parseUnsignedLong(text("memoryBudget"));
             if (text("method").equals(KRONECKER)) {
-                return new Settings.Kronecker(engine, seed, budget);
+                return new Settings.Kronecker(
+                        !settings.containsKey("prior") || Boolean.parseBoolean(text("prior")), engine, seed, budget);
             }
             int hessianBatchSize = Integer.parseUnsignedInt(text("hessianBatchSize"));
             if (text("method").equals(DESCENT)) {

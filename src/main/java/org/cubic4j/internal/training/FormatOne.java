@@ -3,6 +3,7 @@ package org.cubic4j.internal.training;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -11,7 +12,6 @@ import java.util.stream.IntStream;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.Engine;
 import org.cubic4j.internal.compute.Device;
-import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.method.kronecker.BlockSizes;
@@ -28,6 +28,7 @@ import org.cubic4j.internal.state.StoredSections;
 final class FormatOne implements AutoCloseable {
     // Format 1 counted the factors' updates, each of which took this many examples.
     private static final int EXAMPLES_IN_AN_UPDATE = 128;
+    private static final int LARGEST_BLOCK = 400;
 
     private final Settings settings;
     private final Engines engines;
@@ -106,24 +107,29 @@ final class FormatOne implements AutoCloseable {
         // The step norm, which the next step measures anew.
         old.keep(new double[0]);
         old.keep(new double[0]);
-        add.accept("step control", new Content().copy(old, 6));
+        add.accept("step control", withoutOverfitting(old));
         // What had been found of a stall or of convergence was on the held examples.
         skip(old, 7);
     }
 
+    // The fifth value was a measure of overfitting, which has no use now.
+    private static Content withoutOverfitting(Archive old) {
+        Content control = new Content().copy(old, 4);
+        skip(old, 1);
+        return control.copy(old, 1);
+    }
+
     private void migrateFactors(Archive old, List<WeightLayer> layers, BiConsumer<String, Content> add) {
         Content factors = new Content().value(Double.doubleToLongBits(EXAMPLES_IN_AN_UPDATE * old.keep(0.0)));
-        IntUnaryOperator then = BlockSizes.forSpeed(layers);
+        IntUnaryOperator then = BlockSizes.forSpeed(layers, LARGEST_BLOCK);
         IntUnaryOperator now = BlockSizes.of(layers);
-        boolean sameBlocks = true;
         for (WeightLayer layer : layers) {
             for (int size : BlockSizes.factors(layer).toArray()) {
-                int[] widths = BlockSizes.widths(size, then.applyAsInt(size));
-                sameBlocks &= Arrays.equals(widths, BlockSizes.widths(size, now.applyAsInt(size)));
-                for (int width : widths) {
-                    factors.triangle(next(old, width * width).view(0, width, width));
-                    next(old, width * width);
-                }
+                recut(
+                        old,
+                        BlockSizes.widths(size, then.applyAsInt(size)),
+                        BlockSizes.widths(size, now.applyAsInt(size)),
+                        factors);
             }
             // A vector of the estimate, and as long a one that followed from it.
             int entries = layer.kind() == WeightLayer.Kind.OPAQUE ? layer.length() : layer.inputs();
@@ -134,9 +140,25 @@ final class FormatOne implements AutoCloseable {
                 old.keep(0.0);
             }
         }
-        // Factors that are now cut otherwise are estimated anew.
-        if (sameBlocks) {
-            add.accept("factors", factors);
+        add.accept("factors", factors);
+    }
+
+    // Cuts a factor into other blocks. Entries that no old block had are 0.
+    private static void recut(Archive old, int[] then, int[] now, Content factors) {
+        List<double[]> columns = new ArrayList<>();
+        for (int width : then) {
+            double[] mean = next(old, width * width).toArray();
+            next(old, width * width); // Its inverse.
+            // Each from the diagonal down.
+            IntStream.range(0, width)
+                    .forEach(j -> columns.add(Arrays.copyOfRange(mean, j * width + j, (j + 1) * width)));
+        }
+        Iterator<double[]> column = columns.iterator();
+        for (int width : now) {
+            factors.entries(IntStream.range(0, width)
+                    .mapToObj(j -> Arrays.copyOf(column.next(), width - j))
+                    .flatMapToDouble(Arrays::stream)
+                    .toArray());
         }
     }
 
@@ -251,8 +273,8 @@ final class FormatOne implements AutoCloseable {
             return this;
         }
 
-        void triangle(Matrix square) {
-            entries.add(archive -> archive.keepLowerTriangle(square));
+        void entries(double[] vector) {
+            entries.add(archive -> archive.next(vector.length).ifPresent(stored -> stored.setEntries(vector)));
         }
 
         void write(Archive archive) {

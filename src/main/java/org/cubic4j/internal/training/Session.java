@@ -97,8 +97,8 @@ final class Session implements AutoCloseable {
                             () -> new OwnRows(x.device(), perBatch.hessianBatchSize(), workload.separable(), seed)),
                     stepsBefore);
         } else {
-            KroneckerCubic<Sample> method =
-                    new KroneckerCubic<>(workload.layers(), counted, x, seed, budget.forSearch());
+            KroneckerCubic<Sample> method = new KroneckerCubic<>(
+                    workload.layers(), counted, x, seed, budget.forSearch(), ((Settings.Kronecker) settings).prior());
             run = method;
             driver = new GatheringDriver(method, workload, x.device());
         }

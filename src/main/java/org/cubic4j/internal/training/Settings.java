@@ -43,7 +43,7 @@ public sealed interface Settings {
     }
 
     /** The default method. */
-    record Kronecker(Engine engine, long seed, long memoryBudget) implements Settings {
+    record Kronecker(boolean prior, Engine engine, long seed, long memoryBudget) implements Settings {
         @Override
         public long entries(List<WeightLayer> layers, Vector x) {
             return KroneckerMemory.entriesNeeded(layers, x.length(), x.device());

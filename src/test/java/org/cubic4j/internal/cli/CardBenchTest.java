@@ -43,6 +43,7 @@ class CardBenchTest extends CommandFixture {
                 NetworkBench.Results.NONE,
                 List.of(),
                 List.of(),
+                List.of(),
                 false,
                 OutputFolder.claim(home.resolve("out"), OutputFolder.REPORT, false));
     }

@@ -141,6 +141,21 @@ class CommandLineTest {
     }
 
     @Test
+    void theSuiteRacesOnATableAndReportsEachRun() throws IOException {
+        Path tables = Files.createDirectories(home.resolve("data/tables"));
+        Files.writeString(
+                tables.resolve("insurance.csv"), CommandFixture.houses(200).replace("price", "charges"));
+        assertThat(run("bench --quick --only suite --tasks insurance --data " + tables.getParent()))
+                .isZero();
+        assertThat(summary().at("/suite/0/runs").findValuesAsText("method"))
+                .containsExactly("adamw", "soap", "cubic", "adam");
+        assertThat(summary().at("/suite/0/runs").findValuesAsText("examples"))
+                .containsExactly("7200", "7200", "36000", "7200");
+        assertThat(summary().at("/suite/0/loss_over_adamw").asDouble()).isBetween(0.0, 1.0);
+        assertThat(printed()).contains("Tables, test loss / AdamW's, worst");
+    }
+
+    @Test
     void theSaddleRunTunesAndArrives() throws IOException {
         assertThat(run("reproduce saddle --quick --gradient-batch 100 --hessian-batch 10"))
                 .isZero();
@@ -178,6 +193,9 @@ class CommandLineTest {
                 "reproduce saddle --methods cubic | needs a network",
                 "reproduce autoencoder --methods cubic --engine samediff | fast engine only",
                 "bench --only classifier | cannot run without its data",
+                "bench --only suite --tasks chess | has no task",
+                "bench --only suite --tasks wine | needs tables/winequality-red.csv",
+                "bench --only regression --tasks wine | is for the suite",
                 "bench --only regression --rates 0 | above 0",
                 "bench --only regression --python python | is for products and networks",
                 "bench --only lenet --data no-such-folder | not a folder",

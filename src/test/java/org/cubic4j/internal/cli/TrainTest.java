@@ -333,9 +333,8 @@ class TrainTest extends CommandFixture {
         run("predict ~old/checkpoint.zip ~houses.csv --out ~old");
         run("train ~houses.csv --resume --epochs 2 --out ~old");
         run("train ~houses.csv --label price --layers 4 --epochs 2 --out ~new");
-        // The first of its epochs was another release's, from the same start.
-        assertThat(Nets.relativeError(model("old").params(), model("new").params()))
-                .isLessThan(0.1);
+        // The first of its epochs was another release's. The labels have a variance of 1.
+        assertThat(summary("validation_loss", "old")).isLessThan(summary("validation_loss", "new") + 0.01);
         assertThat(Leaks.stateLength(home.resolve("old/checkpoint.zip")))
                 .isEqualTo(Leaks.stateLength(home.resolve("new/checkpoint.zip")));
         try (FileSystem zip = FileSystems.newFileSystem(home.resolve("old/model.zip"))) {

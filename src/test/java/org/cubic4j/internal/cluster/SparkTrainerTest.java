@@ -185,7 +185,7 @@ class SparkTrainerTest extends LocalSpark {
                 if (calls[0] > 2 * 61 + SampleSizes.FOR_CURVATURE) {
                     searches++;
                 } else {
-                    assertThat(Sparks.jobs(spark) - before).isBetween(2, 3);
+                    assertThat(Sparks.jobs(spark) - before).isBetween(1, 3);
                 }
                 early = step == 100 ? nativeBytes() : early;
                 // They are destroyed in the background, so a few may linger.

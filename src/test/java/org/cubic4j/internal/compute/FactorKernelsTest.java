@@ -28,7 +28,7 @@ class FactorKernelsTest {
 
     @ParameterizedTest
     @MethodSource(KERNELS)
-    void aGramMatrixIsShiftedAndInverted(Device device) {
+    void aGramMatrixIsShiftedAndDecomposed(Device device) {
         for (int size : new int[] {1, 5, 83}) {
             Matrix a = DeviceContractTest.matrix(device, 1, 101, size);
             Matrix b = DeviceContractTest.matrix(device, 2, 1, size);
@@ -46,26 +46,26 @@ class FactorKernelsTest {
             assertThat(device.diagonal(c)[size - 1]).isCloseTo(expected.getEntry(size - 1, size - 1), within(1e-4));
 
             Matrix indefinite = device.matrix(2, 2);
-            device.addToDiagonal(indefinite, new double[] {1, -1});
-            assertThat(device.invert(List.of(indefinite, c))).containsExactly(indefinite);
-            assertClose(read(c), MatrixUtils.inverse(expected), device);
+            indefinite.setEntries(new double[] {1, 2, Double.NaN, 1});
+            List<double[]> values = device.decompose(List.of(indefinite, c));
+            assertThat(values.get(0)).containsExactly(new double[] {-1, 3}, within(10 * device.epsilon()));
+            assertThat(values.get(1)).isSorted();
+            RealMatrix vectors = read(c);
+            assertClose(vectors.transpose().multiply(vectors), MatrixUtils.createRealIdentityMatrix(size), device);
+            assertClose(
+                    vectors.multiply(MatrixUtils.createRealDiagonalMatrix(values.get(1)))
+                            .multiply(vectors.transpose()),
+                    expected,
+                    device);
         }
     }
 
     @ParameterizedTest
     @MethodSource(KERNELS)
-    void nanSpoilsAnInverseUnlessItLiesAboveTheDiagonal(Device device) {
-        Matrix broken = device.matrix(2, 2);
-        Matrix sound = device.matrix(2, 2);
-        broken.setEntries(new double[] {4, Double.NaN, 0, 4});
-        sound.setEntries(new double[] {4, 0, Double.NaN, 16});
-
-        List<Matrix> refused = device.invert(List.of(broken, sound));
-
-        // Neither OpenBLAS nor cuSOLVER reports a NaN.
-        assertThat(refused.contains(broken) || Double.isNaN(broken.norm())).isTrue();
-        assertThat(refused).doesNotContain(sound);
-        assertThat(sound.toArray()).containsExactly(new double[] {0.25, 0, 0, 0.0625}, within(device.epsilon()));
+    void aMatrixOfZerosHasABasisToo(Device device) {
+        Matrix zeros = device.matrix(3, 3);
+        assertThat(device.decompose(List.of(zeros)).get(0)).containsExactly(new double[3], within(0.0));
+        assertClose(read(zeros).transpose().multiply(read(zeros)), MatrixUtils.createRealIdentityMatrix(3), device);
     }
 
     @ParameterizedTest
@@ -77,8 +77,14 @@ class FactorKernelsTest {
             Matrix c = DeviceContractTest.matrix(device, 3, 50, shape[2]);
             RealMatrix expected = read(c);
             RealMatrix rows = read(b).getSubMatrix(shape[1], shape[1] + shape[0] - 1, 0, shape[2] - 1);
-            expected.setSubMatrix(read(square).multiply(rows).getData(), shape[1], 0);
-            device.multiplyRows(square, b, shape[1], c);
+            boolean transposed = shape[0] % 2 == 1 || shape[1] == 7;
+            expected.setSubMatrix(
+                    (transposed ? read(square).transpose() : read(square))
+                            .multiply(rows)
+                            .getData(),
+                    shape[1],
+                    0);
+            device.multiplyRows(transposed, square, b, shape[1], c);
             assertClose(read(c), expected, device);
         }
     }

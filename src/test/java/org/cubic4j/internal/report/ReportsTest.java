@@ -116,6 +116,7 @@ class ReportsTest {
                         NetworkBench.Results.NONE,
                         List.of(),
                         List.of(),
+                        List.of(),
                         false,
                         OutputFolder.claim(folder, OutputFolder.REPORT, false)))
                 .contains(
@@ -147,6 +148,7 @@ class ReportsTest {
                         Optional.empty(),
                         Optional.empty(),
                         new NetworkBench.Results(List.of(result), Optional.empty()),
+                        List.of(),
                         List.of(),
                         List.of(),
                         false,

@@ -15,15 +15,18 @@ import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sgemm;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sscal;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ssyrk;
 
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.IntStream;
 import org.bytedeco.javacpp.DoublePointer;
 import org.bytedeco.javacpp.FloatPointer;
+import org.bytedeco.javacpp.Loader;
 import org.bytedeco.javacpp.Pointer;
 import org.bytedeco.openblas.global.openblas;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.nativeblas.NativeOpsHolder;
 
 /**
  * CBLAS and LAPACKE on raw addresses, in either precision. An instance reuses its pointers, so it serves one thread at
@@ -39,8 +42,9 @@ final class Blas {
     private static final int FEW_ROWS = 128;
     private static final int PIECE_DEPTH = 256;
     private static final int PIECE_COLUMNS = 12;
-    private static final int AVX_512 = 3;
+    private static final Set<String> AVX_512 = Set.of("skylakex", "cooperlake", "sapphirerapids");
     private static final byte LOWER = 'L';
+    private static final byte VECTORS = 'V';
 
     private final boolean single;
     private final boolean cutsThinProducts = keepsSmallProductsInPlace();
@@ -68,9 +72,13 @@ final class Blas {
         }
     }
 
-    /** See {@link #SMALL_PRODUCT}. */
+    /** See {@link #SMALL_PRODUCT}. The processor does not tell: an older OpenBLAS may run AVX2 kernels on it. */
     static boolean keepsSmallProductsInPlace() {
-        return NativeOpsHolder.getInstance().getDeviceNativeOps().optimalLevel() >= AVX_512;
+        Pointer function = Loader.addressof("openblas_get_corename");
+        return function != null
+                && AVX_512.contains(com.sun.jna.Function.getFunction(new com.sun.jna.Pointer(function.address()))
+                        .invokeString(new Object[0], false)
+                        .toLowerCase(Locale.ROOT));
     }
 
     double dot(int n, long x, long y) {
@@ -122,11 +130,11 @@ final class Blas {
     }
 
     /** The same for {@link Device#multiplyRows}. */
-    void gemmRows(Matrix square, Matrix b, int row, Matrix c, int first, int end) {
+    void gemmRows(boolean transposed, Matrix square, Matrix b, int row, Matrix c, int first, int end) {
         aim(0, square, 0, 0);
         aim(1, b, row, first);
         aim(2, c, row, first);
-        gemm(Device.Form.A_B, square.rows(), end - first, square.rows(), 1, 0);
+        gemm(transposed ? Device.Form.AT_B : Device.Form.A_B, square.rows(), end - first, square.rows(), 1, 0);
     }
 
     /** The same for {@link Device#gram}: a triangle, and the rectangle below it. */
@@ -171,18 +179,26 @@ final class Blas {
         }
     }
 
-    /** Inverts the lower triangle in place by Cholesky, and tells whether the matrix was positive definite. */
-    boolean invertLower(Matrix a) {
+    /** See {@link Device#decompose}. */
+    double[] decomposeLower(Matrix a) {
         int n = a.rows();
         long at = address(a, 0);
         long start = System.nanoTime();
-        boolean definite = single
-                ? openblas.LAPACKE_spotrf_work(CblasColMajor, LOWER, n, floatA.at(at), n) == 0
-                        && openblas.LAPACKE_spotri_work(CblasColMajor, LOWER, n, floatA, n) == 0
-                : openblas.LAPACKE_dpotrf_work(CblasColMajor, LOWER, n, doubleA.at(at), n) == 0
-                        && openblas.LAPACKE_dpotri_work(CblasColMajor, LOWER, n, doubleA, n) == 0;
+        double[] values;
+        int info;
+        if (single) {
+            try (FloatPointer found = new FloatPointer(n)) {
+                info = openblas.LAPACKE_ssyevd(CblasColMajor, VECTORS, LOWER, n, floatA.at(at), n, found);
+                values = IntStream.range(0, n).mapToDouble(found::get).toArray();
+            }
+        } else {
+            try (DoublePointer found = new DoublePointer(n)) {
+                info = openblas.LAPACKE_dsyevd(CblasColMajor, VECTORS, LOWER, n, doubleA.at(at), n, found);
+                values = IntStream.range(0, n).mapToDouble(found::get).toArray();
+            }
+        }
         BlasClock.addSince(start);
-        return definite;
+        return info == 0 ? values : new double[0];
     }
 
     /** Sets where operand 0, 1 or 2 of the next gemm begins. */

@@ -4,10 +4,9 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Queue;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.DoubleBinaryOperator;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.ColumnFormula;
 import org.cubic4j.internal.compute.Convolver;
 import org.cubic4j.internal.compute.Formula;
@@ -152,10 +151,11 @@ public final class CpuDevice extends CpuArrays {
     }
 
     @Override
-    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+    public void multiplyRows(boolean transposed, Matrix square, Matrix b, int first, Matrix c) {
         c.requireRowProductOf(square, b, first);
         run(
                 (part, parts) -> blas[part].gemmRows(
+                        transposed,
                         square,
                         b,
                         first,
@@ -199,25 +199,22 @@ public final class CpuDevice extends CpuArrays {
     }
 
     @Override
-    public List<Matrix> invert(List<Matrix> matrices) {
+    public List<double[]> decompose(List<Matrix> matrices) {
         matrices.forEach(matrix -> matrix.requireShape(matrix.rows(), matrix.rows()));
-        // One factorization does not split well, so each core takes the largest that is left.
-        Queue<Matrix> left = new ConcurrentLinkedQueue<>(matrices.stream()
-                .sorted(Comparator.comparingInt(Matrix::rows).reversed())
+        // One decomposition does not split well, so each core takes the largest that is left.
+        Queue<Integer> left = new ConcurrentLinkedQueue<>(IntStream.range(0, matrices.size())
+                .boxed()
+                .sorted(Comparator.comparingInt(i -> -matrices.get(i).rows()))
                 .toList());
-        Set<Matrix> failed = ConcurrentHashMap.newKeySet();
+        double[][] values = new double[matrices.size()][];
         run(
                 (part, parts) -> {
-                    for (Matrix matrix = left.poll(); matrix != null; matrix = left.poll()) {
-                        if (blas[part].invertLower(matrix)) {
-                            HostLoops.mirror(matrix);
-                        } else {
-                            failed.add(matrix);
-                        }
+                    for (Integer i = left.poll(); i != null; i = left.poll()) {
+                        values[i] = blas[part].decomposeLower(matrices.get(i));
                     }
                 },
                 matrices.size());
-        return matrices.stream().filter(failed::contains).toList();
+        return List.of(values);
     }
 
     @Override

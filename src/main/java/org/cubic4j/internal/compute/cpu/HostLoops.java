@@ -88,18 +88,4 @@ final class HostLoops {
             memory.set(index, memory.get(index) + addends[i]);
         }
     }
-
-    /** Copies the lower triangle onto the upper. */
-    static void mirror(Matrix square) {
-        HostMemory memory = CpuBuffer.memory(square);
-        int size = square.rows();
-        for (int tile = 0; tile < size; tile += TILE) {
-            for (int row = tile + 1; row < size; row++) {
-                for (int column = tile; column < Math.min(row, tile + TILE); column++) {
-                    memory.set(
-                            square.offset() + row * size + column, memory.get(square.offset() + column * size + row));
-                }
-            }
-        }
-    }
 }

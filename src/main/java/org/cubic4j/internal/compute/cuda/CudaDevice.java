@@ -41,7 +41,7 @@ public final class CudaDevice implements Device {
     private final Kernels kernels;
     private final Formulas formulas;
     private final Routes routes;
-    private final Inverter inverter;
+    private final Decomposer decomposer;
     private final RecentUploads uploads;
     private final Scratch diagonals = new Scratch(this);
     private final RoutedConvolver convolver = new RoutedConvolver(this, PATCH_ENTRIES);
@@ -71,7 +71,7 @@ public final class CudaDevice implements Device {
         kernels = new Kernels(queue, type);
         formulas = new Formulas(queue, pool, kernels, type);
         routes = new Routes(queue, pool, kernels);
-        inverter = new Inverter(queue, pool, kernels, type);
+        decomposer = new Decomposer(queue, pool, type);
         uploads = new RecentUploads(queue, pool);
     }
 
@@ -230,11 +230,18 @@ public final class CudaDevice implements Device {
     }
 
     @Override
-    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+    public void multiplyRows(boolean transposed, Matrix square, Matrix b, int first, Matrix c) {
         c.requireRowProductOf(square, b, first);
         int size = square.rows();
         queue.add(new Command.Product(
-                Form.A_B, size, c.columns(), size, toRead(square, 0), toRead(b, first), 0, toWrite(c, first)));
+                transposed ? Form.AT_B : Form.A_B,
+                size,
+                c.columns(),
+                size,
+                toRead(square, 0),
+                toRead(b, first),
+                0,
+                toWrite(c, first)));
     }
 
     @Override
@@ -267,8 +274,8 @@ public final class CudaDevice implements Device {
     }
 
     @Override
-    public List<Matrix> invert(List<Matrix> matrices) {
-        return inverter.invert(matrices);
+    public List<double[]> decompose(List<Matrix> matrices) {
+        return decomposer.decompose(matrices);
     }
 
     @Override

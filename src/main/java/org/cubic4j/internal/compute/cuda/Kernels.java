@@ -55,10 +55,6 @@ final class Kernels {
                 adds ? 1 : 0);
     }
 
-    void mirrorLower(int size, long square) {
-        launch("mirrorLower", (long) size * size, NO_CONSTANTS, size, square);
-    }
-
     void scaleRows(int rows, int count, long factors, long matrix) {
         launch("scaleRows", count, NO_CONSTANTS, rows, count, factors, matrix);
     }

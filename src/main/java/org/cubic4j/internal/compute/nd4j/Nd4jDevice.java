@@ -3,11 +3,13 @@ package org.cubic4j.internal.compute.nd4j;
 import static org.cubic4j.internal.compute.nd4j.ArrayBuffer.flat;
 import static org.cubic4j.internal.compute.nd4j.ArrayBuffer.shaped;
 
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.WeakHashMap;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.exception.MaxCountExceededException;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.compute.Buffer;
 import org.cubic4j.internal.compute.ColumnFormula;
@@ -19,6 +21,7 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.RoutedConvolver;
 import org.cubic4j.internal.compute.RowHashes;
+import org.cubic4j.internal.compute.SymmetricEigen;
 import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -127,10 +130,11 @@ public final class Nd4jDevice implements HostDevice {
     }
 
     @Override
-    public void multiplyRows(Matrix square, Matrix b, int first, Matrix c) {
+    public void multiplyRows(boolean transposed, Matrix square, Matrix b, int first, Matrix c) {
         c.requireRowProductOf(square, b, first);
+        Form form = transposed ? Form.AT_B : Form.A_B;
         if (square.rows() == b.rows()) {
-            multiply(Form.A_B, square, b, 0, c);
+            multiply(form, square, b, 0, c);
             return;
         }
         // ND4J's gemm cannot write to a strided view.
@@ -139,7 +143,7 @@ public final class Nd4jDevice implements HostDevice {
         Matrix some = terms.freshVector().window(0, square.rows(), b.columns());
         Matrix product = terms.freshVector().window(0, square.rows(), b.columns());
         shaped(some).assign(rowsOf(b, first, square.rows()));
-        multiply(Form.A_B, square, some, 0, product);
+        multiply(form, square, some, 0, product);
         rowsOf(c, first, square.rows()).assign(shaped(product));
     }
 
@@ -173,18 +177,31 @@ public final class Nd4jDevice implements HostDevice {
     }
 
     @Override
-    public List<Matrix> invert(List<Matrix> matrices) {
-        // On the host: ND4J's own inverses take seconds, and refuse any small determinant.
-        List<Matrix> failed = new ArrayList<>();
-        for (Matrix matrix : matrices) {
-            double[] entries = matrix.toArray();
-            if (HostCholesky.invert(entries, matrix.rows())) {
-                matrix.setEntries(entries);
-            } else {
-                failed.add(matrix);
+    public List<double[]> decompose(List<Matrix> matrices) {
+        return matrices.stream().map(Nd4jDevice::decompose).toList();
+    }
+
+    // On the host, since ND4J's own takes seconds.
+    private static double[] decompose(Matrix matrix) {
+        int size = matrix.rows();
+        double[] lower = matrix.toArray();
+        double[][] whole = new double[size][size];
+        for (int j = 0; j < size; j++) {
+            for (int i = j; i < size; i++) {
+                whole[i][j] = lower[j * size + i];
+                whole[j][i] = whole[i][j];
             }
         }
-        return failed;
+        try {
+            SymmetricEigen eigen = new SymmetricEigen(whole);
+            matrix.setEntries(IntStream.range(0, size)
+                    .mapToObj(eigen::vector)
+                    .flatMapToDouble(Arrays::stream)
+                    .toArray());
+            return IntStream.range(0, size).mapToDouble(eigen::value).toArray();
+        } catch (MaxCountExceededException e) {
+            return new double[0];
+        }
     }
 
     @Override

@@ -19,6 +19,7 @@ import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.jspecify.annotations.Nullable;
@@ -227,8 +228,8 @@ final class FastExpansion implements Expansion, GaussNewton {
     }
 
     @Override
-    public double labelSize() {
-        return heads.stream().mapToDouble(HeadPasses::labelSize).max().orElseThrow();
+    public LossScale scale() {
+        return heads.stream().map(HeadPasses::scale).reduce(LossScale::beside).orElseThrow();
     }
 
     @Override

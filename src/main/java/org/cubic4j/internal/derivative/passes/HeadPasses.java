@@ -9,6 +9,7 @@ import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.objective.LossScale;
 import org.jspecify.annotations.Nullable;
 
 /** One output's loss, where the backward passes and the Gauss-Newton forms begin. Its sums are means over examples. */
@@ -51,19 +52,22 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
         return device.sumLater(terms).times(mean);
     }
 
-    /** The root mean square of the labels that count. */
-    double labelSize() {
+    abstract LossScale scale();
+
+    /** The scale of a loss with a term for each output. */
+    final LossScale scaleByOutputs(boolean isLikelihood) {
         if (weights == null) {
-            return labels.norm() / Math.sqrt(labels.length());
+            double count = mean * labels.length();
+            return new LossScale(labels.dot(labels) / labels.length(), count, isLikelihood ? count : 0);
         }
-        double squares =
-                meanOf(at -> weighted(at, at.read(labels).squared()).abs()).get();
-        return squares == 0
-                ? 0
-                : Math.sqrt(squares
-                        / meanOf(at -> weighted(at, at.read(labels).affine(0, 1))
-                                        .abs())
-                                .get());
+        Scalar squares = meanOf(at -> weighted(at, at.read(labels).squared()).abs());
+        Scalar count = meanOf(at -> weight(at).above(0));
+        double total = meanOf(this::weight).get();
+        return new LossScale(total == 0 ? 0 : squares.get() / total, count.get(), isLikelihood ? total : 0);
+    }
+
+    private Term weight(Formula.Operands at) {
+        return weighted(at, at.read(labels).affine(0, 1)).abs();
     }
 
     void forward(Vector x) {}

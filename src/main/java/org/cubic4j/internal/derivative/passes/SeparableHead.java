@@ -9,6 +9,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.Power;
 import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.LossScale;
 
 /** A loss that is a sum over the predictions. */
 final class SeparableHead extends HeadPasses {
@@ -34,6 +35,11 @@ final class SeparableHead extends HeadPasses {
 
     private Term evaluate(Formula.Operands at, BinaryOperator<Term> part) {
         return weighted(at, part.apply(at.read(in.value()), at.read(labels)));
+    }
+
+    @Override
+    LossScale scale() {
+        return scaleByOutputs(loss.isLikelihood());
     }
 
     @Override

@@ -7,6 +7,7 @@ import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.network.Loss;
 import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.objective.LossScale;
 
 /**
  * A softmax and its cross-entropy together. The gradient in the logits is the weighted probabilities less the labels.
@@ -29,10 +30,12 @@ final class SoftmaxHead extends HeadPasses {
                 at, weighted(at, at.read(p.valueTangent())).scaled(mean));
     }
 
-    // That of one class in each row. The labels themselves carry the loss's weights, and so its scale.
+    // The label size is that of one class in each row. The labels themselves carry the loss's weights.
     @Override
-    double labelSize() {
-        return 1 / Math.sqrt(labels.columns());
+    LossScale scale() {
+        LossScale byOutputs = scaleByOutputs(true);
+        double share = 1.0 / labels.columns();
+        return new LossScale(share, share * byOutputs.terms(), share * byOutputs.likelihoodWeight());
     }
 
     @Override

@@ -44,6 +44,7 @@ final class MatrixKernels {
                 onEachShape(
                         "multiplyRows",
                         (device, with, of, inner) -> device.multiplyRows(
+                                inner,
                                 with.random(of.depth, of.depth),
                                 with.random(of.rows + of.depth, of.columns),
                                 inner ? of.rows : 0,
@@ -60,7 +61,7 @@ final class MatrixKernels {
                         "addToDiagonal",
                         (device, with, of, unused) ->
                                 device.addToDiagonal(with.random(of.rows, of.rows), with.numbers(of.rows))),
-                Operands.of("invert", MatrixKernels::invert),
+                Operands.of("decompose", MatrixKernels::decompose),
                 onEachShape(
                         "takeRows",
                         (device, with, of, inner) -> device.takeRows(
@@ -111,22 +112,23 @@ final class MatrixKernels {
                         with.target(of.rows, of.columns, adds)));
     }
 
-    private static void invert(Device device, Operands with) {
-        List<Matrix> matrices = Stream.of(1, 33, 5, 259)
-                .map(size -> {
-                    double[] entries = with.numbers(size * size);
-                    // One is indefinite, and nothing above a diagonal may count.
-                    return with.matrix(
-                            size,
-                            size,
-                            i -> i % size != i / size
-                                    ? entries[i]
-                                    : (size == 5 && i > 2 * size ? -3 : 3) * Math.sqrt(size));
-                })
-                .toList();
-        for (Matrix refused : device.invert(matrices)) {
-            with.keep(matrices.indexOf(refused));
-            refused.setEntries(new double[refused.length()]);
+    private static void decompose(Device device, Operands with) {
+        // They are indefinite, and nothing above a diagonal may count.
+        List<Matrix> matrices =
+                Stream.of(1, 33, 5, 131).map(size -> with.random(size, size)).toList();
+        List<double[]> values = device.decompose(matrices);
+        values.forEach(with::keep);
+        // An eigenvector's sign is free, and a close neighbour blurs it. What they add up to is neither.
+        for (int i = 0; i < matrices.size(); i++) {
+            Matrix vectors = matrices.get(i);
+            int size = vectors.rows();
+            double[] entries = vectors.toArray();
+            double[] own = values.get(i);
+            vectors.setEntries(IntStream.range(0, size * size)
+                    .mapToDouble(at -> IntStream.range(0, own.length)
+                            .mapToDouble(k -> own[k] * entries[k * size + at % size] * entries[k * size + at / size])
+                            .sum())
+                    .toArray());
         }
     }
 

@@ -89,8 +89,8 @@ public final class AdamWRace {
         write(plan.images().train(), "train");
         write(plan.images().test(), "test");
         List<Heat> heats = new ArrayList<>();
-        try (Track track = new Track(course, backend, progress)) {
-            track.run(Lap.Kind.CUBIC, 0, 0, WARM_UP_SHARE * plan.seconds(), Double.NEGATIVE_INFINITY);
+        try (Track track = course.track(backend, progress)) {
+            track.run(Entrant.CUBIC, 0, Budget.ofSeconds(WARM_UP_SHARE * plan.seconds()), Track.Marks.FEW);
             for (long seed : plan.seeds()) {
                 write(course.nets().create(seed).params().reshape(1, -1), "weights");
                 Optional<Run> adamW = heats.isEmpty()
@@ -136,7 +136,8 @@ public final class AdamWRace {
     }
 
     private Heat chase(Run adamW, Track track) {
-        Lap cubic = track.run(Lap.Kind.CUBIC, adamW.seed, 0, plan.seconds(), adamW.loss);
+        Lap cubic =
+                track.run(Entrant.CUBIC, adamW.seed, Budget.ofSeconds(plan.seconds()), Track.Marks.until(adamW.loss));
         double start = cubic.marks().get(0).figure();
         if (!(Math.abs(adamW.startLoss - start) <= SAME_START * start)) {
             throw new IllegalStateException("On the same weights PyTorch's test loss is " + adamW.startLoss

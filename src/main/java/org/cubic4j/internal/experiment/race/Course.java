@@ -3,11 +3,14 @@ package org.cubic4j.internal.experiment.race;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
+import org.cubic4j.core.Backend;
 import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.Autoencoder;
 import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.experiment.Progress;
 import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.network.Layout;
 import org.nd4j.linalg.activations.Activation;
@@ -124,7 +127,7 @@ public record Course(
                 0.5);
     }
 
-    private static Batch labelled(Images images, boolean train, boolean asSequences) {
+    public static Batch labelled(Images images, boolean train, boolean asSequences) {
         Images.Labels labels = images.labels().orElseThrow();
         INDArray pixels = train ? images.train() : images.test();
         Map<String, INDArray> named = new LinkedHashMap<>();
@@ -159,6 +162,16 @@ public record Course(
             labels[i] = new double[] {Math.sin(2 * features[i][0]) * Math.cos(1.5 * features[i][1])};
         }
         return new Batch(Nd4j.create(features), Nd4j.create(labels));
+    }
+
+    Track track(Backend backend, Progress progress) {
+        return new Track(
+                name,
+                nets,
+                new Data(train, Optional.empty(), test, Race.BATCH),
+                goal.countsErrors(),
+                backend,
+                progress);
     }
 
     public Course shortenedBy(double factor) {

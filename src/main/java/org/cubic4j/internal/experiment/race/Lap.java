@@ -7,24 +7,24 @@ import org.cubic4j.internal.experiment.Curve;
 /**
  * One timed run.
  *
- * @param rate Adam's peak learning rate, or 0
+ * @param validationLoss at the end, or NaN without such data
  * @param peakBytes the most resident memory that the run added to the process, where that can be told
- * @param blasShare the part of the training time spent in cubic4j's matrix products and inversions
- * @param finiteInDl4j whether DL4J's own forward pass is finite on the final weights
+ * @param blasShare the part of the training time spent in cubic4j's matrix products and factorizations
  */
 public record Lap(
-        Kind kind,
+        Entrant entrant,
         long seed,
-        double rate,
         List<Mark> marks,
+        double validationLoss,
         Optional<Long> peakBytes,
-        double blasShare,
-        boolean finiteInDl4j) {
+        double blasShare) {
     /** Who ran. */
     public enum Kind {
         CUBIC("cubic", "cubic4j"),
         ADAM("adam", "DL4J's Adam"),
         FAST_ADAM("adam-fast", "Adam on cubic4j's gradient"),
+        ADAMW("adamw", "AdamW"),
+        SOAP("soap", "SOAP"),
         SHORT_ADAM("adam-short", "DL4J's Adam in cubic4j's time");
 
         private final String id;
@@ -50,6 +50,19 @@ public record Lap(
         public double seconds() {
             return point.seconds();
         }
+    }
+
+    public Kind kind() {
+        return entrant.kind();
+    }
+
+    public double rate() {
+        return entrant.rate();
+    }
+
+    /** What the run has advanced the progress bar by. */
+    public long work() {
+        return Race.work(last().seconds());
     }
 
     public Mark last() {

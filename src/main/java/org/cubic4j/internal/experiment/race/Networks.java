@@ -4,6 +4,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.cubic4j.internal.data.Images;
 import org.cubic4j.internal.experiment.DenseNets;
+import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
@@ -24,9 +25,9 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Makes the networks of one course. Their weights depend on the seed alone. */
 public interface Networks {
-    MultiLayerNetwork create(long seed, IUpdater updater);
+    Model create(long seed, IUpdater updater);
 
-    default MultiLayerNetwork create(long seed) {
+    default Model create(long seed) {
         return create(seed, new Sgd());
     }
 
@@ -75,14 +76,23 @@ public interface Networks {
                         new LSTM.Builder().nOut(64).activation(Activation.TANH).build())));
     }
 
-    private static Networks classifier(InputType input, Supplier<Stream<Layer>> hidden) {
+    /** Hidden layers and a softmax over the ten classes of {@link Images}. */
+    static Networks classifier(InputType input, Supplier<Stream<Layer>> hidden) {
+        return stack(input, () -> Stream.concat(hidden.get(), Stream.of(softmax(Images.CLASSES))));
+    }
+
+    static OutputLayer softmax(int classes) {
+        return new OutputLayer.Builder(LossFunction.MCXENT)
+                .nOut(classes)
+                .activation(Activation.SOFTMAX)
+                .build();
+    }
+
+    /** Layers in a row, in float. */
+    static Networks stack(InputType input, Supplier<Stream<Layer>> all) {
         return (seed, updater) -> {
             NeuralNetConfiguration.ListBuilder layers = DenseNets.layers(seed, DataType.FLOAT, updater);
-            hidden.get().forEach(layers::layer);
-            layers.layer(new OutputLayer.Builder(LossFunction.MCXENT)
-                    .nOut(Images.CLASSES)
-                    .activation(Activation.SOFTMAX)
-                    .build());
+            all.get().forEach(layers::layer);
             MultiLayerNetwork net =
                     new MultiLayerNetwork(layers.setInputType(input).build());
             net.init();

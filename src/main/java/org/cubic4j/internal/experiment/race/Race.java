@@ -2,8 +2,10 @@ package org.cubic4j.internal.experiment.race;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.experiment.Curve;
@@ -12,7 +14,7 @@ import org.cubic4j.internal.experiment.Progress;
 /** The default method against tuned Adam on one course, both through {@code net.fit} from the same start. */
 public final class Race {
     public static final List<Double> RATES = List.of(3e-4, 1e-3, 3e-3);
-    public static final int BATCH = Track.BATCH;
+    public static final int BATCH = 100;
 
     private static final double NO_TARGET = Double.NEGATIVE_INFINITY;
     // For the progress bar: about what part of the budget the default method takes.
@@ -24,6 +26,7 @@ public final class Race {
     private final Track track;
     private final Progress progress;
     private final List<Lap> laps = new ArrayList<>();
+    private final Set<Lap> overflowing = new HashSet<>();
 
     /** The two runs of one seed. */
     public record Heat(Lap adam, Lap cubic, double target) {}
@@ -32,8 +35,10 @@ public final class Race {
      * A whole race. The runs beside the heats are for the first seed.
      *
      * @param laps every run, the rates that lost included
+     * @param overflowing the runs on whose final weights DL4J's own forward pass is not finite
      */
-    public record Result(Course course, List<Heat> heats, Lap fastAdam, Lap shortAdam, List<Lap> laps) {
+    public record Result(
+            Course course, List<Heat> heats, Lap fastAdam, Lap shortAdam, List<Lap> laps, Set<Lap> overflowing) {
         public double median(ToDoubleFunction<Heat> figure) {
             return Curve.median(heats, figure);
         }
@@ -74,7 +79,7 @@ public final class Race {
 
     /** After a cancellation the result is incomplete, and of no use. */
     public static Result run(Course course, List<Long> seeds, List<Double> rates, Backend backend, Progress progress) {
-        try (Track track = new Track(course, backend, progress)) {
+        try (Track track = course.track(backend, progress)) {
             return new Race(course, rates, track, progress).run(seeds);
         }
     }
@@ -97,7 +102,7 @@ public final class Race {
         double spent =
                 laps.stream().mapToDouble(lap -> work(lap.last().seconds())).sum();
         progress.expect((long) spent - expectedWork(course, seeds.size(), rates.size()));
-        return new Result(course, heats, fast, brief, laps);
+        return new Result(course, heats, fast, brief, laps, overflowing);
     }
 
     private Lap best(Lap.Kind kind, long seed, double budget) {
@@ -108,8 +113,11 @@ public final class Race {
     }
 
     private Lap lap(Lap.Kind kind, long seed, double rate, double budget, double target) {
-        Lap lap = track.run(kind, seed, rate, budget, target);
+        Lap lap = track.run(new Entrant(kind, rate, 0), seed, Budget.ofSeconds(budget), Track.Marks.until(target));
         laps.add(lap);
+        if (!track.isFiniteInDl4j()) {
+            overflowing.add(lap);
+        }
         if (!progress.isCancelled()) {
             progress.say(String.format(
                     Locale.ROOT,

@@ -9,12 +9,12 @@ import org.cubic4j.internal.objective.WeightLayer;
 /** How the factors are cut into blocks along their diagonals. The saved factors' layout follows from it. */
 public final class BlockSizes {
     // Wider blocks cost more time than they save in steps.
-    private static final int LARGEST = 400;
+    private static final int LARGEST = 200;
     private static final int SMALLEST_FOR_SPEED = 32;
     // A factor may have this many entries, or as many as the network has parameters.
     private static final int CHEAP_ENTRIES = 1 << 20;
-    // With the weights and three vectors, this keeps a model zip within four times the size of Adam's.
-    private static final int SAVED_PER_PARAMETER = 7;
+    // With the weights and five vectors, this keeps a model zip within four times the size of Adam's.
+    private static final int SAVED_PER_PARAMETER = 6;
     private static final int SAVED_ANYWAY = 256;
 
     private BlockSizes() {}
@@ -26,15 +26,15 @@ public final class BlockSizes {
         while (limit > 1 && savedEntries(layers, limit) > room) {
             limit--;
         }
-        IntUnaryOperator quick = forSpeed(layers);
+        IntUnaryOperator quick = forSpeed(layers, LARGEST);
         int largest = limit;
         return size -> Math.min(largest, quick.applyAsInt(size));
     }
 
-    /** The same without regard to the saved size. */
-    public static IntUnaryOperator forSpeed(List<WeightLayer> layers) {
+    /** The same without regard to the saved size, and up to this width. */
+    public static IntUnaryOperator forSpeed(List<WeightLayer> layers, int largest) {
         int entries = Math.max(CHEAP_ENTRIES, parameters(layers));
-        return size -> Math.max(SMALLEST_FOR_SPEED, Math.min(LARGEST, entries / size));
+        return size -> Math.max(SMALLEST_FOR_SPEED, Math.min(largest, entries / size));
     }
 
     /** Returns the widths of a factor's blocks, which are about equal. */
@@ -58,13 +58,13 @@ public final class BlockSizes {
         return layers.stream().mapToInt(WeightLayer::length).sum();
     }
 
-    // The blocks' lower triangles, and the mean of each input.
+    // Each block's lower triangle, eigenvectors and eigenvalues, and two means of each input.
     private static long savedEntries(List<WeightLayer> layers, int largestBlock) {
-        return layers.stream().mapToLong(WeightLayer::inputs).sum()
+        return 2 * layers.stream().mapToLong(WeightLayer::inputs).sum()
                 + layers.stream()
                         .flatMapToInt(BlockSizes::factors)
                         .flatMap(size -> Arrays.stream(widths(size, largestBlock)))
-                        .mapToLong(width -> width * (width + 1L) / 2)
+                        .mapToLong(width -> 3 * width * (width + 1L) / 2)
                         .sum();
     }
 }

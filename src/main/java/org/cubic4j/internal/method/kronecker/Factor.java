@@ -2,31 +2,50 @@ package org.cubic4j.internal.method.kronecker;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.state.Archive;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
 
-/** A running mean of outer products, and a damped inverse of it. A wide one keeps only blocks along its diagonal. */
+/**
+ * A running mean of outer products, with the eigenvectors and eigenvalues that it had when it was last decomposed. A
+ * wide one keeps only blocks along its diagonal.
+ */
 final class Factor {
-    // Rounding may have made the mean indefinite by about this many epsilons of its diagonal.
-    private static final double ROUNDING = 100;
-    // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the damping.
+    // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the size.
     private static final double OUTLIER = 100;
+    // Rounding would pick the eigenvectors of equal eigenvalues, so up to this share of the size sets them apart.
+    private static final double TIE_BREAK = 0.002;
+
+    // Beside a diagonal entry of so many times the size, a float cannot resolve the other eigenvalues.
+    private static final double FLOAT_RANGE = 1e4;
+
+    /** The eigenvalues, as a row. */
+    final Matrix values;
 
     private final Device device;
     private final int size;
     private final List<Block> blocks = new ArrayList<>();
-    private double[] diagonal;
+    private final Set<Integer> needingDouble = new HashSet<>();
+    private double[] diagonal = {};
+    private double typical;
+    private @Nullable Eigenvalues binned;
 
-    private record Block(int first, int size, Matrix mean, Matrix inverse) {}
+    private record Block(int first, int size, Matrix mean, Matrix basis) {}
 
     Factor(Device device, int size, int largestBlock) {
         this.device = device;
         this.size = size;
-        diagonal = new double[size];
+        values = device.matrix(1, size);
         int first = 0;
         for (int width : BlockSizes.widths(size, largestBlock)) {
             blocks.add(new Block(first, width, device.matrix(width, width), device.matrix(width, width)));
@@ -41,57 +60,122 @@ final class Factor {
         }
     }
 
+    /** The same for the columns' outer products, unweighted. */
+    void addColumns(Matrix columns, double keep, Vector scratch) {
+        for (Block block : blocks) {
+            Matrix some = scratch.window(0, block.size, columns.columns());
+            device.takeRows(columns, block.first, some);
+            device.multiply(Device.Form.A_BT, some, some, keep, block.mean);
+        }
+    }
+
     List<Vector> means() {
         return blocks.stream().<Vector>map(Block::mean).toList();
     }
 
-    /** Reads the diagonal, and returns its mean with outliers cut down. */
+    /** Returns the mean of the diagonal, with outliers cut down. */
     double measure() {
-        diagonal = blocks.stream()
-                .flatMapToDouble(block -> Arrays.stream(device.diagonal(block.mean)))
-                .toArray();
+        List<double[]> diagonals =
+                blocks.stream().map(block -> device.diagonal(block.mean)).toList();
+        diagonal = diagonals.stream().flatMapToDouble(Arrays::stream).toArray();
         double[] positive =
                 Arrays.stream(diagonal).filter(entry -> entry > 0).sorted().toArray();
-        if (positive.length == 0) {
-            return 0;
-        }
-        double limit = OUTLIER * positive[(positive.length - 1) / 2];
-        return Arrays.stream(positive).map(entry -> Math.min(limit, entry)).sum() / size;
+        double limit = positive.length == 0 ? 0 : OUTLIER * positive[(positive.length - 1) / 2];
+        typical = Arrays.stream(positive).map(entry -> Math.min(limit, entry)).sum() / size;
+        needingDouble.clear();
+        IntStream.range(0, blocks.size())
+                .filter(i -> device.dataType() == DataType.FLOAT
+                        && Arrays.stream(diagonals.get(i)).anyMatch(entry -> entry > FLOAT_RANGE * typical))
+                .forEach(i -> needingDouble.add(blocks.get(i).first));
+        return typical;
     }
 
     /**
-     * Overwrites the inverse with the damped mean, for the caller to invert. Call {@link #measure} first.
-     *
-     * @param caution multiplies the allowance for rounding
+     * Overwrites the basis with the mean, and returns the blocks that the caller must decompose. Call {@link #measure}
+     * first.
      */
-    List<Matrix> stage(double damping, double caution) {
-        double share = caution * ROUNDING * device.epsilon();
+    List<Matrix> stage() {
         for (Block block : blocks) {
-            block.inverse.set(1, block.mean);
+            block.basis.set(1, block.mean);
             device.addToDiagonal(
-                    block.inverse,
-                    Arrays.stream(diagonal, block.first, block.first + block.size)
-                            .map(entry -> damping + share * entry)
+                    block.basis,
+                    IntStream.rangeClosed(1, block.size)
+                            .mapToDouble(i -> TIE_BREAK * typical * i / block.size)
                             .toArray());
         }
-        return blocks.stream().map(Block::inverse).toList();
+        return blocks.stream()
+                .filter(block -> !needingDouble.contains(block.first))
+                .map(Block::basis)
+                .toList();
     }
 
-    /** Takes a multiple of a row's outer product off the staged matrix. */
-    void subtractFromStaged(double multiple, Matrix row) {
-        blocks.forEach(block -> device.gram(-multiple, row.columns(block.first, block.size), 1, block.inverse));
+    /** The diagonal that {@link #measure} read. */
+    double[] diagonal() {
+        return diagonal;
     }
 
-    /** Multiplies by the inverse, from the left or from the right. */
-    void solve(boolean fromLeft, Matrix in, Matrix out) {
+    /** Adds a multiple of a row's outer product to the staged matrix. */
+    void addToStaged(double multiple, Matrix row) {
+        blocks.forEach(block -> device.gram(multiple, row.columns(block.first, block.size), 1, block.basis));
+    }
+
+    /** Takes the eigenvalues of each staged matrix. A block whose decomposition failed falls back on its diagonal. */
+    void adopt(Iterator<double[]> found) {
+        double[] all = new double[size];
         for (Block block : blocks) {
-            if (fromLeft) {
-                device.multiplyRows(block.inverse, in, block.first, out);
+            double[] some = needingDouble.contains(block.first) ? decomposeInDouble(block.basis) : found.next();
+            if (some.length == 0) {
+                block.basis.setZero();
+                device.addToDiagonal(
+                        block.basis,
+                        DoubleStream.generate(() -> 1).limit(block.size).toArray());
+                some = device.diagonal(block.mean);
+            }
+            // A value that rounding has made negative shows how far the small ones can be trusted.
+            double least = Math.max(0, -some[0]);
+            for (int i = 0; i < block.size; i++) {
+                all[block.first + i] = Math.max(least, some[i]);
+            }
+        }
+        values.setEntries(all);
+        binned = null;
+    }
+
+    private double[] decomposeInDouble(Matrix staged) {
+        try (Device precise = device.host().another(DataType.DOUBLE);
+                Matrix copy = precise.matrix(staged.rows(), staged.rows())) {
+            copy.setEntries(staged.toArray());
+            double[] found = precise.decompose(List.of(copy)).get(0);
+            staged.setEntries(copy.toArray());
+            return found;
+        }
+    }
+
+    Eigenvalues eigenvalues() {
+        if (binned == null) {
+            binned = new Eigenvalues(values.toArray());
+        }
+        return binned;
+    }
+
+    /** Turns a matrix into the basis, on its left or its right. */
+    void rotate(boolean left, Matrix in, Matrix out) {
+        turn(left, false, in, out);
+    }
+
+    void rotateBack(boolean left, Matrix in, Matrix out) {
+        turn(left, true, in, out);
+    }
+
+    private void turn(boolean left, boolean back, Matrix in, Matrix out) {
+        for (Block block : blocks) {
+            if (left) {
+                device.multiplyRows(!back, block.basis, in, block.first, out);
             } else {
                 device.multiply(
-                        Device.Form.A_B,
+                        back ? Device.Form.A_BT : Device.Form.A_B,
                         in.columns(block.first, block.size),
-                        block.inverse,
+                        block.basis,
                         0,
                         out.columns(block.first, block.size));
             }
@@ -102,10 +186,16 @@ final class Factor {
         blocks.forEach(block -> archive.keepLowerTriangle(block.mean));
     }
 
+    void keepBasis(Archive archive) {
+        blocks.forEach(block -> archive.keep(block.basis));
+        archive.keep(values);
+        binned = null;
+    }
+
     /** The state, which the owner closes. */
     List<Vector> vectors() {
-        return blocks.stream()
-                .flatMap(block -> Stream.<Vector>of(block.mean, block.inverse))
+        return Stream.concat(
+                        Stream.of(values), blocks.stream().flatMap(block -> Stream.<Vector>of(block.mean, block.basis)))
                 .toList();
     }
 }

@@ -88,6 +88,11 @@ public final class FactorSums implements StatisticsSink, AutoCloseable {
         return entries;
     }
 
+    double rowsOfAnExample(int layer) {
+        double share = tallies[TALLIES * layer + SHARE];
+        return share > 0 ? tallies[TALLIES * layer + ROWS] / share : 0;
+    }
+
     /** Moves each layer's estimate this share of the way to the sample's means. */
     void blendInto(List<LayerPreconditioner> estimates, double weight) {
         for (int i = 0; i < layers.size(); i++) {

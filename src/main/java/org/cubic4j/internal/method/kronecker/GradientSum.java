@@ -2,6 +2,7 @@ package org.cubic4j.internal.method.kronecker;
 
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.state.Archive;
 
 /** The mean gradient and loss of a sample that comes in parts. It is all that is kept of them. */
@@ -15,7 +16,7 @@ final class GradientSum implements AutoCloseable {
     private double loss;
     private double unclippedLoss;
     private double typicalLoss;
-    private double labelSize;
+    private LossScale scale = LossScale.ZERO;
 
     GradientSum(Vector shape) {
         gradient = shape.zerosLike();
@@ -40,10 +41,10 @@ final class GradientSum implements AutoCloseable {
         typicalLoss = share * typical + (1 - share) * typicalLoss;
     }
 
-    /** Hears of the size of the labels of the part that was added last. */
-    void addLabelSize(double size, int partExamples) {
+    /** Hears of the scale of the part that was added last. */
+    void addScale(LossScale part, int partExamples) {
         double share = (double) partExamples / examples;
-        labelSize = Math.sqrt(share * size * size + (1 - share) * labelSize * labelSize);
+        scale = scale.blend(1 - share, share, part);
     }
 
     /**
@@ -93,13 +94,14 @@ final class GradientSum implements AutoCloseable {
         return typicalLoss;
     }
 
-    double labelSize() {
-        return labelSize;
+    LossScale scale() {
+        return scale;
     }
 
     void keep(Archive archive) {
         examples = archive.keep(examples);
         examplesBefore = archive.keep(examplesBefore);
+        scale = scale.kept(archive);
         if (examples + examplesBefore > 0) {
             archive.keep(gradient);
             carried = archive.keep(carried);
@@ -107,7 +109,6 @@ final class GradientSum implements AutoCloseable {
             loss = archive.keep(loss);
             unclippedLoss = archive.keep(unclippedLoss);
             typicalLoss = archive.keep(typicalLoss);
-            labelSize = archive.keep(labelSize);
         }
     }
 

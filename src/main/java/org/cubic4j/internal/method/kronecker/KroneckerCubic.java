@@ -20,69 +20,72 @@ import org.cubic4j.internal.state.Sections;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The default method. The exact cubic step solves (B + lambda I)s = -g; this one approximates that inverse by Kronecker
- * factors, and minimises the cubic model along the result. A sample may come in parts, each of which is folded into
- * sums and is not needed again. It holds six vectors and the factors. The objective must have Gauss-Newton forms, and
- * the samples should follow {@link SampleSizes}.
+ * The default method. It divides the gradient by its curvature and its noise in a Kronecker eigenbasis, and minimises
+ * the cubic model along the result. A sample may come in parts, which are not needed again. The objective must have
+ * Gauss-Newton forms, and the samples should follow {@link SampleSizes}.
  */
 public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     // The first steps are all checked.
     private static final int EARLY_STEPS = 20;
-    private static final int STEPS_PER_CHECK = 5;
+    private static final int STEPS_PER_CHECK = 10;
+    private static final int FEW_STEPS = 8;
     // Weights that were moved by this share of their length have nothing to do with the run so far.
     private static final double FAR = 0.1;
 
     private final List<WeightLayer> layers;
     private final CountingObjective<S> objective;
     private final Vector x;
+    private final boolean ownsAllEntries;
     private final long seed;
     private final GradientSum sum;
-    private final NormalizationGains gains;
+    private final Gatherer<S> gatherer;
     private final Vector partGradient;
     private final Vector direction;
     private final Momentum momentum;
     private final Metric metric;
     private final Stride stride;
+    private final Prior prior;
+    private final StreamWatch watch;
     private final SaddleEscape<S> escape;
     private final Recovery<S> recovery;
     private StepControl control;
     private StallWatch stalls = new StallWatch();
     private CurvatureEstimate curvature = new CurvatureEstimate();
-    private DriftWatch drift = new DriftWatch();
-    private PaceLimit pace;
-    private boolean lags;
+    private boolean hasNewBasis;
+    private boolean isAheadCurrent;
     private Vector ahead;
     private long steps;
     private double lastLoss = Double.POSITIVE_INFINITY;
-    private double partLoss;
-    private double partWeight;
 
     private record Move(double length, boolean accepted) {}
 
     /** {@code searchBytes} is the memory that a search may use beyond {@link KroneckerMemory#entriesNeeded}. */
     public KroneckerCubic(
-            List<WeightLayer> layers, CountingObjective<S> objective, Vector x, long seed, long searchBytes) {
+            List<WeightLayer> layers,
+            CountingObjective<S> objective,
+            Vector x,
+            long seed,
+            long searchBytes,
+            boolean withPrior) {
         this.layers = layers;
         this.objective = objective;
         this.x = x;
         this.seed = seed;
-        sum = new GradientSum(x);
-        gains = new NormalizationGains(layers);
-        partGradient = x.zerosLike();
+        ownsAllEntries = layers.stream().mapToInt(WeightLayer::length).sum() == x.length();
         direction = x.zerosLike();
         ahead = x.zerosLike();
         recovery = new Recovery<>(objective, x);
         momentum = new Momentum(x);
         metric = new Metric(layers, objective, x);
-        control = freshControl();
+        control = new StepControl(layers, x.device().epsilon());
         stride = new Stride(layers);
-        pace = new PaceLimit(layers);
-        escape = new SaddleEscape<>(layers, objective, x, metric::precondition, metric.norm, searchBytes);
-    }
-
-    private StepControl freshControl() {
-        return new StepControl(
-                layers.get(layers.size() - 1).outputs(), x.device().epsilon());
+        prior = new Prior(layers, x, withPrior);
+        gatherer = new Gatherer<>(layers, objective, x, metric, prior, seed);
+        sum = gatherer.sum;
+        partGradient = gatherer.partGradient;
+        watch = new StreamWatch(layers);
+        escape = new SaddleEscape<>(
+                layers, prior.addedTo(objective, direction), x, metric::precondition, metric.norm, searchBytes);
     }
 
     @Override
@@ -95,9 +98,14 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return sum.examples();
     }
 
+    /** See {@link KroneckerPreconditioner#reuse}. */
+    public double reuse() {
+        return metric.preconditioner.reuse();
+    }
+
     /** The loss of the latest part, where its gradient was taken. */
     public double partLoss() {
-        return partLoss;
+        return gatherer.partLoss();
     }
 
     /**
@@ -132,8 +140,10 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                         sum.end(false);
                         return report(number, sum.loss(), sum.gradient.norm(), 0, Optional.of(StopReason.CONVERGED));
                     }
-                    bearings = findDirection();
-                    witness = measure(expansion, part, bearings);
+                    bearings = findDirection(samples.dataSize());
+                    // The ratio of curvature to slope changes slowly, unless the basis does or the steps have no noise.
+                    boolean measures = isChecked() || hasNewBasis || samples.areExact() || watch.isPaced();
+                    witness = measures ? measure(expansion, part, bearings) : null;
                 }
             }
             return bearings == null
@@ -146,58 +156,44 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     public StepReport descendOnGathered(long number, int dataSize) {
         try (Device.Burst burst = x.device().burst()) {
             momentum.lookAhead(objective, ahead);
-            return conclude(number, false, dataSize, findDirection(), null);
+            return conclude(number, false, dataSize, findDirection(dataSize), null);
         }
     }
 
     private Expansion expandAhead(S part) {
-        momentum.lookAhead(objective, ahead);
+        // Nothing moves between a sample's parts, but for entries that are not the method's own.
+        if (!isAheadCurrent || sum.examples() == 0) {
+            momentum.lookAhead(objective, ahead);
+        }
+        isAheadCurrent = ownsAllEntries;
         return objective.expand(ahead, part);
     }
 
-    // Tells whether the part's loss and gradient are finite.
-    @SuppressWarnings("ReferenceEquality") // The very same sample needs no second expansion.
     private boolean fold(long number, Expansion expansion, Samples<S> samples) {
-        S part = samples.forGradient();
-        S forFactors = metric.isDue(steps) ? samples.forHessian() : null;
-        long noise = Seeds.derive(Seeds.derive(seed, "statistics", number), "part", sum.examples());
-        if (forFactors != null && forFactors != part) {
-            forFactors.announceStatistics(noise);
-        } else if (forFactors != null && Double.isFinite(expansion.loss())) {
-            // Before the gradient, whose backward pass the statistics would overwrite.
-            metric.learn(expansion, part.size(), noise);
+        boolean finite = gatherer.fold(number, expansion, ahead, samples, metric.isDue(steps));
+        if (finite) {
+            recovery.sawFiniteLoss();
         }
-        expansion.gradient(partGradient);
-        Scalar gradientNorm = partGradient.normLater();
-        expansion.requestLosses();
-        partLoss = expansion.loss();
-        if (!Double.isFinite(partLoss + gradientNorm.get())) {
-            return false;
-        }
-        recovery.sawFiniteLoss();
-        partWeight = gains.normalize(expansion, partGradient);
-        sum.add(partGradient, part.size(), expansion, partWeight);
-        if (forFactors != null) {
-            sum.addLabelSize(expansion.gaussNewton().labelSize(), part.size());
-        }
-        if (forFactors != null && forFactors != part) {
-            try (Expansion other = objective.expand(ahead, forFactors)) {
-                metric.learn(other, forFactors.size(), noise);
-            }
-        }
-        return true;
+        return finite;
     }
 
-    private Bearings findDirection() {
+    private Bearings findDirection(int dataSize) {
         double lossBefore = control.recentLoss();
-        control.observe(sum.typicalLoss(), pace.weightOfOneStep());
-        metric.prepare(steps, control, sum);
-        Vector gradient = gains.undo(sum.gradient, partGradient);
-        objective.zeroHeldEntries(gradient);
+        control.observe(sum.typicalLoss(), watch.pace.weightOfOneStep());
+        prior.observe(sum.examples(), sum.unclippedLoss());
+        boolean lesson = metric.isDue(steps);
+        hasNewBasis = lesson && metric.renew(steps, control, sum.scale());
+        // Where a pass takes few steps, the prior must not wait for lessons.
+        if (lesson || (dataSize > 0 && FEW_STEPS * (long) sum.examples() >= dataSize)) {
+            double signal = watch.signal.value();
+            prior.adapt(dataSize, signal, sum.scale(), control.recentLoss(), metric.preconditioner, direction);
+        }
+        Vector raw = gatherer.gradient();
         direction.set(1, recovery.lastSound());
         direction.add(-1, ahead);
-        Scalar retrace = gradient.dotLater(direction);
-        metric.precondition(gradient, direction);
+        Scalar retrace = raw.dotLater(direction);
+        Vector gradient = gatherer.withPrior(raw, ahead);
+        metric.direct(gradient, direction, control, prior, watch.pace.weightOfOneStep());
         return new Bearings(
                 lossBefore,
                 retrace,
@@ -207,15 +203,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     }
 
     private Witness<S> measure(Expansion expansion, S part, Bearings bearings) {
+        Scalar ofPrior = prior.curvatureAlong(direction);
         double own = bearings.curvatureAlong(direction, expansion.gaussNewton());
         double slope = bearings.slope().get();
-        curvature.observe(own, slope, part.size(), sum.examples());
-        boolean whole = part.size() == sum.examples() && !gains.areInUse();
-        if (isChecked() && gains.areInUse()) {
-            expansion.gradient(partGradient);
-        }
-        double ownSlope = whole || !isChecked() ? slope : partGradient.dot(direction);
-        return new Witness<>(part, expansion.gaussNewton().unclippedLoss(), ownSlope, own, partWeight, whole);
+        curvature.observe(own + ofPrior.get(), slope, part.size(), sum.examples());
+        return gatherer.witness(expansion, part, direction, slope, own, isChecked());
     }
 
     private boolean isChecked() {
@@ -224,55 +216,55 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     private StepReport conclude(
             long number, boolean exact, int dataSize, Bearings bearings, @Nullable Witness<S> witness) {
-        lags = drift.detects(bearings.retrace().get(), bearings.lossBefore(), control.recentLoss());
-        if (lags) {
+        double loss = sum.unclippedLoss();
+        watch.observe(bearings, control.recentLoss(), loss, exact);
+        if (watch.lags()) {
             momentum.shortenMemory();
         }
         double slope = bearings.slope().get();
         // Without noise the steps run at the edge of stability, so a rise in curvature must count at once.
         double along = Math.max(curvature.at(slope), exact && witness != null ? witness.curvature() : 0);
         Line line = Line.along(slope, along, bearings.lengths().get());
-        double loss = sum.unclippedLoss();
         boolean atRest = momentum.isAtRest();
-        if (exact) {
-            pace.lift();
-        } else {
-            pace.observe(loss, lags);
-        }
-        momentum.count(exact, control.overfitting());
+        momentum.count(exact);
         boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
-        boolean overshot = exact && !atRest && loss > lastLoss;
+        boolean overshot = exact && !atRest && loss + prior.rise(recovery.lastSound(), ahead, partGradient) > lastLoss;
         lastLoss = loss;
         // Only a search on all the data can confirm a minimum.
         stalls.observe(loss, stationary && atRest && sum.parts() == 1, steps == 0 && escape.hasBlindLayers());
         double rho = control.rho();
         Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, witness);
-        if (overshot || !move.accepted) {
+        if (overshot || !move.accepted || (!exact && watch.takeOvershoot())) {
             momentum.restart();
         }
-        if (pace.forbidsMomentum()) {
+        if (watch.pace.forbidsMomentum()) {
             momentum.forget();
         }
         steps++;
         sum.end(true);
-        double norm = bearings.gradientNorm().get();
-        long calls = objective.oracleCalls();
-        return new Step(number, sum.loss(), norm, rho, move.length, move.accepted, calls, Optional.empty());
+        return report(number, sum.loss(), bearings.gradientNorm().get(), rho, move, Optional.empty());
     }
 
     private Move move(Line line, boolean exact, int dataSize, @Nullable Witness<S> witness) {
         if (!line.leadsDown()) {
             return new Move(0, false);
         }
-        double best = control.solve(line.descent(), line.curvature());
-        double factor = Math.min(
-                Stride.share(exact, control.explained()) * best / line.lengths().weighted(),
-                stride.limit(steps, momentum.lead(), dataSize) / line.lengths().scaled());
-        factor = Math.min(factor, momentum.lead() * pace.factor(line.lengths().scaled(), sum.parts()));
+        double best = Stride.SHARE
+                * control.solve(line.descent(), line.curvature())
+                / line.lengths().weighted();
+        double size = line.lengths().scaled();
+        double ofFastPoint = Math.min(
+                exact
+                        ? Double.POSITIVE_INFINITY
+                        : Stride.mostUnderNoise(sum.examples(), sum.scale(), reuse(), watch.signal.value()),
+                watch.pace.factor(size, sum.parts()));
+        double lead = momentum.lead();
+        double factor = Math.min(best, Math.min(stride.limit(steps, lead, dataSize) / size, lead * ofFastPoint));
         if (witness != null && isChecked() && !holds(line, factor, witness)) {
             return new Move(factor * line.lengths().plain(), false);
         }
+        watch.signal.expect(factor * line.descent() * line.lengths().weighted());
         momentum.advance(-factor, direction);
         ahead = recovery.exchange(ahead);
         return new Move(factor * line.lengths().plain(), true);
@@ -287,24 +279,26 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return control.judge(witness.loss(), after, control.promise(line.descent(), line.curvature(), length));
     }
 
-    /** Tells whether the last step found that the run lags behind a problem that moves. */
-    public boolean lags() {
-        return lags;
+    /**
+     * Tells whether a rise in the loss needs no change of task to explain it: the problem is known to move, or the
+     * prior is pulling on data that has been seen before.
+     */
+    public boolean explainsRise(int dataSize) {
+        return watch.pace.isSettled() || (prior.acts() && dataSize > 0);
     }
 
-    /** Hears that the samples lean to one label, and whether other labels have their turn. */
-    public void slowDown(boolean othersFollow) {
-        pace.impose(othersFollow);
+    public StreamWatch watch() {
+        return watch;
     }
 
-    /** Tells whether the steps are held to a short pace, at which each batch should have one. */
-    public boolean isPaced() {
-        return pace.isInForce();
+    /** Hears that some layers are paused, whose weights may change unnoticed. */
+    public void expectChanges() {
+        isAheadCurrent = false;
     }
 
     /** Tells whether the loss has stalled, so that a {@link #search} should come next. */
     public boolean callsForSearch() {
-        return stalls.callsForSearch() && sum.examples() == 0 && (!isPaced() || steps == 1);
+        return stalls.callsForSearch() && sum.examples() == 0 && (!watch.isPaced() || steps == 1);
     }
 
     /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
@@ -336,11 +330,16 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             momentum.restart();
             control.refuse();
         }
-        return report(number, partLoss, gradientNorm, length.orElse(0), Optional.empty());
+        return report(number, partLoss(), gradientNorm, length.orElse(0), Optional.empty());
     }
 
-    private StepReport report(long number, double loss, double gradientNorm, double length, Optional<StopReason> stop) {
-        return new Step(number, loss, gradientNorm, control.rho(), length, length > 0, objective.oracleCalls(), stop);
+    private StepReport report(long number, double loss, double norm, double length, Optional<StopReason> stop) {
+        return report(number, loss, norm, control.rho(), new Move(length, length > 0), stop);
+    }
+
+    private StepReport report(long number, double loss, double norm, double rho, Move move, Optional<StopReason> stop) {
+        long calls = objective.oracleCalls();
+        return new Step(number, loss, norm, rho, move.length, move.accepted, calls, stop, prior.strongestPull());
     }
 
     /** Drops the gathered gradient, the momentum and the average, which were of another problem. */
@@ -348,8 +347,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         sum.end(false);
         momentum.forget();
         stalls = new StallWatch();
-        drift = new DriftWatch();
-        pace.excuse();
+        watch.excuse();
+        prior.restart();
         lastLoss = Double.POSITIVE_INFINITY;
     }
 
@@ -358,9 +357,9 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         forget();
         if (recovery.restart(direction) > FAR * x.norm()) {
             steps = 0;
-            control = freshControl();
+            control = new StepControl(layers, x.device().epsilon());
             curvature = new CurvatureEstimate();
-            pace = new PaceLimit(layers);
+            watch.restart();
             metric.restart();
         }
     }
@@ -368,6 +367,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     @Override
     public void constrain(Runnable projection) {
         momentum.constrain(projection, ahead);
+        isAheadCurrent = false;
     }
 
     @Override
@@ -377,23 +377,23 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             lastLoss = archive.keep(lastLoss);
         });
         sections.keep("recovery", 1, recovery::keep);
-        sections.keep("gradient sum", 1, sum::keep);
-        sections.keep("gains", 1, gains::keep);
-        sections.keep("drift", 1, drift::keep);
-        sections.keep("pace limit", 1, pace::keep);
+        gatherer.keep(sections);
+        watch.keep(sections);
         sections.keep("curvature", 1, curvature::keep);
         sections.keep("momentum", 1, momentum::keep);
         sections.keep("step control", 1, control::keep);
         sections.keep("stalls", 1, stalls::keep);
+        sections.keep("prior", 1, prior::keep);
         metric.keep(sections);
     }
 
     @Override
     public void close() {
-        List.of(partGradient, direction, ahead).forEach(Vector::close);
+        List.of(direction, ahead).forEach(Vector::close);
         recovery.close();
-        sum.close();
+        gatherer.close();
         momentum.close();
         metric.close();
+        prior.close();
     }
 }

@@ -1,10 +1,11 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Device;
-import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.StatisticsSink;
@@ -12,27 +13,32 @@ import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 
 /**
- * An approximate inverse of the damped Gauss-Newton matrix, with one Kronecker product for each layer (K-FAC; Martens
- * and Grosse, 2015), or a diagonal for an opaque one.
+ * Divides a gradient by its curvature and its noise, in the eigenbasis of one Kronecker product for each layer (K-FAC;
+ * Martens and Grosse, 2015). An opaque layer has a diagonal instead.
  */
 public final class KroneckerPreconditioner implements AutoCloseable {
-    private static final double MORE_CAUTION = 100;
     // The averages reach back over at most about this many examples.
     private static final double MEMORY = 2560;
 
     private final Device device;
     private final List<LayerPreconditioner> layers;
+    private final List<WeightLayer> shapes;
     private final Vector scratch;
     private final FactorSums sums;
+    private final Vector squares;
     private double examplesSeen;
+    private double reuse = 1;
 
     /** The typical curvature of one of a layer's weights, and of one of its outputs. */
     public record Sizes(double weight, double output) {}
 
-    public KroneckerPreconditioner(List<WeightLayer> shapes, Device device) {
+    /** {@code length} is that of the parameter vector. */
+    public KroneckerPreconditioner(List<WeightLayer> shapes, int length, Device device) {
         this.device = device;
+        this.shapes = shapes;
         layers = LayerPreconditioner.of(shapes, device);
         sums = new FactorSums(shapes, device);
+        squares = device.vector(length);
         scratch = device.vector(
                 shapes.stream().mapToInt(WeightLayer::length).max().orElseThrow());
     }
@@ -40,6 +46,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     /** The entries that it holds once in use. Nothing is allocated before. */
     public long entries() {
         return (long) scratch.length()
+                + squares.length()
                 + sums.entries()
                 + layers.stream()
                         .flatMap(layer -> layer.vectors().stream())
@@ -47,7 +54,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
                         .sum();
     }
 
-    /** Averages in the statistics of a sample of this size, which {@code source} gives. The inverse stays as it is. */
+    /** Averages in the statistics of a sample of this size, which {@code source} gives. The basis stays as it is. */
     public void update(int examples, Consumer<StatisticsSink> source) {
         examplesSeen += examples;
         double weight = Math.max(-Math.expm1(-examples / MEMORY), 1 - Math.pow(1 - examples / examplesSeen, 2));
@@ -68,9 +75,28 @@ public final class KroneckerPreconditioner implements AutoCloseable {
             }
         });
         sums.blendInto(layers, weight);
+        if (!sums.isEmpty()) {
+            reuse = reuseAt(sums::rowsOfAnExample);
+        }
+    }
+
+    // A table's rows are looked up, which is no arithmetic.
+    private double reuseAt(IntToDoubleFunction rowsOfAnExample) {
+        double uses = IntStream.range(0, shapes.size())
+                .filter(i -> shapes.get(i).kind() != WeightLayer.Kind.TABLE)
+                .mapToDouble(i -> shapes.get(i).length() * rowsOfAnExample.applyAsDouble(i))
+                .sum();
+        return Math.max(
+                1, uses / shapes.stream().mapToDouble(WeightLayer::length).sum());
+    }
+
+    /** How often an example uses a weight on average: once in a dense network, and at each step in a recurrent one. */
+    double reuse() {
+        return reuse;
     }
 
     private void updateInPlace(List<LayerStatistics> draws, double weight) {
+        double[] rowsEach = new double[layers.size()];
         for (int i = 0; i < layers.size(); i++) {
             LayerStatistics draw = draws.get(i);
             double rows = layers.get(i).usableRows(draw);
@@ -78,41 +104,38 @@ public final class KroneckerPreconditioner implements AutoCloseable {
                 layers.get(i).setRidge(draw.ridge());
                 layers.get(i).add(draw, 1 - weight, weight / rows, weight / draw.examples());
             }
+            rowsEach[i] = rows / draw.examples();
         }
+        reuse = reuseAt(i -> rowsEach[i]);
     }
 
-    /** Returns each layer's curvature as averaged so far. Call it before each {@link #invert}. */
+    /** Returns each layer's curvature as averaged so far. Call it before each {@link #decompose}. */
     public List<Sizes> measure() {
         return layers.stream().map(LayerPreconditioner::measure).toList();
     }
 
-    /** Inverts the averages, with a positive damping for each layer. Where rounding defeats that, it damps more. */
-    public void invert(double[] damping) {
-        List<Integer> pending = IntStream.range(0, layers.size()).boxed().toList();
-        for (double caution = 1; !pending.isEmpty(); caution *= MORE_CAUTION) {
-            if (caution * device.epsilon() > MORE_CAUTION) {
-                throw new IllegalStateException("A Kronecker factor is indefinite however much it is damped");
-            }
-            pending = tryToInvert(pending, damping, caution);
-        }
+    /** Renews the bases from the averages. */
+    void decompose() {
+        Iterator<double[]> values = device.decompose(
+                        layers.stream().flatMap(layer -> layer.stage().stream()).toList())
+                .iterator();
+        layers.forEach(layer -> layer.adopt(values));
     }
 
-    private List<Integer> tryToInvert(List<Integer> indices, double[] damping, double caution) {
-        List<List<Matrix>> staged = indices.stream()
-                .map(i -> layers.get(i).stage(damping[i], caution))
-                .toList();
-        List<Matrix> failed =
-                device.invert(staged.stream().flatMap(List::stream).toList());
-        return IntStream.range(0, indices.size())
-                .filter(i -> staged.get(i).stream().anyMatch(failed::contains))
-                .mapToObj(indices::get)
-                .toList();
+    /** The curvature that the user's penalty adds to each of a layer's weights. */
+    double ridge(int layer) {
+        return layers.get(layer).ridge();
     }
 
-    /** Multiplies by the inverse. The two vectors must not overlap. */
-    public void solve(Vector in, Vector out) {
-        for (LayerPreconditioner layer : layers) {
-            layer.solve(in, out, scratch);
+    /** See {@link LayerPreconditioner#determined}. */
+    double determined(int layer, double pull) {
+        return layers.get(layer).determined(pull);
+    }
+
+    /** Divides by the curvature, with a damping for each layer. The two vectors must not overlap. */
+    void solve(Vector in, Vector out, List<Damping> dampings) {
+        for (int i = 0; i < layers.size(); i++) {
+            layers.get(i).solve(in, out, squares, scratch, dampings.get(i));
         }
     }
 
@@ -121,14 +144,22 @@ public final class KroneckerPreconditioner implements AutoCloseable {
         examplesSeen = 0;
     }
 
-    /** Keeps the averages, and not their inverses. */
+    /** Keeps the averages. */
     public void keep(Archive archive) {
         examplesSeen = archive.keep(examplesSeen);
         layers.forEach(layer -> layer.keep(archive));
     }
 
+    /** Keeps the bases, and the gradients' mean squares in them. */
+    void keepBases(Archive archive) {
+        layers.forEach(layer -> layer.keepBasis(archive));
+        archive.keep(squares);
+        reuse = archive.keep(reuse);
+    }
+
     @Override
     public void close() {
+        squares.close();
         layers.forEach(LayerPreconditioner::close);
         scratch.close();
         sums.close();

@@ -1,7 +1,10 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
@@ -9,27 +12,25 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
-import org.nd4j.linalg.api.ops.impl.shape.Split;
 
 /**
  * One layer's Gauss-Newton matrix as a Kronecker product of A = mean(a a'), where a is the input with a 1 appended, and
  * G = mean(d d'), where d is the slope of the output. Where the layer is applied at many positions or time steps, A is
- * their mean and G their sum (Grosse and Martens, 2016). The 1 is eliminated by a Schur complement, which leaves the
- * inputs' covariance: blocks along its diagonal lose far less than blocks of A would.
+ * their mean and G their sum (Grosse and Martens, 2016). The basis measures the inputs from their mean, which
+ * leaves their covariance: blocks along its diagonal lose far less than blocks of A would.
  */
 final class LayerFactors implements LayerPreconditioner {
+    private static final double LARGE_SQUARE = 100;
+
     private final WeightLayer layer;
     private final Device device;
     private final Factor inputs;
     private final Factor slopes;
     private final Matrix meanInput;
-    // The mean input over 1 + damping, as of the last inversion.
+    // The mean input as of the last decomposition, but 0 for a large input.
     private final Matrix centre;
     private final Matrix biasScratch;
     private double ridge;
-    private double inputSize;
-    private double slopeSize;
-    private double inputDamping;
 
     LayerFactors(WeightLayer layer, Device device, IntUnaryOperator largestBlock) {
         this.layer = layer;
@@ -62,6 +63,11 @@ final class LayerFactors implements LayerPreconditioner {
     }
 
     @Override
+    public double ridge() {
+        return ridge;
+    }
+
+    @Override
     public List<Vector> inputMoments() {
         return Stream.concat(inputs.means().stream(), Stream.of(meanInput)).toList();
     }
@@ -73,42 +79,75 @@ final class LayerFactors implements LayerPreconditioner {
 
     @Override
     public KroneckerPreconditioner.Sizes measure() {
-        double total = inputs.measure() * layer.inputs();
-        inputSize = layer.hasBias() ? (total + 1) / (layer.inputs() + 1) : total / layer.inputs();
-        slopeSize = slopes.measure();
-        return new KroneckerPreconditioner.Sizes(inputSize * slopeSize, slopeSize);
+        double inputSize = inputs.measure();
+        double withBias = layer.hasBias() ? (inputSize * layer.inputs() + 1) / (layer.inputs() + 1) : inputSize;
+        double slopeSize = slopes.measure();
+        return new KroneckerPreconditioner.Sizes(withBias * slopeSize, slopeSize);
     }
 
     @Override
-    public List<Matrix> stage(double damping, double caution) {
-        Split split = Split.of(damping + ridge, inputSize, slopeSize, device.epsilon());
-        inputDamping = split.input();
-        List<Matrix> staged = Stream.concat(
-                        inputs.stage(inputDamping, caution).stream(), slopes.stage(split.slope(), caution).stream())
-                .toList();
+    public List<Matrix> stage() {
+        List<Matrix> staged =
+                Stream.concat(inputs.stage().stream(), slopes.stage().stream()).toList();
         if (layer.hasBias()) {
-            inputs.subtractFromStaged(1 / (1 + inputDamping), meanInput);
-            centre.set(1 / (1 + inputDamping), meanInput);
+            inputs.addToStaged(-1, meanInput);
+            chooseCentre();
         }
         return staged;
     }
 
-    // A^-1 (in) G^-1, or its transpose.
+    // Only the bias could move a centred input's mean effect, which for a large input is far beyond its steps.
+    private void chooseCentre() {
+        double[] squares = inputs.diagonal();
+        centre.setZero();
+        if (Arrays.stream(squares).anyMatch(square -> square > LARGE_SQUARE)) {
+            double[] mean = meanInput.toArray();
+            centre.setEntries(IntStream.range(0, mean.length)
+                    .mapToDouble(i -> squares[i] > LARGE_SQUARE ? mean[i] : 0)
+                    .toArray());
+            inputs.addToStaged(1, centre);
+        }
+        device.combine(1, meanInput, -1, centre);
+    }
+
     @Override
-    public void solve(Vector in, Vector out, Vector scratch) {
+    public void adopt(Iterator<double[]> values) {
+        inputs.adopt(values);
+        slopes.adopt(values);
+    }
+
+    @Override
+    public double determined(double pull) {
+        return inputs.eigenvalues().determined(slopes.eigenvalues(), pull);
+    }
+
+    @Override
+    public void solve(Vector in, Vector out, Vector squares, Vector scratch, Damping damping) {
         boolean flipped = layer.isTransposed();
         Matrix half = layer.weightsAt(0, scratch);
-        slopes.solve(flipped, layer.weights(in), half);
+        Matrix result = layer.weights(out);
+        slopes.rotate(flipped, layer.weights(in), half);
         if (layer.hasBias()) {
-            slopes.solve(false, layer.bias(in), layer.bias(out));
+            slopes.rotate(false, layer.bias(in), layer.bias(out));
             biasScratch.set(-1, layer.bias(out));
             device.multiply(Device.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
         }
-        inputs.solve(!flipped, half, layer.weights(out));
+        inputs.rotate(!flipped, half, result);
+        device.multiply(
+                Device.Form.AT_B,
+                flipped ? slopes.values : inputs.values,
+                flipped ? inputs.values : slopes.values,
+                0,
+                half);
+        damping.plus(ridge).divide(result, half, layer.weights(squares));
+        inputs.rotateBack(!flipped, result, half);
         if (layer.hasBias()) {
-            device.multiply(flipped ? Device.Form.A_BT : Device.Form.A_B, centre, layer.weights(out), 0, biasScratch);
-            device.combine(-1, biasScratch, 1 / (1 + inputDamping), layer.bias(out));
+            damping.divide(layer.bias(out), slopes.values, layer.bias(squares));
+            device.multiply(flipped ? Device.Form.A_BT : Device.Form.A_B, centre, half, 0, biasScratch);
+            device.combine(1, layer.bias(out), -1, biasScratch);
+            slopes.rotateBack(false, biasScratch, layer.bias(out));
         }
+        slopes.rotateBack(flipped, half, result);
     }
 
     @Override
@@ -124,5 +163,12 @@ final class LayerFactors implements LayerPreconditioner {
         slopes.keep(archive);
         archive.keep(meanInput);
         ridge = archive.keep(ridge);
+    }
+
+    @Override
+    public void keepBasis(Archive archive) {
+        inputs.keepBasis(archive);
+        slopes.keepBasis(archive);
+        archive.keep(centre);
     }
 }

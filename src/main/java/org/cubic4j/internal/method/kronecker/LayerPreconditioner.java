@@ -1,5 +1,6 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import org.cubic4j.internal.compute.Device;
@@ -9,11 +10,8 @@ import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 
-/** One layer's running estimate of its curvature, and a damped inverse of that. */
+/** One layer's running estimate of its curvature, and a basis in which that estimate was diagonal. */
 interface LayerPreconditioner extends AutoCloseable {
-    /** Keeps the inverses of a layer without any curvature within the range of a float. */
-    double LEAST_DAMPING = 1e-15;
-
     /** Returns one of zeros for each layer. Nothing is allocated before it is used. */
     static List<LayerPreconditioner> of(List<WeightLayer> shapes, Device device) {
         IntUnaryOperator largestBlock = BlockSizes.of(shapes);
@@ -35,6 +33,8 @@ interface LayerPreconditioner extends AutoCloseable {
     /** Hears of the curvature that a penalty adds to each weight. */
     void setRidge(double curvature);
 
+    double ridge();
+
     /** The parts of the estimate that are means over rows. */
     List<Vector> inputMoments();
 
@@ -44,35 +44,33 @@ interface LayerPreconditioner extends AutoCloseable {
     /** Reads the estimate's sizes, which {@link #stage} relies on. */
     KroneckerPreconditioner.Sizes measure();
 
-    /**
-     * Damps the estimate, and returns the matrices that the caller must invert in place.
-     *
-     * @param caution multiplies the allowance for rounding
-     */
-    List<Matrix> stage(double damping, double caution);
+    /** Returns the matrices that the caller must decompose in place. */
+    List<Matrix> stage();
 
-    /** Sets the layer's part of {@code out} to the inverse times its part of {@code in}. */
-    void solve(Vector in, Vector out, Vector scratch);
+    /** Takes their eigenvalues, in that order. */
+    void adopt(Iterator<double[]> values);
+
+    /** How many of the weights the data determines, against a pull of this strength on each. */
+    double determined(double pull);
+
+    /**
+     * Sets the layer's part of {@code out} to its part of {@code in} over the damped curvature.
+     *
+     * @param squares has the mean squares of the gradients in the basis, laid out like the parameters
+     */
+    void solve(Vector in, Vector out, Vector squares, Vector scratch, Damping damping);
 
     /** The vectors that it owns. */
     List<Vector> vectors();
 
-    /** Keeps the estimate, from which {@link #measure} and {@link #stage} make the rest. */
+    /** Keeps the estimate. */
     void keep(Archive archive);
+
+    /** Keeps what {@link #adopt} has left. */
+    void keepBasis(Archive archive);
 
     @Override
     default void close() {
         vectors().forEach(Vector::close);
-    }
-
-    /** The dampings of two Kronecker factors, whose product is the layer's. */
-    record Split(double input, double slope) {
-        /** In proportion to the factors' sizes; a factor of zeros counts as one that the damping just swamps. */
-        static Split of(double damping, double inputSize, double slopeSize, double epsilon) {
-            double a = inputSize > 0 ? inputSize : 1;
-            double g = Math.max(slopeSize, damping / a * epsilon);
-            double input = Math.max(LEAST_DAMPING, Math.sqrt(damping * a / g));
-            return new Split(input + epsilon * a, Math.max(LEAST_DAMPING, damping / input) + epsilon * g);
-        }
     }
 }

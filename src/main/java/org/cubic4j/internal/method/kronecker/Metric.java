@@ -1,87 +1,125 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
+import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
+import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Sections;
 
-/**
- * The default method's geometry: the preconditioner and the cubic term's norm, renewed together every few steps. The
- * factors change only during a step that then inverts them. So the inverses always follow from the factors and the
- * dampings, and need not be saved.
- */
+/** The default method's geometry: the preconditioner with its damping, and the cubic term's norm. */
 final class Metric implements AutoCloseable {
-    private static final int FEWEST_STEPS_APART = 4;
-    private static final int MOST_STEPS_APART = 12;
-    // Steps on smaller samples than this renew more often, so that the factors see as many examples.
-    private static final double AMPLE_SAMPLE = 384;
+    // The factors learn from a sample every so many steps, and the bases follow less often. Both do more at first.
+    private static final int STEPS_PER_LESSON = 8;
+    private static final int STEPS_PER_BASIS = 30;
+    private static final int EARLY_DIVISOR = 4;
+    // Where noise outweighs curvature, a direction's entries are the layer's unit over this.
+    private static final double NOISE = 12;
+    private static final double NOVELTY = 0.05;
+    // The share of the cubic step's lambda that damps all directions alike.
+    private static final double EVEN_SHARE = 0.01;
+    // A layer with more inputs takes shorter steps, since their effects on an output add up.
+    private static final double FEW_INPUTS = 100;
+    private static final double UNIT_OF_A_GAIN = 0.1;
 
     final StepNorm norm;
+    final KroneckerPreconditioner preconditioner;
+    private final List<WeightLayer> layers;
     private final Objective<?> objective;
     private final Vector x;
-    private final KroneckerPreconditioner preconditioner;
-    private long nextRenewal;
-    private double[] dampings = {};
-    private boolean inverted;
+    private long nextLesson;
+    private long nextBasis;
+    private long gradients;
+    private double[] floors = {};
 
     Metric(List<WeightLayer> layers, Objective<?> objective, Vector x) {
+        this.layers = layers;
         this.objective = objective;
         this.x = x;
         norm = new StepNorm(layers);
-        preconditioner = new KroneckerPreconditioner(layers, x.device());
+        preconditioner = new KroneckerPreconditioner(layers, x.length(), x.device());
     }
 
     /** Tells whether the step after so many should {@link #learn} from its sample. */
     boolean isDue(long steps) {
-        return steps >= nextRenewal;
+        return steps >= nextLesson;
     }
 
     void learn(Expansion expansion, int examples, long seed) {
         preconditioner.update(examples, sink -> expansion.gaussNewton().statistics(seed, sink));
-        inverted = false;
     }
 
-    /** Renews the norm and the inverses, if that is due. */
-    void prepare(long steps, StepControl control, GradientSum sample) {
-        if (isDue(steps)) {
-            control.setLabelSize(sample.labelSize());
-            norm.adapt(x, preconditioner.measure(), control.unit(), control.labelSize());
-            dampings = norm.weightsTimes(control.damping());
-            preconditioner.invert(dampings);
-            inverted = true;
-            long apart = Math.round(MOST_STEPS_APART * Math.min(1, sample.examples() / AMPLE_SAMPLE));
-            nextRenewal = steps + Math.min(Math.max(FEWEST_STEPS_APART, apart), 1 + steps / 4);
+    /** Ends a lesson. Renews the norm and the bases if that is due, and tells whether it was. */
+    boolean renew(long steps, StepControl control, LossScale scale) {
+        long early = 1 + steps / EARLY_DIVISOR;
+        nextLesson = steps + Math.min(STEPS_PER_LESSON, early);
+        if (steps < nextBasis) {
+            return false;
         }
+        control.setLabelSize(scale.labelSize());
+        norm.adapt(x, preconditioner.measure(), control.unit(), control.labelSize());
+        preconditioner.decompose();
+        nextBasis = steps + Math.min(STEPS_PER_BASIS, early);
+        return true;
     }
 
+    /** Turns a step's gradient into its direction. It counts at most so much in the mean squares. */
+    void direct(Vector gradient, Vector direction, StepControl control, Prior prior, double mostWeight) {
+        double[] even = norm.weightsTimes(EVEN_SHARE * control.damping());
+        floors = IntStream.range(0, even.length)
+                .mapToDouble(i -> even[i] + prior.pull(i))
+                .toArray();
+        double novelty = Math.max(Math.min(NOVELTY, mostWeight), 1.0 / ++gradients);
+        // Squared gradients go with the loss, which may fall far faster than a running mean forgets.
+        solve(gradient, direction, (1 - novelty) * control.growth(), novelty);
+    }
+
+    /** Applies the last step's preconditioner to any vector. */
     void precondition(Vector in, Vector out) {
-        if (!inverted) {
-            preconditioner.measure();
-            preconditioner.invert(dampings);
-            inverted = true;
-        }
-        preconditioner.solve(in, out);
+        solve(in, out, 1, 0);
+    }
+
+    private void solve(Vector in, Vector out, double keep, double novelty) {
+        preconditioner.solve(
+                in,
+                out,
+                IntStream.range(0, floors.length)
+                        .mapToObj(i -> new Damping(NOISE / unit(i), floors[i], keep, novelty))
+                        .toList());
         objective.zeroHeldEntries(out);
+    }
+
+    // The size of one of the layer's weights.
+    private double unit(int index) {
+        WeightLayer layer = layers.get(index);
+        double glorot = Math.sqrt(2.0 / (layer.inputs() + layer.outputs()));
+        double fewer = layer.kind() == WeightLayer.Kind.TABLE ? 1 : Math.min(1, Math.sqrt(FEW_INPUTS / layer.inputs()));
+        return norm.scale(index) * (layer.carriesSignal() ? fewer * glorot : UNIT_OF_A_GAIN);
     }
 
     /** Makes the next step renew. */
     void expire(long steps) {
-        nextRenewal = steps;
+        nextLesson = steps;
+        nextBasis = steps;
     }
 
     void restart() {
-        nextRenewal = 0;
+        expire(0);
+        gradients = 0;
         preconditioner.forget();
     }
 
     void keep(Sections sections) {
         sections.keep("factors", 1, preconditioner::keep);
         sections.keep("metric", 1, archive -> {
-            nextRenewal = archive.keep(nextRenewal);
-            dampings = archive.keep(dampings);
+            nextLesson = archive.keep(nextLesson);
+            nextBasis = archive.keep(nextBasis);
+            gradients = archive.keep(gradients);
+            floors = archive.keep(floors);
             norm.keep(archive);
+            preconditioner.keepBases(archive);
         });
     }
 

@@ -13,10 +13,8 @@ final class Momentum implements AutoCloseable {
     private static final double WARM_UP = 5;
     private static final double LEAST_LEAD = 0.1;
     private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
-    // The iterate averages about the last 1 / following of the run: more of it, the noisier the steps are.
-    private static final double SLOWEST_FOLLOWING = 6;
-    private static final double FASTEST_FOLLOWING = 32;
-    private static final double FOLLOWING_WHEN_OVERFITTING = 2;
+    // The iterate averages about the last 1 / FOLLOWING of the run.
+    private static final double FOLLOWING = 4;
 
     private final Vector x;
     private final Vector gap; // The fast point less x.
@@ -47,11 +45,9 @@ final class Momentum implements AutoCloseable {
     }
 
     /** Hears of a step whose sample is complete, before it is taken. */
-    void count(boolean isExact, double overfitting) {
+    void count(boolean isExact) {
         exact = isExact;
-        double following =
-                Math.max(SLOWEST_FOLLOWING, Math.min(FASTEST_FOLLOWING, FOLLOWING_WHEN_OVERFITTING / overfitting));
-        follow = exact ? lead : Math.min(lead, following / (steps + 1));
+        follow = exact ? lead : Math.min(lead, FOLLOWING / (steps + 1));
         steps++;
         sinceRestart++;
     }

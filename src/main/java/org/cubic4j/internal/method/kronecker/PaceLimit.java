@@ -11,10 +11,11 @@ import org.cubic4j.internal.state.Archive;
  */
 final class PaceLimit {
     // The typical step of one batch, as a share of the network's size.
-    private static final double PACE = 0.01;
+    private static final double PACE = 0.03;
     private static final double STEPS_REMEMBERED = 500;
     private static final double ALARMS_BORNE = 1.5;
     private static final int STEPS_EXCUSED = 40;
+    private static final int STEPS_TO_SETTLE = 5;
     private static final int SHORTEST_SPELL = 100;
     private static final double LOSS_WEIGHT = 0.02;
     // Only a loss that halves shows that the gains last again. Quiet does not: two opponents are quiet when balanced.
@@ -64,6 +65,7 @@ final class PaceLimit {
     void excuse() {
         alarms = 0;
         excused = STEPS_EXCUSED;
+        distrusts &= isSettled();
     }
 
     /** Ends it, since steps without noise need none. */
@@ -74,6 +76,11 @@ final class PaceLimit {
 
     boolean isInForce() {
         return distrusts || stepsLeftImposed > 0;
+    }
+
+    /** Tells whether it is in force for another reason than an alarm that a change of task has only just raised. */
+    boolean isSettled() {
+        return stepsLeftImposed > 0 || (distrusts && stepsInForce > STEPS_TO_SETTLE);
     }
 
     /** Momentum mixes labels that take turns. Otherwise it only lags, which sets a run and its opponent swinging. */

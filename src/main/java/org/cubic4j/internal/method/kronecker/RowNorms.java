@@ -1,5 +1,6 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.Iterator;
 import java.util.List;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
@@ -8,6 +9,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A diagonal preconditioner for parameters of unknown structure: the norms of the Hessian's rows, which are the root
@@ -20,15 +22,16 @@ final class RowNorms implements LayerPreconditioner {
     private final WeightLayer layer;
     private final Device device;
     private final Vector squares;
-    private final Vector inverses;
+    private final Vector norms;
     private double ridge;
     private double size;
+    private @Nullable Eigenvalues binned;
 
     RowNorms(WeightLayer layer, Device device) {
         this.layer = layer;
         this.device = device;
         squares = device.vector(layer.length());
-        inverses = device.vector(layer.length());
+        norms = device.vector(layer.length());
     }
 
     @Override
@@ -52,6 +55,11 @@ final class RowNorms implements LayerPreconditioner {
     }
 
     @Override
+    public double ridge() {
+        return ridge;
+    }
+
+    @Override
     public List<Vector> inputMoments() {
         return List.of();
     }
@@ -63,35 +71,50 @@ final class RowNorms implements LayerPreconditioner {
 
     @Override
     public KroneckerPreconditioner.Sizes measure() {
-        device.map(squares.length(), at -> at.write(inverses, at.read(squares).sqrt()));
-        size = device.sum(inverses) / inverses.length();
+        device.map(squares.length(), at -> at.write(norms, at.read(squares).sqrt()));
+        size = device.sum(norms) / norms.length();
         return new KroneckerPreconditioner.Sizes(size, size);
     }
 
     @Override
-    public List<Matrix> stage(double damping, double caution) {
-        double floor = Math.max(LEAST_DAMPING, damping + ridge + FLOOR * size);
-        device.map(
-                squares.length(),
-                at -> at.write(inverses, at.read(squares).sqrt().shifted(floor).reciprocal()));
+    public List<Matrix> stage() {
         return List.of();
     }
 
     @Override
-    public void solve(Vector in, Vector out, Vector scratch) {
-        Vector source = layer.of(in);
-        Vector target = layer.of(out);
-        device.map(inverses.length(), at -> at.write(target, at.read(source).times(at.read(inverses))));
+    public void adopt(Iterator<double[]> values) {
+        device.map(norms.length(), at -> at.write(norms, at.read(norms).shifted(FLOOR * size)));
+        binned = null;
+    }
+
+    @Override
+    public double determined(double pull) {
+        if (binned == null) {
+            binned = new Eigenvalues(norms.toArray());
+        }
+        return binned.determined(Eigenvalues.ONE, pull);
+    }
+
+    @Override
+    public void solve(Vector in, Vector out, Vector meanSquares, Vector scratch, Damping damping) {
+        layer.of(out).set(1, layer.of(in));
+        damping.plus(ridge).divide(layer.of(out), norms, layer.of(meanSquares));
     }
 
     @Override
     public List<Vector> vectors() {
-        return List.of(squares, inverses);
+        return List.of(squares, norms);
     }
 
     @Override
     public void keep(Archive archive) {
         archive.keep(squares);
         ridge = archive.keep(ridge);
+    }
+
+    @Override
+    public void keepBasis(Archive archive) {
+        archive.keep(norms);
+        binned = null;
     }
 }

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.List;
+import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 import org.cubic4j.internal.subproblem.DenseModel;
 
@@ -12,9 +14,9 @@ final class StepControl {
     private static final double CATCHING_UP = 0.25;
     private static final double LEAST_UNIT = 1e-30;
     private static final double FIRST_RHO = 40;
-    private static final double LEAST_RHO = 1.5;
+    private static final double LEAST_RHO = 0.05;
 
-    private static final double LEAST_DAMPING = 0.05;
+    private static final double LEAST_DAMPING = 0.005;
     private static final double GOOD = 0.75;
     private static final double POOR = 0.25;
     private static final double ROUNDINGS = 10;
@@ -22,15 +24,14 @@ final class StepControl {
     private final int outputs;
     private final double epsilon;
     private double unit;
+    private double growth = 1;
     private double rhoInUnits = FIRST_RHO;
     private double lambdaInUnits = FIRST_RHO;
     private double labelSize;
-    private double explained;
-    private double overfitting;
     private boolean doubtful;
 
-    StepControl(int outputs, double epsilon) {
-        this.outputs = outputs;
+    StepControl(List<WeightLayer> layers, double epsilon) {
+        outputs = layers.get(layers.size() - 1).outputs();
         this.epsilon = epsilon;
     }
 
@@ -39,7 +40,13 @@ final class StepControl {
         double now = Math.max(LEAST_UNIT, loss / outputs);
         // A running mean alone would lag for hundreds of steps behind a loss that falls by many orders of magnitude.
         double weight = unit == 0 ? 1 : Math.min(mostWeight, now < UNIT_WEIGHT * unit ? CATCHING_UP : UNIT_WEIGHT);
+        growth = unit == 0 ? 1 : 1 + weight * (now / unit - 1);
         unit += weight * (now - unit);
+    }
+
+    /** The factor by which the last loss changed the unit. */
+    double growth() {
+        return growth;
     }
 
     void setLabelSize(double size) {
@@ -76,19 +83,7 @@ final class StepControl {
     double solve(double descent, double curvature) {
         double length = DenseModel.lengthAlong(descent, curvature + leastDamping(), rho());
         lambdaInUnits = rhoInUnits * length / 2;
-        explained = descent * length / 2 / recentLoss();
-        overfitting += UNIT_WEIGHT * (Math.min(1, explained) - overfitting);
         return length;
-    }
-
-    /** The part of the loss that the last minimiser promised to remove. */
-    double explained() {
-        return explained;
-    }
-
-    /** The recent mean of {@link #explained}. A direction that could fit its whole sample mostly fits its noise. */
-    double overfitting() {
-        return overfitting;
     }
 
     /** Returns the decrease that the model promises for that length along a unit vector. */
@@ -140,7 +135,6 @@ final class StepControl {
         rhoInUnits = archive.keep(rhoInUnits);
         lambdaInUnits = archive.keep(lambdaInUnits);
         labelSize = archive.keep(labelSize);
-        overfitting = archive.keep(overfitting);
         doubtful = archive.keep(doubtful);
     }
 

@@ -110,4 +110,9 @@ final class StepNorm {
                         .toList())
                 .get();
     }
+
+    /** How many times larger than ordinary the layer's numbers are, at least 1. */
+    double scale(int layer) {
+        return scales[layer];
+    }
 }

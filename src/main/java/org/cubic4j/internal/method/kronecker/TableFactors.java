@@ -1,5 +1,6 @@
 package org.cubic4j.internal.method.kronecker;
 
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
@@ -9,24 +10,28 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
-import org.nd4j.linalg.api.ops.impl.shape.Split;
+import org.jspecify.annotations.Nullable;
 
 /** An embedding's Kronecker factors. Its inputs are one-hot, so A is diagonal: how often each row is used. */
 final class TableFactors implements LayerPreconditioner {
+    // As a share of an even frequency.
+    private static final double RAREST = 0.1;
+
     private final WeightLayer layer;
     private final Device device;
     private final Factor slopes;
     private final Vector frequencies;
-    private final Vector inverses;
+    // The frequencies as of the last decomposition.
+    private final Matrix rowValues;
     private double ridge;
-    private double slopeSize;
+    private @Nullable Eigenvalues binned;
 
     TableFactors(WeightLayer layer, Device device, IntUnaryOperator largestBlock) {
         this.layer = layer;
         this.device = device;
         slopes = new Factor(device, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
         frequencies = device.vector(layer.inputs());
-        inverses = device.vector(layer.inputs());
+        rowValues = device.matrix(layer.inputs(), 1);
     }
 
     @Override
@@ -47,6 +52,11 @@ final class TableFactors implements LayerPreconditioner {
     }
 
     @Override
+    public double ridge() {
+        return ridge;
+    }
+
+    @Override
     public List<Vector> inputMoments() {
         return List.of(frequencies);
     }
@@ -58,32 +68,47 @@ final class TableFactors implements LayerPreconditioner {
 
     @Override
     public KroneckerPreconditioner.Sizes measure() {
-        slopeSize = slopes.measure();
+        double slopeSize = slopes.measure();
         return new KroneckerPreconditioner.Sizes(slopeSize / layer.inputs(), slopeSize);
     }
 
     @Override
-    public List<Matrix> stage(double damping, double caution) {
-        double even = 1.0 / layer.inputs();
-        Split split = Split.of(damping + ridge, even, slopeSize, device.epsilon());
-        // A row that the few draws have missed may well be in the gradient's sample, so none counts as very rare.
-        double floor = split.input() + even;
-        device.map(
-                inverses.length(),
-                at -> at.write(inverses, at.read(frequencies).shifted(floor).reciprocal()));
-        return slopes.stage(split.slope(), caution);
+    public List<Matrix> stage() {
+        return slopes.stage();
     }
 
     @Override
-    public void solve(Vector in, Vector out, Vector scratch) {
+    public void adopt(Iterator<double[]> values) {
+        slopes.adopt(values);
+        binned = null;
+        // A row that the few draws have missed may well be in the gradient's sample, so none counts as very rare.
+        double floor = RAREST / layer.inputs();
+        device.map(
+                rowValues.length(),
+                at -> at.write(rowValues, at.read(frequencies).shifted(floor)));
+    }
+
+    @Override
+    public double determined(double pull) {
+        if (binned == null) {
+            binned = new Eigenvalues(rowValues.toArray());
+        }
+        return binned.determined(slopes.eigenvalues(), pull);
+    }
+
+    @Override
+    public void solve(Vector in, Vector out, Vector squares, Vector scratch, Damping damping) {
         Matrix result = layer.weights(out);
-        slopes.solve(false, layer.weights(in), result);
-        device.scaleRows(inverses, result);
+        Matrix half = layer.weightsAt(0, scratch);
+        slopes.rotate(false, layer.weights(in), half);
+        device.multiply(Device.Form.A_B, rowValues, slopes.values, 0, result);
+        damping.plus(ridge).divide(half, result, layer.weights(squares));
+        slopes.rotateBack(false, half, result);
     }
 
     @Override
     public List<Vector> vectors() {
-        return Stream.concat(slopes.vectors().stream(), Stream.of(frequencies, inverses))
+        return Stream.concat(slopes.vectors().stream(), Stream.of(frequencies, rowValues))
                 .toList();
     }
 
@@ -92,5 +117,12 @@ final class TableFactors implements LayerPreconditioner {
         slopes.keep(archive);
         archive.keep(frequencies);
         ridge = archive.keep(ridge);
+    }
+
+    @Override
+    public void keepBasis(Archive archive) {
+        slopes.keepBasis(archive);
+        archive.keep(rowValues);
+        binned = null;
     }
 }

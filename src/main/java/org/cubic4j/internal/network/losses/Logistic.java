@@ -20,4 +20,9 @@ public record Logistic() implements Loss.Separable {
         Term p = a.sigmoid();
         return p.times(p.complement());
     }
+
+    @Override
+    public boolean isLikelihood() {
+        return true;
+    }
 }

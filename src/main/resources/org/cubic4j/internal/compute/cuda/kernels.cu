@@ -18,16 +18,6 @@ KERNEL copyBlock(const double*, int64 rows, int64 columns, const real* in, int64
     }
 }
 
-KERNEL mirrorLower(const double*, int64 size, real* square) {
-    EACH(i, size * size) {
-        int row = i % (int) size;
-        int column = i / (int) size;
-        if (row < column) {
-            square[i] = square[row * size + column];
-        }
-    }
-}
-
 KERNEL scaleRows(const double*, int64 rows, int64 count, const real* factors, real* matrix) {
     EACH(i, count) {
         matrix[i] *= factors[i % (int) rows];

@@ -75,8 +75,7 @@ class ReturnCodesTest {
                 b.scale(2);
             }
         }
-        device.invert(List.of(b));
-        assertThat(b.entry(0)).isEqualTo(1 / 16.0);
+        assertThat(device.decompose(List.of(b)).get(0)).containsExactly(16);
     }
 
     private void sweep(Consumer<List<Device>> work) {
@@ -110,7 +109,7 @@ class ReturnCodesTest {
         if (function.startsWith("cublas")) {
             return "cublas.* status 14";
         } else if (function.startsWith("cusolver")) {
-            return "(cusolver|potr).* status 7|for cuSOLVER";
+            return "(cusolver|syevd).* status 7|for cuSOLVER";
         }
         return function.startsWith("nvrtc") ? "NVRTC_ERROR_INTERNAL_ERROR|cannot compile" : "CUDA_ERROR_UNKNOWN";
     }

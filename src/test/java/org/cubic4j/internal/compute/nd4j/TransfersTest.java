@@ -65,16 +65,14 @@ class TransfersTest {
         List<Transfers> steps = steps(
                 width,
                 examples,
-                (workload, x) ->
-                        new KroneckerCubic<>(workload.layers(), new CountingObjective<>(workload.objective()), x, 1, 0),
+                (workload, x) -> new KroneckerCubic<>(
+                        workload.layers(), new CountingObjective<>(workload.objective()), x, 1, 0, true),
                 25);
 
-        // A step may check its decrease. Every few steps one renews the factors, and inverts them on the host.
-        Transfers plain = new Transfers(7 + LAYERS, 0);
-        Transfers checked = new Transfers(8 + LAYERS, 0);
-        Transfers renewing = new Transfers(7 + 9 * LAYERS, 1 + 4 * LAYERS);
-        Transfers both = new Transfers(8 + 9 * LAYERS, 1 + 4 * LAYERS);
-        assertThat(steps.subList(1, 25)).contains(plain, checked, renewing).isSubsetOf(plain, checked, renewing, both);
+        // A step may measure its curvature and check its decrease, learn, or also decompose the factors on the host.
+        assertThat(steps.subList(1, 25))
+                .contains(new Transfers(6 + LAYERS, 0), new Transfers(8 + LAYERS, 0))
+                .allMatch(step -> step.reads() <= 9 + 9 * LAYERS && step.uploads() <= 1 + 6 * LAYERS);
     }
 
     @ParameterizedTest

@@ -5,6 +5,10 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import org.apache.commons.math3.linear.MatrixUtils;
+import org.apache.commons.math3.linear.RealMatrix;
+import org.apache.commons.math3.linear.SingularValueDecomposition;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.data.Images;
@@ -12,6 +16,7 @@ import org.cubic4j.internal.experiment.Curve;
 import org.cubic4j.internal.experiment.DenseNets;
 import org.cubic4j.internal.experiment.SilentProgress;
 import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.network.Net;
 import org.cubic4j.internal.training.TimedSchedule;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,7 +36,7 @@ class RaceTest {
             marks[i] = new Lap.Mark(
                     new Curve.Point(i, i, secondsAndFigures[2 * i], 0, 0), i, secondsAndFigures[2 * i + 1]);
         }
-        return new Lap(Lap.Kind.CUBIC, 1, 0, List.of(marks), Optional.empty(), 0, true);
+        return new Lap(Entrant.CUBIC, 1, List.of(marks), Double.NaN, Optional.empty(), 0);
     }
 
     @Test
@@ -43,16 +48,18 @@ class RaceTest {
                 LossFunction.L2,
                 DataType.DOUBLE));
         try (Racer dl4j = Racer.adam(nets, 3, () -> 0.01);
-                Racer fast = Racer.fastAdam(nets, Backend.AUTO, 3, () -> 0.01);
+                Racer fast = Racer.of(new Entrant(Lap.Kind.ADAMW, 0.01, 0), nets, Backend.AUTO, 3, () -> 1);
                 Racer cubic = Racer.cubic(nets, Backend.AUTO, 3)) {
-            assertThat(Nets.weights(dl4j.net)).containsExactly(Nets.weights(cubic.net));
+            assertThat(dl4j.weights().toDoubleVector())
+                    .containsExactly(cubic.weights().toDoubleVector());
             for (int i = 0; i < 10; i++) {
                 DataSet data = Nets.data(i, 20);
                 dl4j.fit(new Batch(data.getFeatures(), data.getLabels()));
                 fast.fit(new Batch(data.getFeatures(), data.getLabels()));
             }
             // DL4J's Adam works on the sum over the batch, which changes only the weight of epsilon.
-            assertThat(Nets.weights(fast.net)).containsExactly(Nets.weights(dl4j.net), within(1e-4));
+            assertThat(fast.weights().toDoubleVector())
+                    .containsExactly(dl4j.weights().toDoubleVector(), within(1e-4));
             assertThat(dl4j.net.params().distance2(cubic.net.params())).isGreaterThan(0.1);
         }
     }
@@ -78,9 +85,11 @@ class RaceTest {
         Images images = new Images("", pixels, pixels, Optional.of(new Images.Labels(labels, labels)));
         Course course = convolutional ? Course.leNet(images) : Course.lstm(images);
         Evaluation dl4j = new Evaluation();
-        dl4j.eval(labels, course.nets().create(5).output(Racer.features(course.test())));
-        try (Track track = new Track(course, Backend.AUTO, SilentProgress.INSTANCE)) {
-            assertThat(track.run(Lap.Kind.CUBIC, 5, 0, 0, 0).last().figure())
+        dl4j.eval(labels, Net.of(course.nets().create(5)).output(Racer.features(course.test())));
+        try (Track track = course.track(Backend.AUTO, SilentProgress.INSTANCE)) {
+            assertThat(track.run(Entrant.CUBIC, 5, Budget.ofSeconds(0), Track.Marks.FEW)
+                            .last()
+                            .figure())
                     .isCloseTo(100 * (1 - dl4j.accuracy()), within(1e-9));
         }
     }
@@ -105,8 +114,36 @@ class RaceTest {
                 new Race.Heat(adam, lap(0, 9, 10, 2, 20, 1), 2),
                 new Race.Heat(adam, lap(0, 9, 10, 2.1, 25, 1.9), 2),
                 new Race.Heat(adam, lap(0, 9, 100, 3), 2));
-        Race.Result result = new Race.Result(course, heats, lap(0, 9, 100, 1), adam, List.of());
+        Race.Result result = new Race.Result(course, heats, lap(0, 9, 100, 1), adam, List.of(), Set.of());
         assertThat(result.ratio()).isEqualTo(4);
         assertThat(result.ratioToFastAdam()).isEqualTo(5);
+    }
+
+    @Test
+    void soapsFirstStepIsEvenAlongTheGradientsSingularVectorsAndItsDecayIsDecoupled() {
+        DataSet data = Nets.data(1, 50);
+        Networks nets = Networks.dense(new DenseNets(
+                List.of(Nets.INPUTS, Nets.OUTPUTS),
+                Activation.TANH,
+                Activation.IDENTITY,
+                LossFunction.L2,
+                DataType.DOUBLE));
+        INDArray start = nets.create(3).getParam("0_W");
+        INDArray gradient = data.getFeatures()
+                .transpose()
+                .mmul(data.getFeatures().mmul(start).sub(data.getLabels()));
+        SingularValueDecomposition svd =
+                new SingularValueDecomposition(MatrixUtils.createRealMatrix(gradient.toDoubleMatrix()));
+        try (Racer soap = Racer.of(new Entrant(Lap.Kind.SOAP, 0.1, 2), nets, Backend.AUTO, 3, () -> 1)) {
+            soap.fit(new Batch(data.getFeatures(), data.getLabels()));
+            INDArray step = start.mul(0.8).sub(soap.net.model().getParam("0_W")).div(0.1);
+            // In the singular vectors' basis the gradient is diagonal, and Adam's first step is each entry's sign.
+            RealMatrix rotated = svd.getUT()
+                    .multiply(MatrixUtils.createRealMatrix(step.toDoubleMatrix()))
+                    .multiply(svd.getV());
+            for (int i = 0; i < Nets.OUTPUTS; i++) {
+                assertThat(rotated.getEntry(i, i)).isCloseTo(1, within(0.05));
+            }
+        }
     }
 }

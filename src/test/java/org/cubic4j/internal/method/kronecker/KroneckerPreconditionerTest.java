@@ -8,6 +8,7 @@ import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
 import org.cubic4j.Nets;
@@ -45,9 +46,13 @@ class KroneckerPreconditionerTest {
                 rows.transpose().mmul(rows).div(rows.rows()).toDoubleMatrix());
     }
 
-    private static RealMatrix damped(RealMatrix matrix, double damping) {
-        return matrix.add(
-                MatrixUtils.createRealIdentityMatrix(matrix.getRowDimension()).scalarMultiply(damping));
+    // Along each block, the diagonal rises by a five-hundredth of its mean.
+    private static RealMatrix withTiesBroken(RealMatrix matrix, int size) {
+        double mean = matrix.getSubMatrix(0, size - 1, 0, size - 1).getTrace() / size;
+        int width = size > 200 ? size / 2 : size;
+        RealMatrix result = matrix.copy();
+        IntStream.range(0, size).forEach(i -> result.addToEntry(i, i, mean / 500 * (i % width + 1) / width));
+        return result;
     }
 
     private static RealMatrix withBiasRow(WeightLayer layer, Vector parameters) {
@@ -72,11 +77,11 @@ class KroneckerPreconditionerTest {
     @CsvSource({
         "5, 4, true, true, MATRIX",
         "5, 4, true, false, MATRIX",
-        "402, 404, false, true, MATRIX",
+        "202, 204, false, true, MATRIX",
         "5, 4, true, true, TRANSPOSED",
-        "402, 404, false, false, TRANSPOSED"
+        "202, 204, false, false, TRANSPOSED"
     })
-    void itMultipliesByBothDampedInverses(
+    void itSolvesTheDampedKroneckerProduct(
             int inputs, int outputs, boolean bias, boolean direct, WeightLayer.Kind kind) {
         Device device = direct ? new CpuDevice(DataType.DOUBLE) : new Nd4jDevice(DataType.DOUBLE);
         WeightLayer layer = new WeightLayer(kind, inputs, outputs, 0, bias ? inputs * outputs : WeightLayer.NO_BIAS);
@@ -84,21 +89,28 @@ class KroneckerPreconditionerTest {
         INDArray d = uncoupled(2, 60, outputs).mul(0.1);
         Vector gradient = device.host().wrap(Nets.normal(3, layer.length()));
         Vector direction = gradient.zerosLike();
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
+        try (KroneckerPreconditioner preconditioner =
+                new KroneckerPreconditioner(List.of(layer), layer.length(), device)) {
             preconditioner.update(60, sink -> sink.accept(statistics(device, layer, a, d), 1));
             preconditioner.update(60, sink -> sink.accept(statistics(device, layer, a.mul(1e200), d), 1));
             preconditioner.update(
                     60, sink -> sink.accept(statistics(device, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
             preconditioner.measure();
-            preconditioner.invert(new double[] {0.003});
-            preconditioner.solve(gradient, direction);
+            preconditioner.decompose();
+            preconditioner.solve(gradient, direction, List.of(new Damping(0, 0.003, 0, 1)));
         }
         RealMatrix left = meanOuterProduct(bias ? Nd4j.hstack(a, Nd4j.ones(DataType.DOUBLE, 60, 1)) : a);
         RealMatrix right = meanOuterProduct(d);
-        double balance = Math.sqrt(left.getTrace() / left.getRowDimension() / (right.getTrace() / outputs));
-        RealMatrix restored = damped(left, Math.sqrt(0.003) * balance)
-                .multiply(withBiasRow(layer, direction))
-                .multiply(damped(right, Math.sqrt(0.003) / balance));
+        // The damping is even where the inputs are measured from their mean.
+        RealMatrix centring = MatrixUtils.createRealIdentityMatrix(left.getRowDimension());
+        if (bias) {
+            centring.setColumn(inputs, left.getColumn(inputs));
+        }
+        RealMatrix step = withBiasRow(layer, direction);
+        RealMatrix restored = withTiesBroken(left, inputs)
+                .multiply(step)
+                .multiply(withTiesBroken(right, outputs))
+                .add(centring.multiply(centring.transpose()).multiply(step).scalarMultiply(0.003));
         assertThat(restored.subtract(withBiasRow(layer, gradient)).getFrobeniusNorm())
                 .isLessThan(1e-9 * gradient.norm());
     }
@@ -108,7 +120,8 @@ class KroneckerPreconditionerTest {
         Device device = Devices.host(DataType.DOUBLE);
         WeightLayer layer = new WeightLayer(WeightLayer.Kind.OPAQUE, 1, 2, 0, WeightLayer.NO_BIAS);
         Vector direction = device.vector(2);
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
+        try (KroneckerPreconditioner preconditioner =
+                new KroneckerPreconditioner(List.of(layer), layer.length(), device)) {
             preconditioner.update(
                     60,
                     sink -> sink.accept(
@@ -116,11 +129,14 @@ class KroneckerPreconditionerTest {
                                     device, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})),
                             1));
             preconditioner.measure();
-            preconditioner.invert(new double[] {1});
-            preconditioner.solve(device.host().wrap(Nd4j.ones(DataType.DOUBLE, 2)), direction);
+            preconditioner.decompose();
+            preconditioner.solve(
+                    device.host().wrap(Nd4j.createFromArray(1.0, -4.0)),
+                    direction,
+                    List.of(new Damping(2, 1, 0, 0.25)));
         }
-        // Each row's norm, the damping, and a tenth of the mean norm.
-        assertThat(direction.toArray()).containsExactly(new double[] {1 / 33.0, 1 / 13.0}, within(1e-12));
+        // Each row's norm, a tenth of the mean norm, the floor, and twice the root of a quarter of the square.
+        assertThat(direction.toArray()).containsExactly(new double[] {1 / 34.0, -4 / 17.0}, within(1e-12));
     }
 
     @Test
@@ -129,14 +145,15 @@ class KroneckerPreconditionerTest {
         WeightLayer layer = new WeightLayer(300, 20, 0, true);
         Vector gradient = device.host().wrap(Nets.normal(3, layer.length()).castTo(DataType.FLOAT));
         Vector direction = gradient.zerosLike();
-        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), device)) {
+        try (KroneckerPreconditioner preconditioner =
+                new KroneckerPreconditioner(List.of(layer), layer.length(), device)) {
             preconditioner.update(
                     60,
                     sink -> sink.accept(
                             statistics(device, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
             preconditioner.measure();
-            preconditioner.invert(new double[] {1e-20});
-            preconditioner.solve(gradient, direction);
+            preconditioner.decompose();
+            preconditioner.solve(gradient, direction, List.of(new Damping(0, 1e-20, 0, 1)));
         }
         assertThat(gradient.dot(direction)).isFinite().isPositive();
     }
@@ -159,7 +176,7 @@ class KroneckerPreconditionerTest {
             length += layers.get(i - 1).length();
         }
         try (Vector x = counting.vector(length)) {
-            new KroneckerCubic<>(layers, new CountingObjective<>(null), x, 0, 0).close();
+            new KroneckerCubic<>(layers, new CountingObjective<>(null), x, 0, 0, true).close();
         }
         return (double) entries.get() / length - 1;
     }
@@ -167,8 +184,8 @@ class KroneckerPreconditionerTest {
     @Test
     void theStateStaysInProportionToTheNetwork() {
         assertThat(stateInParameterVectors(784, 512, 256, 128, 32, 128, 256, 512, 784))
-                .isBetween(5.0, 12.0);
-        assertThat(stateInParameterVectors(784, 4096, 10)).isBetween(5.0, 12.0);
-        assertThat(stateInParameterVectors(50_000, 32, 2)).isBetween(5.0, 12.0);
+                .isBetween(7.0, 14.0);
+        assertThat(stateInParameterVectors(784, 4096, 10)).isBetween(7.0, 14.0);
+        assertThat(stateInParameterVectors(50_000, 32, 2)).isBetween(7.0, 14.0);
     }
 }

@@ -1,0 +1,53 @@
+package org.cubic4j.internal.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.cubic4j.internal.data.BadInputException;
+import org.cubic4j.internal.data.MnistSource;
+import org.cubic4j.internal.data.Numbers;
+import org.cubic4j.internal.experiment.suite.Workout;
+import org.cubic4j.internal.experiment.suite.Workouts;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of {@code bench --only suite}. */
+final class SuiteOptions {
+    @Option(names = "--tasks", split = ",", paramLabel = "NAME", description = "Some of the suite's tasks.")
+    private @Nullable List<String> tasks;
+
+    boolean areGiven() {
+        return tasks != null;
+    }
+
+    /** Returns the tasks, having found the data that they need. */
+    List<Supplier<Workout>> workouts(@Nullable Path data, boolean offline, Terminal terminal) {
+        Map<String, String> environment = terminal.environment();
+        Consumer<String> say = terminal.out()::println;
+        Path folder = data != null ? data : Path.of(environment.getOrDefault("CUBIC4J_DATA", "."));
+        Map<String, Workouts.Entry> all = Workouts.of(
+                folder,
+                () -> new MnistSource(environment, say).loadIfPresent(data, offline),
+                () -> MnistSource.fashion(environment, say).loadIfPresent(data, offline));
+        List<Supplier<Workout>> chosen = new ArrayList<>();
+        for (String name : tasks == null ? all.keySet() : new LinkedHashSet<>(tasks)) {
+            Workouts.Entry entry = all.get(name);
+            if (entry == null) {
+                throw new BadInputException("The suite has no task " + Numbers.quoted(name) + ". It has "
+                        + String.join(", ", all.keySet()) + ".");
+            } else if (!entry.isPresent().getAsBoolean()) {
+                throw new BadInputException("The task " + name + " needs " + entry.source()
+                        + " in the folder of --data. Or choose others with --tasks.");
+            }
+            chosen.add(entry.reader());
+        }
+        if (chosen.isEmpty()) {
+            throw new BadInputException("--tasks needs at least one value");
+        }
+        return chosen;
+    }
+}
