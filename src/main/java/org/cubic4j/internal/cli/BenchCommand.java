@@ -139,7 +139,7 @@ final class BenchCommand implements Callable<Integer> {
                         .containsAll(parts)) {
             throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
         } else if (suiteOptions.areGiven() && !parts.contains(Part.SUITE)) {
-            throw new BadInputException("--tasks is for the suite. Give --only suite, or leave --tasks out.");
+            throw new BadInputException("--tasks and --seeds are for the suite. Give --only suite, or leave them out.");
         } else if (python != null
                 && Stream.of(Part.PRODUCTS, Part.NETWORKS, Part.ADAMW).noneMatch(parts::contains)) {
             throw new BadInputException(
@@ -153,6 +153,7 @@ final class BenchCommand implements Callable<Integer> {
                 parts.contains(Part.SUITE) ? suiteOptions.workouts(data, offline, terminal) : List.of();
         List<Suite.Result> suite;
         List<Long> seeds = quick ? List.of(1L) : List.of(1L, 2L, 3L);
+        List<Long> suiteSeeds = suiteOptions.seeds(seeds);
         Optional<Images> images = parts.stream().anyMatch(Part::needsCard) ? Optional.of(images()) : Optional.empty();
         Optional<Bench.Result> products;
         Optional<CardBench.Result> card;
@@ -169,7 +170,7 @@ final class BenchCommand implements Callable<Integer> {
                     races.add(race);
                 }
             }
-            suite = Suite.run(workouts, seeds, quick, backend.chosen(), progress);
+            suite = Suite.run(workouts, suiteSeeds, quick, backend.chosen(), progress);
         }
         if (quick && !(races.isEmpty() && suite.isEmpty())) {
             remarks.add("The races' targets are meant for the full budgets, which --quick cuts short.");

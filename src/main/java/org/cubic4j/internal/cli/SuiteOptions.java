@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
 import org.cubic4j.internal.data.BadInputException;
 import org.cubic4j.internal.data.MnistSource;
 import org.cubic4j.internal.data.Numbers;
@@ -17,11 +18,25 @@ import picocli.CommandLine.Option;
 
 /** The options of {@code bench --only suite}. */
 final class SuiteOptions {
+    private static final int MOST_SEEDS = 100;
+
     @Option(names = "--tasks", split = ",", paramLabel = "NAME", description = "Some of the suite's tasks.")
     private @Nullable List<String> tasks;
 
+    @Option(names = "--seeds", paramLabel = "N", description = "The suite's seeds (default: 3, or 1 with --quick).")
+    private @Nullable Integer seeds;
+
     boolean areGiven() {
-        return tasks != null;
+        return tasks != null || seeds != null;
+    }
+
+    List<Long> seeds(List<Long> byDefault) {
+        if (seeds != null && (seeds < 1 || seeds > MOST_SEEDS)) {
+            throw new BadInputException("--seeds takes a number from 1 to " + MOST_SEEDS);
+        }
+        return seeds == null
+                ? byDefault
+                : LongStream.rangeClosed(1, seeds).boxed().toList();
     }
 
     /** Returns the tasks, having found the data that they need. */

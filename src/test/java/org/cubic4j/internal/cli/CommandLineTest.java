@@ -195,7 +195,7 @@ class CommandLineTest {
                 "bench --only classifier | cannot run without its data",
                 "bench --only suite --tasks chess | has no task",
                 "bench --only suite --tasks wine | needs tables/winequality-red.csv",
-                "bench --only regression --tasks wine | is for the suite",
+                "bench --only regression --tasks wine | are for the suite",
                 "bench --only regression --rates 0 | above 0",
                 "bench --only regression --python python | is for products and networks",
                 "bench --only lenet --data no-such-folder | not a folder",

@@ -64,7 +64,7 @@ public final class BlockSizes {
                 + layers.stream()
                         .flatMapToInt(BlockSizes::factors)
                         .flatMap(size -> Arrays.stream(widths(size, largestBlock)))
-                        .mapToLong(width -> 3 * width * (width + 1L) / 2)
+                        .mapToLong(width -> 3L * width * (width + 1) / 2)
                         .sum();
     }
 }
