@@ -34,7 +34,9 @@ public interface StepReport {
      * The L2 coefficient that the default method's prior adds to the weights, beyond any of your own; 0 without one. It
      * is no part of {@link #loss} or {@link #gradientNorm}.
      */
-    double priorStrength();
+    default double priorStrength() {
+        return 0;
+    }
 
     /** Why the method has stopped, if it has. The default method goes on if the data or the weights change. */
     Optional<StopReason> stopReason();
