@@ -16,6 +16,7 @@ import org.apache.commons.math3.linear.QRDecomposition;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.experiment.race.Course;
 import org.cubic4j.internal.network.Batch;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -233,6 +234,15 @@ class DefaultMethodTest {
                 .isLessThan(1e-10);
         assertThat(reports).allMatch(report -> Double.isFinite(report.rho() + report.loss() + report.stepLength()));
         assertThat(lastStop()).contains(StopReason.CONVERGED);
+    }
+
+    @Test
+    void aSmoothRegressionInDoubleGoesOnToATenBillionth() {
+        Course course = Course.regression();
+        MultiLayerNetwork net = attached((MultiLayerNetwork) course.nets().create(1));
+        repeat(net, new DataSet(course.train().features(), course.train().labels()), 3000);
+        assertThat(net.score(new DataSet(course.test().features(), course.test().labels())))
+                .isLessThan(1e-10);
     }
 
     @Test

@@ -11,6 +11,8 @@ import org.cubic4j.internal.state.Archive;
 final class Evidence {
     // So few terms, as in XOR, are a puzzle to be solved and not a sample.
     private static final double FEWEST_TERMS = 50;
+    // A loss that has fallen to this share shows data without noise.
+    private static final double PERFECT_FIT = 1e-6;
     private static final double LEAST_FREE_SHARE = 0.25;
     // The first strength is that at which the data would determine this share of the weights.
     private static final double FIRST_GUESS = 0.03;
@@ -61,7 +63,8 @@ final class Evidence {
         double most = 2 * gained / fit.squares;
         double dispersion =
                 (fit.scale.likelihoodWeight() > 0 ? fit.scale.likelihoodWeight() : 2 * fit.loss) / fit.scale.terms();
-        if (terms < FEWEST_TERMS || !(most > 0 && Double.isFinite(most) && dispersion > 0)) {
+        boolean isNoisy = terms >= FEWEST_TERMS && fit.loss > PERFECT_FIT * unlearntLoss;
+        if (!isNoisy || !(most > 0 && Double.isFinite(most) && dispersion > 0)) {
             lift();
             return;
         }

@@ -21,10 +21,11 @@ import org.nd4j.linalg.api.buffer.DataType;
  * wide one keeps only blocks along its diagonal.
  */
 final class Factor {
+    /** The usual argument of {@link #stage}. */
+    static final double TIE_BREAK = 0.002;
+
     // An entry of the diagonal counts as at most this many medians, so that one huge feature cannot set the size.
     private static final double OUTLIER = 100;
-    // Rounding would pick the eigenvectors of equal eigenvalues, so up to this share of the size sets them apart.
-    private static final double TIE_BREAK = 0.002;
 
     // Beside a diagonal entry of so many times the size, a float cannot resolve the other eigenvalues.
     private static final double FLOAT_RANGE = 1e4;
@@ -93,14 +94,17 @@ final class Factor {
     /**
      * Overwrites the basis with the mean, and returns the blocks that the caller must decompose. Call {@link #measure}
      * first.
+     *
+     * @param tieBreak rounding would pick the eigenvectors of equal eigenvalues, so up to this share of the size is
+     *     added to the diagonal
      */
-    List<Matrix> stage() {
+    List<Matrix> stage(double tieBreak) {
         for (Block block : blocks) {
             block.basis.set(1, block.mean);
             device.addToDiagonal(
                     block.basis,
                     IntStream.rangeClosed(1, block.size)
-                            .mapToDouble(i -> TIE_BREAK * typical * i / block.size)
+                            .mapToDouble(i -> tieBreak * typical * i / block.size)
                             .toArray());
         }
         return blocks.stream()

@@ -115,9 +115,10 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     }
 
     /** Renews the bases from the averages. */
-    void decompose() {
-        Iterator<double[]> values = device.decompose(
-                        layers.stream().flatMap(layer -> layer.stage().stream()).toList())
+    void decompose(double tieBreak) {
+        Iterator<double[]> values = device.decompose(layers.stream()
+                        .flatMap(layer -> layer.stage(tieBreak).stream())
+                        .toList())
                 .iterator();
         layers.forEach(layer -> layer.adopt(values));
     }

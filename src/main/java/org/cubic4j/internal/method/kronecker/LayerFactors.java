@@ -86,9 +86,9 @@ final class LayerFactors implements LayerPreconditioner {
     }
 
     @Override
-    public List<Matrix> stage() {
-        List<Matrix> staged =
-                Stream.concat(inputs.stage().stream(), slopes.stage().stream()).toList();
+    public List<Matrix> stage(double tieBreak) {
+        List<Matrix> staged = Stream.concat(inputs.stage(tieBreak).stream(), slopes.stage(tieBreak).stream())
+                .toList();
         if (layer.hasBias()) {
             inputs.addToStaged(-1, meanInput);
             chooseCentre();

@@ -44,8 +44,8 @@ interface LayerPreconditioner extends AutoCloseable {
     /** Reads the estimate's sizes, which {@link #stage} relies on. */
     KroneckerPreconditioner.Sizes measure();
 
-    /** Returns the matrices that the caller must decompose in place. */
-    List<Matrix> stage();
+    /** Returns the matrices that the caller must decompose in place; see {@link Factor#stage}. */
+    List<Matrix> stage(double tieBreak);
 
     /** Takes their eigenvalues, in that order. */
     void adopt(Iterator<double[]> values);

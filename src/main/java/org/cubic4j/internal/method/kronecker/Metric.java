@@ -23,6 +23,8 @@ final class Metric implements AutoCloseable {
     // A layer with more inputs takes shorter steps, since their effects on an output add up.
     private static final double FEW_INPUTS = 100;
     private static final double UNIT_OF_A_GAIN = 0.1;
+    // In the units of the outputs.
+    private static final double CLOSE_FIT = 0.03;
 
     final StepNorm norm;
     final KroneckerPreconditioner preconditioner;
@@ -59,8 +61,12 @@ final class Metric implements AutoCloseable {
             return false;
         }
         control.setLabelSize(scale.labelSize());
-        norm.adapt(x, preconditioner.measure(), control.unit(), control.labelSize());
-        preconditioner.decompose();
+        List<KroneckerPreconditioner.Sizes> sizes = preconditioner.measure();
+        norm.adapt(x, sizes, control.unit(), control.labelSize());
+        // Breaking ties also damps, so it must fade as a fit becomes perfect.
+        double output = sizes.get(sizes.size() - 1).output();
+        double misfit = output > 0 ? Math.sqrt(control.unit() / output) : 1;
+        preconditioner.decompose(Factor.TIE_BREAK * Math.min(1, misfit / CLOSE_FIT));
         nextBasis = steps + Math.min(STEPS_PER_BASIS, early);
         return true;
     }

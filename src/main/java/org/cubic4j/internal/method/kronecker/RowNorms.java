@@ -77,7 +77,7 @@ final class RowNorms implements LayerPreconditioner {
     }
 
     @Override
-    public List<Matrix> stage() {
+    public List<Matrix> stage(double tieBreak) {
         return List.of();
     }
 

@@ -90,7 +90,7 @@ public record Soap(List<WeightLayer> layers, DoubleSupplier learningRate, double
         factors.forEach(Factor::measure);
         Iterator<double[]> values = mean.device()
                 .decompose(factors.stream()
-                        .flatMap(factor -> factor.stage().stream())
+                        .flatMap(factor -> factor.stage(Factor.TIE_BREAK).stream())
                         .toList())
                 .iterator();
         factors.forEach(factor -> factor.adopt(values));

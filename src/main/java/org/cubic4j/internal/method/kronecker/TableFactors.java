@@ -73,8 +73,8 @@ final class TableFactors implements LayerPreconditioner {
     }
 
     @Override
-    public List<Matrix> stage() {
-        return slopes.stage();
+    public List<Matrix> stage(double tieBreak) {
+        return slopes.stage(tieBreak);
     }
 
     @Override

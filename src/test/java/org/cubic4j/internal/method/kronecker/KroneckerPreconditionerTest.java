@@ -96,7 +96,7 @@ class KroneckerPreconditionerTest {
             preconditioner.update(
                     60, sink -> sink.accept(statistics(device, layer, a, d.dup().putScalar(0, Double.NaN)), 1));
             preconditioner.measure();
-            preconditioner.decompose();
+            preconditioner.decompose(Factor.TIE_BREAK);
             preconditioner.solve(gradient, direction, List.of(new Damping(0, 0.003, 0, 1)));
         }
         RealMatrix left = meanOuterProduct(bias ? Nd4j.hstack(a, Nd4j.ones(DataType.DOUBLE, 60, 1)) : a);
@@ -129,7 +129,7 @@ class KroneckerPreconditionerTest {
                                     device, layer, Nd4j.ones(1, 1), Nd4j.createFromArray(new double[][] {{-30, 10}})),
                             1));
             preconditioner.measure();
-            preconditioner.decompose();
+            preconditioner.decompose(Factor.TIE_BREAK);
             preconditioner.solve(
                     device.host().wrap(Nd4j.createFromArray(1.0, -4.0)),
                     direction,
@@ -152,7 +152,7 @@ class KroneckerPreconditionerTest {
                     sink -> sink.accept(
                             statistics(device, layer, Nets.normal(1, 2, 300).add(1000), Nets.normal(2, 2, 20)), 1));
             preconditioner.measure();
-            preconditioner.decompose();
+            preconditioner.decompose(Factor.TIE_BREAK);
             preconditioner.solve(gradient, direction, List.of(new Damping(0, 1e-20, 0, 1)));
         }
         assertThat(gradient.dot(direction)).isFinite().isPositive();
