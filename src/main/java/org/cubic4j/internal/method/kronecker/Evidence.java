@@ -51,6 +51,10 @@ final class Evidence {
         }
     }
 
+    double unlearntLoss() {
+        return unlearntLoss;
+    }
+
     void lift() {
         strength = 0;
     }

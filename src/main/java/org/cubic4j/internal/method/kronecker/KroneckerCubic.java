@@ -211,7 +211,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     }
 
     private boolean isChecked() {
-        return steps < EARLY_STEPS || steps % STEPS_PER_CHECK == 0 || control.isDoubtful();
+        return steps < EARLY_STEPS || steps % metric.spaced(STEPS_PER_CHECK) == 0 || control.isDoubtful();
     }
 
     private StepReport conclude(
@@ -254,11 +254,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                 * control.solve(line.descent(), line.curvature())
                 / line.lengths().weighted();
         double size = line.lengths().scaled();
-        double ofFastPoint = Math.min(
-                exact
-                        ? Double.POSITIVE_INFINITY
-                        : Stride.mostUnderNoise(sum.examples(), sum.scale(), reuse(), watch.signal.value()),
-                watch.pace.factor(size, sum.parts()));
+        double underNoise = exact
+                ? Double.POSITIVE_INFINITY
+                : Stride.mostUnderNoise(sum.examples(), sum.scale(), reuse(), watch.signal.value());
+        momentum.adapt(best / underNoise, prior.shareLeft(control.recentLoss()));
+        double ofFastPoint = Math.min(underNoise, watch.pace.factor(size, sum.parts()));
         double lead = momentum.lead();
         double factor = Math.min(best, Math.min(stride.limit(steps, lead, dataSize) / size, lead * ofFastPoint));
         if (witness != null && isChecked() && !holds(line, factor, witness)) {
@@ -380,7 +380,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         gatherer.keep(sections);
         watch.keep(sections);
         sections.keep("curvature", 1, curvature::keep);
-        sections.keep("momentum", 1, momentum::keep);
+        momentum.keep(sections);
         sections.keep("step control", 1, control::keep);
         sections.keep("stalls", 1, stalls::keep);
         sections.keep("prior", 1, prior::keep);

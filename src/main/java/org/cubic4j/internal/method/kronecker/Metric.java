@@ -15,13 +15,14 @@ final class Metric implements AutoCloseable {
     private static final int STEPS_PER_LESSON = 8;
     private static final int STEPS_PER_BASIS = 30;
     private static final int EARLY_DIVISOR = 4;
+    private static final double WIDEST_SPACING = 2.5;
     // Where noise outweighs curvature, a direction's entries are the layer's unit over this.
     private static final double NOISE = 12;
     private static final double NOVELTY = 0.05;
     // The share of the cubic step's lambda that damps all directions alike.
     private static final double EVEN_SHARE = 0.01;
     // A layer with more inputs takes shorter steps, since their effects on an output add up.
-    private static final double FEW_INPUTS = 100;
+    private static final double FEW_INPUTS = 200;
     private static final double UNIT_OF_A_GAIN = 0.1;
     // In the units of the outputs.
     private static final double CLOSE_FIT = 0.03;
@@ -49,6 +50,14 @@ final class Metric implements AutoCloseable {
         return steps >= nextLesson;
     }
 
+    /**
+     * Returns the steps between two extra passes. Where weights are reused, a pass is dear and tells much, so there are
+     * more than these.
+     */
+    int spaced(int steps) {
+        return (int) Math.round(steps * Math.min(WIDEST_SPACING, Math.cbrt(preconditioner.reuse())));
+    }
+
     void learn(Expansion expansion, int examples, long seed) {
         preconditioner.update(examples, sink -> expansion.gaussNewton().statistics(seed, sink));
     }
@@ -56,7 +65,7 @@ final class Metric implements AutoCloseable {
     /** Ends a lesson. Renews the norm and the bases if that is due, and tells whether it was. */
     boolean renew(long steps, StepControl control, LossScale scale) {
         long early = 1 + steps / EARLY_DIVISOR;
-        nextLesson = steps + Math.min(STEPS_PER_LESSON, early);
+        nextLesson = steps + Math.min(spaced(STEPS_PER_LESSON), early);
         if (steps < nextBasis) {
             return false;
         }

@@ -2,7 +2,7 @@ package org.cubic4j.internal.method.kronecker;
 
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.state.Archive;
+import org.cubic4j.internal.state.Sections;
 
 /**
  * Nesterov's momentum, written as averaging, as in schedule-free SGD. Steps move a fast point,
@@ -12,6 +12,10 @@ import org.cubic4j.internal.state.Archive;
 final class Momentum implements AutoCloseable {
     private static final double WARM_UP = 5;
     private static final double LEAST_LEAD = 0.1;
+    private static final double MOST_LEAD = 0.3;
+    private static final double LEAD_WEIGHT = 0.02;
+    // A loss that has fallen below this share shows data with little noise, on which momentum always helps.
+    private static final double NOISY_SHARE = 0.05;
     private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
     // The iterate averages about the last 1 / FOLLOWING of the run.
     private static final double FOLLOWING = 4;
@@ -22,6 +26,7 @@ final class Momentum implements AutoCloseable {
     private long sinceRestart;
     private boolean exact;
     private double lead = 1;
+    private double leadUnderNoise = LEAST_LEAD;
     private double follow;
 
     Momentum(Vector x) {
@@ -31,7 +36,7 @@ final class Momentum implements AutoCloseable {
 
     /** Writes the point at which to take the next step's gradient. */
     void lookAhead(Objective<?> objective, Vector ahead) {
-        lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : LEAST_LEAD, WARM_UP / (sinceRestart + WARM_UP));
+        lead = Math.max(exact ? LEAST_LEAD_WITHOUT_NOISE : leadUnderNoise, WARM_UP / (sinceRestart + WARM_UP));
         objective.zeroHeldEntries(gap);
         x.device()
                 .map(
@@ -57,6 +62,17 @@ final class Momentum implements AutoCloseable {
         return lead;
     }
 
+    /**
+     * Keeps no more momentum than it takes to reach the pace that noise allows: more only makes the gradients stale.
+     *
+     * @param reach the step that curvature allows, over that pace
+     * @param shareLeft the recent loss over that of a network that has learnt nothing
+     */
+    void adapt(double reach, double shareLeft) {
+        double most = MOST_LEAD * Math.min(1, shareLeft / NOISY_SHARE);
+        leadUnderNoise += LEAD_WEIGHT * (Math.max(LEAST_LEAD, Math.min(most, reach)) - leadUnderNoise);
+    }
+
     /** Takes a step from the point ahead. */
     void advance(double factor, Vector direction) {
         gap.add(factor / lead, direction);
@@ -78,6 +94,7 @@ final class Momentum implements AutoCloseable {
     void forget() {
         restart();
         steps = 0;
+        leadUnderNoise = LEAST_LEAD;
     }
 
     /** Projects the fast point and x; otherwise the fast point would drift ever further outside the constraints. */
@@ -91,11 +108,14 @@ final class Momentum implements AutoCloseable {
         gap.add(-1, x);
     }
 
-    void keep(Archive archive) {
-        archive.keep(gap);
-        steps = archive.keep(steps);
-        sinceRestart = archive.keep(sinceRestart);
-        exact = archive.keep(exact);
+    void keep(Sections sections) {
+        sections.keep("momentum", 1, archive -> {
+            archive.keep(gap);
+            steps = archive.keep(steps);
+            sinceRestart = archive.keep(sinceRestart);
+            exact = archive.keep(exact);
+        });
+        sections.keep("lead", 1, archive -> leadUnderNoise = archive.keep(leadUnderNoise));
     }
 
     @Override

@@ -119,6 +119,11 @@ final class Prior implements AutoCloseable {
         return pulls[layer];
     }
 
+    /** A loss over that of the first steps, or 0 while that is not known. */
+    double shareLeft(double loss) {
+        return evidence.unlearntLoss() > 0 ? loss / evidence.unlearntLoss() : 0;
+    }
+
     double strongestPull() {
         return Arrays.stream(pulls).max().orElse(0);
     }

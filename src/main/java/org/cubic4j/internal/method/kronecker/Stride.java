@@ -4,7 +4,7 @@ import java.util.List;
 import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.WeightLayer;
 
-/** How far along its direction the default method goes. Momentum multiplies its steps tenfold. */
+/** How far along its direction the default method goes. Momentum multiplies its steps by 3 to 10. */
 final class Stride {
     /** The share of the way to the model's minimum. */
     static final double SHARE = 0.5;
