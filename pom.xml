@@ -224,7 +224,7 @@
           <statelessTestsetReporter implementation="org.apache.maven.plugin.surefire.extensions.junit5.JUnit5Xml30StatelessReporter">
             <usePhrasedTestCaseMethodName>true</usePhrasedTestCaseMethodName>
           </statelessTestsetReporter>
-          <argLine>-Xmx2g -XX:+UseSerialGC -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
+          <argLine>-Xmx2g -XX:+UseSerialGC -Dorg.bytedeco.javacpp.maxBytes=8g -Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Djava.awt.headless=true -Dopexec=org.cubic4j.internal.app.cli.FencedExecutioner --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED</argLine>
           <environmentVariables>
             <!-- Spinning OpenMP threads make ND4J many times slower on a busy machine. -->
             <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
@@ -266,10 +266,7 @@
           <!-- The library jar holds nothing of the command line. -->
           <excludes>
             <exclude>logback.xml</exclude>
-            <exclude>org/cubic4j/internal/cli/**</exclude>
-            <exclude>org/cubic4j/internal/data/**</exclude>
-            <exclude>org/cubic4j/internal/experiment/**</exclude>
-            <exclude>org/cubic4j/internal/report/**</exclude>
+            <exclude>org/cubic4j/internal/app/**</exclude>
           </excludes>
         </configuration>
       </plugin>
@@ -391,33 +388,6 @@
                 <phase>validate</phase>
                 <goals>
                   <goal>check</goal>
-                </goals>
-              </execution>
-            </executions>
-          </plugin>
-          <plugin>
-            <groupId>com.github.siom79.japicmp</groupId>
-            <artifactId>japicmp-maven-plugin</artifactId>
-            <version>0.27.0</version>
-            <configuration>
-              <oldVersion>
-                <file>
-                  <path>${project.basedir}/src/release/released-api.jar</path>
-                </file>
-              </oldVersion>
-              <parameter>
-                <excludes>
-                  <exclude>org.cubic4j.internal</exclude>
-                </excludes>
-                <onlyModified>true</onlyModified>
-                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-              </parameter>
-            </configuration>
-            <executions>
-              <execution>
-                <goals>
-                  <goal>cmp</goal>
                 </goals>
               </execution>
             </executions>

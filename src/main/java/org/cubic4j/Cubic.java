@@ -10,16 +10,16 @@ import org.cubic4j.core.Backend;
 import org.cubic4j.core.Comparison;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.compare.IteratorData;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.method.Checks;
 import org.cubic4j.internal.method.curvature.Smoothness;
-import org.cubic4j.internal.problem.Recipe;
+import org.cubic4j.internal.problem.AlgorithmSettings;
+import org.cubic4j.internal.session.Settings;
 import org.cubic4j.internal.subproblem.Subsolvers;
 import org.cubic4j.internal.training.Attachment;
 import org.cubic4j.internal.training.Exporter;
 import org.cubic4j.internal.training.GraphAttachment;
-import org.cubic4j.internal.training.IteratorCourse;
-import org.cubic4j.internal.training.Settings;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
@@ -114,7 +114,7 @@ public final class Cubic {
             throw new IllegalArgumentException("train and validation must be two iterators");
         }
         Devices.warnIfOnHost(backend, "DL4J's Adam");
-        return new IteratorCourse(train, validation)
+        return new IteratorData(train, validation)
                 .compare(
                         net,
                         (copy, spent, reports) -> attach(copy),
@@ -354,7 +354,7 @@ public final class Cubic {
                                     new Smoothness(
                                             gradientLipschitz,
                                             hessianLipschitz,
-                                            tolerance == 0 ? Recipe.LOOSE_TOLERANCE : tolerance),
+                                            tolerance == 0 ? AlgorithmSettings.LOOSE_TOLERANCE : tolerance),
                                     batchSize,
                                     engine,
                                     seed,

@@ -13,18 +13,18 @@ import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Engine;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Operand;
 import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.dl4j.BatchReader;
 import org.cubic4j.internal.method.Checks;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.GraphProblems;
-import org.cubic4j.internal.problem.Heartbeat;
 import org.cubic4j.internal.problem.NetworkProblem;
 import org.cubic4j.internal.problem.Problem;
+import org.cubic4j.internal.problem.ProgressLog;
 import org.cubic4j.internal.spectrum.Spectrum;
 import org.deeplearning4j.nn.api.Model;
 import org.nd4j.autodiff.samediff.SameDiff;
@@ -60,7 +60,7 @@ public final class Curvature implements AutoCloseable {
     private final Operand direction;
     private final Operand product;
     private final Spectrum spectrum;
-    private final Heartbeat heartbeat = new Heartbeat();
+    private final ProgressLog progressLog = new ProgressLog();
     private final Map<Boolean, Eigenpair> extremes = new HashMap<>();
     private LongConsumer progress = count -> {};
     private long products;
@@ -81,7 +81,7 @@ public final class Curvature implements AutoCloseable {
     private void reportedProduct(Vector v, Vector out) {
         expansion.hessianTimes(v, out);
         progress.accept(++products);
-        heartbeat.beat(() -> "Analysing the curvature: " + products + " Hessian-vector products so far");
+        progressLog.beat(() -> "Analysing the curvature: " + products + " Hessian-vector products so far");
     }
 
     /**

@@ -15,16 +15,16 @@ import org.cubic4j.core.Minimum;
 import org.cubic4j.core.SmoothFunction;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.Subsolver;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Devices;
+import org.cubic4j.internal.dl4j.BatchReader;
 import org.cubic4j.internal.method.Checks;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
+import org.cubic4j.internal.problem.AlgorithmSettings;
 import org.cubic4j.internal.problem.FunctionObjective;
 import org.cubic4j.internal.problem.GraphProblems;
-import org.cubic4j.internal.problem.Minimisation;
+import org.cubic4j.internal.problem.Minimization;
 import org.cubic4j.internal.problem.NetworkProblem;
 import org.cubic4j.internal.problem.Problem;
-import org.cubic4j.internal.problem.Recipe;
 import org.cubic4j.internal.problem.fit.CubicGaussNewton;
 import org.cubic4j.internal.problem.fit.Residuals;
 import org.deeplearning4j.nn.api.Model;
@@ -47,13 +47,13 @@ import org.nd4j.linalg.factory.Nd4j;
  * graph or network keeps its values.
  */
 public final class Minimizer {
-    private final Minimisation minimisation;
+    private final Minimization minimisation;
 
     public Minimizer() {
         this(builder().minimisation());
     }
 
-    private Minimizer(Minimisation minimisation) {
+    private Minimizer(Minimization minimisation) {
         this.minimisation = minimisation;
     }
 
@@ -230,9 +230,9 @@ public final class Minimizer {
             return this;
         }
 
-        private Minimisation minimisation() {
-            return new Minimisation(
-                    new Recipe(
+        private Minimization minimisation() {
+            return new Minimization(
+                    new AlgorithmSettings(
                             algorithm,
                             subsolver,
                             gradientLipschitz,

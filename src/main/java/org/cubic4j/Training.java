@@ -3,13 +3,13 @@ package org.cubic4j;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.training.Steps;
+import org.cubic4j.internal.training.TrainingHandle;
 
 /** The handle to cubic4j's training of one network. The network keeps the training alive; holding this is optional. */
 public final class Training {
-    private final Steps attachment;
+    private final TrainingHandle attachment;
 
-    Training(Steps attachment) {
+    Training(TrainingHandle attachment) {
         this.attachment = attachment;
     }
 

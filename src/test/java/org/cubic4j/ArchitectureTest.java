@@ -1,11 +1,14 @@
 package org.cubic4j;
 
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
+import org.deeplearning4j.optimize.Solver;
+import org.deeplearning4j.optimize.api.ConvexOptimizer;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -22,18 +25,25 @@ class ArchitectureTest {
             ".internal.spectrum",
             ".internal.subproblem",
             ".internal.method",
-            ".internal.network",
+            ".internal.batch",
+            ".internal.plan",
+            ".internal.dl4j",
             ".internal.derivative",
             ".internal.problem",
             ".internal.sampling",
+            ".internal.session",
             ".internal.training",
+            ".internal.compare",
             "",
             ".internal.cluster",
             ".spark",
-            ".internal.data",
-            ".internal.experiment",
-            ".internal.report",
-            ".internal.cli");
+            ".internal.app.data",
+            ".internal.app.reproduce",
+            ".internal.app.doctor",
+            ".internal.app.job",
+            ".internal.app.bench",
+            ".internal.app.report",
+            ".internal.app.cli");
 
     private static String[] packages(int from, int to) {
         return BOTTOM_UP.subList(from, to).stream()
@@ -44,6 +54,8 @@ class ArchitectureTest {
     @Test
     void aPackageUsesOnlyThoseBeforeIt() {
         noClasses()
+                .that()
+                .doNotHaveSimpleName("package-info")
                 .should()
                 .resideOutsideOfPackages(packages(0, BOTTOM_UP.size()))
                 .check(CLASSES);
@@ -59,13 +71,36 @@ class ArchitectureTest {
     }
 
     @Test
-    void methodsKnowNothingOfDl4j() {
+    void methodsAndPlansKnowNothingOfDl4j() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.network")))
+                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.dl4j")))
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("org.deeplearning4j..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void theFastEngineAndTheSamplersKnowNothingOfDl4j() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..passes", "..sampling")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.deeplearning4j..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyTrainingImplementsDl4jsSolver() {
+        classes()
+                .that()
+                .areAssignableTo(ConvexOptimizer.class)
+                .or()
+                .areAssignableTo(Solver.class)
+                .should()
+                .resideInAPackage("..training")
                 .check(CLASSES);
     }
 
@@ -84,7 +119,8 @@ class ArchitectureTest {
     void onlyComputeKnowsWhichDeviceIsInUse() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages(BOTTOM_UP.indexOf(".internal.state"), BOTTOM_UP.indexOf(".internal.data")))
+                .resideInAnyPackage(
+                        packages(BOTTOM_UP.indexOf(".internal.state"), BOTTOM_UP.indexOf(".internal.app.data")))
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching(".*\\.(Cpu|Cuda|Nd4j)Device")
@@ -95,7 +131,7 @@ class ArchitectureTest {
     void theLibraryNeedsNoOptionalDependency() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.data")))
+                .resideInAnyPackage(packages(0, BOTTOM_UP.indexOf(".internal.app.data")))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage(

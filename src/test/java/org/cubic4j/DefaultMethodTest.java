@@ -11,13 +11,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.QRDecomposition;
 import org.cubic4j.core.DivergenceException;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.experiment.race.Course;
-import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.app.bench.race.RaceTask;
+import org.cubic4j.internal.batch.Batch;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
@@ -222,7 +223,12 @@ class DefaultMethodTest {
         Job job = Job.generated(Job.regressor(TANH, 4, 32, 32, 1), 10_000, 50, 3, (x, y) -> y[0] = Job.smooth(x));
         MultiLayerNetwork zero = job.nets().create(1);
         zero.params().assign(0);
-        assertThat(job.cubic(zero)).isLessThan(3 * job.cubic());
+        // One start's loss varies by a factor of two.
+        double random = LongStream.rangeClosed(1, 3)
+                .mapToDouble(seed -> job.cubic(job.nets().create(seed)))
+                .average()
+                .orElseThrow();
+        assertThat(job.cubic(zero)).isLessThan(3 * random);
     }
 
     @Test
@@ -238,7 +244,7 @@ class DefaultMethodTest {
 
     @Test
     void aSmoothRegressionInDoubleGoesOnToATenBillionth() {
-        Course course = Course.regression();
+        RaceTask course = RaceTask.regression();
         MultiLayerNetwork net = attached((MultiLayerNetwork) course.nets().create(1));
         repeat(net, new DataSet(course.train().features(), course.train().labels()), 3000);
         assertThat(net.score(new DataSet(course.test().features(), course.test().labels())))

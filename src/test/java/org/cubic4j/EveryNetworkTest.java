@@ -9,11 +9,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.inputs.InputType;
@@ -55,7 +55,7 @@ class EveryNetworkTest {
             specimen.train(net, batches);
         });
         assertThat(Fits.dl4jStep(specimen, net.params()).getKey()).isLessThan(before);
-        for (Parameter held : Network.read(net).withRole(Parameter.Role.HELD)) {
+        for (Parameter held : NetworkStructure.read(net).withRole(Parameter.Role.HELD)) {
             assertThat(held.view().dup().data().asDouble())
                     .containsExactlyInAnyOrder(
                             start.get(NDArrayIndex.interval(held.offset(), held.offset() + held.length()))
@@ -113,8 +113,8 @@ class EveryNetworkTest {
                 new LastTimeStep(Parts.lstm().build()),
                 new BatchNormalization(),
                 Parts.out());
-        Network network = Network.read(mixed.create());
-        List<WeightLayer> layers = Blueprint.of(network).layers();
+        NetworkStructure network = NetworkStructure.read(mixed.create());
+        List<WeightLayer> layers = NetworkPlanner.of(network).layers();
         assertThat(layers.stream().mapToInt(WeightLayer::length).sum())
                 .isEqualTo(network.withRole(Parameter.Role.TRAINED).stream()
                         .mapToInt(Parameter::length)

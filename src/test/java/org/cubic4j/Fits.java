@@ -2,9 +2,9 @@ package org.cubic4j;
 
 import java.util.Map;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
 import org.deeplearning4j.nn.api.Model;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.indexing.NDArrayIndex;
@@ -30,9 +30,9 @@ public final class Fits {
         INDArray step = parameters.sub(net.params());
         // No specimen has a way round such a layer, or a penalty before it.
         int end = 0;
-        for (Unit unit : Net.of(net).units()) {
-            end += (int) unit.live().numParams();
-            if (unit.doublesGradient() && end > 0) {
+        for (LayerNode node : ModelAdapter.of(net).nodes()) {
+            end += (int) node.live().numParams();
+            if (node.doublesGradient() && end > 0) {
                 step.get(NDArrayIndex.interval(0, end)).muli(0.5);
             }
         }

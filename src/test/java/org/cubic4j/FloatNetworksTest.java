@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Specimen;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;

@@ -4,22 +4,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.MemoryBudget;
+import org.cubic4j.internal.plan.Op;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
@@ -48,28 +48,28 @@ class FrozenBaseTest {
     void aPreparedBatchHasTheSameGradientAndNoConvolution(long bytes) {
         Specimen specimen = specimen();
         Model net = specimen.create();
-        Network network = Network.readTrainedPart(Net.of(net));
+        NetworkStructure network = NetworkStructure.readTrainedPart(ModelAdapter.of(net));
         Batch batch = new BatchReader(network).read(specimen.data());
         try (HostDevice device = Devices.host(DataType.DOUBLE)) {
-            Mirror all = device.mirror(device.wrap(net.params()));
+            SyncedVector all = device.mirror(device.wrap(net.params()));
             Vector x = network.trainedPart(all.onDevice());
-            Workload workload =
-                    new Engines(network, Engine.FAST, all).workload(Engine.FAST, new MemoryBudget(bytes, 0));
+            TrainingLoss trainingLoss =
+                    new Engines(network, Engine.FAST, all).trainingLoss(Engine.FAST, new MemoryBudget(bytes, 0));
             Vector expected = x.zerosLike();
             Vector gradient = x.zerosLike();
-            double loss = workload.objective().gradient(x, Batches.of(batch), expected);
+            double loss = trainingLoss.objective().gradient(x, Batches.of(batch), expected);
 
-            Batch prepared = workload.preparation().prepare(batch);
+            Batch prepared = trainingLoss.preparation().prepare(batch);
 
-            assertThat(Blueprint.of(network).plan(prepared.layout(), 1).ops())
+            assertThat(NetworkPlanner.of(network).plan(prepared.layout(), 1).ops())
                     .noneMatch(op -> op instanceof Op.Convolution || op instanceof Op.Maximum);
-            assertThat(workload.objective().gradient(x, Batches.of(prepared), gradient))
+            assertThat(trainingLoss.objective().gradient(x, Batches.of(prepared), gradient))
                     .isCloseTo(loss, within(1e-12));
             assertThat(gradient.toArray()).containsExactly(expected.toArray(), within(1e-12));
             assertThat(prepared.hashRows(device).examples())
                     .containsExactly(batch.hashRows(device).examples());
-            workload.preparation().close();
-            workload.objective().close();
+            trainingLoss.preparation().close();
+            trainingLoss.objective().close();
         }
     }
 }

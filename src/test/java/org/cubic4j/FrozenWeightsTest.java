@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayerWithBackprop;

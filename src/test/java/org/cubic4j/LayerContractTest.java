@@ -11,18 +11,18 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.api.Model;
@@ -47,7 +47,7 @@ class LayerContractTest {
     /** Ones, and zeros where a parameter is frozen or a running statistic. */
     private static INDArray trained(Model net) {
         INDArray mask = Nd4j.ones(DataType.DOUBLE, net.params().length());
-        Network.read(net).parameters().stream()
+        NetworkStructure.read(net).parameters().stream()
                 .filter(parameter -> parameter.role() != Parameter.Role.TRAINED)
                 .forEach(parameter -> mask.get(
                                 NDArrayIndex.interval(parameter.offset(), parameter.offset() + parameter.length()))
@@ -113,7 +113,7 @@ class LayerContractTest {
     }
 
     private static INDArray product(Model net, Specimen specimen, INDArray direction, Device device) {
-        Batch batch = new BatchReader(Network.read(net)).read(specimen.data());
+        Batch batch = new BatchReader(NetworkStructure.read(net)).read(specimen.data());
         Vector x = device.host().wrap(net.params().castTo(device.dataType()));
         Vector v = device.host().wrap(direction.castTo(device.dataType()));
         Vector product = x.zerosLike();

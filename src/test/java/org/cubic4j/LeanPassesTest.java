@@ -11,6 +11,8 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
@@ -18,11 +20,9 @@ import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.Objective;
@@ -71,7 +71,7 @@ class LeanPassesTest {
 
     private static Map<String, double[]> results(Specimen specimen, MemoryPolicy policy, Device device) {
         Model net = specimen.create();
-        Network network = Network.read(net);
+        NetworkStructure network = NetworkStructure.read(net);
         Batch batch = new BatchReader(network).read(specimen.data());
         Vector all = device.host().wrap(net.params());
         Vector x = all.view(network.first(), network.length(), 1);
@@ -79,7 +79,7 @@ class LeanPassesTest {
         Map<String, double[]> results = new TreeMap<>();
         try (device;
                 Vector out = x.zerosLike();
-                Objective<Batch> objective = new FastObjective(Blueprint.of(network), all, 0, policy)) {
+                Objective<Batch> objective = new FastObjective(NetworkPlanner.of(network), all, 0, policy)) {
             // Used buffers must give what fresh ones do.
             try (Expansion other = objective.expand(v, batch)) {
                 other.hessianTimes(x, out);
@@ -137,10 +137,10 @@ class LeanPassesTest {
 
     private static List<Double> shares(Specimen specimen, MemoryPolicy policy) {
         Model net = specimen.create();
-        Network network = Network.read(net);
+        NetworkStructure network = NetworkStructure.read(net);
         Vector x = new CpuDevice(DataType.DOUBLE).wrap(net.params());
         List<Double> shares = new ArrayList<>();
-        try (Objective<Batch> objective = new FastObjective(Blueprint.of(network), x, 0, policy);
+        try (Objective<Batch> objective = new FastObjective(NetworkPlanner.of(network), x, 0, policy);
                 Expansion expansion = objective.expand(x, new BatchReader(network).read(specimen.data()))) {
             expansion.gaussNewton().statistics(1, (draws, share) -> shares.add(share));
         }
@@ -152,22 +152,22 @@ class LeanPassesTest {
     void theEstimateIsWhatAnExpansionHolds(String name) {
         Specimen specimen = Zoo.named(name);
         Model net = specimen.create();
-        Network network = Network.read(net);
-        Blueprint blueprint = Blueprint.of(network);
+        NetworkStructure network = NetworkStructure.read(net);
+        NetworkPlanner planner = NetworkPlanner.of(network);
         Batch batch = new BatchReader(network).read(MultiDataSet.merge(Collections.nCopies(50, specimen.data())));
         for (MemoryPolicy policy : List.of(MemoryPolicy.DEFAULT, ALWAYS_LEAN)) {
             // The garbage collector may free other arrays meanwhile, which can only add to the count.
-            double held = Math.min(bytesHeld(net, blueprint, batch, policy), bytesHeld(net, blueprint, batch, policy));
-            assertThat(held / Double.BYTES / policy.entries(blueprint.plan(batch.layout(), 1), batch.size()))
+            double held = Math.min(bytesHeld(net, planner, batch, policy), bytesHeld(net, planner, batch, policy));
+            assertThat(held / Double.BYTES / policy.entries(planner.plan(batch.layout(), 1), batch.size()))
                     .isBetween(0.75, 1.02);
         }
     }
 
-    private static long bytesHeld(Model net, Blueprint blueprint, Batch batch, MemoryPolicy policy) {
+    private static long bytesHeld(Model net, NetworkPlanner planner, Batch batch, MemoryPolicy policy) {
         try (Device device = new CpuDevice(DataType.DOUBLE);
                 Vector out = device.vector((int) net.numParams())) {
             Vector x = device.host().wrap(net.params());
-            FastObjective objective = new FastObjective(blueprint, x, 0, policy);
+            FastObjective objective = new FastObjective(planner, x, 0, policy);
             try (Expansion expansion = objective.expand(x, batch)) {
                 expansion.gaussNewton().statistics(1, (draws, share) -> {});
                 expansion.hessianTimes(x, out);

@@ -1,8 +1,8 @@
 package org.cubic4j;
 
+import org.cubic4j.internal.app.doctor.specimen.Parts;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Operand;
-import org.cubic4j.internal.experiment.specimen.Parts;
 import org.deeplearning4j.datasets.iterator.utilty.ListDataSetIterator;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;

@@ -10,7 +10,7 @@ import static org.cubic4j.DropIn.weights;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
-import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.dl4j.ModelAdapter;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.NeuralNetwork;
 import org.deeplearning4j.nn.conf.layers.AutoEncoder;
@@ -141,7 +141,7 @@ class NetworkMethodsTest {
         assertThat(Logs.during(() -> Cubic.resume(restored))).anyMatch(line -> line.contains("with its saved state"));
         Model clone = net instanceof ComputationGraph graph ? graph.clone() : ((MultiLayerNetwork) net).clone();
         // A graph's clone forgets it.
-        Net.of(clone).setCounts(batches.size(), 0);
+        ModelAdapter.of(clone).setCounts(batches.size(), 0);
         Cubic.resume(clone);
         fit(clone, batches);
         fit(net, batches);

@@ -8,10 +8,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.dropout.AlphaDropout;
 import org.deeplearning4j.nn.conf.dropout.Dropout;
@@ -148,7 +148,7 @@ class NoiseAndStatisticsTest {
     }
 
     private static double[] running(Model net) {
-        return Network.read(net).withRole(Parameter.Role.RUNNING).stream()
+        return NetworkStructure.read(net).withRole(Parameter.Role.RUNNING).stream()
                 .flatMapToDouble(
                         parameter -> Arrays.stream(parameter.view().dup().data().asDouble()))
                 .toArray();

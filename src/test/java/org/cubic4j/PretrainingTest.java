@@ -6,16 +6,16 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.util.Map;
 import java.util.stream.Stream;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.PretrainedLayer;
-import org.cubic4j.internal.network.layers.PretrainBlueprint;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.PretrainedLayer;
+import org.cubic4j.internal.dl4j.rules.PretrainPlanner;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.AutoEncoder;
@@ -70,17 +70,14 @@ class PretrainingTest {
     private record Slope(double loss, INDArray gradient) {}
 
     private static Slope ours(MultiLayerNetwork net, INDArray rows) {
-        Net read = Net.of(net);
+        ModelAdapter read = ModelAdapter.of(net);
         try (HostDevice device = Devices.host(DataType.DOUBLE)) {
             Vector x = device.wrap(net.getLayer(0).params().dup());
             Vector gradient = x.zerosLike();
             try (Objective<Batch> objective = new FastObjective(
-                    new PretrainBlueprint(
-                            PretrainedLayer.read(read, read.units().get(0))),
-                    x,
-                    0)) {
+                    new PretrainPlanner(PretrainedLayer.read(read, read.nodes().get(0))), x, 0)) {
                 return new Slope(
-                        objective.gradient(x, Batch.of(Map.of(Layout.features(0), rows)), gradient),
+                        objective.gradient(x, Batch.of(Map.of(BatchLayout.features(0), rows)), gradient),
                         HostDevice.view(gradient));
             }
         }

@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.graph.LayerVertex;
@@ -33,7 +33,9 @@ class RuleCoverageTest {
     }
 
     private static List<String> ruled() {
-        return Blueprint.supportedTypes().stream().map(Class::getSimpleName).toList();
+        return NetworkPlanner.supportedTypes().stream()
+                .map(Class::getSimpleName)
+                .toList();
     }
 
     @Test

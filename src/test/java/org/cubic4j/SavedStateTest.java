@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.app.reproduce.DenseNets;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.Layer;

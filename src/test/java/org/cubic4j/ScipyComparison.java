@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.cubic4j.NistProblems.Regression;
 import org.cubic4j.core.SmoothFunction;
-import org.cubic4j.internal.experiment.Curve;
+import org.cubic4j.internal.compare.Medians;
 
 /**
  * Prints the tables of docs/minimizer.md. SciPy calls back for every evaluation, so both sides see the same function.
@@ -101,7 +101,7 @@ final class ScipyComparison {
                             runs.size() - missed.size(),
                             runs.size(),
                             IntStream.range(0, 3)
-                                    .mapToObj(i -> Long.toString(Math.round(Curve.median(runs, run -> run.counts[i]))))
+                                    .mapToObj(i -> Long.toString(Math.round(Medians.of(runs, run -> run.counts[i]))))
                                     .collect(Collectors.joining(" | ")),
                             missed);
                 }
@@ -134,7 +134,7 @@ final class ScipyComparison {
                 fitter,
                 regressions.size() - missed.size(),
                 regressions.size(),
-                Math.round(Curve.median(counts, count -> count)),
+                Math.round(Medians.of(counts, count -> count)),
                 counts.stream().mapToLong(count -> count).sum(),
                 missed);
     }

@@ -18,8 +18,8 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.ModelAdapter;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.OptimizationAlgorithm;
 import org.deeplearning4j.nn.conf.CacheMode;
@@ -140,8 +140,8 @@ class SettingsTest {
                 List.of(GradientNormalization.RenormalizeL2PerLayer, GradientNormalization.RenormalizeL2PerParamType)) {
             List<Model> nets = List.of(specimen.create(), specimen.create());
             nets.stream()
-                    .flatMap(net -> Net.of(net).units().stream())
-                    .flatMap(unit -> unit.leaves().stream())
+                    .flatMap(net -> ModelAdapter.of(net).nodes().stream())
+                    .flatMap(node -> node.leaves().stream())
                     .filter(BaseLayer.class::isInstance)
                     .forEach(layer -> ((BaseLayer) layer).setGradientNormalization(kind));
             INDArray start = nets.get(0).params().dup();
@@ -209,8 +209,8 @@ class SettingsTest {
         Cubic.paper(0.01, 5).attach(net);
         for (double l2 : new double[] {0.5, 2, 0}) {
             net.fit(data);
-            Net.of(net)
-                    .units()
+            ModelAdapter.of(net)
+                    .nodes()
                     .get(0)
                     .leaves()
                     .forEach(layer -> ((BaseLayer) layer).setRegularization(List.of(new L2Regularization(l2))));

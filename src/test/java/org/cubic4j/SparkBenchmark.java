@@ -6,10 +6,10 @@ import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.cubic4j.internal.data.CurveImages;
-import org.cubic4j.internal.experiment.Autoencoder;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
+import org.cubic4j.internal.app.data.CurveImages;
+import org.cubic4j.internal.app.reproduce.Autoencoder;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.sampling.RemoteData;
 import org.cubic4j.internal.training.Attachment;
@@ -86,7 +86,7 @@ public final class SparkBenchmark {
         Attachment attachment = Attachment.of(attached());
         AtHand data = new AtHand(new Batch(images, images));
         java.util.function.IntConsumer step =
-                size -> attachment.step(List.of(data.all.rows(0, 8)), (network, workload) -> data, size);
+                size -> attachment.step(List.of(data.all.rows(0, 8)), (network, trainingLoss) -> data, size);
         IntStream.range(0, WARM_UP).forEach(i -> step.accept(SAMPLE_SIZES.get(1)));
         for (int size : SAMPLE_SIZES) {
             System.out.printf(Locale.ROOT, "none, %d, %.3f%n", size, secondsEach(() -> step.accept(size)));

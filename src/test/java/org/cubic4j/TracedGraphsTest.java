@@ -14,18 +14,18 @@ import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.graph.TrainingGraph;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
+import org.cubic4j.internal.dl4j.samediff.TrainingGraph;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.api.Model;
@@ -179,10 +179,11 @@ class TracedGraphsTest {
     void theLossGradientAndProductAreSameDiffs(Graph specimen) {
         SameDiff graph = specimen.create();
         DataSet data = specimen.data();
-        TrainingGraph traced = new TrainingGraph(graph, Map.of("in", Layout.features(0), "y", Layout.labels(0)));
+        TrainingGraph traced =
+                new TrainingGraph(graph, Map.of("in", BatchLayout.features(0), "y", BatchLayout.labels(0)));
         GraphVariables variables = GraphVariables.of(graph).inOrder(traced.order());
-        Batch batch = Batch.of(
-                new TreeMap<>(Map.of(Layout.features(0), data.getFeatures(), Layout.labels(0), data.getLabels())));
+        Batch batch = Batch.of(new TreeMap<>(
+                Map.of(BatchLayout.features(0), data.getFeatures(), BatchLayout.labels(0), data.getLabels())));
         try (HostDevice device = Devices.host(DataType.DOUBLE);
                 Vector x = variables.copy(device);
                 Objective<Batch> objective = new FastObjective(traced, x, 0);
@@ -306,7 +307,7 @@ class TracedGraphsTest {
         Model net = specimen.create();
         INDArray v = Nets.normal(4, net.params().length());
 
-        assertThat(Blueprint.of(Network.read(net)).opaqueParts()).isEmpty();
+        assertThat(NetworkPlanner.of(NetworkStructure.read(net)).opaqueParts()).isEmpty();
         try (Curvature fast = Curvature.of(net, specimen.data(), Engine.FAST);
                 Curvature dl4j = Curvature.of(net, specimen.data(), Engine.DIFFERENCES)) {
             assertThat(Nets.relativeError(fast.hessianTimes(v), dl4j.hessianTimes(v)))

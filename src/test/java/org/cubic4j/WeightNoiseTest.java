@@ -7,16 +7,16 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.api.Model;
@@ -37,8 +37,8 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 @ExtendWith(DefaultToDouble.class)
 class WeightNoiseTest {
     private static Model with(IWeightNoise noise, Model net) {
-        Net.of(net).units().stream()
-                .flatMap(unit -> unit.leaves().stream())
+        ModelAdapter.of(net).nodes().stream()
+                .flatMap(node -> node.leaves().stream())
                 .filter(BaseLayer.class::isInstance)
                 .forEach(layer -> ((BaseLayer) layer).setWeightNoise(noise));
         return net;
@@ -80,7 +80,9 @@ class WeightNoiseTest {
     void theDerivativesAreThoseOfTheLossUnderOneDraw(IWeightNoise noise) {
         Specimen specimen = Parts.chain("dense", Parts.FLAT, Parts.dense().build(), Parts.out());
         Model net = with(noise, specimen.create());
-        Batch batch = new BatchReader(Network.read(net)).read(specimen.data()).withSeed(3);
+        Batch batch = new BatchReader(NetworkStructure.read(net))
+                .read(specimen.data())
+                .withSeed(3);
         double h = 1e-6;
         try (HostDevice device = Devices.host(DataType.DOUBLE);
                 Objective<Batch> objective = Engines.objective(Engine.FAST, net, device)) {

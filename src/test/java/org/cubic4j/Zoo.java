@@ -1,17 +1,17 @@
 package org.cubic4j;
 
-import static org.cubic4j.internal.experiment.specimen.Parts.FLAT;
-import static org.cubic4j.internal.experiment.specimen.Parts.chain;
-import static org.cubic4j.internal.experiment.specimen.Parts.dense;
-import static org.cubic4j.internal.experiment.specimen.Parts.out;
+import static org.cubic4j.internal.app.doctor.specimen.Parts.FLAT;
+import static org.cubic4j.internal.app.doctor.specimen.Parts.chain;
+import static org.cubic4j.internal.app.doctor.specimen.Parts.dense;
+import static org.cubic4j.internal.app.doctor.specimen.Parts.out;
 
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.cubic4j.internal.experiment.specimen.GraphSpecimens;
-import org.cubic4j.internal.experiment.specimen.Parts;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.experiment.specimen.Specimens;
+import org.cubic4j.internal.app.doctor.specimen.GraphSpecimens;
+import org.cubic4j.internal.app.doctor.specimen.Parts;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.app.doctor.specimen.Specimens;
 import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;

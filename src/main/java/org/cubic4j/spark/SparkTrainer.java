@@ -5,15 +5,15 @@ import org.apache.spark.api.java.JavaRDD;
 import org.cubic4j.Minimizer;
 import org.cubic4j.core.Minimum;
 import org.cubic4j.internal.cluster.CachedData;
+import org.cubic4j.internal.cluster.ClusterData;
 import org.cubic4j.internal.cluster.ClusterProblem;
-import org.cubic4j.internal.cluster.Connection;
-import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.PrivateFields;
 import org.cubic4j.internal.method.Checks;
-import org.cubic4j.internal.network.Internals;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Sample;
-import org.cubic4j.internal.problem.Minimisation;
+import org.cubic4j.internal.problem.Minimization;
 import org.cubic4j.internal.problem.NetworkProblem;
 import org.cubic4j.internal.problem.Problem;
 import org.cubic4j.internal.training.Attachment;
@@ -37,9 +37,9 @@ import org.nd4j.linalg.factory.Nd4j;
  * <p>An instance serves one thread at a time.
  */
 public final class SparkTrainer implements AutoCloseable {
-    private final Net net;
+    private final ModelAdapter net;
     private final CachedData data;
-    private @Nullable Connection connection;
+    private @Nullable ClusterData connection;
     private int sampleSize;
     private boolean inEpoch;
     private boolean closed;
@@ -52,7 +52,7 @@ public final class SparkTrainer implements AutoCloseable {
      * @throws IllegalArgumentException naming a setting that is not supported, or the DataSet that is wrong
      */
     public SparkTrainer(Model net, JavaRDD<DataSet> data) {
-        this.net = Net.of(net);
+        this.net = ModelAdapter.of(net);
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             this.data = new CachedData(net, Objects.requireNonNull(data, "data"));
         }
@@ -95,11 +95,11 @@ public final class SparkTrainer implements AutoCloseable {
         return !inEpoch;
     }
 
-    private Connection connect(Network network, Workload workload) {
-        if (connection == null || !connection.serves(workload)) {
+    private ClusterData connect(NetworkStructure network, TrainingLoss trainingLoss) {
+        if (connection == null || !connection.serves(trainingLoss)) {
             disconnect();
             Attachment attachment = Attachment.of(net.model());
-            connection = new Connection(data, network, workload, attachment.backend(), attachment.memoryBudget());
+            connection = new ClusterData(data, network, trainingLoss, attachment.backend(), attachment.memoryBudget());
         }
         return connection;
     }
@@ -111,8 +111,8 @@ public final class SparkTrainer implements AutoCloseable {
     public Minimum minimize(Minimizer minimizer) {
         requireOpen();
         NetworkProblem.requireUnconstrained(net.model());
-        Minimisation minimisation = (Minimisation)
-                Objects.requireNonNull(Internals.get(Objects.requireNonNull(minimizer, "minimizer"), "minimisation"));
+        Minimization minimisation = (Minimization) Objects.requireNonNull(
+                PrivateFields.get(Objects.requireNonNull(minimizer, "minimizer"), "minimisation"));
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces();
                 Problem<Sample> problem = ClusterProblem.of(net.model(), data, minimisation.backend())) {
             return minimisation.run(problem);

@@ -10,11 +10,11 @@ import org.cubic4j.Fits;
 import org.cubic4j.Logs;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.samediff.AbstractSameDiffLayer;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -40,7 +40,7 @@ final class Dl4jComparison {
         net = specimen.create();
         start = net.params().dup();
         trained = Nd4j.ones(DataType.DOUBLE, start.length());
-        for (Parameter parameter : Network.read(net).parameters()) {
+        for (Parameter parameter : NetworkStructure.read(net).parameters()) {
             if (parameter.role() != Parameter.Role.TRAINED && parameter.length() > 0) {
                 trained.get(NDArrayIndex.interval(parameter.offset(), parameter.offset() + parameter.length()))
                         .assign(0);
@@ -93,9 +93,9 @@ final class Dl4jComparison {
         Model plain = specimen.maker().get();
         plain.params().assign(parameters);
         double loss = 0;
-        for (Unit unit : Net.of(plain).units()) {
-            if (unit.conf() != null && unit.conf().getLayer() instanceof AbstractSameDiffLayer layer) {
-                for (Map.Entry<String, INDArray> parameter : unit.parameters().entrySet()) {
+        for (LayerNode node : ModelAdapter.of(plain).nodes()) {
+            if (node.conf() != null && node.conf().getLayer() instanceof AbstractSameDiffLayer layer) {
+                for (Map.Entry<String, INDArray> parameter : node.parameters().entrySet()) {
                     loss += layer.getRegularizationByParam(parameter.getKey()).stream()
                             .mapToDouble(term -> term.score(parameter.getValue(), 0, 0))
                             .sum();
@@ -114,10 +114,10 @@ final class Dl4jComparison {
                 .isTrue();
         for (INDArray direction :
                 List.of(disagreement, Nets.normal(1, ours.length()).muli(trained))) {
-            INDArray unit = direction.div(direction.norm2Number());
-            double slope = ours.mul(unit).sumNumber().doubleValue();
+            INDArray node = direction.div(direction.norm2Number());
+            double slope = ours.mul(node).sumNumber().doubleValue();
             double h = 1e-6;
-            assertThat((loss(start.add(unit.mul(h))) - loss(start.sub(unit.mul(h)))) / (2 * h))
+            assertThat((loss(start.add(node.mul(h))) - loss(start.sub(node.mul(h)))) / (2 * h))
                     .as("%s gradient, %.3g away from DL4J's: the slope of DL4J's score", engine, distance)
                     .isCloseTo(slope, within(1e-6 + 1e-3 * distance));
         }

@@ -2,8 +2,8 @@ package org.cubic4j.random;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.RNNFormat;
@@ -42,8 +42,8 @@ final class Dl4jFaults {
 
     /** Tells whether the score after {@code fit} may be no loss at all. */
     static boolean spoilScore(Model net) {
-        return Net.of(net).units().stream()
-                .flatMap(unit -> unit.leaves().stream())
+        return ModelAdapter.of(net).nodes().stream()
+                .flatMap(node -> node.leaves().stream())
                 .anyMatch(layer -> layer instanceof LossLayer
                         || (layer instanceof RnnLossLayer steps && steps.getRnnDataFormat() == RNNFormat.NWC)
                         || (layer instanceof CnnLossLayer pixels && pixels.getFormat() == CNN2DFormat.NHWC));
@@ -63,22 +63,22 @@ final class Dl4jFaults {
     }
 
     private static boolean hasRepaired(Model net) {
-        return Net.of(net).units().stream()
-                .anyMatch(unit -> unit.leaves().stream().anyMatch(layer -> isRepaired(unit, layer)));
+        return ModelAdapter.of(net).nodes().stream()
+                .anyMatch(node -> node.leaves().stream().anyMatch(layer -> isRepaired(node, layer)));
     }
 
     private static boolean hasInherited(Model net, MultiDataSet data) {
         INDArray mask = data.getFeaturesMaskArray(0);
-        return Net.of(net).units().stream()
-                .anyMatch(unit -> unit.leaves().stream()
-                        .anyMatch(layer -> isInherited(unit, layer, net instanceof ComputationGraph)
-                                || (mask != null && crossesMaskedSteps(unit, layer, mask))));
+        return ModelAdapter.of(net).nodes().stream()
+                .anyMatch(node -> node.leaves().stream()
+                        .anyMatch(layer -> isInherited(node, layer, net instanceof ComputationGraph)
+                                || (mask != null && crossesMaskedSteps(node, layer, mask))));
     }
 
     // An LSTM's gradient flows on into the masked steps before a present one, though its memory does not.
-    private static boolean crossesMaskedSteps(Unit unit, Layer layer, INDArray mask) {
+    private static boolean crossesMaskedSteps(LayerNode node, Layer layer, INDArray mask) {
         return layer instanceof GravesBidirectionalLSTM
-                || (layer instanceof AbstractLSTM && (unit.leaves().size() > 1 || hasGaps(mask)));
+                || (layer instanceof AbstractLSTM && (node.leaves().size() > 1 || hasGaps(mask)));
     }
 
     private static boolean hasGaps(INDArray mask) {
@@ -86,11 +86,11 @@ final class Dl4jFaults {
                 .anyMatch(row -> IntStream.range(1, row.length).anyMatch(step -> row[step] > row[step - 1]));
     }
 
-    private static boolean isRepaired(Unit unit, Layer layer) {
+    private static boolean isRepaired(LayerNode node, Layer layer) {
         // It doubles the gradient.
         return layer instanceof SameDiffLayer
                 // It drops in the backward pass alone.
-                || (unit.isFrozen() && layer.getIDropout() != null)
+                || (node.isFrozen() && layer.getIDropout() != null)
                 // It overwrites an input that another layer may read.
                 || layer instanceof LossLayer
                 // The updater takes the weights for the bias.
@@ -98,17 +98,17 @@ final class Dl4jFaults {
                 || layer instanceof SeparableConvolution2D;
     }
 
-    private static boolean isInherited(Unit unit, Layer layer, boolean graph) {
+    private static boolean isInherited(LayerNode node, Layer layer, boolean graph) {
         return layer instanceof OCNNOutputLayer
                 || layer instanceof LocalResponseNormalization
-                || (layer.getIDropout() != null && !unit.isFrozen() && dropsInOnePassOnly(layer))
+                || (layer.getIDropout() != null && !node.isFrozen() && dropsInOnePassOnly(layer))
                 // Their backward passes take it that the forward pass was one of training.
-                || (unit.isFrozen()
+                || (node.isFrozen()
                         && (layer instanceof BatchNormalization
                                 || layer instanceof ActivationLayer
                                 || layer instanceof PReLULayer))
                 // It stops the gradient along one of several paths.
-                || (graph && unit.conf() != null && unit.conf().getLayer() instanceof FrozenLayer);
+                || (graph && node.conf() != null && node.conf().getLayer() instanceof FrozenLayer);
     }
 
     private static boolean dropsInOnePassOnly(Layer layer) {

@@ -2,7 +2,7 @@ package org.cubic4j.random;
 
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.experiment.specimen.Specimen;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;

@@ -13,13 +13,13 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.BackwardRepairs;
-import org.cubic4j.internal.network.Configurations;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Unit;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.BackwardRepairs;
+import org.cubic4j.internal.dl4j.Configurations;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.Parameter;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
@@ -54,7 +54,7 @@ import org.nd4j.linalg.learning.config.Sgd;
 final class RandomNetwork {
     private static final int ATTEMPTS = 20_000;
     private static final Set<String> RULED =
-            Blueprint.supportedTypes().stream().map(Class::getSimpleName).collect(Collectors.toSet());
+            NetworkPlanner.supportedTypes().stream().map(Class::getSimpleName).collect(Collectors.toSet());
     private static final int TABLE_ROWS = 7;
     private static final String INPUT = "in";
 
@@ -110,7 +110,8 @@ final class RandomNetwork {
     }
 
     private static boolean hasWeightsToTrain(Model net) {
-        return Parameter.list(Net.of(net)).stream().anyMatch(parameter -> parameter.role() == Parameter.Role.TRAINED);
+        return Parameter.list(ModelAdapter.of(net)).stream()
+                .anyMatch(parameter -> parameter.role() == Parameter.Role.TRAINED);
     }
 
     private Optional<Specimen> specimen(String name, Predicate<List<String>> wanted) {
@@ -266,10 +267,10 @@ final class RandomNetwork {
             ComputationGraph net = new ComputationGraph(conf);
             net.init();
             // Or DL4J would drop in place from an input that two layers read.
-            List<Unit> units = Net.of(net).units();
-            units.stream()
-                    .filter(unit -> BackwardRepairs.sharesInput(unit, units))
-                    .forEach(unit -> unit.core().ifPresent(layer -> layer.allowInputModification(false)));
+            List<LayerNode> nodes = ModelAdapter.of(net).nodes();
+            nodes.stream()
+                    .filter(node -> BackwardRepairs.sharesInput(node, nodes))
+                    .forEach(node -> node.core().ifPresent(layer -> layer.allowInputModification(false)));
             return net;
         };
     }

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.cubic4j.DefaultToDouble;
 import org.cubic4j.Nets;
-import org.cubic4j.internal.experiment.specimen.Specimen;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
 import org.deeplearning4j.nn.conf.layers.LearnedSelfAttentionLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;

@@ -1,8 +1,8 @@
 package org.cubic4j.swap;
 
 import org.cubic4j.RealData;
-import org.cubic4j.internal.data.Images;
-import org.cubic4j.internal.data.MnistSource;
+import org.cubic4j.internal.app.data.Images;
+import org.cubic4j.internal.app.data.MnistSource;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;

@@ -9,8 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.SerializationUtils;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
@@ -42,7 +42,7 @@ final class Block {
             int source,
             int examplesBefore,
             int batchesBefore,
-            Layout layout,
+            BatchLayout layout,
             List<double[]> contents,
             boolean isFloat) {
         byte[] shape = SerializationUtils.serialize(layout);
@@ -59,7 +59,7 @@ final class Block {
             bytes.putInt(end);
         }
         bytes.putInt(isFloat ? 1 : 0).putInt(shape.length).put(shape);
-        contents.forEach(batch -> Packet.put(batch, isFloat, bytes));
+        contents.forEach(batch -> PartialSum.put(batch, isFloat, bytes));
         return bytes.array();
     }
 
@@ -79,12 +79,12 @@ final class Block {
     }
 
     /** The number of its first example in all the data. */
-    int firstExample(Census census) {
-        return census.examplesBefore().get(source) + examplesBefore;
+    int firstExample(PartitionCounts partitionCounts) {
+        return partitionCounts.examplesBefore().get(source) + examplesBefore;
     }
 
-    int firstBatch(Census census) {
-        return census.batchesBefore().get(source) + batchesBefore;
+    int firstBatch(PartitionCounts partitionCounts) {
+        return partitionCounts.batchesBefore().get(source) + batchesBefore;
     }
 
     /** The row at which one of its batches begins, or the last ends. */
@@ -100,7 +100,7 @@ final class Block {
 
     /** Returns one of its batches as a block of its own. */
     byte[] only(int batch) {
-        Layout layout = layout();
+        BatchLayout layout = layout();
         double[] content = IntStream.range(startOf(batch), startOf(batch + 1))
                 .mapToObj(index -> row(index, (int) layout.width()))
                 .flatMapToDouble(Arrays::stream)
@@ -108,12 +108,12 @@ final class Block {
         return pack(source, examplesBefore + startOf(batch), batchesBefore + batch, layout, List.of(content), false);
     }
 
-    Layout layout() {
+    BatchLayout layout() {
         byte[] shape = new byte[body.getInt((batches + 1) * Integer.BYTES)];
         body.get((batches + 2) * Integer.BYTES, shape);
         // Commons Lang's own reader sits in Spark's class loader, which cannot see cubic4j.
         try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(shape))) {
-            return (Layout) in.readObject();
+            return (BatchLayout) in.readObject();
         } catch (IOException | ClassNotFoundException e) {
             throw new IllegalStateException("A cached block is damaged", e);
         }
@@ -124,7 +124,7 @@ final class Block {
         boolean isFloat = body.getInt(batches * Integer.BYTES) == 1;
         double[] entries = new double[width];
         body.position(body.limit() - (examples - index) * width * (isFloat ? Float.BYTES : Double.BYTES));
-        Packet.get(body, isFloat, entries, 0, width);
+        PartialSum.get(body, isFloat, entries, 0, width);
         return entries;
     }
 }

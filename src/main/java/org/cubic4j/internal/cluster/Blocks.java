@@ -5,14 +5,14 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Devices;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NoRuleException;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.NoRuleException;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -33,7 +33,7 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
     private int batches;
     private int blocks;
 
-    Blocks(Iterator<DataSet> data, int source, Network network) {
+    Blocks(Iterator<DataSet> data, int source, NetworkStructure network) {
         this.data = data;
         this.source = source;
         reader = new BatchReader(network);
@@ -41,7 +41,7 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
         engines = new Engines(
                 network,
                 Engine.AUTO,
-                Mirror.of(Devices.host(parameters.dataType()).wrap(parameters)));
+                SyncedVector.of(Devices.host(parameters.dataType()).wrap(parameters)));
         isFloat = network.net().params().dataType() == DataType.FLOAT;
     }
 
@@ -53,7 +53,7 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
     @Override
     public Tuple2<Long, byte[]> next() {
         int examplesBefore = examples;
-        Layout layout = peek().layout();
+        BatchLayout layout = peek().layout();
         List<double[]> contents = new ArrayList<>();
         while (hasNext()
                 && (examples - examplesBefore) * layout.width() < ENTRIES
@@ -63,12 +63,12 @@ final class Blocks implements Iterator<Tuple2<Long, byte[]>> {
                 throw new IllegalArgumentException(place() + " holds NaN or infinity. Filter it out of the RDD.");
             }
             contents.add(content);
-            examples = Census.within((long) examples + peek().size());
+            examples = PartitionCounts.within((long) examples + peek().size());
             batches++;
             waiting = null;
         }
         return new Tuple2<>(
-                Dealer.key(source, blocks++),
+                RoundRobinPartitioner.key(source, blocks++),
                 Block.pack(source, examplesBefore, batches - contents.size(), layout, contents, isFloat));
     }
 

@@ -11,10 +11,10 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Devices;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.deeplearning4j.nn.api.Model;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.dataset.DataSet;
@@ -26,8 +26,8 @@ public final class CachedData implements AutoCloseable {
 
     final JavaSparkContext spark;
     final JavaRDD<byte[]> blocks;
-    final Census census;
-    private final NetworkImage image;
+    final PartitionCounts partitionCounts;
+    private final NetworkSnapshot image;
     private final Device device;
     private final List<Batch> fetched = new ArrayList<>();
     private final List<Batch> specimens;
@@ -37,20 +37,20 @@ public final class CachedData implements AutoCloseable {
     /** Reads the data once, and refuses what does not fit the network. */
     public CachedData(Model net, JavaRDD<DataSet> data) {
         spark = JavaSparkContext.fromSparkContext(data.context());
-        NetworkImage sent = NetworkImage.of(Network.read(net), spark);
+        NetworkSnapshot sent = NetworkSnapshot.of(NetworkStructure.read(net), spark);
         image = sent;
         device = Devices.host(net.params().dataType());
         // The shuffle evens out large partitions. It also ends the lineage, which would carry the data of a
         // parallelized collection along with every task.
         blocks = data.mapPartitionsToPair(
-                        sets -> new Blocks(sets, TaskContext.getPartitionId(), Network.read(sent.restore())))
-                .repartitionAndSortWithinPartitions(new Dealer(Math.max(1, data.getNumPartitions())))
+                        sets -> new Blocks(sets, TaskContext.getPartitionId(), NetworkStructure.read(sent.restore())))
+                .repartitionAndSortWithinPartitions(new RoundRobinPartitioner(Math.max(1, data.getNumPartitions())))
                 .values()
                 .setName("cubic4j")
                 .persist(StorageLevel.MEMORY_AND_DISK());
         try {
-            census = job(() -> Census.of(blocks));
-            if (census.examples() == 0) {
+            partitionCounts = job(() -> PartitionCounts.of(blocks));
+            if (partitionCounts.examples() == 0) {
                 throw new IllegalArgumentException("The RDD has no DataSets");
             }
             specimens = fetch(firstOfEachKind());
@@ -75,7 +75,7 @@ public final class CachedData implements AutoCloseable {
     }
 
     private int[] firstOfEachKind() {
-        Census counts = census;
+        PartitionCounts counts = partitionCounts;
         return job(() -> blocks.map(Block::new)
                         .map(block -> new Tuple2<>(block.layout().names().toString(), block.firstBatch(counts)))
                         .collect())
@@ -96,15 +96,15 @@ public final class CachedData implements AutoCloseable {
     /** A random few of the user's batches, fetched on first use. */
     List<Batch> someBatches() {
         if (atHand.isEmpty()) {
-            int batches = census.batches();
-            atHand = fetch(new Draw(batches, 0, 0, Math.min(BATCHES_AT_HAND, batches), 0).members());
+            int batches = partitionCounts.batches();
+            atHand = fetch(new SampleRange(batches, 0, 0, Math.min(BATCHES_AT_HAND, batches), 0).members());
         }
         return atHand;
     }
 
     /** Brings the user's batches with these numbers to the driver, where they stay until it closes. */
     private List<Batch> fetch(int[] numbers) {
-        Census counts = census;
+        PartitionCounts counts = partitionCounts;
         List<byte[]> found = job(() -> blocks.map(Block::new)
                 .flatMap(block -> Arrays.stream(numbers)
                         .map(number -> number - block.firstBatch(counts))
@@ -113,9 +113,13 @@ public final class CachedData implements AutoCloseable {
                         .iterator())
                 .collect());
         List<Batch> batches = new ArrayList<>();
-        Picker picker =
-                new Picker(census, new Draw(census.batches(), 0, 0, census.batches(), 0), false, device, batches::add);
-        found.stream().map(Block::new).forEach(picker::offer);
+        ExampleSelector selector = new ExampleSelector(
+                partitionCounts,
+                new SampleRange(partitionCounts.batches(), 0, 0, partitionCounts.batches(), 0),
+                false,
+                device,
+                batches::add);
+        found.stream().map(Block::new).forEach(selector::offer);
         batches.sort(Comparator.comparing(batch -> batch.numbers().get(0)));
         fetched.addAll(batches);
         return batches;
@@ -124,8 +128,8 @@ public final class CachedData implements AutoCloseable {
     /** The examples in each of the user's batches. */
     int[] batchSizes() {
         if (batchSizes.length == 0) {
-            Census counts = census;
-            int[] sizes = new int[census.batches()];
+            PartitionCounts counts = partitionCounts;
+            int[] sizes = new int[partitionCounts.batches()];
             job(() -> blocks.map(Block::new)
                             .map(block -> new Tuple2<>(block.firstBatch(counts), block.batchSizes()))
                             .collect())
@@ -142,7 +146,7 @@ public final class CachedData implements AutoCloseable {
     }
 
     /** Runs a round, in which every partition serves the request. */
-    Packet round(Request request) {
+    PartialSum round(Request request) {
         return job(() -> TreeSum.of(
                 blocks.mapPartitions(cached -> Replicas.serve(request, TaskContext.getPartitionId(), cached))));
     }

@@ -3,13 +3,13 @@ package org.cubic4j.internal.cluster;
 import java.util.List;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.RoutingObjective;
-import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.ThirdOrder;
@@ -22,23 +22,23 @@ public final class ClusterProblem {
     private ClusterProblem() {}
 
     public static Problem<Sample> of(Model net, CachedData data, Backend backend) {
-        Network network = Network.read(net);
-        Mirror weights = NetworkProblem.copyOfWeights(net, backend);
+        NetworkStructure network = NetworkStructure.read(net);
+        SyncedVector weights = NetworkProblem.copyOfWeights(net, backend);
         Vector x = weights.onDevice();
         Engines engines = new Engines(network, Engine.AUTO, weights);
-        Workload workload =
-                engines.workload(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault(x.device()));
-        Connection connection = new Connection(data, network, workload, backend, 0);
+        TrainingLoss trainingLoss =
+                engines.trainingLoss(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault(x.device()));
+        ClusterData connection = new ClusterData(data, network, trainingLoss, backend, 0);
         Sample whole = connection.draw(0, 0, connection.units(), 0);
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
         return new Problem<>(
                 x,
-                new ThirdOrder<>(new RoutingObjective(workload.objective()), null),
+                new ThirdOrder<>(new RoutingObjective(trainingLoss.objective()), null),
                 whole,
                 (size, seed) ->
                         size >= whole.size() ? whole : connection.draw(seed, 0, connection.unitsFor(size), seed),
                 () -> NetworkProblem.deliver(
-                        network, x, workload.objective(), running ? data.someBatches() : List.of()),
+                        network, x, trainingLoss.objective(), running ? data.someBatches() : List.of()),
                 () -> {
                     weights.close();
                     connection.close();

@@ -6,17 +6,17 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.commons.lang3.ArrayUtils;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Devices;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.derivative.Workload;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.cubic4j.internal.method.kronecker.FactorSums;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.MemoryBudget;
@@ -30,7 +30,7 @@ final class Replica implements AutoCloseable {
     private static final long MOST_HELD_BYTES = 64 << 20;
 
     final Request.Setup setup;
-    private final Network network;
+    private final NetworkStructure network;
     private final Device device;
     private final Objective<Batches> objective;
     private final FactorSums sums;
@@ -44,19 +44,21 @@ final class Replica implements AutoCloseable {
     private long heldBytes;
 
     /** What an expansion is of. */
-    record Place(long point, Draw draw, int partition) {}
+    record Place(long point, SampleRange draw, int partition) {}
 
     Replica(Request.Setup setup) {
         this.setup = setup;
         Model model = setup.image().restore();
-        network = setup.forTraining() ? Network.readTrainedPart(Net.of(model)) : Network.read(model);
+        network = setup.forTraining()
+                ? NetworkStructure.readTrainedPart(ModelAdapter.of(model))
+                : NetworkStructure.read(model);
         device = Devices.open(setup.backend(), model.params().dataType());
-        Mirror weights = device.mirror(device.host().wrap(model.params()));
+        SyncedVector weights = device.mirror(device.host().wrap(model.params()));
         weights.toDevice();
-        Workload workload = new Engines(network, setup.engine(), weights)
-                .workload(setup.engine(), MemoryBudget.asked(device, setup.memoryBudget()));
-        objective = workload.objective();
-        sums = new FactorSums(workload.layers(), device);
+        TrainingLoss trainingLoss = new Engines(network, setup.engine(), weights)
+                .trainingLoss(setup.engine(), MemoryBudget.asked(device, setup.memoryBudget()));
+        objective = trainingLoss.objective();
+        sums = new FactorSums(trainingLoss.layers(), device);
         x = device.vector(network.length());
         direction = x.zerosLike();
         part = x.zerosLike();
@@ -71,43 +73,43 @@ final class Replica implements AutoCloseable {
     Optional<byte[]> answer(Request request, Place wanted, Iterator<byte[]> blocks) {
         network.net().setCounts(request.iteration(), request.epoch());
         if (request.direction() != null) {
-            direction.setEntries(Packet.read(request.direction().value()).vector());
+            direction.setEntries(PartialSum.read(request.direction().value()).vector());
         }
         sums.clear();
         total.setZero();
         double[] scalars = new double[Request.SCALARS];
-        List<Picker> pickers = new ArrayList<>();
+        List<ExampleSelector> selectors = new ArrayList<>();
         if (!isAt(wanted)) {
             forget();
-            x.setEntries(Packet.read(request.point().value()).vector());
+            x.setEntries(PartialSum.read(request.point().value()).vector());
             place = wanted;
-            pickers.add(picker(request.draw(), batch -> hold(batch, request, scalars)));
+            selectors.add(selector(request.draw(), batch -> hold(batch, request, scalars)));
         }
         Request.Statistics statistics = request.statistics();
         if (statistics != null) {
-            pickers.add(picker(statistics.draw(), batch -> gather(batch, statistics)));
+            selectors.add(selector(statistics.draw(), batch -> gather(batch, statistics)));
         }
         // One pass, since the blocks may be on disk.
-        while (!pickers.isEmpty() && blocks.hasNext()) {
+        while (!selectors.isEmpty() && blocks.hasNext()) {
             Block block = new Block(blocks.next());
-            pickers.forEach(picker -> picker.offer(block));
+            selectors.forEach(selector -> selector.offer(block));
         }
-        pickers.forEach(Picker::finish);
+        selectors.forEach(ExampleSelector::finish);
         if (batches.isEmpty() && sums.isEmpty()) {
             return Optional.empty();
         }
         addHeld(request, scalars);
         boolean hasVector = request.kind() == Request.Kind.GRADIENT || request.kind() == Request.Kind.PRODUCT;
         double[] vector = hasVector ? total.toArray() : new double[0];
-        return Optional.of(new Packet(
+        return Optional.of(new PartialSum(
                         statistics == null ? scalars : ArrayUtils.addAll(scalars, sums.tallies()),
                         statistics == null ? vector : ArrayUtils.addAll(vector, sums.moments()),
                         device.dataType() == DataType.FLOAT)
                 .toBytes());
     }
 
-    private Picker picker(Draw draw, Consumer<Batch> sink) {
-        return new Picker(setup.census(), draw, setup.mixes(), device, sink);
+    private ExampleSelector selector(SampleRange draw, Consumer<Batch> sink) {
+        return new ExampleSelector(setup.partitionCounts(), draw, setup.mixes(), device, sink);
     }
 
     private void gather(Batch batch, Request.Statistics statistics) {

@@ -18,7 +18,7 @@ record Request(
         Setup setup,
         Kind kind,
         Broadcast<byte[]> point,
-        Draw draw,
+        SampleRange draw,
         int examples,
         @Nullable Broadcast<byte[]> direction,
         @Nullable Statistics statistics,
@@ -48,8 +48,8 @@ record Request(
      * @param memoryBudget of each replica, or 0 for its executor's default
      */
     record Setup(
-            NetworkImage image,
-            Census census,
+            NetworkSnapshot image,
+            PartitionCounts partitionCounts,
             Engine engine,
             Backend backend,
             boolean forTraining,
@@ -57,5 +57,5 @@ record Request(
             long memoryBudget)
             implements Serializable {}
 
-    record Statistics(Draw draw, int examples, long seed) implements Serializable {}
+    record Statistics(SampleRange draw, int examples, long seed) implements Serializable {}
 }

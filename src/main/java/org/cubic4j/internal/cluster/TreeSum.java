@@ -11,7 +11,7 @@ import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
 /**
- * Adds up the partitions' packets in a tree. Spark's own {@code treeAggregate} adds them as they arrive, so that no two
+ * Adds up the partitions' sums in a tree. Spark's own {@code treeAggregate} adds them as they arrive, so that no two
  * runs round alike; this adds them in the partitions' order.
  */
 final class TreeSum {
@@ -19,27 +19,27 @@ final class TreeSum {
 
     private TreeSum() {}
 
-    /** Runs one job. Each partition holds at most one packet, and some partition holds one. */
-    static Packet of(JavaRDD<byte[]> packets) {
-        JavaRDD<byte[]> level = packets;
+    /** Runs one job. Each partition holds at most one sum, and some partition holds one. */
+    static PartialSum of(JavaRDD<byte[]> partialSums) {
+        JavaRDD<byte[]> level = partialSums;
         while (level.getNumPartitions() > FAN_IN) {
             level = level.mapPartitionsToPair(TreeSum::labelled)
                     .groupByKey(new HashPartitioner((level.getNumPartitions() + FAN_IN - 1) / FAN_IN))
                     .map(group -> inOrder(group._2()));
         }
         try {
-            return Packet.sum(level.collect());
+            return PartialSum.sum(level.collect());
         } finally {
-            if (packets.getNumPartitions() > FAN_IN) {
+            if (partialSums.getNumPartitions() > FAN_IN) {
                 level.rdd().cleanShuffleDependencies(false);
             }
         }
     }
 
-    private static Iterator<Tuple2<Integer, Tuple2<Integer, byte[]>>> labelled(Iterator<byte[]> packet) {
+    private static Iterator<Tuple2<Integer, Tuple2<Integer, byte[]>>> labelled(Iterator<byte[]> partialSum) {
         int partition = TaskContext.getPartitionId();
-        return packet.hasNext()
-                ? List.of(new Tuple2<>(partition / FAN_IN, new Tuple2<>(partition, packet.next())))
+        return partialSum.hasNext()
+                ? List.of(new Tuple2<>(partition / FAN_IN, new Tuple2<>(partition, partialSum.next())))
                         .iterator()
                 : Collections.emptyIterator();
     }
@@ -47,6 +47,6 @@ final class TreeSum {
     private static byte[] inOrder(Iterable<Tuple2<Integer, byte[]>> group) {
         Map<Integer, byte[]> sorted = new TreeMap<>();
         group.forEach(member -> sorted.put(member._1(), member._2()));
-        return Packet.sum(sorted.values()).toBytes();
+        return PartialSum.sum(sorted.values()).toBytes();
     }
 }

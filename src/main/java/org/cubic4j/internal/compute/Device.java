@@ -63,7 +63,7 @@ public interface Device extends AutoCloseable {
     }
 
     /** Returns a host vector of this type paired with a copy on this device. */
-    Mirror mirror(Vector onHost);
+    SyncedVector mirror(Vector onHost);
 
     /** Copies from a vector of any host device and number type. */
     void upload(Vector onHost, Vector target);

@@ -58,8 +58,8 @@ public interface HostDevice extends Device {
     }
 
     @Override
-    default Mirror mirror(Vector onHost) {
-        return Mirror.of(onHost);
+    default SyncedVector mirror(Vector onHost) {
+        return SyncedVector.of(onHost);
     }
 
     @Override

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.derivative;
 
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 

@@ -6,19 +6,19 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.HostDevice;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
-import org.cubic4j.internal.derivative.samediff.NetworkMirror;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.NoRuleException;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Span;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.derivative.samediff.NetworkGraphObjective;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.NoRuleException;
+import org.cubic4j.internal.dl4j.Parameter;
+import org.cubic4j.internal.dl4j.Span;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.MemoryBudget;
@@ -37,10 +37,10 @@ public final class Engines {
     // SameDiff keeps every intermediate result.
     private static final int SAMEDIFF_BULK = 4;
 
-    private final Network network;
+    private final NetworkStructure network;
     private final Engine asked;
-    private final Mirror allParameters;
-    private final @Nullable Blueprint blueprint;
+    private final SyncedVector allParameters;
+    private final @Nullable NetworkPlanner planner;
     private String cause = "it was asked for.";
 
     /**
@@ -49,16 +49,16 @@ public final class Engines {
      * @param allParameters supplies the weights that are not trained, and receives running statistics
      * @throws IllegalArgumentException if that engine cannot serve some part of the network
      */
-    public Engines(Network network, Engine asked, Mirror allParameters) {
+    public Engines(NetworkStructure network, Engine asked, SyncedVector allParameters) {
         this.network = network;
         this.asked = asked;
         this.allParameters = allParameters;
-        blueprint = asked == Engine.DIFFERENCES ? null : readOrGiveUp();
+        planner = asked == Engine.DIFFERENCES ? null : readOrGiveUp();
     }
 
-    private @Nullable Blueprint readOrGiveUp() {
+    private @Nullable NetworkPlanner readOrGiveUp() {
         try {
-            Blueprint reading = Blueprint.of(network);
+            NetworkPlanner reading = NetworkPlanner.of(network);
             if (asked == Engine.SAMEDIFF && !reading.opaqueParts().isEmpty()) {
                 throw new IllegalArgumentException(
                         reading.opaqueParts().get(0) + ", for which the SAMEDIFF engine has no rule." + WAY_OUT);
@@ -79,13 +79,13 @@ public final class Engines {
 
     /** Returns a whole network's loss on single batches, on an exact engine that is not checked. */
     public static Objective<Batch> objective(Engine engine, Model model, Device device) {
-        Network network = Network.read(model);
-        Mirror all = device.mirror(device.host().wrap(model.params().castTo(device.dataType())));
+        NetworkStructure network = NetworkStructure.read(model);
+        SyncedVector all = device.mirror(device.host().wrap(model.params().castTo(device.dataType())));
         all.toDevice();
         return complete(
                 exact(
                         engine,
-                        Blueprint.of(network),
+                        NetworkPlanner.of(network),
                         all,
                         MemoryBudget.byDefault(device).forIdlePasses()),
                 network);
@@ -93,7 +93,7 @@ public final class Engines {
 
     /** The engine that {@link #choose} gives if all goes well. */
     public Engine expected() {
-        return blueprint == null ? Engine.DIFFERENCES : asked == Engine.AUTO ? Engine.FAST : asked;
+        return planner == null ? Engine.DIFFERENCES : asked == Engine.AUTO ? Engine.FAST : asked;
     }
 
     /**
@@ -102,13 +102,13 @@ public final class Engines {
      * @throws IllegalStateException if the one asked for does not
      */
     public Engine choose(Batch batch) {
-        if (blueprint == null) {
+        if (planner == null) {
             return Engine.DIFFERENCES;
         }
         try {
             // Memory is reckoned from this plan, so it must exist.
-            blueprint.plan(batch.layout(), 1);
-            return firstThatAgrees(Blueprint.withoutDropout(network), batch);
+            planner.plan(batch.layout(), 1);
+            return firstThatAgrees(NetworkPlanner.withoutDropout(network), batch);
         } catch (NoRuleException e) {
             giveUp(e);
             return Engine.DIFFERENCES;
@@ -135,15 +135,15 @@ public final class Engines {
 
     public boolean serves(Engine engine) {
         return engine == Engine.DIFFERENCES
-                || (blueprint != null
-                        && (engine != Engine.SAMEDIFF || blueprint.opaqueParts().isEmpty()));
+                || (planner != null
+                        && (engine != Engine.SAMEDIFF || planner.opaqueParts().isEmpty()));
     }
 
     /** Returns the batch, after refusing one whose shapes the exact engines can tell to be wrong. */
     public Batch checkedForShape(Batch batch) {
-        if (blueprint != null) {
+        if (planner != null) {
             try {
-                blueprint.plan(batch.layout(), 1);
+                planner.plan(batch.layout(), 1);
             } catch (NoRuleException e) {
                 // That is no fault of the batch. The choice of engine names it.
                 return batch;
@@ -152,11 +152,11 @@ public final class Engines {
         return batch;
     }
 
-    Engine firstThatAgrees(Blueprint reading, Batch batch) {
+    Engine firstThatAgrees(NetworkPlanner reading, Batch batch) {
         List<Engine> exact =
                 reading.opaqueParts().isEmpty() ? List.of(Engine.FAST, Engine.SAMEDIFF) : List.of(Engine.FAST);
         for (Engine engine : asked == Engine.AUTO ? exact : List.of(asked)) {
-            Optional<String> mismatch = MirrorCheck.mismatch(engine, reading, network, allParameters, batch);
+            Optional<String> mismatch = EngineCheck.mismatch(engine, reading, network, allParameters, batch);
             if (mismatch.isEmpty()) {
                 return engine;
             } else if (asked != Engine.AUTO) {
@@ -182,10 +182,10 @@ public final class Engines {
     }
 
     private String opaqueParts(Engine engine) {
-        return engine == Engine.DIFFERENCES || blueprint().opaqueParts().isEmpty()
+        return engine == Engine.DIFFERENCES || planner().opaqueParts().isEmpty()
                 ? ""
                 : ", but for parts without a rule, which DL4J computes" + whereItRuns(Engine.DIFFERENCES) + ": "
-                        + String.join("; ", blueprint().opaqueParts());
+                        + String.join("; ", planner().opaqueParts());
     }
 
     private String whereItRuns(Engine engine) {
@@ -197,7 +197,7 @@ public final class Engines {
     /** The trained parameters, as the engine's preconditioner sees them. */
     public List<WeightLayer> layers(Engine engine) {
         return engine == Engine.FAST
-                ? blueprint().layers()
+                ? planner().layers()
                 : network.withRole(Parameter.Role.TRAINED).stream()
                         .filter(parameter -> parameter.length() > 0)
                         .map(parameter -> WeightLayer.opaque(
@@ -214,31 +214,31 @@ public final class Engines {
         int decorators = 1
                 + (network.penalties().isEmpty() ? 0 : 1)
                 + (heldSpans(network).isEmpty() ? 0 : 1)
-                + (blueprint == null || blueprint.perturbations().isEmpty() ? 0 : 3);
+                + (planner == null || planner.perturbations().isEmpty() ? 0 : 3);
         return device.bytes((engine == Engine.FAST ? decorators : 6L) * network.length())
                 + (engine == Engine.DIFFERENCES ? Double.BYTES * shadow : 0);
     }
 
     /** Returns the network's training loss, penalties included, on an engine that {@link #choose} gave. */
-    public Workload workload(Engine engine, MemoryBudget budget) {
+    public TrainingLoss trainingLoss(Engine engine, MemoryBudget budget) {
         boolean exact = engine != Engine.DIFFERENCES;
         // An unknown layer may mix examples or draw noise.
-        boolean separable = exact && !blueprint().couplesExamples();
+        boolean separable = exact && !planner().couplesExamples();
         Objective<Batch> objective = exact
-                ? exact(engine, blueprint(), allParameters, budget.forIdlePasses())
+                ? exact(engine, planner(), allParameters, budget.forIdlePasses())
                 : HostedObjective.of(new DifferenceObjective(oracle()), allParameters);
         Objective<Batch> withForms = engine == Engine.FAST ? objective : new SecantObjective(objective, layers(engine));
         ChunkedObjective.Footprint footprint = new ChunkedObjective.Footprint(batch -> bytes(engine, batch), separable);
-        return new Workload(
+        return new TrainingLoss(
                 engine,
                 complete(new ChunkedObjective(withForms, footprint, budget), network),
-                engine == Engine.FAST && !blueprint().edgeOfFrozenBase().isEmpty()
-                        ? new FrozenResults(blueprint(), allParameters.onDevice(), budget)
+                engine == Engine.FAST && !planner().edgeOfFrozenBase().isEmpty()
+                        ? new FrozenResults(planner(), allParameters.onDevice(), budget)
                         : Preparation.NONE,
                 layers(engine),
                 network.penalties(),
                 separable,
-                !exact || blueprint().isNoisy() || network.net().truncates());
+                !exact || planner().isNoisy() || network.net().truncates());
     }
 
     private ShadowOracle oracle() {
@@ -255,32 +255,34 @@ public final class Engines {
                 .device()
                 .bytes(
                         engine == Engine.FAST
-                                ? MemoryPolicy.DEFAULT.entries(blueprint().plan(batch.layout(), 1), batch.size())
+                                ? MemoryPolicy.DEFAULT.entries(planner().plan(batch.layout(), 1), batch.size())
                                 : SAMEDIFF_BULK
-                                        * NetworkMirror.entries(blueprint().spelledOut(batch.layout(), 1))
+                                        * NetworkGraphObjective.entries(
+                                                planner().spelledOut(batch.layout(), 1))
                                         * batch.size());
     }
 
-    private Blueprint blueprint() {
-        return Objects.requireNonNull(blueprint, "This network has no exact engine");
+    private NetworkPlanner planner() {
+        return Objects.requireNonNull(planner, "This network has no exact engine");
     }
 
-    static Objective<Batch> exact(Engine engine, Blueprint blueprint, Mirror allParameters, long idleBytes) {
-        Objective<Batch> objective = ofPlan(engine, blueprint, allParameters, idleBytes);
-        return blueprint.perturbations().isEmpty()
+    static Objective<Batch> exact(Engine engine, NetworkPlanner planner, SyncedVector allParameters, long idleBytes) {
+        Objective<Batch> objective = ofPlan(engine, planner, allParameters, idleBytes);
+        return planner.perturbations().isEmpty()
                 ? objective
-                : new PerturbedObjective(objective, blueprint.perturbations());
+                : new PerturbedObjective(objective, planner.perturbations());
     }
 
-    private static Objective<Batch> ofPlan(Engine engine, Blueprint blueprint, Mirror allParameters, long idleBytes) {
-        Objective<Batch> fast = new FastObjective(blueprint, allParameters.onDevice(), idleBytes);
+    private static Objective<Batch> ofPlan(
+            Engine engine, NetworkPlanner planner, SyncedVector allParameters, long idleBytes) {
+        Objective<Batch> fast = new FastObjective(planner, allParameters.onDevice(), idleBytes);
         if (engine == Engine.FAST) {
-            return blueprint.layers().stream().anyMatch(OpaqueStatistics::isOpaque)
-                    ? new OpaqueStatistics(fast, blueprint.layers())
+            return planner.layers().stream().anyMatch(OpaqueStatistics::isOpaque)
+                    ? new OpaqueStatistics(fast, planner.layers())
                     : fast;
         }
         Objective<Batch> mirror =
-                HostedObjective.of(new NetworkMirror(blueprint, allParameters.onHost()), allParameters);
+                HostedObjective.of(new NetworkGraphObjective(planner, allParameters.onHost()), allParameters);
         return new Objective<>() {
             @Override
             public Expansion expand(Vector x, Batch batch) {
@@ -303,18 +305,18 @@ public final class Engines {
         };
     }
 
-    private static <S extends Sample> Objective<S> complete(Objective<S> objective, Network network) {
+    private static <S extends Sample> Objective<S> complete(Objective<S> objective, NetworkStructure network) {
         return held(
                 network.penalties().isEmpty() ? objective : new PenalizedObjective<>(objective, network.penalties()),
                 network);
     }
 
-    static <S extends Sample> Objective<S> held(Objective<S> objective, Network network) {
+    static <S extends Sample> Objective<S> held(Objective<S> objective, NetworkStructure network) {
         List<Span> held = heldSpans(network);
         return held.isEmpty() ? objective : new HeldObjective<>(objective, held);
     }
 
-    static List<Span> heldSpans(Network network) {
+    static List<Span> heldSpans(NetworkStructure network) {
         return network.parameters().stream()
                 .filter(parameter ->
                         parameter.role() != Parameter.Role.TRAINED && parameter.offset() >= network.first())

@@ -3,19 +3,19 @@ package org.cubic4j.internal.derivative;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Operand;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.passes.MemoryPolicy;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.layers.Blueprint;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Planner;
-import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Planner;
+import org.cubic4j.internal.plan.Tensor;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.INDArrayIndex;
@@ -25,35 +25,35 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
 final class FrozenResults implements Preparation {
     private static final MemoryPolicy ALWAYS_LEAN = new MemoryPolicy(0, 0);
 
-    private final Blueprint blueprint;
+    private final NetworkPlanner planner;
     private final Vector allParameters;
     private final MemoryBudget budget;
     private final FastObjective base;
     private List<INDArray> results = List.of();
 
-    FrozenResults(Blueprint blueprint, Vector allParameters, MemoryBudget budget) {
-        this.blueprint = blueprint;
+    FrozenResults(NetworkPlanner planner, Vector allParameters, MemoryBudget budget) {
+        this.planner = planner;
         this.allParameters = allParameters;
         this.budget = budget;
-        Planner planner = new Planner() {
+        Planner ofBase = new Planner() {
             @Override
             public List<WeightLayer> layers() {
                 return List.of();
             }
 
             @Override
-            public Plan plan(Layout layout, int examples) {
-                return blueprint.frozenBase(layout, examples);
+            public Plan plan(BatchLayout layout, int examples) {
+                return planner.frozenBase(layout, examples);
             }
         };
-        base = new FastObjective(planner, allParameters, budget.forOneExpansion(), ALWAYS_LEAN);
+        base = new FastObjective(ofBase, allParameters, budget.forOneExpansion(), ALWAYS_LEAN);
     }
 
     @Override
     public Batch prepare(Batch batch) {
         freeResults();
         Device device = allParameters.device();
-        Plan ofOne = blueprint.frozenBase(batch.layout(), 1);
+        Plan ofOne = planner.frozenBase(batch.layout(), 1);
         List<Tensor> shapes = ofOne.heads().stream().map(Plan.Head::in).toList();
         long resultBytes =
                 device.bytes(shapes.stream().mapToLong(Tensor::length).sum() * batch.size());
@@ -75,16 +75,16 @@ final class FrozenResults implements Preparation {
                     (output, head) -> store(output, results.get(head).get(rows, NDArrayIndex.all())));
             first += chunk.size();
         }
-        List<Layout.Slot> slots = new ArrayList<>(batch.layout().slots());
+        List<BatchLayout.Slot> slots = new ArrayList<>(batch.layout().slots());
         for (int i = 0; i < shapes.size(); i++) {
             List<Integer> shape = shapes.get(i).shape();
-            slots.add(new Layout.Slot(
-                    Layout.frozenResult(blueprint.edgeOfFrozenBase().get(i)),
+            slots.add(new BatchLayout.Slot(
+                    BatchLayout.frozenResult(planner.edgeOfFrozenBase().get(i)),
                     List.copyOf(shape.subList(1, shape.size())),
                     false));
         }
         return new Batch(
-                new Layout(slots),
+                new BatchLayout(slots),
                 Stream.concat(batch.arrays().stream(), results.stream()).toList(),
                 batch.seed(),
                 batch.numbers());

@@ -11,18 +11,18 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.passes.FastObjective;
 import org.cubic4j.internal.derivative.samediff.GraphTrainingLoss;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.Penalty;
-import org.cubic4j.internal.network.Replay;
-import org.cubic4j.internal.network.Span;
-import org.cubic4j.internal.network.UpdateRules;
-import org.cubic4j.internal.network.graph.TrainingGraph;
+import org.cubic4j.internal.dl4j.FixedRandomness;
+import org.cubic4j.internal.dl4j.Penalty;
+import org.cubic4j.internal.dl4j.Span;
+import org.cubic4j.internal.dl4j.UpdateRules;
+import org.cubic4j.internal.dl4j.samediff.TrainingGraph;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.WeightLayer;
@@ -174,7 +174,7 @@ public final class GraphEngines {
                 config.getDataSetFeatureMaskMapping(),
                 config.getDataSetLabelMaskMapping());
         List<IntFunction<String>> slots =
-                List.of(Layout::features, Layout::labels, Layout::featuresMask, Layout::labelsMask);
+                List.of(BatchLayout::features, BatchLayout::labels, BatchLayout::featuresMask, BatchLayout::labelsMask);
         for (int kind = 0; kind < slots.size(); kind++) {
             List<String> names = Objects.requireNonNullElse(mappings.get(kind), List.of());
             for (int i = 0; i < names.size(); i++) {
@@ -186,17 +186,17 @@ public final class GraphEngines {
     }
 
     /** Returns the loss, penalties included, on the engine that serves this first batch. */
-    public Workload workload(Batch first, MemoryBudget budget) {
+    public TrainingLoss trainingLoss(Batch first, MemoryBudget budget) {
         if (traced != null && agrees(traced, first)) {
             LOG.info("Hessian-vector products come from the FAST engine");
-            return PlannedWorkload.of(traced, x, penalties, false, budget);
+            return PlannedTrainingLoss.of(traced, x, penalties, false, budget);
         }
         Optional<Objective<Batch>> exact = asked == Engine.DIFFERENCES ? Optional.empty() : exact(first);
         Objective<Batch> engine = new SecantObjective(exact.orElseGet(() -> ownGradient()), layers);
         // The graph's size is unknown, so no chunk is kept, and each is one whole batch as SameDiff itself would hold.
         Objective<Batches> chunked = new ChunkedObjective(
                 engine, new ChunkedObjective.Footprint(batch -> budget.forOneExpansion(), false), budget);
-        return new Workload(
+        return new TrainingLoss(
                 exact.isPresent() ? Engine.SAMEDIFF : Engine.DIFFERENCES,
                 penalties.isEmpty() ? chunked : new PenalizedObjective<>(chunked, penalties),
                 Preparation.NONE,
@@ -265,7 +265,7 @@ public final class GraphEngines {
         public double evaluate(Batch batch, Vector gradient) {
             variables.write(point);
             List<String> names = variables.list().stream().map(SDVariable::name).toList();
-            OutAndGrad result = Replay.with(
+            OutAndGrad result = FixedRandomness.with(
                     batch.seed(),
                     () -> graph.calculateGradientsAndOutputs(
                             placeholders.apply(batch), graph.getLossVariables(), names));

@@ -2,7 +2,7 @@ package org.cubic4j.internal.derivative;
 
 import java.util.List;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Span;
+import org.cubic4j.internal.dl4j.Span;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;

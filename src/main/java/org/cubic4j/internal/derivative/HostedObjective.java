@@ -1,10 +1,10 @@
 package org.cubic4j.internal.derivative;
 
 import java.util.function.Consumer;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.HostDevice;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;
@@ -12,15 +12,15 @@ import org.cubic4j.internal.objective.Objective;
 /** Serves a device's vectors with an engine that runs on the host, by copying each of them. */
 final class HostedObjective implements Objective<Batch> {
     private final Objective<Batch> objective;
-    private final Mirror allParameters;
+    private final SyncedVector allParameters;
 
-    private HostedObjective(Objective<Batch> objective, Mirror allParameters) {
+    private HostedObjective(Objective<Batch> objective, SyncedVector allParameters) {
         this.objective = objective;
         this.allParameters = allParameters;
     }
 
     /** {@code objective} was built on the host's side of the parameters. */
-    static Objective<Batch> of(Objective<Batch> objective, Mirror allParameters) {
+    static Objective<Batch> of(Objective<Batch> objective, SyncedVector allParameters) {
         return allParameters.onDevice().device() instanceof HostDevice
                 ? objective
                 : new HostedObjective(objective, allParameters);

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Penalty;
+import org.cubic4j.internal.dl4j.Penalty;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;

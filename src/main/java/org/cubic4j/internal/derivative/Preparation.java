@@ -1,6 +1,6 @@
 package org.cubic4j.internal.derivative;
 
-import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.batch.Batch;
 
 /** Work on a batch that is the same at every point, and so is done once, however many passes follow. */
 public interface Preparation extends AutoCloseable {

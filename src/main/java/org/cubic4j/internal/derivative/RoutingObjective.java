@@ -1,7 +1,7 @@
 package org.cubic4j.internal.derivative;
 
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batches;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.RemoteSample;

@@ -1,10 +1,10 @@
 package org.cubic4j.internal.derivative;
 
 import java.util.List;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.LayerStatistics;
@@ -42,7 +42,7 @@ final class SecantObjective implements Objective<Batch> {
 
             @Override
             public LossScale scale() {
-                if (batch.layout().indexOf(Layout.labels(0)) < 0) {
+                if (batch.layout().indexOf(BatchLayout.labels(0)) < 0) {
                     return new LossScale(1, 1, 0);
                 }
                 INDArray labels = batch.labels().castTo(x.device().dataType());

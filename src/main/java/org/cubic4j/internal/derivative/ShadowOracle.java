@@ -1,33 +1,33 @@
 package org.cubic4j.internal.derivative;
 
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Shadow;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
+import org.cubic4j.internal.dl4j.ShadowNetwork;
 import org.deeplearning4j.nn.layers.ocnn.OCNNOutputLayer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** DL4J's own loss and gradient, on a double-precision shadow of a network. */
 final class ShadowOracle implements DifferenceObjective.Oracle {
-    private final Network network;
+    private final NetworkStructure network;
     private final Vector allParameters;
     private final HostDevice device = Devices.host(DataType.DOUBLE);
     private final Vector shadowParameters;
     private final Vector point;
-    private final Shadow shadow;
+    private final ShadowNetwork shadow;
 
     /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
-    ShadowOracle(Network network, Vector allParameters) {
+    ShadowOracle(NetworkStructure network, Vector allParameters) {
         this.network = network;
         this.allParameters = allParameters;
         shadowParameters = device.vector(allParameters.length());
         shadowParameters.assign(allParameters);
         point = network.trainedPart(shadowParameters);
-        shadow = new Shadow(network.net(), HostDevice.view(shadowParameters));
+        shadow = new ShadowNetwork(network.net(), HostDevice.view(shadowParameters));
     }
 
     ShadowOracle withoutDropout() {
@@ -77,7 +77,7 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
         }
         for (Parameter running : network.withRole(Parameter.Role.RUNNING)) {
             Vector stored = part(allParameters, running);
-            if (running.unit().core().filter(OCNNOutputLayer.class::isInstance).isPresent()) {
+            if (running.node().core().filter(OCNNOutputLayer.class::isInstance).isPresent()) {
                 stored.assign(part(shadowParameters, running));
             } else {
                 subtractChange(running, batch.size(), stored);
@@ -87,7 +87,7 @@ final class ShadowOracle implements DifferenceObjective.Oracle {
 
     private void subtractChange(Parameter running, int examples, Vector stored) {
         INDArray change = HostDevice.view(part(device.wrap(shadow.summedGradient()), running));
-        boolean averaged = running.unit().live().updaterDivideByMinibatch(running.name());
+        boolean averaged = running.node().live().updaterDivideByMinibatch(running.name());
         HostDevice.view(stored)
                 .subi(change.div(averaged ? examples : 1).castTo(stored.device().dataType()));
     }

@@ -69,13 +69,13 @@ public record Arc(ModelSolver solver, Tolerances tolerances, double firstShare) 
             double value = test.value(samples.whole());
             Optional<StopReason> stop = subproblem == null ? model(number, samples) : Optional.empty();
             if (stop.isPresent() || rho > RatioTest.HOPELESS) {
-                return Step.stop(
+                return StepRecord.stop(
                         number, value, gradient.norm(), rho, objective.oracleCalls(), stop.orElse(StopReason.STALLED));
             }
             Solution solution = Objects.requireNonNull(subproblem).solve(rho, s);
             double ratio = test.ratio(samples.whole(), s, -solution.modelChange());
             boolean accepted = ratio >= ENOUGH;
-            StepReport report = new Step(
+            StepReport report = new StepRecord(
                     number,
                     value,
                     gradient.norm(),

@@ -102,7 +102,7 @@ public record CubicRegularization(
         private final Vector gradient;
         private final Vector s;
         private final GradientDescentSubsolver subsolver;
-        private final Guard<S> guard;
+        private final StepGuard<S> guard;
 
         Loop(CountingObjective<S> objective, Vector x, long seed, CubicRegularization settings) {
             this.settings = settings;
@@ -114,7 +114,7 @@ public record CubicRegularization(
             subsolver = new GradientDescentSubsolver(settings.innerStepSize, x);
             guard = settings.guarded
                     ? new DivergenceGuard<>(settings, objective, x)
-                    : Guard.finiteOnly(settings.innerStepSize);
+                    : StepGuard.finiteOnly(settings.innerStepSize);
         }
 
         @Override
@@ -145,7 +145,7 @@ public record CubicRegularization(
             if (accepted) {
                 x.add(1, s);
             }
-            return new Step(
+            return new StepRecord(
                     number,
                     loss,
                     gradientNorm,

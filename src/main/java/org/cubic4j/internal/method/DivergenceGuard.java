@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
  * refuses single wild steps, since a small Hessian sample can mislead a healthy run too, and gives up when they become
  * the rule or the loss explodes. It costs no oracle calls, and leaves a healthy run as the paper defines it.
  */
-final class DivergenceGuard<S extends Sample> implements Guard<S> {
+final class DivergenceGuard<S extends Sample> implements StepGuard<S> {
     private static final Logger LOG = LoggerFactory.getLogger(DivergenceGuard.class);
     private static final int WINDOW = 20;
     private static final int FEWEST_REFUSALS_TO_GIVE_UP = 3;

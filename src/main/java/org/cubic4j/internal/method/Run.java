@@ -7,7 +7,7 @@ import org.cubic4j.internal.objective.Sample;
 /** An optimizer at work on one objective. */
 public interface Run<S extends Sample> extends AutoCloseable {
     /**
-     * Takes one step on samples from the driver.
+     * Takes one step on samples from the sampler.
      *
      * @param number the step's number, from 1, which keys its randomness
      * @throws DivergenceException if training has blown up; the iterate is then finite

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.cubic4j.internal.objective.Sample;
 
-/** A driver's supply of data. A sample stays valid until the next one of its kind is drawn. */
+/** A sampler's supply of data. A sample stays valid until the next one of its kind is drawn. */
 public interface Samples<S extends Sample> {
     /** Returns a supply that gives the same sample for every purpose. */
     static <S extends Sample> Samples<S> of(S sample) {
@@ -66,7 +66,7 @@ public interface Samples<S extends Sample> {
     /** Returns a sample that is independent of those for gradients. */
     S forHessian();
 
-    /** The number of examples in the data, or 0 if the driver does not know it. */
+    /** The number of examples in the data, or 0 if the sampler does not know it. */
     default int dataSize() {
         return 0;
     }
@@ -91,7 +91,7 @@ public interface Samples<S extends Sample> {
         return part >= 1 ? whole() : draw((int) Math.ceil(part * whole().size()));
     }
 
-    /** Returns disjoint samples that make up all the data, or none if the driver only sees a stream. */
+    /** Returns disjoint samples that make up all the data, or none if the sampler only sees a stream. */
     default List<S> wholeData() {
         return List.of();
     }

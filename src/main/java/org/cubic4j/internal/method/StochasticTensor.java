@@ -73,7 +73,7 @@ public record StochasticTensor(ModelSolver solver, double tolerance, double thet
                 objective.gradient(x, samples.share(share), gradient);
                 Optional<StopReason> stop = stop(samples.whole(), stepSeed);
                 if (stop.isPresent()) {
-                    return Step.stop(number, value, gradient.norm(), sigma, objective.oracleCalls(), stop.get());
+                    return StepRecord.stop(number, value, gradient.norm(), sigma, objective.oracleCalls(), stop.get());
                 }
                 double change;
                 try (Expansion hessian = objective.expand(x, samples.share(share));
@@ -84,7 +84,7 @@ public record StochasticTensor(ModelSolver solver, double tolerance, double thet
                 double ratio = change < 0
                         ? test.ratio(samples.whole(), s, sigma / 4 * Math.pow(s.norm(), 4) - change)
                         : Double.NaN;
-                StepReport report = new Step(
+                StepReport report = new StepRecord(
                         number,
                         value,
                         gradient.norm(),

@@ -13,7 +13,7 @@ import org.cubic4j.internal.objective.Sample;
  * Epochs of SVRG with a search for negative curvature by Oja's method between them: the paper's baseline from Reddi et
  * al. (2017), which it names but does not define, so this is a reconstruction. A cycle costs a snapshot's gradient,
  * again after a move, two gradients for each example of the epoch, and Oja's products. A snapshot is spread over steps
- * that do not move, one for each of its samples, so that a driver can stop at any budget. Holds four vectors.
+ * that do not move, one for each of its samples, so that a sampler can stop at any budget. Holds four vectors.
  *
  * @param stepSize of both SVRG and Oja's iteration
  * @param rho the Hessian's Lipschitz constant: curvature c is followed for a length |c|/rho
@@ -113,7 +113,7 @@ public record SvrgOja(double stepSize, double rho, double tolerance, Schedule sc
                 partsDone = 0;
                 phase = searchIsDue ? Phase.CURVATURE : Phase.EPOCH;
             }
-            return Step.plain(number, loss, scratch.norm(), 0, objective.oracleCalls());
+            return StepRecord.plain(number, loss, scratch.norm(), 0, objective.oracleCalls());
         }
 
         private List<Integer> chooseParts(long number, int count) {
@@ -136,7 +136,7 @@ public record SvrgOja(double stepSize, double rho, double tolerance, Schedule sc
                 phase = Phase.SNAPSHOT;
                 searchIsDue = true;
             }
-            return Step.plain(number, loss, norm, settings.stepSize * norm, objective.oracleCalls());
+            return StepRecord.plain(number, loss, norm, settings.stepSize * norm, objective.oracleCalls());
         }
 
         private StepReport followCurvature(long number, Samples<S> samples) {
@@ -161,7 +161,7 @@ public record SvrgOja(double stepSize, double rho, double tolerance, Schedule sc
                     && !negative
                     && Double.isFinite(curvature)
                     && norm <= settings.tolerance;
-            return new Step(
+            return new StepRecord(
                     number,
                     snapshotLoss,
                     norm,

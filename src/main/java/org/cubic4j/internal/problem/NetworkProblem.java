@@ -13,17 +13,17 @@ import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Devices;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
@@ -39,8 +39,8 @@ public final class NetworkProblem {
     // Running statistics forget a tenth with each batch by default.
     private static final int BATCHES_FOR_STATISTICS = 100;
 
-    private final Network network;
-    private final Mirror weights;
+    private final NetworkStructure network;
+    private final SyncedVector weights;
     private final Vector x;
     private final Engines engines;
     private final List<Batch> batches = new ArrayList<>();
@@ -49,7 +49,7 @@ public final class NetworkProblem {
     private int[] starts = {};
 
     private NetworkProblem(Model net, Engine engine, Backend backend) {
-        network = Network.read(net);
+        network = NetworkStructure.read(net);
         weights = copyOfWeights(net, backend);
         x = weights.onDevice();
         budget = MemoryBudget.byDefault(x.device());
@@ -57,17 +57,17 @@ public final class NetworkProblem {
     }
 
     /** Opens a device, and copies all the parameters to it. The caller closes both. */
-    public static Mirror copyOfWeights(Model net, Backend backend) {
+    public static SyncedVector copyOfWeights(Model net, Backend backend) {
         Device device = Devices.open(
                 Objects.requireNonNull(backend, "backend"), net.params().dataType());
-        Mirror copy = device.mirror(device.host().wrap(net.params()).copy());
+        SyncedVector copy = device.mirror(device.host().wrap(net.params()).copy());
         copy.toDevice();
         return copy;
     }
 
     /** Refuses a network whose weights may not go wherever a minimiser takes them. */
     public static void requireUnconstrained(Model net) {
-        if (Network.read(net).hasConstraints()) {
+        if (NetworkStructure.read(net).hasConstraints()) {
             throw new IllegalArgumentException(
                     "Minimizer does not support a layer's constraints. Remove them, or attach a Cubic and call fit.");
         }
@@ -114,25 +114,25 @@ public final class NetworkProblem {
 
     private Problem<Batches> on(Engine engine) {
 
-        Workload workload = engines.workload(engine, budget);
+        TrainingLoss trainingLoss = engines.trainingLoss(engine, budget);
         starts = new int[batches.size() + 1];
         Arrays.setAll(
                 starts, i -> i == 0 ? 0 : starts[i - 1] + batches.get(i - 1).size());
-        boolean mixes = workload.separable()
+        boolean mixes = trainingLoss.separable()
                 && batches.stream().map(Batch::layout).distinct().count() == 1;
         Batches whole = new Batches(List.copyOf(batches));
         return new Problem<>(
                 x,
                 new ThirdOrder<>(
-                        workload.objective(),
+                        trainingLoss.objective(),
                         engine == Engine.DIFFERENCES || !engines.serves(Engine.SAMEDIFF)
                                 ? null
-                                : () -> engines.workload(Engine.SAMEDIFF, budget)
+                                : () -> engines.trainingLoss(Engine.SAMEDIFF, budget)
                                         .objective()),
                 whole,
                 (size, seed) ->
                         size >= starts[batches.size()] ? whole : mixes ? drawRows(size, seed) : drawBatches(size, seed),
-                () -> deliver(network, x, workload.objective(), batches),
+                () -> deliver(network, x, trainingLoss.objective(), batches),
                 this::free);
     }
 
@@ -172,7 +172,7 @@ public final class NetworkProblem {
     }
 
     /** Writes all the parameters to the network, with running statistics that suit them on these batches. */
-    public static void deliver(Network network, Vector x, Objective<Batches> objective, List<Batch> batches) {
+    public static void deliver(NetworkStructure network, Vector x, Objective<Batches> objective, List<Batch> batches) {
         boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
         for (int i = 0; running && i < BATCHES_FOR_STATISTICS; i++) {
             try (Expansion expansion = objective.expand(x, Batches.of(batches.get(i % batches.size())))) {

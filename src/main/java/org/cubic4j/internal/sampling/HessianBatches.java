@@ -1,6 +1,6 @@
 package org.cubic4j.internal.sampling;
 
-import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.batch.Batch;
 
 /** Where the drop-in gets the sample for each step's Hessian. */
 public interface HessianBatches extends AutoCloseable {

@@ -1,12 +1,12 @@
 package org.cubic4j.internal.sampling;
 
 import java.util.function.Function;
-import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.batch.Batch;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 
 /** Hessian batches from the user's second iterator, which starts over when it ends. */
-public record IteratorBatches(DataSetIterator iterator, Function<DataSet, Batch> reader, BatchScreen screen)
+public record IteratorBatches(DataSetIterator iterator, Function<DataSet, Batch> reader, BatchValidator screen)
         implements HessianBatches {
     @Override
     public Batch draw(Batch current, long step) {

@@ -1,7 +1,7 @@
 package org.cubic4j.internal.sampling;
 
 import java.util.List;
-import org.cubic4j.internal.network.Batch;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.objective.Sample;
 
 /**

@@ -33,7 +33,7 @@ final class RepeatDetector {
     }
 
     /** Tells whether the stream repeats, with at most so many examples in a pass. */
-    boolean isAtMost(double examples) {
+    boolean isSmallerThan(double examples) {
         return period > 0 && period < examples;
     }
 

@@ -1,9 +1,9 @@
 package org.cubic4j.internal.sampling;
 
 import java.util.stream.IntStream;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Device;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
 import org.jspecify.annotations.Nullable;
 
 /** Owns the memory of one batch. */
@@ -16,7 +16,7 @@ final class RowBuffer implements AutoCloseable {
     }
 
     /** Returns the batch. Its entries are undefined if it had another layout or size before. */
-    Batch sized(Layout layout, int rows) {
+    Batch sized(BatchLayout layout, int rows) {
         if (batch == null || batch.size() != rows || !batch.layout().equals(layout)) {
             close();
             batch = Batch.allocate(layout, rows, device.dataType());

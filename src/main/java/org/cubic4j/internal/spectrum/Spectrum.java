@@ -6,6 +6,7 @@ import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 import org.cubic4j.core.Certificate;
 import org.cubic4j.core.Estimate;
 import org.cubic4j.core.SpectralDensity;
+import org.cubic4j.internal.compare.Verdict;
 import org.cubic4j.internal.compute.Lanczos;
 import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.compute.SymmetricEigen;
@@ -13,7 +14,6 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.HessianOperator;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
-import org.cubic4j.internal.training.Verdict;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

@@ -9,13 +9,18 @@ import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.StepReport;
-import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.Callers;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.sampling.RemoteData;
+import org.cubic4j.internal.session.NetworkBinding;
+import org.cubic4j.internal.session.Session;
+import org.cubic4j.internal.session.Settings;
+import org.cubic4j.internal.session.UnclosedMemory;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Updater;
 import org.deeplearning4j.util.NetworkUtils;
@@ -28,32 +33,32 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** cubic4j at work in one network: turns the batches that {@code fit} receives into steps on {@code net.params()}. */
-public final class Attachment implements Steps {
+public final class Attachment implements TrainingHandle {
     private static final Logger LOG = LoggerFactory.getLogger(Attachment.class);
 
-    private final Net net;
+    private final ModelAdapter net;
     private final Settings settings;
     private final @Nullable DataSetIterator hessianSamples;
-    private final SavedState saved;
+    private final UpdaterState saved;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
     private Backend backend;
-    private Binding binding;
+    private NetworkBinding binding;
     private @Nullable ConfigurationDigest digest;
 
-    private Attachment(Net net, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
+    private Attachment(ModelAdapter net, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
         this.net = net;
         this.settings = settings;
         this.backend = backend;
         this.hessianSamples = hessianSamples;
         UnclosedMemory.collectIfMuch();
-        saved = new SavedState(net, settings);
-        binding = new Binding(net, settings, backend, hessianSamples, this::stepped);
+        saved = new UpdaterState(net, settings);
+        binding = new NetworkBinding(net, settings, backend, hessianSamples, this::stepped);
     }
 
     /** Makes the network's {@code fit} take our steps. If it throws, the network trains as before. */
     public static Attachment attach(
             Model model, Settings settings, Backend backend, @Nullable DataSetIterator hessianSamples) {
-        Net net = Net.of(model);
+        ModelAdapter net = ModelAdapter.of(model);
         Attachment attachment = new Attachment(net, settings, backend, hessianSamples);
         attachment.binding.requireMemory();
         LOG.info(
@@ -79,19 +84,19 @@ public final class Attachment implements Steps {
     }
 
     private boolean layersRunOnTheirSettings() {
-        return net.units().stream().allMatch(Unit::runsOnItsSettings);
+        return net.nodes().stream().allMatch(LayerNode::runsOnItsSettings);
     }
 
     private void configure() {
         saved.configure(binding.savedEntries());
-        Pretraining.enable(net, settings, backend);
-        FeaturizedFit.guard(net);
+        PretrainSolver.enable(net, settings, backend);
+        FeaturizedFitGuard.guard(net);
         digest = ConfigurationDigest.of(net);
     }
 
     /** Attaches again with the settings and state that the network carries, unless it is still attached. */
     public static Attachment resume(Model model, Backend backend) {
-        Net net = Net.of(model);
+        ModelAdapter net = ModelAdapter.of(model);
         return CubicSolver.attachmentOf(net).orElseGet(() -> {
             Settings settings = storedSettings(net);
             if (settings instanceof Settings.PerBatch perBatch && perBatch.hessianBatchSize() == 0) {
@@ -122,13 +127,13 @@ public final class Attachment implements Steps {
 
     /** Returns the attachment that a network has, or refuses. */
     public static Attachment of(Model model) {
-        return CubicSolver.attachmentOf(Net.of(model))
+        return CubicSolver.attachmentOf(ModelAdapter.of(model))
                 .orElseThrow(() -> new IllegalStateException(
                         "No Cubic is attached to the network. Call new Cubic().attach(net) first, or "
                                 + "Cubic.resume(net) if it was restored."));
     }
 
-    private static Settings storedSettings(Net net) {
+    private static Settings storedSettings(ModelAdapter net) {
         return Updaters.of(net).stream()
                 .filter(CubicUpdater.class::isInstance)
                 .map(updater -> ((CubicUpdater) updater).read())
@@ -139,7 +144,7 @@ public final class Attachment implements Steps {
 
     /** Hands the network back to DL4J's solver, with a fresh state for the given updater. */
     public static void release(Model model, IUpdater updater) {
-        Net net = Net.of(model);
+        ModelAdapter net = ModelAdapter.of(model);
         try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
             CubicSolver.attachmentOf(net).ifPresent(Attachment::free);
             net.ownConfiguration();
@@ -147,8 +152,8 @@ public final class Attachment implements Steps {
             // First back, so that a rate that was set to 0 meanwhile goes on holding its layer.
             Updaters.replace(net, CubicUpdater::replacedBy);
             Updaters.replace(net, old -> Updaters.copy(updater));
-            Pretraining.disable(net);
-            FeaturizedFit.unguard(net);
+            PretrainSolver.disable(net);
+            FeaturizedFitGuard.unguard(net);
             CubicSolver.remove(net);
         }
     }
@@ -189,8 +194,8 @@ public final class Attachment implements Steps {
 
     void fitCurrentBatch() {
         try {
-            Binding bound = current();
-            FeaturizedFit.noteFit(bound.network.units());
+            NetworkBinding bound = current();
+            FeaturizedFitGuard.noteFit(bound.network.nodes());
             Batch batch = bound.reader.current();
             if (bound.screen.admits(batch)) {
                 Session running = sessionFor(batch);
@@ -206,7 +211,7 @@ public final class Attachment implements Steps {
     }
 
     // Follows whatever has been changed in the configuration since the last batch.
-    private Binding current() {
+    private NetworkBinding current() {
         net.requireOpen();
         if (!ConfigurationDigest.of(net).equals(digest)) {
             if (!layersRunOnTheirSettings()) {
@@ -220,7 +225,7 @@ public final class Attachment implements Steps {
     }
 
     private void bindAnew(Backend on) {
-        Binding next = new Binding(net, settings, on, hessianSamples, this::stepped);
+        NetworkBinding next = new NetworkBinding(net, settings, on, hessianSamples, this::stepped);
         next.requireMemory();
         if (!next.takeOver(binding)) {
             next.countFrom(net.iteration());
@@ -276,15 +281,16 @@ public final class Attachment implements Steps {
      * @param specimens a batch for each set of arrays that the data has
      * @param sampleSize 0 for the default
      */
-    public boolean step(List<Batch> specimens, BiFunction<Network, Workload, RemoteData> connect, int sampleSize) {
+    public boolean step(
+            List<Batch> specimens, BiFunction<NetworkStructure, TrainingLoss, RemoteData> connect, int sampleSize) {
         if (hessianSamples != null) {
             throw new IllegalArgumentException(
                     "On Spark the Hessian's samples come from the RDD. Leave hessianSamples out.");
         }
-        Binding bound = current();
+        NetworkBinding bound = current();
         specimens.forEach(this::sessionFor);
         Session running = bound.session().orElseThrow();
-        RemoteData data = connect.apply(bound.network, running.workload);
+        RemoteData data = connect.apply(bound.network, running.trainingLoss);
         bound.feed.iterate(() -> {
             if (hasRunningStatistics()) {
                 running.advanceStatistics(data.someBatches());
@@ -314,7 +320,7 @@ public final class Attachment implements Steps {
 
     private void free() {
         binding.close();
-        Pretraining.disable(net);
+        PretrainSolver.disable(net);
         saved.changed();
     }
 }

@@ -3,10 +3,10 @@ package org.cubic4j.internal.training;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Penalty;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.Parameter;
+import org.cubic4j.internal.dl4j.Penalty;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.AbstractLSTM;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
@@ -23,21 +23,21 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A digest of all that an engine reads from a network's configuration when it is built. When it changes, the engine
- * must be built again. The rest of the configuration is in the {@link org.cubic4j.internal.network.UpdateRules}.
+ * must be built again. The rest of the configuration is in the {@link org.cubic4j.internal.dl4j.UpdateRules}.
  */
 record ConfigurationDigest(List<Integer> hashes) {
-    static ConfigurationDigest of(Net net) {
+    static ConfigurationDigest of(ModelAdapter net) {
         List<Integer> hashes = new ArrayList<>();
         hashes.add(Objects.hash(net.truncates(), net.sumsLoss()));
-        for (Unit unit : net.units()) {
-            hashes.add(System.identityHashCode(unit.live()));
-            hashes.add(System.identityHashCode(unit.preprocessor()));
-            NeuralNetConfiguration conf = unit.conf();
+        for (LayerNode node : net.nodes()) {
+            hashes.add(System.identityHashCode(node.live()));
+            hashes.add(System.identityHashCode(node.preprocessor()));
+            NeuralNetConfiguration conf = node.conf();
             if (conf != null) {
                 hashes.add(Objects.hash(
-                        conf.isMinimize(), unit.runsOnItsSettings(), System.identityHashCode(conf.getStepFunction())));
+                        conf.isMinimize(), node.runsOnItsSettings(), System.identityHashCode(conf.getStepFunction())));
             }
-            unit.leaves().forEach(layer -> hashes.add(hash(layer)));
+            node.leaves().forEach(layer -> hashes.add(hash(layer)));
         }
         for (Parameter parameter : Parameter.list(net)) {
             hashes.add(Objects.hash(

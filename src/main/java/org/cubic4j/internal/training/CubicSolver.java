@@ -1,8 +1,8 @@
 package org.cubic4j.internal.training;
 
 import java.util.Optional;
-import org.cubic4j.internal.network.Internals;
-import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.PrivateFields;
 import org.deeplearning4j.nn.api.Updater;
 import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
@@ -21,7 +21,7 @@ final class CubicSolver extends Solver {
     private final Attachment attachment;
     private final ConvexOptimizer stateHolder;
 
-    private CubicSolver(Net net, Attachment attachment) {
+    private CubicSolver(ModelAdapter net, Attachment attachment) {
         this.attachment = attachment;
         // Never steps; DL4J asks it for the updater when it saves or clones the network.
         stateHolder = new StochasticGradientDescent(net.model().conf(), null, net.listeners(), net.model()) {
@@ -62,13 +62,13 @@ final class CubicSolver extends Solver {
         }
     }
 
-    static void install(Net net, Attachment attachment) {
-        Internals.set(net.model(), FIELD, new CubicSolver(net, attachment));
+    static void install(ModelAdapter net, Attachment attachment) {
+        PrivateFields.set(net.model(), FIELD, new CubicSolver(net, attachment));
     }
 
     /** Gives the network a fresh solver of DL4J's own. */
-    static void remove(Net net) {
-        Internals.set(
+    static void remove(ModelAdapter net) {
+        PrivateFields.set(
                 net.model(),
                 FIELD,
                 new Solver.Builder()
@@ -78,8 +78,8 @@ final class CubicSolver extends Solver {
                         .build());
     }
 
-    static Optional<Attachment> attachmentOf(Net net) {
-        return Internals.get(net.model(), FIELD) instanceof CubicSolver solver
+    static Optional<Attachment> attachmentOf(ModelAdapter net) {
+        return PrivateFields.get(net.model(), FIELD) instanceof CubicSolver solver
                 ? Optional.of(solver.attachment)
                 : Optional.empty();
     }

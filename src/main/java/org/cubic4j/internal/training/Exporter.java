@@ -12,8 +12,9 @@ import java.util.Collections;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.ModelZips;
 import org.cubic4j.internal.io.AtomicFile;
-import org.cubic4j.internal.network.Net;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
 import org.nd4j.linalg.learning.config.IUpdater;
@@ -56,6 +57,6 @@ public final class Exporter {
             throw new IOException(in + " is not a DL4J model zip, or is damaged: " + e.getMessage(), e);
         }
         Attachment.release(model, updater);
-        return Net.of(model).toJson();
+        return ModelAdapter.of(model).toJson();
     }
 }

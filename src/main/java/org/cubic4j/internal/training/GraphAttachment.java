@@ -7,21 +7,24 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Devices;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.nd4j.LoadedBackend;
 import org.cubic4j.internal.derivative.GraphEngines;
 import org.cubic4j.internal.derivative.samediff.GraphVariables;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Internals;
-import org.cubic4j.internal.network.Penalty;
-import org.cubic4j.internal.network.UpdateRules;
+import org.cubic4j.internal.dl4j.Penalty;
+import org.cubic4j.internal.dl4j.PrivateFields;
+import org.cubic4j.internal.dl4j.UpdateRules;
 import org.cubic4j.internal.objective.MemoryBudget;
-import org.cubic4j.internal.sampling.BatchScreen;
+import org.cubic4j.internal.sampling.BatchValidator;
 import org.cubic4j.internal.sampling.HessianBatches;
 import org.cubic4j.internal.sampling.IteratorBatches;
+import org.cubic4j.internal.session.Session;
+import org.cubic4j.internal.session.Settings;
+import org.cubic4j.internal.session.UnclosedMemory;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.listeners.At;
 import org.nd4j.autodiff.listeners.BaseListener;
@@ -45,7 +48,7 @@ import org.slf4j.LoggerFactory;
  * cubic4j at work in {@code SameDiff.fit}. That has no solver to replace, so this listener blanks each update and then
  * takes its own steps.
  */
-public final class GraphAttachment extends BaseListener implements Steps, Session.Host {
+public final class GraphAttachment extends BaseListener implements TrainingHandle, Session.Host {
     private static final Logger LOG = LoggerFactory.getLogger(GraphAttachment.class);
 
     private final SameDiff graph;
@@ -56,7 +59,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
     private final Vector x;
     private final GraphEngines engines;
     private final MemoryBudget budget;
-    private final BatchScreen screen;
+    private final BatchValidator screen;
     private final List<Regularization> penalties;
     private final List<Consumer<? super StepReport>> listeners = new CopyOnWriteArrayList<>();
     private @Nullable Session session;
@@ -72,7 +75,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
         engines = new GraphEngines(graph, settings.engine(), x);
         variables = engines.variables();
         budget = settings.reserve(engines.layers(), x, device.bytes(GraphEngines.VECTORS * (long) x.length()));
-        screen = new BatchScreen("training", device);
+        screen = new BatchValidator("training", device);
         penalties = Penalty.withoutDecay(engines.regularization());
     }
 
@@ -86,7 +89,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
         LOG.info("Training with {} in place of {}, on {}", updater, config.getUpdater(), LoadedBackend.loaded());
         release(graph, updater);
         graph.getListeners().add(0, attachment);
-        Internals.set(
+        PrivateFields.set(
                 graph,
                 "updaterMap",
                 attachment.variables.list().stream()
@@ -94,7 +97,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
                                 SDVariable::name,
                                 variable ->
                                         updater.guard(() -> graph.getListeners().contains(attachment)))));
-        Internals.set(graph, "initializedTraining", true);
+        PrivateFields.set(graph, "initializedTraining", true);
         return attachment;
     }
 
@@ -107,7 +110,7 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
                 attachment.free();
             }
         }
-        Internals.set(graph, "initializedTraining", false);
+        PrivateFields.set(graph, "initializedTraining", false);
     }
 
     private static TrainingConfig configOf(SameDiff graph) {
@@ -155,8 +158,9 @@ public final class GraphAttachment extends BaseListener implements Steps, Sessio
                 : new IteratorBatches(
                         hessianSamples,
                         data -> engines.batch(data.toMultiDataSet()),
-                        new BatchScreen("Hessian", x.device()));
-        session = new Session(settings, engines.workload(first, budget), Mirror.of(x), budget, hessianBatches, 0, this);
+                        new BatchValidator("Hessian", x.device()));
+        session = new Session(
+                settings, engines.trainingLoss(first, budget), SyncedVector.of(x), budget, hessianBatches, 0, this);
         return session;
     }
 

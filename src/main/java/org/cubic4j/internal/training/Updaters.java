@@ -5,9 +5,9 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-import org.cubic4j.internal.network.Net;
-import org.cubic4j.internal.network.Parameter;
-import org.cubic4j.internal.network.Unit;
+import org.cubic4j.internal.dl4j.LayerNode;
+import org.cubic4j.internal.dl4j.ModelAdapter;
+import org.cubic4j.internal.dl4j.Parameter;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
@@ -21,26 +21,26 @@ import org.nd4j.linalg.learning.config.NoOp;
 import org.nd4j.linalg.learning.config.Sgd;
 
 /** Reads and replaces the updaters in a network's configuration. */
-final class Updaters {
+public final class Updaters {
     private Updaters() {}
 
     /** Returns the distinct updaters of the parameters that are neither frozen nor running statistics. */
-    static Set<IUpdater> of(Net net) {
+    public static Set<IUpdater> of(ModelAdapter net) {
         return Parameter.list(net).stream()
-                .filter(parameter -> !parameter.unit().isFrozen() && parameter.role() != Parameter.Role.RUNNING)
+                .filter(parameter -> !parameter.node().isFrozen() && parameter.role() != Parameter.Role.RUNNING)
                 .map(Parameter::updater)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 
     /** The length of the state that DL4J saves and restores. */
-    static long stateLength(Net net) {
+    static long stateLength(ModelAdapter net) {
         return Parameter.list(net).stream()
                 .mapToLong(parameter -> parameter.savedUpdater().stateSize(parameter.length()))
                 .sum();
     }
 
     /** The number of parameters that have our updater. */
-    static long carriers(Net net) {
+    static long carriers(ModelAdapter net) {
         return Parameter.list(net).stream()
                 .filter(parameter -> parameter.updater() instanceof CubicUpdater)
                 .mapToLong(Parameter::length)
@@ -57,22 +57,22 @@ final class Updaters {
     }
 
     /** Gives all parameters another updater, but for those that are held, which a rate of 0 goes on holding. */
-    static void replace(Net net, UnaryOperator<IUpdater> replacement) {
-        boolean ratesHold = Parameter.ratesHold(net.units());
-        for (Unit unit : net.units()) {
-            boolean frozenForGood = unit.conf() != null
-                    && (unit.conf().getLayer() instanceof FrozenLayer
-                            || unit.conf().getLayer() instanceof FrozenLayerWithBackprop);
+    static void replace(ModelAdapter net, UnaryOperator<IUpdater> replacement) {
+        boolean ratesHold = Parameter.ratesHold(net.nodes());
+        for (LayerNode node : net.nodes()) {
+            boolean frozenForGood = node.conf() != null
+                    && (node.conf().getLayer() instanceof FrozenLayer
+                            || node.conf().getLayer() instanceof FrozenLayerWithBackprop);
             UnaryOperator<IUpdater> change = old -> {
                 if (frozenForGood) {
                     return new NoOp();
                 }
-                return unit.isFrozen() || (ratesHold && Parameter.holdsStill(old))
+                return node.isFrozen() || (ratesHold && Parameter.holdsStill(old))
                         ? new Sgd(0)
                         : replacement.apply(old);
             };
-            unit.leaves().forEach(layer -> replace(layer, change));
-            if (unit.vertex() instanceof SameDiffVertex vertex) {
+            node.leaves().forEach(layer -> replace(layer, change));
+            if (node.vertex() instanceof SameDiffVertex vertex) {
                 replace(
                         vertex.getUpdater(),
                         vertex::setUpdater,

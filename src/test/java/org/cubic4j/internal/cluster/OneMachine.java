@@ -4,11 +4,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
 import org.cubic4j.internal.compute.Seeds;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.BatchReader;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Network;
+import org.cubic4j.internal.dl4j.BatchReader;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.sampling.RemoteData;
 import org.cubic4j.internal.training.Attachment;
@@ -16,16 +16,18 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 
 /** The samples that Spark would draw, as batches at hand. */
-record OneMachine(Network network, List<DataSet> batches, boolean mixes) implements RemoteData {
+record OneMachine(NetworkStructure network, List<DataSet> batches, boolean mixes) implements RemoteData {
     /** Takes the attached method's steps on them, and tells of each whether it ended an epoch. */
     static List<Boolean> train(org.deeplearning4j.nn.api.Model net, List<DataSet> batches, int sampleSize, int steps) {
-        List<Batch> specimens = List.of(new BatchReader(Network.read(net)).read(batches.get(0)));
+        List<Batch> specimens = List.of(new BatchReader(NetworkStructure.read(net)).read(batches.get(0)));
         return IntStream.range(0, steps)
                 .mapToObj(step -> Attachment.of(net)
                         .step(
                                 specimens,
-                                (network, workload) -> new OneMachine(
-                                        network, batches, workload.separable() && workload.engine() == Engine.FAST),
+                                (network, trainingLoss) -> new OneMachine(
+                                        network,
+                                        batches,
+                                        trainingLoss.separable() && trainingLoss.engine() == Engine.FAST),
                                 sampleSize))
                 .toList();
     }
@@ -42,7 +44,7 @@ record OneMachine(Network network, List<DataSet> batches, boolean mixes) impleme
 
     @Override
     public Sample draw(long order, int first, int count, long noise) {
-        int[] members = new Draw(units(), order, first, count, noise).members();
+        int[] members = new SampleRange(units(), order, first, count, noise).members();
         if (mixes) {
             Batch all = new BatchReader(network).read(DataSet.merge(batches));
             List<INDArray> rows = all.arrays().stream()

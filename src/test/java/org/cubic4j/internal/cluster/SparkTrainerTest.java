@@ -28,11 +28,11 @@ import org.cubic4j.Sparks;
 import org.cubic4j.core.Algorithm;
 import org.cubic4j.core.Backend;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.app.reproduce.DenseNets;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.cubic4j.internal.method.kronecker.SampleSizes;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.Problem;
@@ -99,14 +99,14 @@ class SparkTrainerTest extends LocalSpark {
                 Nets.dense(Nets.INPUTS, 50, Activation.TANH).build(),
                 new BatchNormalization.Builder().nIn(50).nOut(50).build(),
                 Nets.output(50, Activation.IDENTITY, LossFunction.MSE).build());
-        Network network = Network.read(net);
+        NetworkStructure network = NetworkStructure.read(net);
         try (CachedData data = new CachedData(net, spark.parallelize(List.of(Nets.data(1, 2000)), 1));
                 Problem<Sample> problem = ClusterProblem.of(net, data, Backend.AUTO);
-                Connection tight = new Connection(
+                ClusterData tight = new ClusterData(
                         data,
                         network,
-                        new Engines(network, Engine.FAST, Mirror.of(problem.x()))
-                                .workload(
+                        new Engines(network, Engine.FAST, SyncedVector.of(problem.x()))
+                                .trainingLoss(
                                         Engine.FAST,
                                         MemoryBudget.byDefault(problem.x().device())),
                         Backend.AUTO,
@@ -121,11 +121,12 @@ class SparkTrainerTest extends LocalSpark {
     @ParameterizedTest
     @ValueSource(ints = {3, 6, 12})
     void equalPartitionsStayEqual(int partitions) {
-        Dealer dealer = new Dealer(partitions);
+        RoundRobinPartitioner dealer = new RoundRobinPartitioner(partitions);
         assertThat(IntStream.range(0, 4 * partitions)
                         .boxed()
                         .collect(Collectors.groupingBy(
-                                i -> dealer.getPartition(Dealer.key(i / 4, i % 4)), Collectors.counting()))
+                                i -> dealer.getPartition(RoundRobinPartitioner.key(i / 4, i % 4)),
+                                Collectors.counting()))
                         .values())
                 .hasSize(partitions)
                 .containsOnly(4L);

@@ -74,10 +74,10 @@ class ColumnKernelsTest {
     @MethodSource(KERNELS)
     void aFullSlabGoesOnInAnotherArrayAndItsOverlaySharesBoth(Device device) {
         List<Buffer> arrays = new ArrayList<>();
-        try (Slab slab = new Slab(device, 64, arrays)) {
-            Slab overlay = slab.overlay();
-            Matrix first = slab.matrix(40, 1);
-            Matrix second = slab.matrix(20, 1);
+        try (MatrixArena arena = new MatrixArena(device, 64, arrays)) {
+            MatrixArena overlay = arena.overlay();
+            Matrix first = arena.matrix(40, 1);
+            Matrix second = arena.matrix(20, 1);
             Matrix overFirst = overlay.matrix(64, 1);
             Matrix overSecond = overlay.matrix(50, 1);
             first.fill(1);

@@ -44,7 +44,7 @@ public class DeviceContractTest {
     }
 
     private static Vector vector(Device device, INDArray entries) {
-        Mirror mirror = device.mirror(device.host().wrap(entries.castTo(device.dataType())));
+        SyncedVector mirror = device.mirror(device.host().wrap(entries.castTo(device.dataType())));
         mirror.toDevice();
         return mirror.onDevice();
     }

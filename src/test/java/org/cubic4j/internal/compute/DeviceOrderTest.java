@@ -94,7 +94,7 @@ class DeviceOrderTest {
     @MethodSource(DEVICES)
     void aMirrorFollowsChangesOnEitherSide(Device device) {
         INDArray weights = Nd4j.createFromArray(1.0, 2).castTo(device.dataType());
-        Mirror mirror = device.mirror(device.host().wrap(weights));
+        SyncedVector mirror = device.mirror(device.host().wrap(weights));
 
         mirror.toDevice();
         mirror.onDevice().scale(2);

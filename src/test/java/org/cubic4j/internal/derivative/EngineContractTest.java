@@ -15,15 +15,15 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.HostDevice;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.nd4j.Nd4jDevice;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Network;
-import org.cubic4j.internal.network.layers.Blueprint;
+import org.cubic4j.internal.dl4j.NetworkStructure;
+import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -61,7 +61,8 @@ class EngineContractTest {
     private static final Batch BATCH = new Batch(DATA.getFeatures(), DATA.getLabels());
 
     private static Engines engines(MultiLayerNetwork net, Engine asked) {
-        return new Engines(Network.read(net), asked, Mirror.of(new CpuDevice(DataType.DOUBLE).wrap(net.params())));
+        return new Engines(
+                NetworkStructure.read(net), asked, SyncedVector.of(new CpuDevice(DataType.DOUBLE).wrap(net.params())));
     }
 
     private record Answer(double loss, INDArray gradient, INDArray product) {}
@@ -307,7 +308,7 @@ class EngineContractTest {
     @Test
     void anEngineThatMisreadsTheNetworkIsCaught() {
         MultiLayerNetwork net = Nets.regression();
-        Blueprint misread = Blueprint.of(Network.read(Nets.of(
+        NetworkPlanner misread = NetworkPlanner.of(NetworkStructure.read(Nets.of(
                 base(),
                 dense(INPUTS, 8, Activation.SOFTSIGN).build(),
                 output(8, Activation.IDENTITY, LossFunction.MSE).build())));
@@ -321,7 +322,7 @@ class EngineContractTest {
     void aRightLossWithAWrongGradientIsCaughtToo() {
         MultiLayerNetwork net = Nets.regression();
         // The reading holds the first layer still, so its gradient lacks that part.
-        Blueprint misread = Blueprint.of(Network.read(Nets.of(
+        NetworkPlanner misread = NetworkPlanner.of(NetworkStructure.read(Nets.of(
                 base(),
                 dense(INPUTS, 8, Activation.TANH).updater(new Sgd(0)).build(),
                 output(8, Activation.IDENTITY, LossFunction.MSE).build())));

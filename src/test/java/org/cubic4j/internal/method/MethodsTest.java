@@ -13,6 +13,8 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
+import org.cubic4j.internal.method.baseline.AdaGrad;
+import org.cubic4j.internal.method.baseline.Sgd;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.stream.Stream;
 import org.cubic4j.DefaultToDouble;
 import org.cubic4j.Zoo;
-import org.cubic4j.internal.experiment.specimen.Specimen;
-import org.cubic4j.internal.network.Net;
+import org.cubic4j.internal.app.doctor.specimen.Specimen;
+import org.cubic4j.internal.dl4j.ModelAdapter;
 import org.deeplearning4j.nn.api.Model;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,8 +25,8 @@ class ConfigurationDigestTest {
     @MethodSource("specimens")
     void dl4jsOwnPassesDoNotChangeIt(Specimen specimen) {
         Model model = specimen.create();
-        ConfigurationDigest before = ConfigurationDigest.of(Net.of(model));
+        ConfigurationDigest before = ConfigurationDigest.of(ModelAdapter.of(model));
         specimen.train(model, 1);
-        assertThat(ConfigurationDigest.of(Net.of(model))).isEqualTo(before);
+        assertThat(ConfigurationDigest.of(ModelAdapter.of(model))).isEqualTo(before);
     }
 }

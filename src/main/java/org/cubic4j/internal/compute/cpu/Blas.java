@@ -118,8 +118,8 @@ final class Blas {
                 ? SMALL_PRODUCT / (c.rows() * Math.min(depth, PIECE_DEPTH)) / PIECE_COLUMNS * PIECE_COLUMNS
                 : end - first;
         for (int piece = 0; piece < pieces; piece++) {
-            int from = Team.boundary(depth, piece, pieces, 1);
-            int terms = Team.boundary(depth, piece + 1, pieces, 1) - from;
+            int from = WorkerPool.boundary(depth, piece, pieces, 1);
+            int terms = WorkerPool.boundary(depth, piece + 1, pieces, 1) - from;
             for (int column = first; column < end; column += width) {
                 aim(0, a, 0, from);
                 aim(1, b, form == Device.Form.A_BT ? column : from, form == Device.Form.A_BT ? from : column);

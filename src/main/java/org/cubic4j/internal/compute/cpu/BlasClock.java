@@ -23,7 +23,7 @@ public final class BlasClock {
     }
 
     static void addSince(long start) {
-        if (Team.member() == 0) {
+        if (WorkerPool.member() == 0) {
             NANOS.add(System.nanoTime() - start);
         }
     }

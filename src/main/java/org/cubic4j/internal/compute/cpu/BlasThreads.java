@@ -6,10 +6,10 @@ import org.bytedeco.openblas.presets.openblas_nolapack;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends OpenBLAS's share of the cores to our own {@link Team}. The team splits thin matrices better than OpenBLAS does
- * and also runs the element-wise passes between them, but two pools of spinning threads would starve each other. So
- * OpenBLAS is held to one thread while any burst is open, and gets its setting back afterwards. Any other BLAS keeps
- * its threads, and the team is then the calling thread alone.
+ * Lends OpenBLAS's share of the cores to our own {@link WorkerPool}. The pool splits thin matrices better than OpenBLAS
+ * does and also runs the element-wise passes between them, but two pools of spinning threads would starve each other.
+ * So OpenBLAS is held to one thread while any burst is open, and gets its setting back afterwards. Any other BLAS keeps
+ * its threads, and the pool is then the calling thread alone.
  */
 final class BlasThreads {
     private static final int VENDOR_OPENBLAS = 2;
@@ -18,7 +18,7 @@ final class BlasThreads {
     private static final @Nullable Setter SETTER = Setter.find();
 
     /** As large as OpenBLAS's own pool, which ND4J sizes by OMP_NUM_THREADS or else by the cores. */
-    static final Team TEAM = new Team(
+    static final WorkerPool WORKERS = new WorkerPool(
             SETTER == null ? 1 : Math.min(poolSize(SETTER), Runtime.getRuntime().availableProcessors()));
 
     private static int borrowers;

@@ -32,19 +32,19 @@ public final class CpuDevice extends CpuArrays {
     private static final int COLUMN_ALIGNMENT = 4;
     private static final int ENTRY_ALIGNMENT = 16;
 
-    private final Team team;
+    private final WorkerPool workers;
     private final Blas[] blas;
-    private final Lanes<?>[] lanes;
-    private final ColumnLanes[] columnLanes;
+    private final ChunkEvaluator<?>[] evaluators;
+    private final ColumnEvaluator[] columnEvaluators;
     private final DirectConvolver convolver;
     private final double[] partials;
     private final Burst burst = this::endBurst;
-    private final Team.Job dotJob = this::dotPart;
-    private final Team.Job combineJob = this::combinePart;
-    private final Team.Job multiplyJob = this::multiplyPart;
-    private final Team.Job mapJob = this::mapPart;
-    private final Team.Job routeJob = this::routePart;
-    private final Team.Job spreadJob = this::spreadPart;
+    private final WorkerPool.Job dotJob = this::dotPart;
+    private final WorkerPool.Job combineJob = this::combinePart;
+    private final WorkerPool.Job multiplyJob = this::multiplyPart;
+    private final WorkerPool.Job mapJob = this::mapPart;
+    private final WorkerPool.Job routeJob = this::routePart;
+    private final WorkerPool.Job spreadJob = this::spreadPart;
     private int burstDepth;
 
     // The current call's arguments. A lambda that captured them would be allocated on every call.
@@ -60,15 +60,18 @@ public final class CpuDevice extends CpuArrays {
     public CpuDevice(DataType type) {
         super(type);
         Nd4j.getBackend(); // ND4J sets BLAS's thread count as it starts.
-        team = BlasThreads.TEAM;
-        blas = new Blas[team.size()];
-        lanes = new Lanes<?>[team.size()];
-        partials = new double[team.size()];
+        workers = BlasThreads.WORKERS;
+        blas = new Blas[workers.size()];
+        evaluators = new ChunkEvaluator<?>[workers.size()];
+        partials = new double[workers.size()];
         Arrays.setAll(blas, part -> new Blas(type));
         Arrays.setAll(
-                lanes, part -> type == DataType.FLOAT ? new Lanes<>(FloatLane::new) : new Lanes<>(DoubleLane::new));
-        columnLanes = Arrays.stream(lanes).map(ColumnLanes::new).toArray(ColumnLanes[]::new);
-        convolver = new DirectConvolver(this, blas, this::run, team, Blas.keepsSmallProductsInPlace());
+                evaluators,
+                part -> type == DataType.FLOAT
+                        ? new ChunkEvaluator<>(FloatChunk::new)
+                        : new ChunkEvaluator<>(DoubleChunk::new));
+        columnEvaluators = Arrays.stream(evaluators).map(ColumnEvaluator::new).toArray(ColumnEvaluator[]::new);
+        convolver = new DirectConvolver(this, blas, this::run, workers, Blas.keepsSmallProductsInPlace());
     }
 
     /** Tells whether ND4J's arrays are in host memory, and BLAS is at hand. */
@@ -124,7 +127,7 @@ public final class CpuDevice extends CpuArrays {
         }
     }
 
-    private int runOnPair(Team.Job job, Vector x, Vector y) {
+    private int runOnPair(WorkerPool.Job job, Vector x, Vector y) {
         y.requireLength(x.length());
         length = x.length();
         operands[0] = x;
@@ -145,8 +148,8 @@ public final class CpuDevice extends CpuArrays {
 
     private void multiplyPart(int part, int parts) {
         Matrix c = (Matrix) operands[2];
-        int first = Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
-        int end = Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
+        int first = WorkerPool.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
+        int end = WorkerPool.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
         blas[part].gemm(form, (Matrix) operands[0], (Matrix) operands[1], keep, c, first, end);
     }
 
@@ -160,8 +163,8 @@ public final class CpuDevice extends CpuArrays {
                         b,
                         first,
                         c,
-                        Team.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT),
-                        Team.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT)),
+                        WorkerPool.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT),
+                        WorkerPool.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT)),
                 worthwhileParts((long) square.length() * c.columns(), c));
     }
 
@@ -221,23 +224,23 @@ public final class CpuDevice extends CpuArrays {
     public void map(int entries, Formula next) {
         length = entries;
         formula = next;
-        team.run(mapJob, team.fineParts(entries / ENTRIES_PER_FORMULA_PART));
+        workers.run(mapJob, workers.fineParts(entries / ENTRIES_PER_FORMULA_PART));
     }
 
     private void mapPart(int part, int parts) {
-        lanes[Team.member()].evaluate(formula, length, start(part, parts), start(part + 1, parts));
+        evaluators[WorkerPool.member()].evaluate(formula, length, start(part, parts), start(part + 1, parts));
     }
 
     @Override
     public void mapColumns(int rows, int columns, ColumnFormula next) {
-        team.run(
-                (part, parts) -> columnLanes[Team.member()].evaluate(
+        workers.run(
+                (part, parts) -> columnEvaluators[WorkerPool.member()].evaluate(
                         next,
                         rows,
                         columns,
-                        Team.boundary(columns, part, parts, 1),
-                        Team.boundary(columns, part + 1, parts, 1)),
-                Math.max(1, Math.min(columns, team.fineParts(rows * columns / ENTRIES_PER_FORMULA_PART))));
+                        WorkerPool.boundary(columns, part, parts, 1),
+                        WorkerPool.boundary(columns, part + 1, parts, 1)),
+                Math.max(1, Math.min(columns, workers.fineParts(rows * columns / ENTRIES_PER_FORMULA_PART))));
     }
 
     @Override
@@ -248,7 +251,7 @@ public final class CpuDevice extends CpuArrays {
     @Override
     public void takeRows(Matrix all, int first, Matrix some) {
         all.requireRows(first, some);
-        team.run(
+        workers.run(
                 (part, parts) -> HostLoops.copyRows(all, first, some, 0, some.rows(), part, parts),
                 parts(some.length() / ENTRIES_PER_COPY_PART));
     }
@@ -256,7 +259,7 @@ public final class CpuDevice extends CpuArrays {
     @Override
     public void putRows(Matrix some, Matrix all, int first) {
         all.requireRows(first, some);
-        team.run(
+        workers.run(
                 (part, parts) -> HostLoops.copyRows(some, 0, all, first, some.rows(), part, parts),
                 parts(some.length() / ENTRIES_PER_COPY_PART));
     }
@@ -307,7 +310,7 @@ public final class CpuDevice extends CpuArrays {
         operands[0] = in;
         operands[1] = out;
         reduction = next;
-        team.run(spreadJob, parts(in.length() / ENTRIES_PER_COPY_PART));
+        workers.run(spreadJob, parts(in.length() / ENTRIES_PER_COPY_PART));
     }
 
     private void spreadPart(int part, int parts) {
@@ -319,7 +322,7 @@ public final class CpuDevice extends CpuArrays {
         target.requireShape(source.size(0), source.size(1));
         if (isRowMajor(source)) {
             HostMemory rowMajor = new HostMemory(source);
-            team.run(
+            workers.run(
                     (part, parts) -> HostLoops.transpose(rowMajor, target, part, parts),
                     parts(target.length() / ENTRIES_PER_BLAS_PART));
         } else {
@@ -330,11 +333,11 @@ public final class CpuDevice extends CpuArrays {
     @Override
     public void fillGaussian(long seed, Vector x) {
         HostMemory memory = CpuBuffer.memory(x);
-        team.run(
+        workers.run(
                 (part, parts) -> GaussianBlocks.fill(
                         seed,
-                        Team.boundary(x.length(), part, parts, GaussianBlocks.BLOCK),
-                        Team.boundary(x.length(), part + 1, parts, GaussianBlocks.BLOCK),
+                        WorkerPool.boundary(x.length(), part, parts, GaussianBlocks.BLOCK),
+                        WorkerPool.boundary(x.length(), part + 1, parts, GaussianBlocks.BLOCK),
                         (first, values, count) -> memory.set(x.offset() + first, values, count)),
                 parts(x.length() / ENTRIES_PER_BLAS_PART));
     }
@@ -353,24 +356,24 @@ public final class CpuDevice extends CpuArrays {
         }
     }
 
-    private int run(Team.Job job, long worthwhileParts) {
+    private int run(WorkerPool.Job job, long worthwhileParts) {
         if (worthwhileParts == 0) {
             // Too small for BLAS to start its own threads either.
             job.run(0, 1);
         } else {
             try (Burst open = burst()) {
-                team.run(job, parts(worthwhileParts));
+                workers.run(job, parts(worthwhileParts));
             }
         }
         return parts(worthwhileParts);
     }
 
     private int parts(long worthwhile) {
-        return (int) Math.max(1, Math.min(team.size(), worthwhile));
+        return (int) Math.max(1, Math.min(workers.size(), worthwhile));
     }
 
     private int start(int part, int parts) {
-        return Team.boundary(length, part, parts, ENTRY_ALIGNMENT);
+        return WorkerPool.boundary(length, part, parts, ENTRY_ALIGNMENT);
     }
 
     @Override

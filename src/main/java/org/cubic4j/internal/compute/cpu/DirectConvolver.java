@@ -29,21 +29,22 @@ final class DirectConvolver implements Convolver {
 
     private final Blas[] blas;
     private final Device device;
-    private final Team team;
+    private final WorkerPool workers;
     private final TiledConvolver tiled;
     private final boolean pays;
     private final Scratch byTap;
     private final Scratch[] partialSums;
 
-    /** {@code blas} has one for each of the team's threads; {@code runner} is the {@link TiledConvolver}'s. */
-    DirectConvolver(Device device, Blas[] blas, ObjLongConsumer<Team.Job> runner, Team team, boolean pays) {
+    /** {@code blas} has one for each of the pool's threads; {@code runner} is the {@link TiledConvolver}'s. */
+    DirectConvolver(
+            Device device, Blas[] blas, ObjLongConsumer<WorkerPool.Job> runner, WorkerPool workers, boolean pays) {
         this.pays = pays;
         this.blas = blas;
         this.device = device;
-        this.team = team;
+        this.workers = workers;
         tiled = new TiledConvolver(device, blas, runner);
         byTap = new Scratch(device);
-        partialSums = new Scratch[Team.FINE_PARTS * team.size()];
+        partialSums = new Scratch[WorkerPool.FINE_PARTS * workers.size()];
         Arrays.setAll(partialSums, part -> new Scratch(device));
     }
 
@@ -79,13 +80,13 @@ final class DirectConvolver implements Convolver {
                 image.window(0, patches.imageRows(), patches.channels));
     }
 
-    private void run(Patches patches, int outputs, Team.Job job) {
+    private void run(Patches patches, int outputs, WorkerPool.Job job) {
         try (Device.Burst open = device.burst()) {
-            team.run(
+            workers.run(
                     job,
                     Math.min(
                             Math.max(1, patches.rows() / DEPTH),
-                            team.fineParts(patches.entries() * outputs / MULTIPLICATIONS_PER_PART)));
+                            workers.fineParts(patches.entries() * outputs / MULTIPLICATIONS_PER_PART)));
         }
     }
 
@@ -119,10 +120,10 @@ final class DirectConvolver implements Convolver {
                 Math.max(1, Math.min(TILE_ENTRIES / outputs, Blas.SMALL_PRODUCT / (outputs * patches.channels)) / STRIP)
                         * STRIP;
         run(patches, outputs, (part, parts) -> {
-            Blas own = blas[Team.member()];
+            Blas own = blas[WorkerPool.member()];
             HostMemory target = CpuBuffer.memory(result);
-            int end = Team.boundary(patches.rows(), part + 1, parts, STRIP);
-            for (int row = Team.boundary(patches.rows(), part, parts, STRIP); row < end; row += height) {
+            int end = WorkerPool.boundary(patches.rows(), part + 1, parts, STRIP);
+            for (int row = WorkerPool.boundary(patches.rows(), part, parts, STRIP); row < end; row += height) {
                 int count = Math.min(height, end - row);
                 for (int j = 0; !adds && j < outputs; j++) {
                     target.clear(result.offset() + j * result.rows() + row, count);
@@ -153,12 +154,12 @@ final class DirectConvolver implements Convolver {
             Matrix sum = partialSums[part].matrix(patches.channels, patches.taps * outputs);
             sums[part] = sum;
             CpuBuffer.memory(sum).clear(sum.offset(), sum.length());
-            int end = Team.boundary(patches.rows(), part + 1, parts, STRIP);
-            for (int row = Team.boundary(patches.rows(), part, parts, STRIP); row < end; row += DEPTH) {
+            int end = WorkerPool.boundary(patches.rows(), part + 1, parts, STRIP);
+            for (int row = WorkerPool.boundary(patches.rows(), part, parts, STRIP); row < end; row += DEPTH) {
                 patches.forEachRun(row, Math.min(end, row + DEPTH), (tap, start, imageRow, length) -> {
                     for (int j = 0; imageRow >= 0 && j < outputs; j += BLOCK) {
                         for (int i = 0; i < patches.channels; i += BLOCK) {
-                            blas[Team.member()]
+                            blas[WorkerPool.member()]
                                     .aim(0, source, imageRow, i)
                                     .aim(1, adjoint, start, j)
                                     .aim(2, sum, i, tap * outputs + j)

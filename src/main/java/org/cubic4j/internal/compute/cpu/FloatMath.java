@@ -61,10 +61,10 @@ final class FloatMath {
     /** Reads floats as integers and back by copying them, since the JIT vectorises neither conversion. */
     private static final class Bits {
         private final ByteBuffer bytes =
-                ByteBuffer.allocate(Float.BYTES * Lanes.CAPACITY).order(ByteOrder.nativeOrder());
+                ByteBuffer.allocate(Float.BYTES * ChunkEvaluator.CAPACITY).order(ByteOrder.nativeOrder());
         private final FloatBuffer asFloats = bytes.asFloatBuffer();
         private final IntBuffer asIntegers = bytes.asIntBuffer();
-        private final int[] integers = new int[Lanes.CAPACITY];
+        private final int[] integers = new int[ChunkEvaluator.CAPACITY];
 
         void toPowersOfTwo(float[] rounded, int n) {
             asFloats.put(0, rounded, 0, n);

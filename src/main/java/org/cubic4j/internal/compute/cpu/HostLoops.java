@@ -25,8 +25,8 @@ final class HostLoops {
         out.requireShape(in.rows(), in.columns());
         HostMemory source = CpuBuffer.memory(in);
         HostMemory target = CpuBuffer.memory(out);
-        int end = Team.boundary(in.rows(), part + 1, parts, TILE);
-        for (int row = Team.boundary(in.rows(), part, parts, TILE); row < end; row++) {
+        int end = WorkerPool.boundary(in.rows(), part + 1, parts, TILE);
+        for (int row = WorkerPool.boundary(in.rows(), part, parts, TILE); row < end; row++) {
             double reduced = source.get(in.offset() + row);
             for (int i = row + in.rows(); i < in.length(); i += in.rows()) {
                 reduced = reduction.applyAsDouble(reduced, source.get(in.offset() + i));
@@ -42,8 +42,8 @@ final class HostLoops {
         HostMemory target = CpuBuffer.memory(out);
         int rows = out.rows();
         int columns = out.columns();
-        int end = Team.boundary(columns, part + 1, parts, TILE);
-        for (int tile = Team.boundary(columns, part, parts, TILE); tile < end; tile += TILE) {
+        int end = WorkerPool.boundary(columns, part + 1, parts, TILE);
+        for (int tile = WorkerPool.boundary(columns, part, parts, TILE); tile < end; tile += TILE) {
             int tileEnd = Math.min(end, tile + TILE);
             for (int column = tile; column < tileEnd; column++) {
                 for (int row = 0; row < rows; row++) {
@@ -63,8 +63,8 @@ final class HostLoops {
     static void copyRows(Matrix source, int first, Matrix target, int targetFirst, int count, int part, int parts) {
         HostMemory memory = CpuBuffer.memory(target);
         HostMemory from = CpuBuffer.memory(source);
-        int end = Team.boundary(source.columns(), part + 1, parts, 1);
-        for (int column = Team.boundary(source.columns(), part, parts, 1); column < end; column++) {
+        int end = WorkerPool.boundary(source.columns(), part + 1, parts, 1);
+        for (int column = WorkerPool.boundary(source.columns(), part, parts, 1); column < end; column++) {
             memory.copy(
                     target.offset() + column * target.rows() + targetFirst,
                     from,

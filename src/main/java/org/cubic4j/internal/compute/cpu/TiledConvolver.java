@@ -23,11 +23,11 @@ final class TiledConvolver implements Convolver {
     private static final int MULTIPLICATIONS_PER_PART = 1 << 16;
 
     private final Blas[] blas;
-    private final ObjLongConsumer<Team.Job> runner;
+    private final ObjLongConsumer<WorkerPool.Job> runner;
     private final Scratch[] tiles;
 
     /** {@code runner} runs a job in at most so many parts, and no more than there are of {@code blas}. */
-    TiledConvolver(Device device, Blas[] blas, ObjLongConsumer<Team.Job> runner) {
+    TiledConvolver(Device device, Blas[] blas, ObjLongConsumer<WorkerPool.Job> runner) {
         this.blas = blas;
         this.runner = runner;
         tiles = new Scratch[blas.length];
@@ -38,9 +38,9 @@ final class TiledConvolver implements Convolver {
     public void convolve(Patches patches, Vector image, Matrix weights, boolean adds, Matrix result) {
         patches.requireFit(image, weights, result);
         run(patches, result, patches.rows() / STRIP, (part, parts) -> {
-            int end = Team.boundary(patches.rows(), part + 1, parts, STRIP);
+            int end = WorkerPool.boundary(patches.rows(), part + 1, parts, STRIP);
             int height = height(patches.columns(), result.columns());
-            for (int row = Team.boundary(patches.rows(), part, parts, STRIP); row < end; row += height) {
+            for (int row = WorkerPool.boundary(patches.rows(), part, parts, STRIP); row < end; row += height) {
                 Matrix tile = tiles[part].matrix(Math.min(height, end - row), patches.columns());
                 fill(patches, image, row, 0, tile);
                 blas[part]
@@ -65,8 +65,8 @@ final class TiledConvolver implements Convolver {
             image.setZero();
         }
         run(patches, adjoint, patches.channels, (part, parts) -> {
-            int first = Team.boundary(patches.channels, part, parts, 1);
-            int channels = Team.boundary(patches.channels, part + 1, parts, 1) - first;
+            int first = WorkerPool.boundary(patches.channels, part, parts, 1);
+            int channels = WorkerPool.boundary(patches.channels, part + 1, parts, 1) - first;
             if (patches.tapsFirst) {
                 for (int tap = 0; tap < patches.taps; tap++) {
                     passBack(patches, adjoint, weights, patches.column(first, tap), channels, image, part);
@@ -96,8 +96,8 @@ final class TiledConvolver implements Convolver {
     public void backToWeights(Patches patches, Vector image, Matrix adjoint, boolean adds, Matrix weights) {
         patches.requireFit(image, weights, adjoint);
         run(patches, adjoint, patches.columns() / 4, (part, parts) -> {
-            int first = Team.boundary(patches.columns(), part, parts, 1);
-            int width = Team.boundary(patches.columns(), part + 1, parts, 1) - first;
+            int first = WorkerPool.boundary(patches.columns(), part, parts, 1);
+            int width = WorkerPool.boundary(patches.columns(), part + 1, parts, 1) - first;
             int height = height(width, adjoint.columns());
             for (int row = 0; row < patches.rows(); row += height) {
                 Matrix tile = tiles[part].matrix(Math.min(height, patches.rows() - row), width);
@@ -119,14 +119,14 @@ final class TiledConvolver implements Convolver {
         patches.requireRows(image, first, rows);
         runner.accept(
                 (part, parts) -> {
-                    int column = Team.boundary(rows.columns(), part, parts, 1);
-                    int width = Team.boundary(rows.columns(), part + 1, parts, 1) - column;
+                    int column = WorkerPool.boundary(rows.columns(), part, parts, 1);
+                    int width = WorkerPool.boundary(rows.columns(), part + 1, parts, 1) - column;
                     fill(patches, image, first, column, rows.view(column * rows.rows(), rows.rows(), width));
                 },
                 Math.min(rows.columns(), rows.length() / TILE_ENTRIES));
     }
 
-    private void run(Patches patches, Matrix result, int mostParts, Team.Job job) {
+    private void run(Patches patches, Matrix result, int mostParts, WorkerPool.Job job) {
         runner.accept(
                 job, Math.min(Math.max(1, mostParts), patches.entries() * result.columns() / MULTIPLICATIONS_PER_PART));
     }

@@ -16,8 +16,8 @@ final class CommandQueue {
     private static final int TABLE_BYTES = 1 << 16;
 
     final CudaStream stream;
-    private final Staging staging;
-    private final Graphs graphs;
+    private final StagingBuffer staging;
+    private final GraphCache graphs;
     private final long table;
     private List<Command> commands = new ArrayList<>();
     private ByteBuffer constants = bytes(TABLE_BYTES);
@@ -25,8 +25,8 @@ final class CommandQueue {
 
     CommandQueue(CudaStream stream, DataType type) {
         this.stream = stream;
-        staging = new Staging(stream);
-        graphs = new Graphs(stream, new Launcher(stream, type));
+        staging = new StagingBuffer(stream);
+        graphs = new GraphCache(stream, new Launcher(stream, type));
         table = stream.require(TABLE_BYTES, "to start").address();
     }
 

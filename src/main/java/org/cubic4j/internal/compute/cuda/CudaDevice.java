@@ -13,11 +13,11 @@ import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.GaussianBlocks;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Matrix;
-import org.cubic4j.internal.compute.Mirror;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.RoutedConvolver;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Scratch;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.cpu.CpuDevice;
 import org.cubic4j.internal.compute.cuda.Command.Corner;
@@ -39,9 +39,9 @@ public final class CudaDevice implements Device {
     private final CommandQueue queue;
     private final MemoryPool pool;
     private final Kernels kernels;
-    private final Formulas formulas;
-    private final Routes routes;
-    private final Decomposer decomposer;
+    private final FormulaKernels formulas;
+    private final RouteTables routes;
+    private final CudaEigensolver decomposer;
     private final RecentUploads uploads;
     private final Scratch diagonals = new Scratch(this);
     private final RoutedConvolver convolver = new RoutedConvolver(this, PATCH_ENTRIES);
@@ -69,9 +69,9 @@ public final class CudaDevice implements Device {
         host = new CpuDevice(type);
         pool = new MemoryPool(queue);
         kernels = new Kernels(queue, type);
-        formulas = new Formulas(queue, pool, kernels, type);
-        routes = new Routes(queue, pool, kernels);
-        decomposer = new Decomposer(queue, pool, type);
+        formulas = new FormulaKernels(queue, pool, kernels, type);
+        routes = new RouteTables(queue, pool, kernels);
+        decomposer = new CudaEigensolver(queue, pool, type);
         uploads = new RecentUploads(queue, pool);
     }
 
@@ -113,7 +113,7 @@ public final class CudaDevice implements Device {
     @Override
     public void requireRoom(String purpose, long bytes) {
         if (bytes > allocatableBytes()) {
-            Holdings.collectDropped();
+            CudaResources.collectDropped();
         }
         long free = allocatableBytes();
         if (bytes > free) {
@@ -133,10 +133,10 @@ public final class CudaDevice implements Device {
     }
 
     @Override
-    public Mirror mirror(Vector onHost) {
+    public SyncedVector mirror(Vector onHost) {
         Vector onCard = vector(onHost.length());
-        Twin twin = new Twin(queue, host, onHost, CudaBuffer.of(onCard, pool));
-        return new Mirror(onHost, onCard, twin::toDevice, twin::toHost);
+        SyncedBuffer synced = new SyncedBuffer(queue, host, onHost, CudaBuffer.of(onCard, pool));
+        return new SyncedVector(onHost, onCard, synced::toDevice, synced::toHost);
     }
 
     private boolean isPlain(Vector onHost) {

@@ -14,7 +14,7 @@ final class CudaStream {
     final Card card;
     final long handle;
     private final Driver driver;
-    private final Holdings holdings;
+    private final CudaResources resources;
     private long waits;
     private boolean closed;
 
@@ -33,9 +33,9 @@ final class CudaStream {
         card.check(driver.cuStreamCreate(created, Driver.CU_STREAM_NON_BLOCKING), "cuStreamCreate");
         long stream = created[0];
         handle = stream;
-        holdings = Holdings.of(
+        resources = CudaResources.of(
                 this, card, () -> card.check(card.driver.cuStreamSynchronize(stream), "cuStreamSynchronize"));
-        holdings.hold(() -> card.check(card.driver.cuStreamDestroy_v2(stream), "cuStreamDestroy"));
+        resources.hold(() -> card.check(card.driver.cuStreamDestroy_v2(stream), "cuStreamDestroy"));
     }
 
     /** Runs calls to the card. */
@@ -51,14 +51,14 @@ final class CudaStream {
         card.enter();
     }
 
-    /** See {@link Holdings#hold}. */
+    /** See {@link CudaResources#hold}. */
     Runnable hold(Runnable release) {
-        return holdings.hold(release);
+        return resources.hold(release);
     }
 
     /** The card must be done with it. */
     void release(Runnable receipt) {
-        holdings.release(receipt);
+        resources.release(receipt);
     }
 
     /** Returns memory of undefined contents, unless the card is full. */
@@ -78,7 +78,7 @@ final class CudaStream {
     /** The same, but throws if the card is still full once dropped networks have been collected. */
     Block require(long bytes, String purpose) {
         return allocate(bytes).orElseGet(() -> {
-            Holdings.collectDropped();
+            CudaResources.collectDropped();
             return allocate(bytes).orElseThrow(() -> Card.full(purpose));
         });
     }
@@ -137,6 +137,6 @@ final class CudaStream {
 
     synchronized void close() {
         closed = true;
-        holdings.releaseAll();
+        resources.releaseAll();
     }
 }

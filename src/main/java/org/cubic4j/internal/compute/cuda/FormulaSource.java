@@ -2,8 +2,8 @@ package org.cubic4j.internal.compute.cuda;
 
 import java.util.List;
 import java.util.regex.Pattern;
-import org.cubic4j.internal.compute.cuda.Trace.Operation;
-import org.cubic4j.internal.compute.cuda.Trace.Step;
+import org.cubic4j.internal.compute.cuda.FormulaTrace.Operation;
+import org.cubic4j.internal.compute.cuda.FormulaTrace.Step;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /** Writes the kernel for a formula's steps. */

@@ -5,7 +5,7 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Device.Form;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** z = a W + b. A product costs six matrix multiplications, or two where the input has no tangent. */
 final class AffinePasses extends WeightedPasses {

@@ -8,9 +8,9 @@ import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Power;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Weights;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Weights;
+import org.cubic4j.internal.plan.activations.Power;
 import org.jspecify.annotations.Nullable;
 
 /**

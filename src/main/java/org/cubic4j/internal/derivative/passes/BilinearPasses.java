@@ -6,7 +6,7 @@ import org.cubic4j.internal.compute.Device.Form;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** A product of two signals, element by element or as matrices. Its tangents follow from the product rule. */
 final class BilinearPasses implements Passes {

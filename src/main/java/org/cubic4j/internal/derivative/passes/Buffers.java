@@ -11,26 +11,26 @@ import java.util.Set;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
-import org.cubic4j.internal.compute.Slab;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.compute.MatrixArena;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Tensor;
 
 /**
- * Owns an expansion's memory, in one slab for each pass, so that a pass that never runs costs none. Operations are
+ * Owns an expansion's memory, in one arena for each pass, so that a pass that never runs costs none. Operations are
  * bound to it from the last to the first, the order in which they write adjoints. In a lean expansion the slots of
  * {@link Lifetimes} come twice: for adjoints and passing values, and for the tangents of both.
  */
 final class Buffers {
     final Device device;
-    final Slab forward;
-    final Slab backward;
-    final Slab tangent;
-    final Slab product;
-    final Slab statistics;
+    final MatrixArena forward;
+    final MatrixArena backward;
+    final MatrixArena tangent;
+    final MatrixArena product;
+    final MatrixArena statistics;
 
-    private final Slab passing;
+    private final MatrixArena passing;
     private final Plan plan;
     private final boolean lean;
     private final List<Signal> signals = new ArrayList<>();
@@ -43,12 +43,12 @@ final class Buffers {
         this.device = device;
         this.plan = plan;
         this.lean = lean;
-        forward = new Slab(device);
-        backward = new Slab(device);
-        tangent = new Slab(device);
-        product = new Slab(device);
+        forward = new MatrixArena(device);
+        backward = new MatrixArena(device);
+        tangent = new MatrixArena(device);
+        product = new MatrixArena(device);
         statistics = tangent.overlay();
-        passing = new Slab(device);
+        passing = new MatrixArena(device);
         if (lean) {
             shareSlots(new Lifetimes(plan));
         } else {
@@ -79,9 +79,9 @@ final class Buffers {
         }
     }
 
-    private static List<Matrix> slots(Lifetimes lifetimes, Slab slab) {
+    private static List<Matrix> slots(Lifetimes lifetimes, MatrixArena arena) {
         return Arrays.stream(lifetimes.slotLengths())
-                .mapToObj(length -> slab.matrix(length, 1))
+                .mapToObj(length -> arena.matrix(length, 1))
                 .toList();
     }
 
@@ -167,6 +167,6 @@ final class Buffers {
     }
 
     void free() {
-        List.of(forward, backward, tangent, product, passing).forEach(Slab::close);
+        List.of(forward, backward, tangent, product, passing).forEach(MatrixArena::close);
     }
 }

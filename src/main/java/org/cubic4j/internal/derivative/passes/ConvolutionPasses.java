@@ -6,7 +6,7 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** The passes of {@link AffinePasses} on an image's patches, which are never stored. */
 final class ConvolutionPasses extends WeightedPasses {

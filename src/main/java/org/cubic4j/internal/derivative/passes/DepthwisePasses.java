@@ -7,7 +7,7 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** The passes of {@link Op.Depthwise}, which goes through the taps with one shifted copy of the image. */
 final class DepthwisePasses extends WeightedPasses {

@@ -10,18 +10,18 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.GaussNewton;
 import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.objective.StatisticsSink;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Plan;
 import org.jspecify.annotations.Nullable;
 
 /** The passes of a whole plan. Each pass runs when first needed, and is then kept. */

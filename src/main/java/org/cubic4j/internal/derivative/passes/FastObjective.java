@@ -5,22 +5,22 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.BatchLayout;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Layout;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Planner;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Recycler;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Planner;
 
 /** A network's mean loss on a batch. Gradients and products leave the entries of untrained layers as they were. */
 public final class FastObjective implements Objective<Batch> {
     private final Planner planner;
     private final Vector allParameters;
     private final MemoryPolicy policy;
-    private final Recycler<Map.Entry<Layout, Integer>, FastExpansion> idle;
+    private final Recycler<Map.Entry<BatchLayout, Integer>, FastExpansion> idle;
 
     /** {@code allParameters} supplies the weights that are not trained, and receives running statistics. */
     public FastObjective(Planner planner, Vector allParameters, long idleBytes) {
@@ -56,7 +56,7 @@ public final class FastObjective implements Objective<Batch> {
     }
 
     private FastExpansion forward(Vector x, Batch batch) {
-        Map.Entry<Layout, Integer> shape = Map.entry(batch.layout(), batch.size());
+        Map.Entry<BatchLayout, Integer> shape = Map.entry(batch.layout(), batch.size());
         FastExpansion expansion = idle.take(shape, () -> {
             Plan plan = planner.plan(batch.layout(), batch.size());
             long bytes = x.device().bytes(policy.entries(plan, batch.size()));

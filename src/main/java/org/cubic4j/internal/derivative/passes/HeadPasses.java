@@ -7,9 +7,9 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.objective.LossScale;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Tensor;
 import org.jspecify.annotations.Nullable;
 
 /** One output's loss, where the backward passes and the Gauss-Newton forms begin. Its sums are means over examples. */

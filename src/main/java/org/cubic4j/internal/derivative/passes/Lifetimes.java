@@ -6,9 +6,9 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Tensor;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Tensor;
 
 /**
  * What a lean expansion keeps of a plan's buffers, and where it puts the rest. It keeps the values, tangents and
@@ -42,7 +42,7 @@ final class Lifetimes {
             if (op instanceof Op.Source) {
                 keepValue(op.out());
             } else if (plan.varies(op.out())) {
-                ReadAgain read = ReadAgain.by(op, plan);
+                RetainedTensors read = RetainedTensors.by(op, plan);
                 read.values().forEach(this::keepValue);
                 read.adjoints().forEach(tensor -> keptAdjoints.set(tensor.buffer()));
                 read.tangents().forEach(tensor -> keptTangents.set(tensor.buffer()));

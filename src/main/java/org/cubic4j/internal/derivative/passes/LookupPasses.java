@@ -5,8 +5,8 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
 
 /** Rows of a table. It is linear in the table, and its input has no tangent. */
 final class LookupPasses implements Passes {

@@ -6,8 +6,8 @@ import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
-import org.cubic4j.internal.network.Pointwise;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.activations.Pointwise;
 import org.jspecify.annotations.Nullable;
 
 /**

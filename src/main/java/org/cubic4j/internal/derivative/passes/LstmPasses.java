@@ -7,9 +7,9 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Device.Form;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Tensor;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Tensor;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -9,7 +9,7 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 import org.jspecify.annotations.Nullable;
 
 /** The largest of each entry's candidates. It keeps only which one won, and is linear once that is known. */

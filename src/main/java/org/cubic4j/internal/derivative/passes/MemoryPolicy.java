@@ -4,9 +4,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Plan;
 
 /**
  * When an expansion spends time to save memory, and how much it then holds. A <i>lean</i> one keeps only what {@link

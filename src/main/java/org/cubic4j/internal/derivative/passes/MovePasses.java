@@ -5,7 +5,7 @@ import java.util.function.Function;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** A weighted sum of routed signals. It is linear, so tangents take the same way as values and adjoints. */
 final class MovePasses implements Passes {

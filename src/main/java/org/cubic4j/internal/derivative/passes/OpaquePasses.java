@@ -6,10 +6,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** The passes of a {@link BlackBox}, on the host and in double, where central differences keep ten digits. */
 final class OpaquePasses implements Passes {

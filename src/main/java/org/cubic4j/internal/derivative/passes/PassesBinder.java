@@ -1,9 +1,9 @@
 package org.cubic4j.internal.derivative.passes;
 
 import java.util.function.Supplier;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.plan.Op;
+import org.cubic4j.internal.plan.Op;
 
 /** Gives each operation its passes, on an expansion's buffers. */
 record PassesBinder(Buffers buffers, Vector allParameters, Supplier<Batch> batch) implements Op.Visitor<Passes> {

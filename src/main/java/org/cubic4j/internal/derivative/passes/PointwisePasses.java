@@ -6,9 +6,9 @@ import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Linear;
-import org.cubic4j.internal.network.Pointwise;
-import org.cubic4j.internal.network.Ramp;
+import org.cubic4j.internal.plan.activations.Linear;
+import org.cubic4j.internal.plan.activations.Pointwise;
+import org.cubic4j.internal.plan.activations.Ramp;
 
 /**
  * a = f(z). Unless it is lean it keeps f' and f'' times the adjoint, so that a product evaluates no transcendental

@@ -8,7 +8,7 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Plan;
+import org.cubic4j.internal.plan.Plan;
 
 /** Moves the parameters that follow a forward pass by their layer's own rule. */
 final class RunningStatistics {

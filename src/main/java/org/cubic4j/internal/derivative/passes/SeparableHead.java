@@ -6,10 +6,10 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Loss;
-import org.cubic4j.internal.network.Power;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.LossScale;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.activations.Power;
+import org.cubic4j.internal.plan.losses.Loss;
 
 /** A loss that is a sum over the predictions. */
 final class SeparableHead extends HeadPasses {

@@ -5,9 +5,9 @@ import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Loss;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.LossScale;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.losses.Loss;
 
 /**
  * A softmax and its cross-entropy together. The gradient in the logits is the weighted probabilities less the labels.

@@ -3,11 +3,11 @@ package org.cubic4j.internal.derivative.passes;
 import java.util.List;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
+import org.cubic4j.internal.compute.MatrixArena;
 import org.cubic4j.internal.compute.Route;
-import org.cubic4j.internal.compute.Slab;
-import org.cubic4j.internal.network.plan.Plan;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Plan;
 
 /**
  * Lines up the inputs and slopes of every use of one layer as noise is passed back, and hands them out in parts. A sink
@@ -37,16 +37,16 @@ final class StatisticsReader {
         device = buffers.device;
         joins = plan.masked() || uses.size() > 1;
         int rows = uses.stream().mapToInt(use -> use.slopes().rows()).sum();
-        Slab slab = buffers.statistics;
+        MatrixArena arena = buffers.statistics;
         boolean table = first.inputs() instanceof LayerUse.LookedUp;
-        inputs = joins && !table ? new LayerUse.Stored(slab.matrix(rows, layer.inputs())) : first.inputs();
-        slopes = joins ? slab.matrix(rows, layer.outputs()) : first.slopes();
-        ones = plan.masked() ? slab.matrix(rows, 1) : buffers.ones(rows);
-        magnitudes = slab.matrix(plan.masked() ? rows : 0, layer.outputs());
+        inputs = joins && !table ? new LayerUse.Stored(arena.matrix(rows, layer.inputs())) : first.inputs();
+        slopes = joins ? arena.matrix(rows, layer.outputs()) : first.slopes();
+        ones = plan.masked() ? arena.matrix(rows, 1) : buffers.ones(rows);
+        magnitudes = arena.matrix(plan.masked() ? rows : 0, layer.outputs());
         int partRows = (rows + parts - 1) / parts;
         boolean inPlace = parts == 1 && inputs instanceof LayerUse.Stored;
-        partInputs = slab.matrix(table ? 1 : inPlace ? 0 : partRows, layer.inputs());
-        partSlopes = slab.matrix(parts == 1 ? 0 : partRows, layer.outputs());
+        partInputs = arena.matrix(table ? 1 : inPlace ? 0 : partRows, layer.inputs());
+        partSlopes = arena.matrix(parts == 1 ? 0 : partRows, layer.outputs());
     }
 
     /** Takes one use's slopes, right after its operation's backward pass. */

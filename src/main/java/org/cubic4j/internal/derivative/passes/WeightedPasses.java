@@ -2,8 +2,8 @@ package org.cubic4j.internal.derivative.passes;
 
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Weights;
 
 /** The passes of a map that is linear in its input and in its weights, written on that map and its two transposes. */
 abstract class WeightedPasses implements Passes {

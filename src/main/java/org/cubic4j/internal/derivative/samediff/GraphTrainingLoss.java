@@ -6,9 +6,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import org.cubic4j.internal.batch.Batch;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Replay;
+import org.cubic4j.internal.dl4j.FixedRandomness;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.ForwardingExpansion;
 import org.cubic4j.internal.objective.Objective;
@@ -56,7 +56,7 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         variables.write(x);
         Map<String, INDArray> given = placeholders.apply(batch);
         for (Reading reading : readings) {
-            Optional<GraphLoss.Feed> feed = Replay.with(batch.seed(), () -> reading.loss.feed(given));
+            Optional<GraphLoss.Feed> feed = FixedRandomness.with(batch.seed(), () -> reading.loss.feed(given));
             if (feed.isPresent()) {
                 return expand(reading, x, feed.get());
             }
@@ -64,7 +64,8 @@ public final class GraphTrainingLoss implements Objective<Batch> {
         if (readings.size() >= READINGS_KEPT && readings.getLast().open == 0) {
             readings.removeLast().objective.close();
         }
-        Reading reading = new Reading(Replay.with(batch.seed(), () -> new GraphLoss(graph, variables, losses, given)));
+        Reading reading =
+                new Reading(FixedRandomness.with(batch.seed(), () -> new GraphLoss(graph, variables, losses, given)));
         readings.addFirst(reading);
         reading.loss.checkMirror(reading.objective.loss(x, reading.loss.feed()));
         return expand(reading, x, reading.loss.feed());

@@ -7,8 +7,8 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.cubic4j.internal.compute.Term;
-import org.cubic4j.internal.network.Activations;
-import org.cubic4j.internal.network.Ramp;
+import org.cubic4j.internal.dl4j.rules.ActivationRules;
+import org.cubic4j.internal.plan.activations.Ramp;
 import org.nd4j.autodiff.functions.DifferentialFunction;
 import org.nd4j.linalg.activations.Activation;
 
@@ -154,7 +154,7 @@ final class OpRules {
                         Activation.HARDTANH)
                 .forEach((name, activation) -> unary(
                         name,
-                        Activations.read(activation.getActivationFunction()).orElseThrow()::value));
+                        ActivationRules.read(activation.getActivationFunction()).orElseThrow()::value));
         rule("relu", call -> Ramp.RELU.value(call.in(0).shifted(-call.scalar())).shifted(call.scalar()));
         rule("leakyrelu", call -> Ramp.leaky(0, call.scalar()).value(call.in(0)));
         unary("relu6", Ramp.RELU6::value);

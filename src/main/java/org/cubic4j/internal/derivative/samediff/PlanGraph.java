@@ -11,12 +11,12 @@ import org.cubic4j.internal.compute.Patches;
 import org.cubic4j.internal.compute.Route;
 import org.cubic4j.internal.compute.Term;
 import org.cubic4j.internal.compute.Vector;
-import org.cubic4j.internal.network.Power;
-import org.cubic4j.internal.network.plan.Op;
-import org.cubic4j.internal.network.plan.Plan;
-import org.cubic4j.internal.network.plan.Tensor;
-import org.cubic4j.internal.network.plan.Weights;
 import org.cubic4j.internal.objective.WeightLayer;
+import org.cubic4j.internal.plan.Op;
+import org.cubic4j.internal.plan.Plan;
+import org.cubic4j.internal.plan.Tensor;
+import org.cubic4j.internal.plan.Weights;
+import org.cubic4j.internal.plan.activations.Power;
 
 /** Writes a plan in nodes. A node is read row by row, so it is the transpose of the plan's matrix. */
 final class PlanGraph implements Op.Visitor<Node> {

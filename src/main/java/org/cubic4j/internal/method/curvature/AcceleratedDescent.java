@@ -6,7 +6,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
 
@@ -65,7 +65,7 @@ public record AcceleratedDescent(boolean adaptive, Smoothness constants) impleme
             }
             accelerating = true;
             List.of(centre, anchor, ahead).forEach(point -> point.set(1, x));
-            return Step.plain(number, report.loss(), report.gradientNorm(), 0, objective.oracleCalls());
+            return StepRecord.plain(number, report.loss(), report.gradientNorm(), 0, objective.oracleCalls());
         }
 
         private StepReport accelerate(long number, S whole) {
@@ -77,7 +77,7 @@ public record AcceleratedDescent(boolean adaptive, Smoothness constants) impleme
                 accelerating = fencedNorm > goal;
                 anchor.set(1, x);
                 ahead.set(1, x);
-                return Step.plain(number, loss, fencedNorm, 0, objective.oracleCalls());
+                return StepRecord.plain(number, loss, fencedNorm, 0, objective.oracleCalls());
             }
             fencedGradient(ahead, whole);
             pullToAnchor(ahead);
@@ -88,7 +88,7 @@ public record AcceleratedDescent(boolean adaptive, Smoothness constants) impleme
             x.set(1, ahead);
             double root = Math.sqrt(lipschitz / convexity);
             ahead.add((root - 1) / (root + 1), scratch);
-            return Step.plain(number, loss, fencedNorm, scratch.norm(), objective.oracleCalls());
+            return StepRecord.plain(number, loss, fencedNorm, scratch.norm(), objective.oracleCalls());
         }
 
         private double fencedGradient(Vector point, S whole) {

@@ -7,7 +7,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
@@ -67,7 +67,7 @@ public record CurvatureDescent(Form form, boolean adaptive, Smoothness constants
                 }
                 double norm = gradient.norm();
                 if (c > -constants.epsilon2() / 2 && (norm <= constants.epsilon1() || form == Form.CURVATURE_ONLY)) {
-                    return Step.stop(number, loss, norm, 0, objective.oracleCalls(), StopReason.CONVERGED);
+                    return StepRecord.stop(number, loss, norm, 0, objective.oracleCalls(), StopReason.CONVERGED);
                 } else if (prefersCurvature(c, norm)) {
                     boolean uphill =
                             sampled ? Seeds.generator(seed, "side", number).nextBoolean() : s.dot(gradient) >= 0;
@@ -77,7 +77,7 @@ public record CurvatureDescent(Form form, boolean adaptive, Smoothness constants
                 }
                 constants.requireFinite(c + s.norm());
                 x.add(1, s);
-                return Step.plain(number, loss, norm, s.norm(), objective.oracleCalls());
+                return StepRecord.plain(number, loss, norm, s.norm(), objective.oracleCalls());
             }
 
             @Override

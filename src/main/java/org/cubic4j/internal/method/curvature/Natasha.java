@@ -8,7 +8,7 @@ import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Oja;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.method.VarianceReduction;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
@@ -44,7 +44,7 @@ public record Natasha(Smoothness constants, int batchSize) implements Method {
                         (int) Math.min(samples.whole().size(), Math.ceil(Math.pow(constants.epsilon1(), -2))));
                 double loss = reduction.anchorOn(large);
                 if (reduction.mean.norm() <= constants.epsilon1()) {
-                    return Step.stop(
+                    return StepRecord.stop(
                             number, loss, reduction.mean.norm(), 0, objective.oracleCalls(), StopReason.CONVERGED);
                 }
                 double size = large.size();
@@ -71,7 +71,8 @@ public record Natasha(Smoothness constants, int batchSize) implements Method {
             }
 
             private StepReport report(long number, double loss) {
-                return Step.plain(number, loss, reduction.mean.norm(), reduction.distance(), objective.oracleCalls());
+                return StepRecord.plain(
+                        number, loss, reduction.mean.norm(), reduction.distance(), objective.oracleCalls());
             }
 
             @Override

@@ -7,7 +7,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.method.VarianceReduction;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Sample;
@@ -45,7 +45,7 @@ public record ScsgDescent(boolean adaptive, Smoothness constants, int batchSize)
                 StepReport last = descent.step(number, samples);
                 // The epoch has moved x even if the last step stops.
                 double length = reduction.distance();
-                return new Step(
+                return new StepRecord(
                         number,
                         last.loss(),
                         last.gradientNorm(),

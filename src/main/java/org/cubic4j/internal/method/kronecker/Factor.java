@@ -2,10 +2,8 @@ package org.cubic4j.internal.method.kronecker;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -20,7 +18,7 @@ import org.nd4j.linalg.api.buffer.DataType;
  * A running mean of outer products, with the eigenvectors and eigenvalues that it had when it was last decomposed. A
  * wide one keeps only blocks along its diagonal.
  */
-final class Factor {
+public final class Factor {
     /** The usual argument of {@link #stage}. */
     static final double TIE_BREAK = 0.002;
 
@@ -36,14 +34,13 @@ final class Factor {
     private final Device device;
     private final int size;
     private final List<Block> blocks = new ArrayList<>();
-    private final Set<Integer> needingDouble = new HashSet<>();
     private double[] diagonal = {};
     private double typical;
-    private @Nullable Eigenvalues binned;
+    private @Nullable EigenvalueHistogram binned;
 
     private record Block(int first, int size, Matrix mean, Matrix basis) {}
 
-    Factor(Device device, int size, int largestBlock) {
+    public Factor(Device device, int size, int largestBlock) {
         this.device = device;
         this.size = size;
         values = device.matrix(1, size);
@@ -55,14 +52,14 @@ final class Factor {
     }
 
     /** Scales the mean by {@code keep}, and adds the weighted sum of the rows' outer products. */
-    void add(Matrix rows, double keep, double weight) {
+    public void add(Matrix rows, double keep, double weight) {
         for (Block block : blocks) {
             device.gram(weight, rows.columns(block.first, block.size), keep, block.mean);
         }
     }
 
     /** The same for the columns' outer products, unweighted. */
-    void addColumns(Matrix columns, double keep, Vector scratch) {
+    public void addColumns(Matrix columns, double keep, Vector scratch) {
         for (Block block : blocks) {
             Matrix some = scratch.window(0, block.size, columns.columns());
             device.takeRows(columns, block.first, some);
@@ -76,19 +73,20 @@ final class Factor {
 
     /** Returns the mean of the diagonal, with outliers cut down. */
     double measure() {
-        List<double[]> diagonals =
-                blocks.stream().map(block -> device.diagonal(block.mean)).toList();
-        diagonal = diagonals.stream().flatMapToDouble(Arrays::stream).toArray();
+        diagonal = blocks.stream()
+                .flatMapToDouble(block -> Arrays.stream(device.diagonal(block.mean)))
+                .toArray();
         double[] positive =
                 Arrays.stream(diagonal).filter(entry -> entry > 0).sorted().toArray();
         double limit = positive.length == 0 ? 0 : OUTLIER * positive[(positive.length - 1) / 2];
         typical = Arrays.stream(positive).map(entry -> Math.min(limit, entry)).sum() / size;
-        needingDouble.clear();
-        IntStream.range(0, blocks.size())
-                .filter(i -> device.dataType() == DataType.FLOAT
-                        && Arrays.stream(diagonals.get(i)).anyMatch(entry -> entry > FLOAT_RANGE * typical))
-                .forEach(i -> needingDouble.add(blocks.get(i).first));
         return typical;
+    }
+
+    private boolean needsDouble(Block block) {
+        return device.dataType() == DataType.FLOAT
+                && Arrays.stream(diagonal, block.first, block.first + block.size)
+                        .anyMatch(entry -> entry > FLOAT_RANGE * typical);
     }
 
     /**
@@ -108,9 +106,21 @@ final class Factor {
                             .toArray());
         }
         return blocks.stream()
-                .filter(block -> !needingDouble.contains(block.first))
+                .filter(block -> !needsDouble(block))
                 .map(Block::basis)
                 .toList();
+    }
+
+    /** Renews the bases of factors that no layer adjusts, with one call of their device. */
+    public static void decomposeAll(List<Factor> factors) {
+        factors.forEach(Factor::measure);
+        Iterator<double[]> values = factors.get(0)
+                .device
+                .decompose(factors.stream()
+                        .flatMap(factor -> factor.stage(TIE_BREAK).stream())
+                        .toList())
+                .iterator();
+        factors.forEach(factor -> factor.adopt(values));
     }
 
     /** The diagonal that {@link #measure} read. */
@@ -127,7 +137,7 @@ final class Factor {
     void adopt(Iterator<double[]> found) {
         double[] all = new double[size];
         for (Block block : blocks) {
-            double[] some = needingDouble.contains(block.first) ? decomposeInDouble(block.basis) : found.next();
+            double[] some = needsDouble(block) ? decomposeInDouble(block.basis) : found.next();
             if (some.length == 0) {
                 block.basis.setZero();
                 device.addToDiagonal(
@@ -155,19 +165,19 @@ final class Factor {
         }
     }
 
-    Eigenvalues eigenvalues() {
+    EigenvalueHistogram eigenvalues() {
         if (binned == null) {
-            binned = new Eigenvalues(values.toArray());
+            binned = new EigenvalueHistogram(values.toArray());
         }
         return binned;
     }
 
     /** Turns a matrix into the basis, on its left or its right. */
-    void rotate(boolean left, Matrix in, Matrix out) {
+    public void rotate(boolean left, Matrix in, Matrix out) {
         turn(left, false, in, out);
     }
 
-    void rotateBack(boolean left, Matrix in, Matrix out) {
+    public void rotateBack(boolean left, Matrix in, Matrix out) {
         turn(left, true, in, out);
     }
 
@@ -197,7 +207,7 @@ final class Factor {
     }
 
     /** The state, which the owner closes. */
-    List<Vector> vectors() {
+    public List<Vector> vectors() {
         return Stream.concat(
                         Stream.of(values), blocks.stream().flatMap(block -> Stream.<Vector>of(block.mean, block.basis)))
                 .toList();

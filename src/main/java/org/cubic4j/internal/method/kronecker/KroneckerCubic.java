@@ -11,7 +11,7 @@ import org.cubic4j.internal.compute.Seeds;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.ResumableRun;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.Sample;
@@ -38,18 +38,18 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private final boolean ownsAllEntries;
     private final long seed;
     private final GradientSum sum;
-    private final Gatherer<S> gatherer;
+    private final SampleAccumulator<S> accumulator;
     private final Vector partGradient;
     private final Vector direction;
     private final Momentum momentum;
     private final Metric metric;
-    private final Stride stride;
+    private final StepLimits limits;
     private final Prior prior;
-    private final StreamWatch watch;
+    private final StreamMonitor monitor;
     private final SaddleEscape<S> escape;
-    private final Recovery<S> recovery;
-    private StepControl control;
-    private StallWatch stalls = new StallWatch();
+    private final Rollback<S> rollback;
+    private RhoController control;
+    private StallDetector stalls = new StallDetector();
     private CurvatureEstimate curvature = new CurvatureEstimate();
     private boolean hasNewBasis;
     private boolean isAheadCurrent;
@@ -74,16 +74,16 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         ownsAllEntries = layers.stream().mapToInt(WeightLayer::length).sum() == x.length();
         direction = x.zerosLike();
         ahead = x.zerosLike();
-        recovery = new Recovery<>(objective, x);
+        rollback = new Rollback<>(objective, x);
         momentum = new Momentum(x);
         metric = new Metric(layers, objective, x);
-        control = new StepControl(layers, x.device().epsilon());
-        stride = new Stride(layers);
+        control = new RhoController(layers, x.device().epsilon());
+        limits = new StepLimits(layers);
         prior = new Prior(layers, x, withPrior);
-        gatherer = new Gatherer<>(layers, objective, x, metric, prior, seed);
-        sum = gatherer.sum;
-        partGradient = gatherer.partGradient;
-        watch = new StreamWatch(layers);
+        accumulator = new SampleAccumulator<>(layers, objective, x, metric, prior, seed);
+        sum = accumulator.sum;
+        partGradient = accumulator.partGradient;
+        monitor = new StreamMonitor(layers);
         escape = new SaddleEscape<>(
                 layers, prior.addedTo(objective, direction), x, metric::precondition, metric.norm, searchBytes);
     }
@@ -105,7 +105,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** The loss of the latest part, where its gradient was taken. */
     public double partLoss() {
-        return gatherer.partLoss();
+        return accumulator.partLoss();
     }
 
     /**
@@ -131,8 +131,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     public StepReport descend(long number, Samples<S> samples) {
         try (Device.Burst burst = x.device().burst()) {
             S part = samples.forGradient();
-            Witness<S> witness = null;
-            Bearings bearings = null;
+            CheckSample<S> checkSample = null;
+            DirectionScalars scalars = null;
             try (Expansion expansion = expandAhead(part)) {
                 if (fold(number, expansion, samples)) {
                     if (stalls.hasConvergedAt(
@@ -140,15 +140,15 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                         sum.end(false);
                         return report(number, sum.loss(), sum.gradient.norm(), 0, Optional.of(StopReason.CONVERGED));
                     }
-                    bearings = findDirection(samples.dataSize());
+                    scalars = findDirection(samples.dataSize());
                     // The ratio of curvature to slope changes slowly, unless the basis does or the steps have no noise.
-                    boolean measures = isChecked() || hasNewBasis || samples.areExact() || watch.isPaced();
-                    witness = measures ? measure(expansion, part, bearings) : null;
+                    boolean measures = isChecked() || hasNewBasis || samples.areExact() || monitor.isPaced();
+                    checkSample = measures ? measure(expansion, part, scalars) : null;
                 }
             }
-            return bearings == null
+            return scalars == null
                     ? retreat(number, part)
-                    : conclude(number, samples.areExact() && sum.isPure(), samples.dataSize(), bearings, witness);
+                    : conclude(number, samples.areExact() && sum.isPure(), samples.dataSize(), scalars, checkSample);
         }
     }
 
@@ -170,31 +170,31 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     }
 
     private boolean fold(long number, Expansion expansion, Samples<S> samples) {
-        boolean finite = gatherer.fold(number, expansion, ahead, samples, metric.isDue(steps));
+        boolean finite = accumulator.fold(number, expansion, ahead, samples, metric.isDue(steps));
         if (finite) {
-            recovery.sawFiniteLoss();
+            rollback.sawFiniteLoss();
         }
         return finite;
     }
 
-    private Bearings findDirection(int dataSize) {
+    private DirectionScalars findDirection(int dataSize) {
         double lossBefore = control.recentLoss();
-        control.observe(sum.typicalLoss(), watch.pace.weightOfOneStep());
+        control.observe(sum.typicalLoss(), monitor.limit.weightOfOneStep());
         prior.observe(sum.examples(), sum.unclippedLoss());
         boolean lesson = metric.isDue(steps);
         hasNewBasis = lesson && metric.renew(steps, control, sum.scale());
         // Where a pass takes few steps, the prior must not wait for lessons.
         if (lesson || (dataSize > 0 && FEW_STEPS * (long) sum.examples() >= dataSize)) {
-            double signal = watch.signal.value();
+            double signal = monitor.signal.value();
             prior.adapt(dataSize, signal, sum.scale(), control.recentLoss(), metric.preconditioner, direction);
         }
-        Vector raw = gatherer.gradient();
-        direction.set(1, recovery.lastSound());
+        Vector raw = accumulator.gradient();
+        direction.set(1, rollback.lastSound());
         direction.add(-1, ahead);
         Scalar retrace = raw.dotLater(direction);
-        Vector gradient = gatherer.withPrior(raw, ahead);
-        metric.direct(gradient, direction, control, prior, watch.pace.weightOfOneStep());
-        return new Bearings(
+        Vector gradient = accumulator.withPrior(raw, ahead);
+        metric.direct(gradient, direction, control, prior, monitor.limit.weightOfOneStep());
+        return new DirectionScalars(
                 lossBefore,
                 retrace,
                 gradient.dotLater(direction),
@@ -202,12 +202,12 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
                 metric.norm.ofLater(direction));
     }
 
-    private Witness<S> measure(Expansion expansion, S part, Bearings bearings) {
+    private CheckSample<S> measure(Expansion expansion, S part, DirectionScalars scalars) {
         Scalar ofPrior = prior.curvatureAlong(direction);
-        double own = bearings.curvatureAlong(direction, expansion.gaussNewton());
-        double slope = bearings.slope().get();
+        double own = scalars.curvatureAlong(direction, expansion.gaussNewton());
+        double slope = scalars.slope().get();
         curvature.observe(own + ofPrior.get(), slope, part.size(), sum.examples());
-        return gatherer.witness(expansion, part, direction, slope, own, isChecked());
+        return accumulator.checkSample(expansion, part, direction, slope, own, isChecked());
     }
 
     private boolean isChecked() {
@@ -215,68 +215,69 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     }
 
     private StepReport conclude(
-            long number, boolean exact, int dataSize, Bearings bearings, @Nullable Witness<S> witness) {
+            long number, boolean exact, int dataSize, DirectionScalars scalars, @Nullable CheckSample<S> checkSample) {
         double loss = sum.unclippedLoss();
-        watch.observe(bearings, control.recentLoss(), loss, exact);
-        if (watch.lags()) {
+        monitor.observe(scalars, control.recentLoss(), loss, exact);
+        if (monitor.lags()) {
             momentum.shortenMemory();
         }
-        double slope = bearings.slope().get();
+        double slope = scalars.slope().get();
         // Without noise the steps run at the edge of stability, so a rise in curvature must count at once.
-        double along = Math.max(curvature.at(slope), exact && witness != null ? witness.curvature() : 0);
-        Line line = Line.along(slope, along, bearings.lengths().get());
+        double along = Math.max(curvature.at(slope), exact && checkSample != null ? checkSample.curvature() : 0);
+        LineModel line = LineModel.along(slope, along, scalars.lengths().get());
         boolean atRest = momentum.isAtRest();
         momentum.count(exact);
         boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
-        boolean overshot = exact && !atRest && loss + prior.rise(recovery.lastSound(), ahead, partGradient) > lastLoss;
+        boolean overshot = exact && !atRest && loss + prior.rise(rollback.lastSound(), ahead, partGradient) > lastLoss;
         lastLoss = loss;
         // Only a search on all the data can confirm a minimum.
         stalls.observe(loss, stationary && atRest && sum.parts() == 1, steps == 0 && escape.hasBlindLayers());
         double rho = control.rho();
-        Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, witness);
-        if (overshot || !move.accepted || (!exact && watch.takeOvershoot())) {
+        Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, checkSample);
+        if (overshot || !move.accepted || (!exact && monitor.takeOvershoot())) {
             momentum.restart();
         }
-        if (watch.pace.forbidsMomentum()) {
+        if (monitor.limit.forbidsMomentum()) {
             momentum.forget();
         }
         steps++;
         sum.end(true);
-        return report(number, sum.loss(), bearings.gradientNorm().get(), rho, move, Optional.empty());
+        return report(number, sum.loss(), scalars.gradientNorm().get(), rho, move, Optional.empty());
     }
 
-    private Move move(Line line, boolean exact, int dataSize, @Nullable Witness<S> witness) {
+    private Move move(LineModel line, boolean exact, int dataSize, @Nullable CheckSample<S> checkSample) {
         if (!line.leadsDown()) {
             return new Move(0, false);
         }
-        double best = Stride.SHARE
+        double best = StepLimits.SHARE
                 * control.solve(line.descent(), line.curvature())
                 / line.lengths().weighted();
         double size = line.lengths().scaled();
         double underNoise = exact
                 ? Double.POSITIVE_INFINITY
-                : Stride.mostUnderNoise(sum.examples(), sum.scale(), reuse(), watch.signal.value());
+                : StepLimits.mostUnderNoise(sum.examples(), sum.scale(), reuse(), monitor.signal.value());
         momentum.adapt(best / underNoise, prior.shareLeft(control.recentLoss()));
-        double ofFastPoint = Math.min(underNoise, watch.pace.factor(size, sum.parts()));
+        double ofFastPoint = Math.min(underNoise, monitor.limit.factor(size, sum.parts()));
         double lead = momentum.lead();
-        double factor = Math.min(best, Math.min(stride.limit(steps, lead, dataSize) / size, lead * ofFastPoint));
-        if (witness != null && isChecked() && !holds(line, factor, witness)) {
+        double factor = Math.min(best, Math.min(limits.limit(steps, lead, dataSize) / size, lead * ofFastPoint));
+        if (checkSample != null && isChecked() && !holds(line, factor, checkSample)) {
             return new Move(factor * line.lengths().plain(), false);
         }
-        watch.signal.expect(factor * line.descent() * line.lengths().weighted());
+        monitor.signal.expect(factor * line.descent() * line.lengths().weighted());
         momentum.advance(-factor, direction);
-        ahead = recovery.exchange(ahead);
+        ahead = rollback.exchange(ahead);
         return new Move(factor * line.lengths().plain(), true);
     }
 
-    private boolean holds(Line line, double factor, Witness<S> witness) {
+    private boolean holds(LineModel line, double factor, CheckSample<S> checkSample) {
         double length = factor * line.lengths().weighted();
         Vector trial = partGradient;
         trial.set(1, ahead);
         trial.add(-factor, direction);
-        double after = witness.lossAfter(objective.unclippedLoss(trial, witness.part()), factor, line.decrease(length));
-        return control.judge(witness.loss(), after, control.promise(line.descent(), line.curvature(), length));
+        double after = checkSample.lossAfter(
+                objective.unclippedLoss(trial, checkSample.part()), factor, line.decrease(length));
+        return control.judge(checkSample.loss(), after, control.promise(line.descent(), line.curvature(), length));
     }
 
     /**
@@ -284,11 +285,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
      * prior is pulling on data that has been seen before.
      */
     public boolean explainsRise(int dataSize) {
-        return watch.pace.isSettled() || (prior.acts() && dataSize > 0);
+        return monitor.limit.isSettled() || (prior.acts() && dataSize > 0);
     }
 
-    public StreamWatch watch() {
-        return watch;
+    public StreamMonitor monitor() {
+        return monitor;
     }
 
     /** Hears that some layers are paused, whose weights may change unnoticed. */
@@ -298,7 +299,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Tells whether the loss has stalled, so that a {@link #search} should come next. */
     public boolean callsForSearch() {
-        return stalls.callsForSearch() && sum.examples() == 0 && (!watch.isPaced() || steps == 1);
+        return stalls.callsForSearch() && sum.examples() == 0 && (!monitor.isPaced() || steps == 1);
     }
 
     /** Looks for negative curvature on the Hessian's sample, and tries it on the gradient's. */
@@ -324,7 +325,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     private StepReport retreat(long number, S part) {
         double gradientNorm = partGradient.norm();
-        OptionalDouble length = recovery.retreat(part, partGradient);
+        OptionalDouble length = rollback.retreat(part, partGradient);
         if (length.isPresent()) {
             sum.end(false);
             momentum.restart();
@@ -339,15 +340,15 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     private StepReport report(long number, double loss, double norm, double rho, Move move, Optional<StopReason> stop) {
         long calls = objective.oracleCalls();
-        return new Step(number, loss, norm, rho, move.length, move.accepted, calls, stop, prior.strongestPull());
+        return new StepRecord(number, loss, norm, rho, move.length, move.accepted, calls, stop, prior.strongestPull());
     }
 
     /** Drops the gathered gradient, the momentum and the average, which were of another problem. */
     public void forget() {
         sum.end(false);
         momentum.forget();
-        stalls = new StallWatch();
-        watch.excuse();
+        stalls = new StallDetector();
+        monitor.excuse();
         prior.restart();
         lastLoss = Double.POSITIVE_INFINITY;
     }
@@ -355,11 +356,11 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     @Override
     public void restart() {
         forget();
-        if (recovery.restart(direction) > FAR * x.norm()) {
+        if (rollback.restart(direction) > FAR * x.norm()) {
             steps = 0;
-            control = new StepControl(layers, x.device().epsilon());
+            control = new RhoController(layers, x.device().epsilon());
             curvature = new CurvatureEstimate();
-            watch.restart();
+            monitor.restart();
             metric.restart();
         }
     }
@@ -376,9 +377,9 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             steps = archive.keep(steps);
             lastLoss = archive.keep(lastLoss);
         });
-        sections.keep("recovery", 1, recovery::keep);
-        gatherer.keep(sections);
-        watch.keep(sections);
+        sections.keep("recovery", 1, rollback::keep);
+        accumulator.keep(sections);
+        monitor.keep(sections);
         sections.keep("curvature", 1, curvature::keep);
         momentum.keep(sections);
         sections.keep("step control", 1, control::keep);
@@ -390,8 +391,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     @Override
     public void close() {
         List.of(direction, ahead).forEach(Vector::close);
-        recovery.close();
-        gatherer.close();
+        rollback.close();
+        accumulator.close();
         momentum.close();
         metric.close();
         prior.close();

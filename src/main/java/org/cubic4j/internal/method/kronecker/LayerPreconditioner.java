@@ -18,8 +18,8 @@ interface LayerPreconditioner extends AutoCloseable {
         return shapes.stream()
                 .<LayerPreconditioner>map(shape -> switch (shape.kind()) {
                     case MATRIX, TRANSPOSED, VECTOR -> new LayerFactors(shape, device, largestBlock);
-                    case TABLE -> new TableFactors(shape, device, largestBlock);
-                    case OPAQUE -> new RowNorms(shape, device);
+                    case TABLE -> new EmbeddingFactors(shape, device, largestBlock);
+                    case OPAQUE -> new DiagonalPreconditioner(shape, device);
                 })
                 .toList();
     }

@@ -63,7 +63,7 @@ final class Metric implements AutoCloseable {
     }
 
     /** Ends a lesson. Renews the norm and the bases if that is due, and tells whether it was. */
-    boolean renew(long steps, StepControl control, LossScale scale) {
+    boolean renew(long steps, RhoController control, LossScale scale) {
         long early = 1 + steps / EARLY_DIVISOR;
         nextLesson = steps + Math.min(spaced(STEPS_PER_LESSON), early);
         if (steps < nextBasis) {
@@ -81,7 +81,7 @@ final class Metric implements AutoCloseable {
     }
 
     /** Turns a step's gradient into its direction. It counts at most so much in the mean squares. */
-    void direct(Vector gradient, Vector direction, StepControl control, Prior prior, double mostWeight) {
+    void direct(Vector gradient, Vector direction, RhoController control, Prior prior, double mostWeight) {
         double[] even = norm.weightsTimes(EVEN_SHARE * control.damping());
         floors = IntStream.range(0, even.length)
                 .mapToDouble(i -> even[i] + prior.pull(i))

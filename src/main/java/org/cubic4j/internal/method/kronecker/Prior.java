@@ -31,7 +31,7 @@ final class Prior implements AutoCloseable {
     private final Vector x;
     private final boolean enabled;
     private final Vector start;
-    private Evidence evidence = new Evidence();
+    private EvidenceRule evidence = new EvidenceRule();
     // The layers whose centre is their start, in ascending order.
     private int[] anchored = {};
     private double[] pulls;
@@ -48,7 +48,7 @@ final class Prior implements AutoCloseable {
 
     /** Takes the next step for the first on a task. */
     void restart() {
-        evidence = new Evidence();
+        evidence = new EvidenceRule();
         Arrays.fill(pulls, 0);
         examplesSeen = 0;
     }
@@ -94,7 +94,7 @@ final class Prior implements AutoCloseable {
         // The rule takes the weights for fitted, so it waits a while if they are still on their way.
         boolean waits = evidence.strength() == 0 && signal > SETTLED_SIGNAL;
         if (enabled && dataSize > 0 && examplesSeen >= (waits ? LONGEST_WAIT : ROUND) * dataSize) {
-            evidence.adapt(new Evidence.Fit(
+            evidence.adapt(new EvidenceRule.Fit(
                     dataSize,
                     scale,
                     loss,

@@ -90,7 +90,7 @@ final class SaddleEscape<S extends Sample> {
      *
      * @param share how much of that way to go
      */
-    Outcome attempt(Samples<S> samples, double share, long seed, Vector gradient, Vector trial, StepControl control) {
+    Outcome attempt(Samples<S> samples, double share, long seed, Vector gradient, Vector trial, RhoController control) {
         S sample = samples.forGradient();
         List<Vector> basis = new ArrayList<>();
         try {

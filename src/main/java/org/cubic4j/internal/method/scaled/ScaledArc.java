@@ -11,7 +11,7 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.method.Method;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
-import org.cubic4j.internal.method.Step;
+import org.cubic4j.internal.method.StepRecord;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.DenseHessian;
 import org.cubic4j.internal.objective.Expansion;
@@ -110,7 +110,8 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
             Model here = model == null ? expand(whole, Seeds.derive(seed, "model", number)) : model;
             Solution solution = here == null ? null : here.subproblem.solve(rho, s);
             if (here == null || solution == null || solution.kind() == Solution.Kind.NOT_FINITE) {
-                return Step.stop(number, value, gradient.norm(), rho, objective.oracleCalls(), StopReason.NOT_FINITE);
+                return StepRecord.stop(
+                        number, value, gradient.norm(), rho, objective.oracleCalls(), StopReason.NOT_FINITE);
             }
             double relative = scales.relative(s.toArray());
             boolean stalled = idleSteps >= MOST_IDLE_STEPS || (refusedHere && relative <= epsilon);
@@ -296,7 +297,8 @@ public record ScaledArc(@Nullable ModelSolver solver, double tolerance) implemen
         }
 
         private StepReport report(long number, boolean accepted, Optional<StopReason> stop) {
-            return new Step(number, value, gradient.norm(), rho, s.norm(), accepted, objective.oracleCalls(), stop);
+            return new StepRecord(
+                    number, value, gradient.norm(), rho, s.norm(), accepted, objective.oracleCalls(), stop);
         }
 
         private void move(double after) {

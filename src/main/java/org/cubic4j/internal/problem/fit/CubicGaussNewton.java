@@ -11,8 +11,8 @@ import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.LeastSquaresFit;
 import org.cubic4j.core.StepReport;
 import org.cubic4j.core.StopReason;
-import org.cubic4j.internal.method.Step;
-import org.cubic4j.internal.problem.Minimisation;
+import org.cubic4j.internal.method.StepRecord;
+import org.cubic4j.internal.problem.Minimization;
 import org.cubic4j.internal.problem.fit.Linearisation.Move;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,7 +37,7 @@ public final class CubicGaussNewton {
     private static final int SHORTEST_PROBE = -8;
 
     private final Residuals residuals;
-    private final Minimisation settings;
+    private final Minimization settings;
     private final JacobianDifferences differences;
     // The greatest size that each parameter has had, or 1 if it started at 0.
     private final double[] largest;
@@ -87,7 +87,7 @@ public final class CubicGaussNewton {
         }
     }
 
-    private CubicGaussNewton(Residuals residuals, double[] start, Minimisation settings) {
+    private CubicGaussNewton(Residuals residuals, double[] start, Minimization settings) {
         this.residuals = residuals;
         this.settings = settings;
         point = start.clone();
@@ -102,8 +102,8 @@ public final class CubicGaussNewton {
         slopes = differentiate(largest);
     }
 
-    public static LeastSquaresFit fit(Residuals residuals, double[] start, Minimisation settings) {
-        settings.recipe().requireFitForLeastSquares();
+    public static LeastSquaresFit fit(Residuals residuals, double[] start, Minimization settings) {
+        settings.algorithmSettings().requireFitForLeastSquares();
         return new CubicGaussNewton(residuals, start, settings).run();
     }
 
@@ -147,7 +147,7 @@ public final class CubicGaussNewton {
             differentiateAgain();
             return step();
         }
-        double tolerance = settings.recipe().tolerance();
+        double tolerance = settings.algorithmSettings().tolerance();
         boolean settled = (slopes.precise && isNegligible(newton)) || (tolerance > 0 && gradientNorm() <= tolerance);
         if (settled || refusals >= MOST_REFUSALS) {
             return searchFlatDirections().orElseGet(() -> settled ? finish(newton) : stop(StopReason.STALLED));
@@ -331,7 +331,7 @@ public final class CubicGaussNewton {
     }
 
     private StepReport report(double[] step, boolean accepted, Optional<StopReason> stop) {
-        return new Step(
+        return new StepRecord(
                 steps,
                 value,
                 gradientNorm(),

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
 
 class BlasThreadsTest {
-    /** Prints the team's size, and the sum of a product that all of it shares. */
+    /** Prints the pool's size, and the sum of a product that all of it shares. */
     static final class Multiply {
         private Multiply() {}
 
@@ -20,7 +20,7 @@ class BlasThreadsTest {
                     Matrix product = device.matrix(800, 800)) {
                 ones.fill(1);
                 device.multiply(Device.Form.A_B, ones, ones, 0, product);
-                System.out.println(BlasThreads.TEAM.size() + " " + (long) device.sum(product));
+                System.out.println(BlasThreads.WORKERS.size() + " " + (long) device.sum(product));
             }
         }
     }

@@ -68,7 +68,7 @@ class SmallProductsTest {
         try (CpuDevice cpu = new CpuDevice(DataType.DOUBLE);
                 Device plain = new Nd4jDevice(DataType.DOUBLE)) {
             Blas[] blas = Stream.generate(() -> new Blas(DataType.DOUBLE))
-                    .limit(BlasThreads.TEAM.size())
+                    .limit(BlasThreads.WORKERS.size())
                     .toArray(Blas[]::new);
             DirectConvolver direct = new DirectConvolver(
                     cpu,
@@ -76,7 +76,7 @@ class SmallProductsTest {
                     (job, parts) -> {
                         throw new AssertionError("It has built patches");
                     },
-                    BlasThreads.TEAM,
+                    BlasThreads.WORKERS,
                     true);
 
             assertThat(MathArrays.distance(

@@ -88,7 +88,7 @@ public final class StandIn {
         long calls;
         do {
             calls = get("CALLS");
-            Holdings.collectDropped();
+            CudaResources.collectDropped();
         } while (calls != get("CALLS"));
     }
 

@@ -7,18 +7,18 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Engine;
-import org.cubic4j.internal.compute.Mirror;
+import org.cubic4j.internal.app.reproduce.DenseNets;
+import org.cubic4j.internal.batch.Batch;
+import org.cubic4j.internal.batch.Batches;
+import org.cubic4j.internal.compute.SyncedVector;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.derivative.Engines;
-import org.cubic4j.internal.derivative.Workload;
-import org.cubic4j.internal.experiment.DenseNets;
+import org.cubic4j.internal.derivative.TrainingLoss;
+import org.cubic4j.internal.dl4j.NetworkStructure;
 import org.cubic4j.internal.method.CubicRegularization;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.method.kronecker.KroneckerCubic;
-import org.cubic4j.internal.network.Batch;
-import org.cubic4j.internal.network.Batches;
-import org.cubic4j.internal.network.Network;
 import org.cubic4j.internal.objective.CountingObjective;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -34,7 +34,7 @@ class TransfersTest {
     private static final int LAYERS = 3;
 
     private static List<Transfers> steps(
-            int width, int examples, BiFunction<Workload, Vector, Run<Batches>> start, int count) {
+            int width, int examples, BiFunction<TrainingLoss, Vector, Run<Batches>> start, int count) {
         MultiLayerNetwork net = new DenseNets(
                         List.of(Nets.INPUTS, width, width, Nets.OUTPUTS),
                         Activation.TANH,
@@ -47,8 +47,8 @@ class TransfersTest {
         Samples<Batches> samples = Samples.of(Batches.of(new Batch(data.getFeatures(), data.getLabels())));
         List<Transfers> steps = new ArrayList<>();
         try (Run<Batches> run = start.apply(
-                new Engines(Network.read(net), Engine.FAST, Mirror.of(x))
-                        .workload(Engine.FAST, MemoryBudget.byDefault(x.device())),
+                new Engines(NetworkStructure.read(net), Engine.FAST, SyncedVector.of(x))
+                        .trainingLoss(Engine.FAST, MemoryBudget.byDefault(x.device())),
                 x)) {
             for (int step = 1; step <= count; step++) {
                 Transfers before = Transfers.total();
@@ -65,8 +65,8 @@ class TransfersTest {
         List<Transfers> steps = steps(
                 width,
                 examples,
-                (workload, x) -> new KroneckerCubic<>(
-                        workload.layers(), new CountingObjective<>(workload.objective()), x, 1, 0, true),
+                (trainingLoss, x) -> new KroneckerCubic<>(
+                        trainingLoss.layers(), new CountingObjective<>(trainingLoss.objective()), x, 1, 0, true),
                 25);
 
         // A step may measure its curvature and check its decrease, learn, or also decompose the factors on the host.
@@ -81,8 +81,8 @@ class TransfersTest {
         List<Transfers> steps = steps(
                 width,
                 examples,
-                (workload, x) -> CubicRegularization.practical(0.001, 1, 10)
-                        .start(new CountingObjective<>(workload.objective()), x, 1),
+                (trainingLoss, x) -> CubicRegularization.practical(0.001, 1, 10)
+                        .start(new CountingObjective<>(trainingLoss.objective()), x, 1),
                 3);
 
         assertThat(steps.get(2)).isEqualTo(new Transfers(16, 1));

@@ -1,0 +1,82 @@
+package org.cubic4j.internal.app.reproduce.study;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.cubic4j.core.StopReason;
+import org.cubic4j.internal.compare.Cost;
+import org.cubic4j.internal.compare.Curve;
+import org.cubic4j.internal.compare.Learner;
+import org.cubic4j.internal.method.Run;
+import org.cubic4j.internal.method.Samples;
+import org.cubic4j.internal.objective.CountingObjective;
+import org.cubic4j.internal.objective.Sample;
+import org.cubic4j.internal.problem.Problem;
+
+/** A method at work on a study's problem, from the problem's point. Its losses are the whole objective's. */
+final class ProblemLearner<S extends Sample> implements Learner, AutoCloseable {
+    // So many of the first steps each get a point, and so many more are spread over the budget.
+    private static final int POINTS = 100;
+
+    /** The Hessian-vector products up to each point. */
+    final List<Long> products = new ArrayList<>();
+
+    private final Problem<S> problem;
+    private final CountingObjective<S> counted;
+    private final Samples<S> samples;
+    private final Run<S> run;
+    private final long spacing;
+    private Optional<StopReason> stop = Optional.empty();
+    private long steps;
+
+    ProblemLearner(Problem<S> problem, StudyRun.Entry entry, long seed) {
+        this.problem = problem;
+        counted = new CountingObjective<>(problem.objective());
+        samples = problem.samples(entry.gradientBatch(), entry.hessianBatch(), seed);
+        run = entry.make().apply(problem.x()).start(counted, problem.x(), seed);
+        spacing = entry.budget() / POINTS;
+    }
+
+    /** A stop reason, or why else the run ended. */
+    String endingOf(Curve curve) {
+        return stop.map(StopReason::name)
+                .orElse(
+                        switch (curve.ending()) {
+                            case BUDGET_SPENT, FINISHED -> StopReason.ORACLE_LIMIT.name();
+                            case INTERRUPTED -> "INTERRUPTED";
+                            case DIVERGED -> StopReason.NOT_FINITE.name();
+                        });
+    }
+
+    @Override
+    public boolean prepare() {
+        return stop.isEmpty();
+    }
+
+    @Override
+    public void step() {
+        stop = run.step(++steps, samples).stopReason();
+    }
+
+    @Override
+    public Cost cost(double seconds) {
+        return new Cost(steps, 0, counted.oracleCalls(), seconds);
+    }
+
+    @Override
+    public boolean isDue(Curve.Point last, Cost now) {
+        return steps < POINTS || now.oracleCalls() >= last.oracleCalls() + spacing;
+    }
+
+    @Override
+    public Curve.Point measure(Cost now) {
+        products.add(counted.products());
+        double loss = problem.objective().loss(problem.x(), problem.whole());
+        return now.with(loss, loss);
+    }
+
+    @Override
+    public void close() {
+        run.close();
+    }
+}

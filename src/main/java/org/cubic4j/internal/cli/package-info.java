@@ -1,2 +1,0 @@
-/** The command line: arguments, the terminal and exit statuses. Start with {@link org.cubic4j.internal.cli.Main}. */
-package org.cubic4j.internal.cli;

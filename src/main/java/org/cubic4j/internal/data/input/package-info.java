@@ -1,2 +1,0 @@
-/** Users' tables, LIBSVM files and images, and how they become a network's inputs. */
-package org.cubic4j.internal.data.input;

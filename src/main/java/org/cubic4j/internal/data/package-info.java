@@ -1,4 +1,0 @@
-/**
- * Finds, fetches and reads data files for the command line. Start with {@link org.cubic4j.internal.data.MnistSource}.
- */
-package org.cubic4j.internal.data;

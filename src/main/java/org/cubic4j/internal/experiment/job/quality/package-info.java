@@ -1,2 +1,0 @@
-/** How good a model is, beside simple rivals. Read {@code Assessment} first. */
-package org.cubic4j.internal.experiment.job.quality;

@@ -1,2 +1,0 @@
-/** The race of the default method against Adam. Start with {@link org.cubic4j.internal.experiment.race.Race}. */
-package org.cubic4j.internal.experiment.race;
