@@ -339,6 +339,14 @@
   </build>
 
   <profiles>
+    <!-- The mathematics and the drop-in, in under a minute: mvn test -Pquick -Dlint.skip -->
+    <profile>
+      <id>quick</id>
+      <properties>
+        <test>**/method/**/*Test,**/subproblem/*Test,**/compare/*Test,**/derivative/*Test,CubicTest,DefaultMethodTest,CurvatureTest,SavingTest</test>
+        <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
+      </properties>
+    </profile>
     <profile>
       <id>lint</id>
       <activation>

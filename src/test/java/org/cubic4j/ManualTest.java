@@ -37,11 +37,16 @@ public class ManualTest {
                     "org.deeplearning4j.earlystopping.scorecalc",
                     "org.deeplearning4j.earlystopping.termination",
                     "org.deeplearning4j.earlystopping.trainer",
+                    "org.deeplearning4j.nn.conf",
+                    "org.deeplearning4j.nn.conf.layers",
                     "org.deeplearning4j.nn.multilayer",
                     "org.deeplearning4j.util",
+                    "org.nd4j.linalg.activations",
                     "org.nd4j.linalg.api.ndarray",
+                    "org.nd4j.linalg.dataset",
                     "org.nd4j.linalg.factory",
-                    "org.nd4j.linalg.learning.config")
+                    "org.nd4j.linalg.learning.config",
+                    "org.nd4j.linalg.lossfunctions.LossFunctions")
             .map(name -> "import " + name + ".*;")
             .collect(Collectors.joining());
 

@@ -60,10 +60,6 @@ public final class Archive {
         return pieceCount < pieces.length;
     }
 
-    public boolean isReading() {
-        return reading;
-    }
-
     /** Returns the place of the next vector, unless this archive only counts. */
     public Optional<Vector> next(int length) {
         long start = vectorEntries;
