@@ -384,7 +384,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         momentum.keep(sections);
         sections.keep("step control", 1, control::keep);
         sections.keep("stalls", 1, stalls::keep);
-        sections.keep("prior", 1, prior::keep);
+        prior.keep(sections);
         metric.keep(sections);
     }
 

@@ -13,6 +13,7 @@ import org.cubic4j.internal.objective.Objective;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
+import org.cubic4j.internal.state.Sections;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -224,7 +225,12 @@ final class Prior implements AutoCloseable {
         };
     }
 
-    void keep(Archive archive) {
+    void keep(Sections sections) {
+        sections.keep("prior", 1, this::keepPulls);
+        sections.keep("prior onset", 1, evidence::keepOnset);
+    }
+
+    private void keepPulls(Archive archive) {
         evidence.keep(archive);
         anchored = archive.keep(anchored);
         pulls = archive.keep(pulls);
