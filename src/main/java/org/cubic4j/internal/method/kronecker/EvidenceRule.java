@@ -93,7 +93,7 @@ final class EvidenceRule {
     }
 
     /**
-     * The rule trusts the curvature at the fitted weights, which memorised labels flatten. The loss at the prior's onset
+     * The rule trusts the curvature at the fitted weights, which memorised labels flatten. The loss at the onset
      * was taken on nearly fresh examples, so a fall far below it shows by how much.
      */
     private double overconfidence(double loss, double terms) {
