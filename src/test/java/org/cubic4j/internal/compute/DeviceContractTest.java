@@ -158,6 +158,7 @@ public class DeviceContractTest {
         checkFunction(x, Term::softplus, z -> Math.log1p(Math.exp(z)));
         checkFunction(x, z -> z.abs().sqrt(), z -> Math.sqrt(Math.abs(z)));
         checkFunction(x, z -> z.abs().affine(2, 3).log(), z -> Math.log(2 * Math.abs(z) + 3));
+        checkFunction(x, z -> z.scaled(0.5).exp().log().shifted(50), z -> z / 2 + 50);
         checkFunction(x, z -> z.above(2), z -> z > 2 ? 1 : 0);
         checkFunction(x, z -> z.over(z.squared().shifted(1)), z -> z / (z * z + 1));
     }
@@ -185,6 +186,39 @@ public class DeviceContractTest {
             assertThat(Arrays.toString(y.toArray())).isEqualTo("[0.0, 10000.0, NaN]");
             device.map(3, at -> at.write(y, at.read(x).sigmoid()));
             assertThat(Arrays.copyOf(y.toArray(), 2)).containsExactly(new double[] {0, 1}, within(1e-30));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("device")
+    void theLogarithmHoldsNearOneAndAtTheEndsOfItsRange(Device device) {
+        checkFunction(
+                vector(device, Nd4j.createFromArray(1 - 0x1p-20, 1 + 0x1p-20, 0.7071, 1.4143, 2e-38, 3e38)),
+                Term::log,
+                Math::log);
+        Vector x = vector(device, Nd4j.createFromArray(1, -1, Double.NaN, Double.POSITIVE_INFINITY));
+        try (Vector y = x.zerosLike()) {
+            device.map(4, at -> at.write(y, at.read(x).log()));
+            assertThat(Arrays.toString(y.toArray())).isEqualTo("[0.0, NaN, NaN, Infinity]");
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("device")
+    void rowReductionsOfATallMatrix(Device device) {
+        int rows = 2500;
+        Matrix in = vector(device, Nd4j.arange(5 * rows + 7)).window(7, rows, 5);
+        try (Matrix out = device.matrix(rows, 5)) {
+            device.spreadRowSums(in, out);
+            assertThat(out.toArray())
+                    .containsExactly(IntStream.range(0, 5 * rows)
+                            .mapToDouble(i -> 5 * (7 + i % rows) + 10 * rows)
+                            .toArray());
+            device.spreadRowMaxima(in, out);
+            assertThat(out.toArray())
+                    .containsExactly(IntStream.range(0, 5 * rows)
+                            .mapToDouble(i -> 7 + i % rows + 4 * rows)
+                            .toArray());
         }
     }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
 import org.cubic4j.Nets;
@@ -104,5 +105,16 @@ class FactorKernelsTest {
                 assertThat(to).containsExactly(to[0], from[0], from[3], to[0], from[3]);
             }
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource(KERNELS)
+    void aRowHasTheSameHashAloneAsAmongMany(Device device) {
+        INDArray rows = Nets.normal(1, 43, 500).castTo(device.dataType());
+        assertThat(device.host().hashRows(rows))
+                .containsExactly(IntStream.range(0, 43)
+                        .mapToLong(row ->
+                                device.host().hashRows(rows.getRow(row, true).dup())[0])
+                        .toArray());
     }
 }

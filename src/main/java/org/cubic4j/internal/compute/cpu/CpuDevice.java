@@ -5,7 +5,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.ColumnFormula;
 import org.cubic4j.internal.compute.Convolver;
@@ -52,7 +51,7 @@ public final class CpuDevice extends CpuArrays {
     private Form form = Form.A_B;
     private Formula formula = unused -> {};
     private Route nextRoute = Route.whole(0, 0);
-    private DoubleBinaryOperator reduction = Double::sum;
+    private RowReduction reduction = RowReduction.SUM;
     private int length;
     private double factor;
     private double keep;
@@ -298,15 +297,15 @@ public final class CpuDevice extends CpuArrays {
 
     @Override
     public void spreadRowSums(Matrix in, Matrix out) {
-        spreadRows(in, out, Double::sum);
+        spreadRows(in, out, RowReduction.SUM);
     }
 
     @Override
     public void spreadRowMaxima(Matrix in, Matrix out) {
-        spreadRows(in, out, Math::max);
+        spreadRows(in, out, RowReduction.MAXIMUM);
     }
 
-    private void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator next) {
+    private void spreadRows(Matrix in, Matrix out, RowReduction next) {
         operands[0] = in;
         operands[1] = out;
         reduction = next;
@@ -314,7 +313,7 @@ public final class CpuDevice extends CpuArrays {
     }
 
     private void spreadPart(int part, int parts) {
-        HostLoops.spreadRows((Matrix) operands[0], (Matrix) operands[1], reduction, part, parts);
+        reduction.spread((Matrix) operands[0], (Matrix) operands[1], part, parts);
     }
 
     @Override

@@ -162,9 +162,7 @@ final class FloatChunk implements ChunkEvaluator.Chunk {
     @Override
     public Term log() {
         FloatChunk out = evaluator.fresh();
-        for (int i = 0, n = evaluator.count(); i < n; i++) {
-            out.x[i] = (float) Math.log(x[i]);
-        }
+        FloatMath.log(x, out.x, evaluator.fresh().x, evaluator.fresh().x, evaluator.fresh().x, evaluator.count());
         return out;
     }
 

@@ -6,9 +6,9 @@ import java.nio.FloatBuffer;
 import java.nio.IntBuffer;
 
 /**
- * Single-precision exp, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a call
- * to {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on long
- * loop bodies, hence several short loops.
+ * Single-precision exp, log, tanh and log1p over arrays, to a few units in the last place. The JIT cannot vectorise a
+ * call to {@link Math#exp}, and those calls would cost a softplus network a third of its gradient. It also gives up on
+ * long loop bodies, hence several short loops.
  */
 final class FloatMath {
     private static final float LOG2_E = (float) (1 / Math.log(2));
@@ -19,6 +19,10 @@ final class FloatMath {
     private static final float ROUNDER = 0x1.8p23f;
     private static final int EXPONENT_BIAS = 127;
     private static final int MANTISSA_BITS = 23;
+    private static final int ROUNDER_BITS = Float.floatToRawIntBits(ROUNDER);
+    private static final int ROOT_OF_HALF_BITS = Float.floatToRawIntBits((float) Math.sqrt(0.5));
+    private static final int LEAST_NORMAL_BITS = Float.floatToRawIntBits(Float.MIN_NORMAL);
+    private static final int LARGEST_BITS = Float.floatToRawIntBits(Float.MAX_VALUE);
     // The arguments that round to the exponent fields of zero and of infinity.
     private static final float LOWEST = -88f;
     private static final float HIGHEST = 89f;
@@ -58,6 +62,24 @@ final class FloatMath {
         }
     }
 
+    /** result = log x. */
+    static void log(float[] x, float[] result, float[] power, float[] square, float[] series, int n) {
+        boolean allNormal = BITS.get().split(x, result, power, n);
+        for (int i = 0; i < n; i++) {
+            result[i] -= 1;
+        }
+        log1pUpToOne(result, square, series, n);
+        for (int i = 0; i < n; i++) {
+            float k = power[i] - ROUNDER;
+            result[i] = k * LN2_HIGH + (result[i] + k * LN2_LOW);
+        }
+        for (int i = 0; !allNormal && i < n; i++) {
+            if (!(x[i] >= Float.MIN_NORMAL && x[i] <= Float.MAX_VALUE)) {
+                result[i] = (float) Math.log(x[i]);
+            }
+        }
+    }
+
     /** Reads floats as integers and back by copying them, since the JIT vectorises neither conversion. */
     private static final class Bits {
         private final ByteBuffer bytes =
@@ -65,6 +87,32 @@ final class FloatMath {
         private final FloatBuffer asFloats = bytes.asFloatBuffer();
         private final IntBuffer asIntegers = bytes.asIntBuffer();
         private final int[] integers = new int[ChunkEvaluator.CAPACITY];
+        private final int[] exponents = new int[ChunkEvaluator.CAPACITY];
+
+        /**
+         * Writes x as a mantissa near 1 times 2 to a power, to which {@link #ROUNDER} is added. Tells whether that
+         * holds for all entries, which takes positive normal numbers.
+         */
+        boolean split(float[] x, float[] mantissa, float[] power, int n) {
+            asFloats.put(0, x, 0, n);
+            asIntegers.get(0, integers, 0, n);
+            int outside = 0;
+            for (int i = 0; i < n; i++) {
+                outside |= (integers[i] - LEAST_NORMAL_BITS) | (LARGEST_BITS - integers[i]);
+            }
+            for (int i = 0; i < n; i++) {
+                exponents[i] = (integers[i] - ROOT_OF_HALF_BITS) >> MANTISSA_BITS;
+            }
+            for (int i = 0; i < n; i++) {
+                integers[i] -= exponents[i] << MANTISSA_BITS;
+                exponents[i] += ROUNDER_BITS;
+            }
+            asIntegers.put(0, integers, 0, n);
+            asFloats.get(0, mantissa, 0, n);
+            asIntegers.put(0, exponents, 0, n);
+            asFloats.get(0, power, 0, n);
+            return outside >= 0;
+        }
 
         void toPowersOfTwo(float[] rounded, int n) {
             asFloats.put(0, rounded, 0, n);
@@ -106,7 +154,7 @@ final class FloatMath {
         }
     }
 
-    /** x = log(1 + x) for x in [0, 1], by the series of 2 atanh(x / (2 + x)). */
+    /** x = log(1 + x) for x in [-1/2, 1], by the series of 2 atanh(x / (2 + x)). */
     static void log1pUpToOne(float[] x, float[] square, float[] series, int n) {
         for (int i = 0; i < n; i++) {
             float s = x[i] / (2 + x[i]);

@@ -1,7 +1,6 @@
 package org.cubic4j.internal.compute.cpu;
 
 import java.util.Arrays;
-import java.util.function.DoubleBinaryOperator;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 
@@ -15,26 +14,15 @@ final class HostLoops {
     static double sum(Vector x) {
         HostMemory memory = CpuBuffer.memory(x);
         double sum = 0;
-        for (int i = 0; i < x.length(); i++) {
-            sum += memory.get(x.offset() + i);
+        int i = x.offset();
+        int end = i + x.length();
+        for (; i < end - 3; i += 4) {
+            sum += (memory.get(i) + memory.get(i + 1)) + (memory.get(i + 2) + memory.get(i + 3));
+        }
+        for (; i < end; i++) {
+            sum += memory.get(i);
         }
         return sum;
-    }
-
-    static void spreadRows(Matrix in, Matrix out, DoubleBinaryOperator reduction, int part, int parts) {
-        out.requireShape(in.rows(), in.columns());
-        HostMemory source = CpuBuffer.memory(in);
-        HostMemory target = CpuBuffer.memory(out);
-        int end = WorkerPool.boundary(in.rows(), part + 1, parts, TILE);
-        for (int row = WorkerPool.boundary(in.rows(), part, parts, TILE); row < end; row++) {
-            double reduced = source.get(in.offset() + row);
-            for (int i = row + in.rows(); i < in.length(); i += in.rows()) {
-                reduced = reduction.applyAsDouble(reduced, source.get(in.offset() + i));
-            }
-            for (int i = row; i < in.length(); i += in.rows()) {
-                target.set(out.offset() + i, reduced);
-            }
-        }
     }
 
     /** Copies one part of the columns of a row-major array. */

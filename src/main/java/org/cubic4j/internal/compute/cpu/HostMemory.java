@@ -45,6 +45,17 @@ final class HostMemory {
         return width == Float.BYTES ? floats.get(index) : doubles.get(index);
     }
 
+    void get(int first, double[] values, int count) {
+        if (width == Double.BYTES) {
+            doubles.get(first, values, 0, count);
+            return;
+        }
+        FloatBuffer source = floats;
+        for (int i = 0; i < count; i++) {
+            values[i] = source.get(first + i);
+        }
+    }
+
     void set(int index, double value) {
         if (width == Float.BYTES) {
             floats.put(index, (float) value);
