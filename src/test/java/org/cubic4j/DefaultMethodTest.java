@@ -22,6 +22,7 @@ import org.cubic4j.internal.batch.Batch;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
+import org.deeplearning4j.optimize.listeners.ScoreIterationListener;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -156,6 +157,19 @@ class DefaultMethodTest {
         }
         assertThat(scores.getListScore().toDoubleArray()).containsExactly(expected, within(1e-12));
         assertThat(Nets.weights(watched)).containsExactly(Nets.weights(unwatched));
+    }
+
+    @Test
+    void theUsualListenerPrintsTheScoreAtTheWeights() {
+        MultiLayerNetwork net = attached(Nets.regression());
+        net.setListeners(new ScoreIterationListener(7));
+        for (int i = 0; i <= 28; i++) {
+            double expected = net.score(Nets.data(i, 8));
+            net.fit(Nets.data(i, 8));
+            if (i % 7 == 0) {
+                assertThat(net.score()).isCloseTo(expected, within(1e-12));
+            }
+        }
     }
 
     @Test

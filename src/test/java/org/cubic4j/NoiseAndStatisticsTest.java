@@ -20,6 +20,7 @@ import org.deeplearning4j.nn.conf.dropout.GaussianNoise;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
 import org.deeplearning4j.nn.conf.dropout.SpatialDropout;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
@@ -145,6 +146,35 @@ class NoiseAndStatisticsTest {
             training.flush();
             assertThat(running(net)).hasSizeGreaterThan(4).containsExactly(running(plain), within(1e-5));
         }
+    }
+
+    /** Batches from two places take turns, so statistics from every second or eighth would be far off. */
+    @ParameterizedTest
+    @CsvSource({"0.9, 0.2, 0.6", "0.99, 1, 1"})
+    void aLongRunAdvancesStatisticsOnAFairShareOfItsBatches(double decay, double leastShare, double mostShare) {
+        MultiLayerNetwork net = Nets.of(
+                Nets.base(),
+                new BatchNormalization.Builder()
+                        .nIn(Nets.INPUTS)
+                        .nOut(Nets.INPUTS)
+                        .decay(decay)
+                        .build(),
+                Nets.output(Nets.INPUTS, Activation.IDENTITY, LossFunction.MSE).build());
+        new Cubic().attach(net);
+        int batches = 2000;
+        DataSet all = Nets.data(1, 16 * batches);
+        double advances = 0;
+        double lateMean = 0;
+        for (int i = 0; i < batches; i++) {
+            DataSet batch = (DataSet) all.getRange(16 * i, 16 * (i + 1));
+            double before = net.getParam("0_mean").getDouble(0);
+            net.fit(batch.getFeatures().add(2 * (i % 2)), batch.getLabels());
+            double mean = net.getParam("0_mean").getDouble(0);
+            advances += mean == before ? 0 : 1;
+            lateMean += i < batches / 2 ? 0 : 2 * mean / batches;
+        }
+        assertThat(advances / batches).isBetween(leastShare, mostShare);
+        assertThat(lateMean).isCloseTo(1, within(0.2));
     }
 
     private static double[] running(Model net) {

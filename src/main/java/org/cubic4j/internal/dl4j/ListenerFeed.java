@@ -12,6 +12,7 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
+import org.deeplearning4j.optimize.listeners.ScoreIterationListener;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -59,6 +60,19 @@ public final class ListenerFeed {
         for (int i = 0; i < states.size(); i++) {
             recurrent.get(i).rnnSetTBPTTState(states.get(i));
         }
+    }
+
+    /** Tells whether a listener may read this iteration's score. The usual one reads it only when it prints. */
+    public boolean readsScore() {
+        return net.listeners().stream()
+                .anyMatch(listener -> listener.getClass() != ScoreIterationListener.class || prints(listener));
+    }
+
+    // It takes a period below 1 for 1.
+    private boolean prints(TrainingListener scoreListener) {
+        return !(PrivateFields.get(scoreListener, "printIterations") instanceof Integer period)
+                || period < 1
+                || net.iteration() % period == 0;
     }
 
     /** Lets the listeners read the size of a sample that is on other machines. */

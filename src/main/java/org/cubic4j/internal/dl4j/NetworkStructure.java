@@ -2,6 +2,7 @@ package org.cubic4j.internal.dl4j;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.compute.HostDevice;
 import org.cubic4j.internal.compute.Vector;
@@ -139,5 +140,12 @@ public record NetworkStructure(
 
     public List<Parameter> withRole(Parameter.Role role) {
         return parameters.stream().filter(parameter -> parameter.role() == role).toList();
+    }
+
+    /** The most batches that a running statistic averages, if there is one. */
+    public OptionalDouble statisticsMemory() {
+        return withRole(Parameter.Role.RUNNING).stream()
+                .mapToDouble(Parameter::batchesAveraged)
+                .max();
     }
 }

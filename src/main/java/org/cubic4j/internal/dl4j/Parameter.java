@@ -59,6 +59,16 @@ public record Parameter(LayerNode node, String name, int offset, INDArray view, 
                 : Objects.requireNonNullElse(node.live().getConfig().getRegularizationByParam(name), List.of());
     }
 
+    /** For a running one. It is infinite for those that are part of the loss, such as a centre loss's centres. */
+    double batchesAveraged() {
+        return node.leaves().stream()
+                .filter(layer -> updatesByItself(layer, name))
+                .mapToDouble(layer ->
+                        layer instanceof BatchNormalization norm ? 1 / (1 - norm.getDecay()) : Double.POSITIVE_INFINITY)
+                .max()
+                .orElseThrow();
+    }
+
     /** Returns all of a network's, in order. */
     public static List<Parameter> list(ModelAdapter net) {
         List<LayerNode> nodes = net.nodes();

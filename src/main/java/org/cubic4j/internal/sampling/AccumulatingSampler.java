@@ -69,6 +69,11 @@ public final class AccumulatingSampler implements Sampler {
     }
 
     @Override
+    public long steadyExamples() {
+        return run.monitor().isPaced() || repeats.period() > 0 ? 0 : seen;
+    }
+
+    @Override
     public double fit(Batch batch, UpdateRules rules, Consumer<StepReport> reports) {
         boolean whole = takesWhole(batch, rules);
         Batch.Hashes hashes = batch.hashRows(device);

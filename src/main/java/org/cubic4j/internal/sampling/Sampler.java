@@ -21,6 +21,11 @@ public interface Sampler extends CountedRun, AutoCloseable {
     /** Steps on the gradients that are still being gathered. */
     default void flush(Consumer<StepReport> reports) {}
 
+    /** The examples over which the weights have followed the data ever more slowly, or 0 if they move fast. */
+    default long steadyExamples() {
+        return 0;
+    }
+
     /** Tells whether the method has stopped, and takes no step until a {@link #restart}. */
     default boolean hasStopped() {
         return false;

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.cubic4j.core.Backend;
@@ -43,12 +44,12 @@ public final class NetworkBinding implements AutoCloseable {
     private static final int SAVED_BESIDE_VECTORS = 2048;
     private static final int SAVED_FOR_A_LAYER = 32;
 
-    public final NetworkStructure network;
-    public final Device device;
-    public final BatchReader reader;
-    public final ReportedScore reportedScore;
-    public final ListenerFeed feed;
-    public final BatchValidator screen;
+    private final NetworkStructure network;
+    private final Device device;
+    private final BatchReader reader;
+    private final ReportedScore reportedScore;
+    private final ListenerFeed feed;
+    private final BatchValidator screen;
     private final Settings settings;
     private final @Nullable DataSetIterator hessianSamples;
     private final Session.Host host;
@@ -94,10 +95,39 @@ public final class NetworkBinding implements AutoCloseable {
             }
 
             @Override
+            public OptionalDouble statisticsMemory() {
+                return network.statisticsMemory();
+            }
+
+            @Override
             public void stepped(StepReport report) {
                 reports.accept(report);
             }
         };
+    }
+
+    public NetworkStructure network() {
+        return network;
+    }
+
+    public Device device() {
+        return device;
+    }
+
+    public BatchReader reader() {
+        return reader;
+    }
+
+    public ReportedScore reportedScore() {
+        return reportedScore;
+    }
+
+    public ListenerFeed feed() {
+        return feed;
+    }
+
+    public BatchValidator screen() {
+        return screen;
     }
 
     /** Closes this and refuses, unless the state fits in the memory budget. */

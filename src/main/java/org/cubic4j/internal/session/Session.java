@@ -59,6 +59,11 @@ public final class Session implements AutoCloseable {
         /** Returns what must be done to the weights after each step, if anything. */
         Optional<Runnable> projection();
 
+        /** See {@link NetworkStructure#statisticsMemory}. */
+        default OptionalDouble statisticsMemory() {
+            return OptionalDouble.empty();
+        }
+
         void stepped(StepReport report);
     }
 
@@ -118,8 +123,8 @@ public final class Session implements AutoCloseable {
     /**
      * Trains on a batch, and returns DL4J's score of it before any step.
      *
-     * @param atWeights whether to take the score and running statistics at the weights themselves, by a pass of their
-     *     own. Otherwise the score may be taken where the gradient is.
+     * @param atWeights whether to take the score at the weights themselves, by a pass of its own. Otherwise it may be
+     *     taken where the gradient is.
      */
     public double fit(Batch given, boolean atWeights) {
         return onDevice(() -> train(trainingLoss.preparation().prepare(admit(given)), atWeights));
@@ -127,8 +132,12 @@ public final class Session implements AutoCloseable {
 
     private double train(Batch batch, boolean atWeights) {
         UpdateRules rules = begin();
-        boolean ownPass = atWeights || rules.pausesAll() || !sampler.takesWhole(batch, rules);
-        double loss = ownPass ? score(batch) : 0;
+        boolean advances = host.statisticsMemory().stream()
+                .anyMatch(memory -> rules.pausesAll()
+                        || StatisticsSchedule.isDue(
+                                memory, (double) sampler.steadyExamples() / batch.size(), batch.seed()));
+        boolean ownPass = atWeights || advances || rules.pausesAll() || !sampler.takesWhole(batch, rules);
+        double loss = ownPass ? score(batch, advances) : 0;
         double ofDecay = rules.decayScore(weights.onHost());
         if (!rules.pausesAll()) {
             double taken = sampler.fit(batch, rules, this::stepped);
@@ -242,11 +251,11 @@ public final class Session implements AutoCloseable {
         return batch.withSeed(Seeds.derive(settings.seed(), "batch noise", number));
     }
 
-    // Also moves running statistics. It costs no oracle calls.
-    private double score(Batch batch) {
+    // It costs no oracle calls.
+    private double score(Batch batch, boolean advancesStatistics) {
         try (Expansion expansion = trainingLoss.objective().expand(x, Batches.of(batch))) {
             double loss = expansion.loss();
-            if (Double.isFinite(loss)) {
+            if (advancesStatistics && Double.isFinite(loss)) {
                 expansion.advanceStatistics();
             }
             return loss;
@@ -258,7 +267,7 @@ public final class Session implements AutoCloseable {
         weights.toDevice();
         Seeds.generator(settings.seed(), "running statistics", sampler.nextStep())
                 .ints(BATCHES_FOR_STATISTICS, 0, some.size())
-                .forEach(index -> score(admit(some.get(index))));
+                .forEach(index -> score(admit(some.get(index)), true));
         weights.toHost();
     }
 

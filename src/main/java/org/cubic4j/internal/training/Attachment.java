@@ -65,7 +65,7 @@ public final class Attachment implements TrainingHandle {
                 "Training with {} in place of {}, on {}",
                 CubicUpdater.of(settings),
                 Updaters.of(net),
-                attachment.binding.device);
+                attachment.binding.device());
         if (Updaters.of(net).stream().allMatch(Parameter::holdsStill)) {
             LOG.info("A learning rate of 0 for the whole network is taken for a placeholder. setLearningRate(0) after"
                     + " attach pauses it.");
@@ -109,7 +109,7 @@ public final class Attachment implements TrainingHandle {
                 LOG.info(
                         "Resuming {} with its saved state, on {}",
                         CubicUpdater.of(settings),
-                        attachment.binding.device);
+                        attachment.binding.device());
             } else {
                 attachment.binding.countFrom(net.iteration());
                 LOG.warn("Resuming with fresh optimizer state: the model was saved without its updater, has been"
@@ -189,20 +189,20 @@ public final class Attachment implements TrainingHandle {
         if (Callers.include(NetworkUtils.class, "refreshUpdater")) {
             return outsideWorkspaces(saved::stateless);
         }
-        return outsideWorkspaces(() -> saved.snapshot(binding::keep, binding.device));
+        return outsideWorkspaces(() -> saved.snapshot(binding::keep, binding.device()));
     }
 
     void fitCurrentBatch() {
         try {
             NetworkBinding bound = current();
-            FeaturizedFitGuard.noteFit(bound.network.nodes());
-            Batch batch = bound.reader.current();
-            if (bound.screen.admits(batch)) {
+            FeaturizedFitGuard.noteFit(bound.network().nodes());
+            Batch batch = bound.reader().current();
+            if (bound.screen().admits(batch)) {
                 Session running = sessionFor(batch);
-                bound.feed.showPasses();
-                bound.feed.iterate(() -> fit(running, batch));
+                bound.feed().showPasses();
+                bound.feed().iterate(() -> fit(running, batch));
             } else {
-                bound.feed.iterate(() -> {});
+                bound.feed().iterate(() -> {});
             }
         } catch (RuntimeException e) {
             net.clearMasks(); // DL4J's own clean-up is skipped.
@@ -250,17 +250,13 @@ public final class Attachment implements TrainingHandle {
         if (net.truncates()) {
             net.advanceState();
         }
-        DoubleUnaryOperator reported = binding.reportedScore.conversionFor(batch, running::preview);
+        DoubleUnaryOperator reported = binding.reportedScore().conversionFor(batch, running::preview);
         try {
-            net.setScore(reported.applyAsDouble(running.fit(
-                    batch, hasRunningStatistics() || !net.listeners().isEmpty())));
+            net.setScore(
+                    reported.applyAsDouble(running.fit(batch, binding.feed().readsScore())));
         } finally {
             saved.changed();
         }
-    }
-
-    private boolean hasRunningStatistics() {
-        return !binding.network.withRole(Parameter.Role.RUNNING).isEmpty();
     }
 
     @Override
@@ -290,9 +286,9 @@ public final class Attachment implements TrainingHandle {
         NetworkBinding bound = current();
         specimens.forEach(this::sessionFor);
         Session running = bound.session().orElseThrow();
-        RemoteData data = connect.apply(bound.network, running.trainingLoss);
-        bound.feed.iterate(() -> {
-            if (hasRunningStatistics()) {
+        RemoteData data = connect.apply(bound.network(), running.trainingLoss);
+        bound.feed().iterate(() -> {
+            if (bound.network().statisticsMemory().isPresent()) {
                 running.advanceStatistics(data.someBatches());
             }
             try {
@@ -300,7 +296,7 @@ public final class Attachment implements TrainingHandle {
             } finally {
                 saved.changed();
             }
-            bound.feed.showBatchSize(running.remote.lastSampleSize());
+            bound.feed().showBatchSize(running.remote.lastSampleSize());
         });
         return running.remote.isAtEndOfPass(data);
     }
