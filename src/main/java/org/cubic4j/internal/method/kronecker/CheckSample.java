@@ -15,8 +15,15 @@ record CheckSample<S>(S part, double loss, double slope, double curvature, doubl
      * @param factor the multiple of the direction that was taken
      * @param modelled the decrease in the sample's quadratic model
      */
-    double lossAfter(double after, double factor, double modelled) {
+    private double lossAfter(double after, double factor, double modelled) {
         double stray = after - loss + factor * (slope - factor * curvature / 2);
         return isWholeSample ? after : loss + weight * stray - modelled;
+    }
+
+    /** Has the controller judge a step of this multiple of the direction, after which the part has this loss. */
+    boolean holds(LineModel line, double factor, double trialLoss, RhoController control) {
+        double length = factor * line.lengths().weighted();
+        double after = lossAfter(trialLoss, factor, line.decrease(length));
+        return control.judge(loss, after, control.promise(line.descent(), line.curvature(), length));
     }
 }

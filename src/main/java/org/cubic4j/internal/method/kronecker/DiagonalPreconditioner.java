@@ -9,7 +9,6 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A diagonal preconditioner for parameters of unknown structure: the norms of the Hessian's rows, which are the root
@@ -25,13 +24,14 @@ final class DiagonalPreconditioner implements LayerPreconditioner {
     private final Vector norms;
     private double ridge;
     private double size;
-    private @Nullable EigenvalueHistogram binned;
+    private final EigenvalueHistogram binned;
 
     DiagonalPreconditioner(WeightLayer layer, Device device) {
         this.layer = layer;
         this.device = device;
         squares = device.vector(layer.length());
         norms = device.vector(layer.length());
+        binned = new EigenvalueHistogram(norms::toArray);
     }
 
     @Override
@@ -84,15 +84,12 @@ final class DiagonalPreconditioner implements LayerPreconditioner {
     @Override
     public void adopt(Iterator<double[]> values) {
         device.map(norms.length(), at -> at.write(norms, at.read(norms).shifted(FLOOR * size)));
-        binned = null;
+        binned.expire();
     }
 
     @Override
     public double determined(double pull) {
-        if (binned == null) {
-            binned = new EigenvalueHistogram(norms.toArray());
-        }
-        return binned.determined(EigenvalueHistogram.ONE, pull);
+        return binned.determined(pull);
     }
 
     @Override
@@ -115,6 +112,6 @@ final class DiagonalPreconditioner implements LayerPreconditioner {
     @Override
     public void keepBasis(Archive archive) {
         archive.keep(norms);
-        binned = null;
+        binned.expire();
     }
 }

@@ -4,28 +4,47 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 
 /** A factor's eigenvalues in bins of a factor of two, so that a sum over pairs of them is quick. */
 final class EigenvalueHistogram {
-    static final EigenvalueHistogram ONE = new EigenvalueHistogram(new double[] {1});
+    private final Supplier<double[]> values;
+    private List<DoubleSummaryStatistics> bins = List.of();
 
-    private final List<DoubleSummaryStatistics> bins;
-
-    EigenvalueHistogram(double[] values) {
-        Map<Integer, DoubleSummaryStatistics> byExponent = new TreeMap<>();
-        for (double value : values) {
-            byExponent
-                    .computeIfAbsent(Math.getExponent(value), key -> new DoubleSummaryStatistics())
-                    .accept(value);
-        }
-        bins = List.copyOf(byExponent.values());
+    /** The values are read when they are first needed, and again after {@link #expire}. */
+    EigenvalueHistogram(Supplier<double[]> values) {
+        this.values = values;
     }
 
-    /** Sums h / (h + pull) over the products h of these with the others. */
+    void expire() {
+        bins = List.of();
+    }
+
+    private List<DoubleSummaryStatistics> bins() {
+        if (bins.isEmpty()) {
+            Map<Integer, DoubleSummaryStatistics> byExponent = new TreeMap<>();
+            for (double value : values.get()) {
+                byExponent
+                        .computeIfAbsent(Math.getExponent(value), key -> new DoubleSummaryStatistics())
+                        .accept(value);
+            }
+            bins = List.copyOf(byExponent.values());
+        }
+        return bins;
+    }
+
+    /** Sums h / (h + pull) over these values h. */
+    double determined(double pull) {
+        return bins().stream()
+                .mapToDouble(bin -> bin.getCount() * bin.getAverage() / (bin.getAverage() + pull))
+                .sum();
+    }
+
+    /** The same over their products with the others. */
     double determined(EigenvalueHistogram others, double pull) {
         double sum = 0;
-        for (DoubleSummaryStatistics mine : bins) {
-            for (DoubleSummaryStatistics theirs : others.bins) {
+        for (DoubleSummaryStatistics mine : bins()) {
+            for (DoubleSummaryStatistics theirs : others.bins()) {
                 double h = mine.getAverage() * theirs.getAverage();
                 sum += (double) mine.getCount() * theirs.getCount() * h / (h + pull);
             }

@@ -10,7 +10,6 @@ import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.LayerStatistics;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
-import org.jspecify.annotations.Nullable;
 
 /** An embedding's Kronecker factors. Its inputs are one-hot, so A is diagonal: how often each row is used. */
 final class EmbeddingFactors implements LayerPreconditioner {
@@ -24,7 +23,7 @@ final class EmbeddingFactors implements LayerPreconditioner {
     // The frequencies as of the last decomposition.
     private final Matrix rowValues;
     private double ridge;
-    private @Nullable EigenvalueHistogram binned;
+    private final EigenvalueHistogram binned;
 
     EmbeddingFactors(WeightLayer layer, Device device, IntUnaryOperator largestBlock) {
         this.layer = layer;
@@ -32,6 +31,7 @@ final class EmbeddingFactors implements LayerPreconditioner {
         slopes = new Factor(device, layer.outputs(), largestBlock.applyAsInt(layer.outputs()));
         frequencies = device.vector(layer.inputs());
         rowValues = device.matrix(layer.inputs(), 1);
+        binned = new EigenvalueHistogram(rowValues::toArray);
     }
 
     @Override
@@ -80,7 +80,7 @@ final class EmbeddingFactors implements LayerPreconditioner {
     @Override
     public void adopt(Iterator<double[]> values) {
         slopes.adopt(values);
-        binned = null;
+        binned.expire();
         // A row that the few draws have missed may well be in the gradient's sample, so none counts as very rare.
         double floor = RAREST / layer.inputs();
         device.map(
@@ -90,9 +90,6 @@ final class EmbeddingFactors implements LayerPreconditioner {
 
     @Override
     public double determined(double pull) {
-        if (binned == null) {
-            binned = new EigenvalueHistogram(rowValues.toArray());
-        }
         return binned.determined(slopes.eigenvalues(), pull);
     }
 
@@ -123,6 +120,6 @@ final class EmbeddingFactors implements LayerPreconditioner {
     public void keepBasis(Archive archive) {
         slopes.keepBasis(archive);
         archive.keep(rowValues);
-        binned = null;
+        binned.expire();
     }
 }

@@ -24,9 +24,7 @@ final class EvidenceRule {
     // Over the root of the terms, this is the share of the loss that a fall must exceed to count as a gain.
     private static final double CHANCE_GAIN = 3;
 
-    // A cross-entropy below this share of the first pass's is taken for memorised labels.
-    private static final double MEMORISED = 0.85;
-    private static final double MOST_CORRECTION = 3;
+    private static final double MOST_CORRECTION = 9;
     // The first pass comes near the best held-out loss only if it is long: from so many terms, and fully from thrice.
     private static final double LONG_PASS = 15_000;
 
@@ -82,14 +80,17 @@ final class EvidenceRule {
         double perWeight = dispersion / (fit.examples * fit.squares);
         double now = strength > 0 ? strength : Math.min(most, FIRST_GUESS * fit.weights * perWeight);
         double determined = fit.determined.applyAsDouble(now);
-        // The training loss understates the noise by the share of the terms that those weights have used up.
-        double free = Math.max(LEAST_FREE_SHARE, 1 - determined / terms);
         onsetLoss = strength > 0 ? onsetLoss : fit.loss;
         double wanted = fit.scale.likelihoodWeight() > 0
                 ? determined * perWeight * overconfidence(fit.loss, terms)
-                : determined * perWeight / free;
+                : determined * perWeight / freeShare(determined, terms);
         double change = Math.log(Math.min(most, wanted) / now);
         strength = Math.abs(change) > LEAST_CHANGE ? now * Math.exp(change / 2) : now;
+    }
+
+    // The training loss understates the noise by the share of the terms that the determined weights have used up.
+    private static double freeShare(double determined, double terms) {
+        return Math.max(LEAST_FREE_SHARE, 1 - determined / terms);
     }
 
     /**
@@ -98,7 +99,7 @@ final class EvidenceRule {
      */
     private double overconfidence(double loss, double terms) {
         double trust = Math.max(0, Math.min(1, Math.log(terms / LONG_PASS) / Math.log(3)));
-        return Math.pow(Math.max(1, Math.min(MOST_CORRECTION, MEMORISED * onsetLoss / loss)), trust);
+        return Math.pow(Math.max(1, Math.min(MOST_CORRECTION, Math.pow(onsetLoss / loss, 2))), trust);
     }
 
     void keepOnset(Archive archive) {

@@ -11,7 +11,6 @@ import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.state.Archive;
-import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /**
@@ -36,7 +35,7 @@ public final class Factor {
     private final List<Block> blocks = new ArrayList<>();
     private double[] diagonal = {};
     private double typical;
-    private @Nullable EigenvalueHistogram binned;
+    private final EigenvalueHistogram binned;
 
     private record Block(int first, int size, Matrix mean, Matrix basis) {}
 
@@ -44,6 +43,7 @@ public final class Factor {
         this.device = device;
         this.size = size;
         values = device.matrix(1, size);
+        binned = new EigenvalueHistogram(values::toArray);
         int first = 0;
         for (int width : BlockSizes.widths(size, largestBlock)) {
             blocks.add(new Block(first, width, device.matrix(width, width), device.matrix(width, width)));
@@ -152,7 +152,7 @@ public final class Factor {
             }
         }
         values.setEntries(all);
-        binned = null;
+        binned.expire();
     }
 
     private double[] decomposeInDouble(Matrix staged) {
@@ -166,9 +166,6 @@ public final class Factor {
     }
 
     EigenvalueHistogram eigenvalues() {
-        if (binned == null) {
-            binned = new EigenvalueHistogram(values.toArray());
-        }
         return binned;
     }
 
@@ -203,7 +200,7 @@ public final class Factor {
     void keepBasis(Archive archive) {
         blocks.forEach(block -> archive.keep(block.basis));
         archive.keep(values);
-        binned = null;
+        binned.expire();
     }
 
     /** The state, which the owner closes. */

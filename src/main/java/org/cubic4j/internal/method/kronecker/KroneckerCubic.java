@@ -76,12 +76,12 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         ahead = x.zerosLike();
         rollback = new Rollback<>(objective, x);
         momentum = new Momentum(x);
-        metric = new Metric(layers, objective, x);
+        sum = new GradientSum(x);
+        metric = new Metric(layers, objective, x, sum::scale);
         control = new RhoController(layers, x.device().epsilon());
         limits = new StepLimits(layers);
         prior = new Prior(layers, x, withPrior);
-        accumulator = new SampleAccumulator<>(layers, objective, x, metric, prior, seed);
-        sum = accumulator.sum;
+        accumulator = new SampleAccumulator<>(layers, objective, sum, metric, prior, seed);
         partGradient = accumulator.partGradient;
         monitor = new StreamMonitor(layers);
         escape = new SaddleEscape<>(
@@ -182,7 +182,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         control.observe(sum.typicalLoss(), monitor.limit.weightOfOneStep());
         prior.observe(sum.examples(), sum.unclippedLoss());
         boolean lesson = metric.isDue(steps);
-        hasNewBasis = lesson && metric.renew(steps, control, sum.scale());
+        hasNewBasis = lesson && metric.renew(steps, control);
         // Where a pass takes few steps, the prior must not wait for lessons.
         if (lesson || (dataSize > 0 && FEW_STEPS * (long) sum.examples() >= dataSize)) {
             double signal = monitor.signal.value();
@@ -226,13 +226,14 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         double along = Math.max(curvature.at(slope), exact && checkSample != null ? checkSample.curvature() : 0);
         LineModel line = LineModel.along(slope, along, scalars.lengths().get());
         boolean atRest = momentum.isAtRest();
-        momentum.count(exact);
+        momentum.count(exact, prior.acts());
         boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
         boolean overshot = exact && !atRest && loss + prior.rise(rollback.lastSound(), ahead, partGradient) > lastLoss;
         lastLoss = loss;
         // Only a search on all the data can confirm a minimum.
-        stalls.observe(loss, stationary && atRest && sum.parts() == 1, steps == 0 && escape.hasBlindLayers());
+        boolean blind = steps == 0 && escape.hasBlindLayers();
+        stalls.observe(loss, stationary && atRest && sum.parts() == 1, blind, exact ? 0 : steps);
         double rho = control.rho();
         Move move = stationary ? new Move(0, false) : move(line, exact, dataSize, checkSample);
         if (overshot || !move.accepted || (!exact && monitor.takeOvershoot())) {
@@ -261,7 +262,9 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         double ofFastPoint = Math.min(underNoise, monitor.limit.factor(size, sum.parts()));
         double lead = momentum.lead();
         double factor = Math.min(best, Math.min(limits.limit(steps, lead, dataSize) / size, lead * ofFastPoint));
-        if (checkSample != null && isChecked() && !holds(line, factor, checkSample)) {
+        if (checkSample != null
+                && isChecked()
+                && !checkSample.holds(line, factor, trialLoss(factor, checkSample.part()), control)) {
             return new Move(factor * line.lengths().plain(), false);
         }
         monitor.signal.expect(factor * line.descent() * line.lengths().weighted());
@@ -270,14 +273,10 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         return new Move(factor * line.lengths().plain(), true);
     }
 
-    private boolean holds(LineModel line, double factor, CheckSample<S> checkSample) {
-        double length = factor * line.lengths().weighted();
-        Vector trial = partGradient;
-        trial.set(1, ahead);
-        trial.add(-factor, direction);
-        double after = checkSample.lossAfter(
-                objective.unclippedLoss(trial, checkSample.part()), factor, line.decrease(length));
-        return control.judge(checkSample.loss(), after, control.promise(line.descent(), line.curvature(), length));
+    private double trialLoss(double factor, S part) {
+        partGradient.set(1, ahead);
+        partGradient.add(-factor, direction);
+        return objective.unclippedLoss(partGradient, part);
     }
 
     /**

@@ -1,6 +1,7 @@
 package org.cubic4j.internal.method.kronecker;
 
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.objective.Expansion;
@@ -24,6 +25,10 @@ final class Metric implements AutoCloseable {
     // A layer with more inputs takes shorter steps, since their effects on an output add up.
     private static final double FEW_INPUTS = 200;
     private static final double UNIT_OF_A_GAIN = 0.1;
+    // A table's rows are not summed, so a Glorot start understates them.
+    private static final double OF_A_TABLE = 2;
+    // A Glorot start is large in a layer that narrows to a few logits, and nothing after it averages its noise.
+    private static final double OF_FEW_LOGITS = 0.5;
     // In the units of the outputs.
     private static final double CLOSE_FIT = 0.03;
 
@@ -32,12 +37,14 @@ final class Metric implements AutoCloseable {
     private final List<WeightLayer> layers;
     private final Objective<?> objective;
     private final Vector x;
+    private final Supplier<LossScale> lossScale;
     private long nextLesson;
     private long nextBasis;
     private long gradients;
     private double[] floors = {};
 
-    Metric(List<WeightLayer> layers, Objective<?> objective, Vector x) {
+    Metric(List<WeightLayer> layers, Objective<?> objective, Vector x, Supplier<LossScale> lossScale) {
+        this.lossScale = lossScale;
         this.layers = layers;
         this.objective = objective;
         this.x = x;
@@ -63,13 +70,13 @@ final class Metric implements AutoCloseable {
     }
 
     /** Ends a lesson. Renews the norm and the bases if that is due, and tells whether it was. */
-    boolean renew(long steps, RhoController control, LossScale scale) {
+    boolean renew(long steps, RhoController control) {
         long early = 1 + steps / EARLY_DIVISOR;
         nextLesson = steps + Math.min(spaced(STEPS_PER_LESSON), early);
         if (steps < nextBasis) {
             return false;
         }
-        control.setLabelSize(scale.labelSize());
+        control.setLabelSize(lossScale.get().labelSize());
         List<KroneckerPreconditioner.Sizes> sizes = preconditioner.measure();
         norm.adapt(x, sizes, control.unit(), control.labelSize());
         // Breaking ties also damps, so it must fade as a fit becomes perfect.
@@ -110,8 +117,15 @@ final class Metric implements AutoCloseable {
     private double unit(int index) {
         WeightLayer layer = layers.get(index);
         double glorot = Math.sqrt(2.0 / (layer.inputs() + layer.outputs()));
-        double fewer = layer.kind() == WeightLayer.Kind.TABLE ? 1 : Math.min(1, Math.sqrt(FEW_INPUTS / layer.inputs()));
-        return norm.scale(index) * (layer.carriesSignal() ? fewer * glorot : UNIT_OF_A_GAIN);
+        double share = layer.kind() == WeightLayer.Kind.TABLE
+                ? OF_A_TABLE
+                : Math.min(1, Math.sqrt(FEW_INPUTS / layer.inputs()));
+        if (index == layers.size() - 1
+                && layer.outputs() < layer.inputs()
+                && lossScale.get().likelihoodWeight() > 0) {
+            share *= OF_FEW_LOGITS;
+        }
+        return norm.scale(index) * (layer.carriesSignal() ? share * glorot : UNIT_OF_A_GAIN);
     }
 
     /** Makes the next step renew. */

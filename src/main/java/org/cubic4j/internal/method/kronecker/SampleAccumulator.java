@@ -13,11 +13,11 @@ import org.cubic4j.internal.state.Sections;
 
 /** Folds a sample's parts into its sums and the factors, and remembers what a step must know of the last part. */
 final class SampleAccumulator<S extends Sample> implements AutoCloseable {
-    final GradientSum sum;
     /** The last part's gradient, and between parts scratch space. */
     final Vector partGradient;
 
     private final Objective<S> objective;
+    private final GradientSum sum;
     private final Metric metric;
     private final Prior prior;
     private final NormalizationGains gains;
@@ -26,14 +26,14 @@ final class SampleAccumulator<S extends Sample> implements AutoCloseable {
     private double partWeight;
 
     SampleAccumulator(
-            List<WeightLayer> layers, Objective<S> objective, Vector x, Metric metric, Prior prior, long seed) {
+            List<WeightLayer> layers, Objective<S> objective, GradientSum sum, Metric metric, Prior prior, long seed) {
         this.objective = objective;
         this.metric = metric;
         this.prior = prior;
         this.seed = seed;
-        sum = new GradientSum(x);
+        this.sum = sum;
         gains = new NormalizationGains(layers);
-        partGradient = x.zerosLike();
+        partGradient = sum.gradient.zerosLike();
     }
 
     double partLoss() {

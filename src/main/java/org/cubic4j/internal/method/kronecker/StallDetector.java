@@ -9,6 +9,8 @@ import org.cubic4j.internal.state.Archive;
 final class StallDetector {
     private static final int SHORTEST_STRETCH = 10;
     private static final int LONGEST_STRETCH = 640;
+    // Under noise a healthy run gains little in a short stretch, and ever less.
+    private static final double SHARE_OF_RUN = 1 / 3.0;
     private static final double PROGRESS = 0.01;
 
     private int stretch = SHORTEST_STRETCH;
@@ -24,13 +26,14 @@ final class StallDetector {
      *
      * @param isStationary whether the iterate's exact gradient is negligible
      * @param isUrgent whether to search without waiting for a stall
+     * @param noisySteps the steps so far, or 0 if this one has no noise
      */
-    void observe(double loss, boolean isStationary, boolean isUrgent) {
+    void observe(double loss, boolean isStationary, boolean isUrgent, long noisySteps) {
         due = isStationary || isUrgent;
         convergedLoss = Double.NaN;
         stationaryLoss = isStationary ? loss : Double.NaN;
         sum += loss;
-        if (++count >= stretch) {
+        if (++count >= Math.max(stretch, Math.min(LONGEST_STRETCH, SHARE_OF_RUN * noisySteps))) {
             double mean = sum / count;
             due |= mean >= previousMean - PROGRESS * Math.abs(previousMean);
             previousMean = mean;

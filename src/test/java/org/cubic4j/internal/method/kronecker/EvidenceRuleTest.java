@@ -12,7 +12,7 @@ class EvidenceRuleTest {
 
     // The rule ignores changes under a fifth, so it settles within that of its aim.
     @ParameterizedTest
-    @CsvSource({"60000, 0.4, 1", "60000, 0.17, 2", "60000, 0.01, 3", "10000, 0.01, 1"})
+    @CsvSource({"60000, 0.4, 1", "60000, 0.2, 4", "60000, 0.01, 9", "10000, 0.01, 1"})
     void memorisedLabelsRaiseTheStrengthAfterALongFirstPass(int examples, double loss, double factor) {
         EvidenceRule rule = new EvidenceRule();
         for (int step = 0; step < 10; step++) {
