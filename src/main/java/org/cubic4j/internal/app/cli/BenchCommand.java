@@ -139,7 +139,8 @@ final class BenchCommand implements Callable<Integer> {
                         .containsAll(parts)) {
             throw new BadInputException("--rates is for the races. Add one to --only, or leave --rates out.");
         } else if (suiteOptions.areGiven() && !parts.contains(Part.SUITE)) {
-            throw new BadInputException("--tasks and --seeds are for the suite. Give --only suite, or leave them out.");
+            throw new BadInputException(
+                    "--tasks, --seeds and --no-search are for the suite. Give --only suite, or leave them out.");
         } else if (python != null
                 && Stream.of(Part.PRODUCTS, Part.NETWORKS, Part.ADAMW).noneMatch(parts::contains)) {
             throw new BadInputException(
@@ -170,7 +171,7 @@ final class BenchCommand implements Callable<Integer> {
                     races.add(race);
                 }
             }
-            suite = Suite.run(tasks, suiteSeeds, quick, backend.chosen(), progress);
+            suite = Suite.run(tasks, suiteSeeds, suiteOptions.effort(quick), backend.chosen(), progress);
         }
         if (quick && !(races.isEmpty() && suite.isEmpty())) {
             remarks.add("The races' targets are meant for the full budgets, which --quick cuts short.");

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
+import org.cubic4j.internal.app.bench.suite.Suite;
 import org.cubic4j.internal.app.bench.suite.SuiteTask;
 import org.cubic4j.internal.app.bench.suite.SuiteTasks;
 import org.cubic4j.internal.app.data.BadInputException;
@@ -26,8 +27,15 @@ final class SuiteOptions {
     @Option(names = "--seeds", paramLabel = "N", description = "The suite's seeds (default: 3, or 1 with --quick).")
     private @Nullable Integer seeds;
 
+    @Option(names = "--no-search", description = "Give the suite's rivals the settings that an earlier search found.")
+    private boolean noSearch;
+
     boolean areGiven() {
-        return tasks != null || seeds != null;
+        return tasks != null || seeds != null || noSearch;
+    }
+
+    Suite.Effort effort(boolean quick) {
+        return quick ? Suite.Effort.QUICK : noSearch ? Suite.Effort.NO_SEARCH : Suite.Effort.FULL;
     }
 
     List<Long> seeds(List<Long> byDefault) {

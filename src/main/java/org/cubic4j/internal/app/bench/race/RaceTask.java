@@ -170,6 +170,7 @@ public record RaceTask(
                 nets,
                 new TaskData(train, Optional.empty(), test, Race.BATCH),
                 goal.countsErrors(),
+                true,
                 backend,
                 progress);
     }

@@ -28,6 +28,7 @@ public final class TaskRunner implements AutoCloseable {
     private final String name;
     private final Networks nets;
     private final TaskData data;
+    private final boolean triesDl4j;
     private final Backend backend;
     private final Progress progress;
     private final TaskScorer scorer;
@@ -41,6 +42,7 @@ public final class TaskRunner implements AutoCloseable {
      */
     public record Marks(double spacing, double target, double chase, boolean endsThere) {
         public static final Marks FEW = every(FEW_MARKS);
+        public static final Marks CLOSE_AT_FIRST = new Marks(FEW_MARKS, Double.NEGATIVE_INFINITY, FEW_MARKS, false);
 
         public static Marks every(double spacing) {
             return new Marks(spacing, Double.NEGATIVE_INFINITY, 0, false);
@@ -51,12 +53,24 @@ public final class TaskRunner implements AutoCloseable {
         }
     }
 
-    /** {@code countsErrors} makes the figure the test error, and not the test loss. */
+    /**
+     * Prepares the runs.
+     *
+     * @param countsErrors makes the figure the test error, and not the test loss
+     * @param triesDl4j whether each run ends with DL4J's own forward pass, which is slow
+     */
     public TaskRunner(
-            String name, Networks nets, TaskData data, boolean countsErrors, Backend backend, Progress progress) {
+            String name,
+            Networks nets,
+            TaskData data,
+            boolean countsErrors,
+            boolean triesDl4j,
+            Backend backend,
+            Progress progress) {
         this.name = name;
         this.nets = nets;
         this.data = data;
+        this.triesDl4j = triesDl4j;
         this.backend = backend;
         this.progress = progress;
         scorer = new TaskScorer(nets, data, countsErrors);
@@ -83,8 +97,7 @@ public final class TaskRunner implements AutoCloseable {
                     scorer.validationLoss(),
                     baseline.map(bytes -> learner.peakBytes - bytes),
                     learner.blasNanos / 1e9 / curve.last().seconds(),
-                    // Not in the suite, whose runs are many: DL4J's pass is slow.
-                    data.validation().isPresent() ? Optional.empty() : Optional.of(scorer.isFiniteInDl4j()));
+                    triesDl4j ? Optional.of(scorer.isFiniteInDl4j()) : Optional.empty());
         }
     }
 
@@ -114,6 +127,9 @@ public final class TaskRunner implements AutoCloseable {
         // A pass may end in a smaller batch.
         @Override
         public boolean prepare() {
+            if (reached && when.endsThere()) {
+                return false;
+            }
             int place = (int) (examples % order.length);
             if (place == 0) {
                 order = Seeds.shuffled(order, seed, "pass", examples);
@@ -126,7 +142,7 @@ public final class TaskRunner implements AutoCloseable {
                             batch,
                             MathArrays.natural(size));
             next = batch.rows(0, size);
-            return !(reached && when.endsThere());
+            return true;
         }
 
         @Override

@@ -32,6 +32,10 @@ public final class GridSearch {
         this.runner = runner;
     }
 
+    TimedRun atStart() {
+        return at(new Place(0, 0));
+    }
+
     public TimedRun best() {
         Place best = new Place(0, 0);
         for (Place next = betterThan(best); !next.equals(best); next = betterThan(best)) {

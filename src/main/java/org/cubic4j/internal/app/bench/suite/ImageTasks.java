@@ -52,7 +52,7 @@ final class ImageTasks {
                 600_000,
                 3e-3,
                 0.1,
-                3e-3);
+                9.5e-3);
     }
 
     static SuiteTask convolutional(Images images) {
@@ -160,7 +160,7 @@ final class ImageTasks {
                                 .build(),
                         new GlobalPoolingLayer(PoolingType.AVG)));
         return new SuiteTask(
-                "attention", SuiteTask.Kind.TIMED, nets, labelled(images, true), 360_000, 1e-2, 0.01, 3e-3);
+                "attention", SuiteTask.Kind.TIMED, nets, labelled(images, true), 360_000, 1e-2, 0.01, 9.5e-3);
     }
 
     /** DL4J's Adam trains a network on half of the classes. It then gets a new output layer and a few of the others. */
@@ -205,14 +205,14 @@ final class ImageTasks {
     }
 
     static SuiteTask autoencoder(Images mnist) {
-        return reconstruction("autoencoder", RaceTask.autoencoder(mnist));
+        return reconstruction("autoencoder", RaceTask.autoencoder(mnist), 0.001);
     }
 
     static SuiteTask tanhAutoencoder(Images fashion) {
-        return reconstruction("tanh-autoencoder", RaceTask.fashion(fashion));
+        return reconstruction("tanh-autoencoder", RaceTask.fashion(fashion), 0.001);
     }
 
-    private static SuiteTask reconstruction(String name, RaceTask task) {
+    private static SuiteTask reconstruction(String name, RaceTask task, double decay) {
         return new SuiteTask(
                 name,
                 SuiteTask.Kind.AUTOENCODER,
@@ -220,7 +220,7 @@ final class ImageTasks {
                 split(task.train(), task.test(), BATCH),
                 600_000,
                 1e-3,
-                0.01,
+                decay,
                 3e-3);
     }
 

@@ -30,10 +30,19 @@ public final class Suite {
     private static final long WORK_PER_TASK = 1000;
 
     private final SuiteTask task;
-    private final boolean quick;
+    private final Effort effort;
     private final TaskRunner runner;
     private final Progress progress;
     private final List<TimedRun> timedRuns = new ArrayList<>();
+
+    /** How much of the race is run. */
+    public enum Effort {
+        FULL,
+        /** The rivals take the task's own settings. */
+        NO_SEARCH,
+        /** So they do, and the timed tasks are shortened. */
+        QUICK
+    }
 
     /**
      * One seed's runs.
@@ -80,18 +89,17 @@ public final class Suite {
         }
     }
 
-    private Suite(SuiteTask task, boolean quick, TaskRunner runner, Progress progress) {
+    private Suite(SuiteTask task, Effort effort, TaskRunner runner, Progress progress) {
         this.task = task;
-        this.quick = quick;
+        this.effort = effort;
         this.runner = runner;
         this.progress = progress;
     }
 
-    /** A quick run takes the rivals' settings untuned, and shortens the tasks that are timed. */
     public static List<Result> run(
             Collection<Supplier<SuiteTask>> tasks,
             List<Long> seeds,
-            boolean quick,
+            Effort effort,
             Backend backend,
             Progress progress) {
         progress.expect(WORK_PER_TASK * tasks.size());
@@ -99,8 +107,9 @@ public final class Suite {
         for (Supplier<SuiteTask> reader : tasks) {
             SuiteTask task = reader.get();
             Result result;
-            try (TaskRunner runner = new TaskRunner(task.name(), task.nets(), task.data(), false, backend, progress)) {
-                result = new Suite(task, quick, runner, progress).run(seeds);
+            try (TaskRunner runner =
+                    new TaskRunner(task.name(), task.nets(), task.data(), false, false, backend, progress)) {
+                result = new Suite(task, effort, runner, progress).run(seeds);
             }
             if (progress.isCancelled()) {
                 break;
@@ -113,13 +122,12 @@ public final class Suite {
 
     private Result run(List<Long> seeds) {
         long first = seeds.get(0);
-        Budget examples = Budget.ofExamples(task.examples() * (quick && !isTable() ? QUICK_SHARE : 1));
+        Budget examples = Budget.ofExamples(task.examples() * (effort == Effort.QUICK && !isTable() ? QUICK_SHARE : 1));
         for (OptimizerConfig optimizer : List.of(task.adamW(), soap(task.adamW()), OptimizerConfig.CUBIC)) {
             progress.expect(runner.run(optimizer, 0, examples.times(WARM_UP_SHARE), TaskRunner.Marks.every(1))
                     .work());
         }
-        TimedRun tuned =
-                best(task.adamW(), true, optimizer -> timedRun(optimizer, first, examples, TaskRunner.Marks.FEW));
+        TimedRun tuned = best(task.adamW(), true, optimizer -> timedRun(optimizer, first, examples, rivalsMarks()));
         Function<TimedRun, Budget> budget =
                 adamW -> isTable() ? examples : Budget.ofSeconds(adamW.last().seconds());
         TimedRun tunedSoap =
@@ -137,11 +145,13 @@ public final class Suite {
             bySeed.add(new SeedRuns(adamW, soap, cubic, atEnd.figure()));
         }
         TimedRun dl4j = timedRun(
-                new OptimizerConfig(TimedRun.Kind.ADAM, tuned.rate(), 0),
-                first,
-                budget.apply(tuned),
-                TaskRunner.Marks.FEW);
+                new OptimizerConfig(TimedRun.Kind.ADAM, tuned.rate(), 0), first, budget.apply(tuned), rivalsMarks());
         return new Result(task.name(), task.kind(), bySeed, dl4j, timedRuns);
+    }
+
+    // An autoencoder's loss falls so steeply at first that a plot needs more marks there.
+    private TaskRunner.Marks rivalsMarks() {
+        return task.kind() == SuiteTask.Kind.AUTOENCODER ? TaskRunner.Marks.CLOSE_AT_FIRST : TaskRunner.Marks.FEW;
     }
 
     private boolean isTable() {
@@ -153,7 +163,8 @@ public final class Suite {
     }
 
     private TimedRun best(OptimizerConfig start, boolean variesDecay, Function<OptimizerConfig, TimedRun> runner) {
-        return quick ? runner.apply(start) : new GridSearch(start, variesDecay, runner).best();
+        GridSearch search = new GridSearch(start, variesDecay, runner);
+        return effort == Effort.FULL ? search.best() : search.atStart();
     }
 
     private TimedRun chase(OptimizerConfig optimizer, TimedRun adamW, Budget one, int budgets) {
