@@ -24,11 +24,6 @@ public record Curve(List<Point> points, Ending ending, String failure) {
     /** The losses after some steps. Taking them costs neither seconds nor oracle calls. A checkpoint stores these. */
     public record Point(long step, long oracleCalls, double seconds, double trainLoss, double testLoss) {}
 
-    /** Of a run that spent its budget. */
-    public Curve(List<Point> points) {
-        this(points, Ending.BUDGET_SPENT, "");
-    }
-
     public Point last() {
         return points.get(points.size() - 1);
     }

@@ -73,7 +73,7 @@ final class AutoencoderFindings {
                 .toList();
         if (ordered.stream()
                 .anyMatch(curves -> curves.isEmpty()
-                        || curves.stream().anyMatch(curve -> curve.failure().equals(MethodRun.INTERRUPTED)))) {
+                        || curves.stream().anyMatch(curve -> curve.ending() == Curve.Ending.INTERRUPTED))) {
             return "";
         }
         boolean open = false;

@@ -9,6 +9,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import org.cubic4j.internal.app.reproduce.MethodName;
 import org.cubic4j.internal.app.reproduce.MethodRun;
+import org.cubic4j.internal.compare.Curve;
 import org.cubic4j.internal.compare.Medians;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +63,7 @@ public final class Runs {
     /** Describes each run that diverged. */
     public static List<String> failures(List<MethodRun> curves) {
         return curves.stream()
-                .filter(curve -> !curve.failure().isEmpty() && !curve.failure().equals(MethodRun.INTERRUPTED))
+                .filter(curve -> curve.ending() == Curve.Ending.DIVERGED)
                 .map(curve -> curve.method().title() + " (" + curve.setting() + ", seed " + curve.seed()
                         + ") ended early. " + curve.failure())
                 .toList();

@@ -11,9 +11,6 @@ import org.cubic4j.internal.compare.Curve;
  * @param refusedSteps steps that were proposed and not applied
  */
 public record MethodRun(Setting setting, MethodConfig config, long seed, Curve curve, long refusedSteps) {
-    /** The failure of a run that the user stopped. */
-    public static final String INTERRUPTED = "interrupted";
-
     /** A comparison of methods under one rule for their settings. */
     public enum Setting {
         /** The paper's settings, as far as flags have not changed them. */
@@ -41,11 +38,15 @@ public record MethodRun(Setting setting, MethodConfig config, long seed, Curve c
         return curve.last();
     }
 
+    public Curve.Ending ending() {
+        return curve.ending();
+    }
+
     /** Why the run ended early, or empty. */
     public String failure() {
         return switch (curve.ending()) {
             case BUDGET_SPENT, FINISHED -> "";
-            case INTERRUPTED -> INTERRUPTED;
+            case INTERRUPTED -> "interrupted";
             case DIVERGED -> curve.failure().isEmpty() ? "Its loss is no longer finite." : curve.failure();
         };
     }

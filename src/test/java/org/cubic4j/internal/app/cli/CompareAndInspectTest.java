@@ -72,8 +72,14 @@ class CompareAndInspectTest extends CommandFixture {
     })
     void theVerdictIsPlainAlsoWhenAdamWins(double loss, double seconds, Comparison.Winner winner, String words) {
         Verdict verdict = new Verdict(
-                new NamedCurve("cubic", "", new Curve(List.of(new Curve.Point(1, 1, seconds, 0, loss)))),
-                new NamedCurve("adam", "rate 1", new Curve(List.of(new Curve.Point(1, 1, 3, 0, 0.2)))));
+                new NamedCurve(
+                        "cubic",
+                        "",
+                        new Curve(List.of(new Curve.Point(1, 1, seconds, 0, loss)), Curve.Ending.BUDGET_SPENT, "")),
+                new NamedCurve(
+                        "adam",
+                        "rate 1",
+                        new Curve(List.of(new Curve.Point(1, 1, 3, 0, 0.2)), Curve.Ending.BUDGET_SPENT, "")));
         assertThat(verdict.winner()).isEqualTo(winner);
         assertThat(verdict.verdict()).startsWith(words);
     }

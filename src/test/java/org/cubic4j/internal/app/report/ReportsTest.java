@@ -38,7 +38,12 @@ class ReportsTest {
         List<Curve.Point> points = IntStream.rangeClosed(0, 10)
                 .mapToObj(i -> new Curve.Point(i * calls / 200, i * calls, i * seconds, 0.036 - 0.001 * i, 0))
                 .toList();
-        return new MethodRun(setting, new MethodConfig(method, 0.3, 1, 10, 100, 10), 1, new Curve(points), 0);
+        return new MethodRun(
+                setting,
+                new MethodConfig(method, 0.3, 1, 10, 100, 10),
+                1,
+                new Curve(points, Curve.Ending.BUDGET_SPENT, ""),
+                0);
     }
 
     private static final List<MethodRun> CUBIC_LEADS_IN_CALLS_ONLY = List.of(

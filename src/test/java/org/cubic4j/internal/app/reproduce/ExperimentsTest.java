@@ -134,7 +134,7 @@ class ExperimentsTest {
                 new Curve.Point(1, 100, 0, 2, 0),
                 new Curve.Point(2, 200, 0, 5, 0),
                 new Curve.Point(3, 300, 0, 1, 0));
-        Curve curve = new Curve(points);
+        Curve curve = new Curve(points, Curve.Ending.BUDGET_SPENT, "");
         assertThat(DoubleStream.of(9, 2.5, 2, 1).map(loss -> curve.costToReach(loss, Curve.Point::oracleCalls)))
                 .containsExactly(0.0, 75.0, 275.0, Double.POSITIVE_INFINITY);
         assertThat(Medians.of(List.of(1.0, Double.POSITIVE_INFINITY, 3.0), value -> value))

@@ -37,15 +37,8 @@ final class ProblemLearner<S extends Sample> implements Learner, AutoCloseable {
         spacing = entry.budget() / POINTS;
     }
 
-    /** A stop reason, or why else the run ended. */
-    String endingOf(Curve curve) {
-        return stop.map(StopReason::name)
-                .orElse(
-                        switch (curve.ending()) {
-                            case BUDGET_SPENT, FINISHED -> StopReason.ORACLE_LIMIT.name();
-                            case INTERRUPTED -> "INTERRUPTED";
-                            case DIVERGED -> StopReason.NOT_FINITE.name();
-                        });
+    Optional<StopReason> stop() {
+        return stop;
     }
 
     @Override
