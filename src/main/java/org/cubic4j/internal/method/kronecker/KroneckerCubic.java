@@ -226,7 +226,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         double along = Math.max(curvature.at(slope), exact && checkSample != null ? checkSample.curvature() : 0);
         LineModel line = LineModel.along(slope, along, scalars.lengths().get());
         boolean atRest = momentum.isAtRest();
-        momentum.count(exact, prior.acts());
+        momentum.count(exact);
         boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
         boolean overshot = exact && !atRest && loss + prior.rise(rollback.lastSound(), ahead, partGradient) > lastLoss;

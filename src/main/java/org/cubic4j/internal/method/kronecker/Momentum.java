@@ -19,8 +19,6 @@ final class Momentum implements AutoCloseable {
     private static final double LEAST_LEAD_WITHOUT_NOISE = 0.03;
     // The iterate averages about the last 1 / FOLLOWING of the run.
     private static final double FOLLOWING = 4;
-    // Under a prior the minimum is near, and less is lost by lagging than by noise.
-    private static final double FOLLOWING_UNDER_PRIOR = 2.7;
 
     private final Vector x;
     private final Vector gap; // The fast point less x.
@@ -52,9 +50,9 @@ final class Momentum implements AutoCloseable {
     }
 
     /** Hears of a step whose sample is complete, before it is taken. */
-    void count(boolean isExact, boolean underPrior) {
+    void count(boolean isExact) {
         exact = isExact;
-        follow = exact ? lead : Math.min(lead, (underPrior ? FOLLOWING_UNDER_PRIOR : FOLLOWING) / (steps + 1));
+        follow = exact ? lead : Math.min(lead, FOLLOWING / (steps + 1));
         steps++;
         sinceRestart++;
     }

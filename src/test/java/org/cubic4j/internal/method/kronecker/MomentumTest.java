@@ -32,7 +32,7 @@ class MomentumTest {
                 Vector ahead = device.vector(1);
                 Momentum momentum = new Momentum(x)) {
             for (int step = 0; step < 1000; step++) {
-                momentum.count(false, false);
+                momentum.count(false);
                 momentum.adapt(reach, shareLeft);
             }
             momentum.lookAhead(UNUSED, ahead);
