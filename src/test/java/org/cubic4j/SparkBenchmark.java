@@ -33,7 +33,7 @@ public final class SparkBenchmark {
         System.out.println("executors, examples, seconds a step, rounds a step, MB returned by each task a step");
         withoutSpark(images);
         for (int executors = 1; executors <= 2; executors++) {
-            try (JavaSparkContext spark = Sparks.cluster(executors)) {
+            try (JavaSparkContext spark = Sparks.cluster(executors, "-XX:+UseSerialGC")) {
                 onSpark(spark, executors, new DataSet(images, images).batchBy(512));
             }
         }

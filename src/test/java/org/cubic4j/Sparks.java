@@ -29,11 +29,10 @@ public final class Sparks {
     }
 
     /** Starts executors in processes of their own, with one core each, and waits for them. */
-    public static JavaSparkContext cluster(int executors) throws IOException {
+    public static JavaSparkContext cluster(int executors, String javaOptions) throws IOException {
         return new JavaSparkContext(separateProcesses(executors, 1)
                 .set("spark.cores.max", Integer.toString(executors))
-                // They live too briefly to repay the optimising compiler.
-                .set("spark.executor.extraJavaOptions", "-XX:+UseSerialGC -XX:TieredStopAtLevel=1")
+                .set("spark.executor.extraJavaOptions", javaOptions)
                 .set("spark.scheduler.minRegisteredResourcesRatio", "1")
                 .set("spark.scheduler.maxRegisteredResourcesWaitingTime", "120s"));
     }

@@ -19,7 +19,8 @@ import org.nd4j.linalg.dataset.DataSet;
 class ExecutorLossTest {
     @Test
     void killingAnExecutorInMidRunChangesNoBitOfTheResult() throws IOException {
-        try (JavaSparkContext spark = Sparks.cluster(2)) {
+        // The executors live too briefly to repay the optimising compiler.
+        try (JavaSparkContext spark = Sparks.cluster(2, "-XX:+UseSerialGC -XX:TieredStopAtLevel=1")) {
             JavaRDD<DataSet> data = Sparks.partitioned(
                     spark, IntStream.range(0, 8).mapToObj(i -> Nets.data(i, 40)).toList(), 3, 0, 4, 1);
             double[] unbroken = train(data, () -> {});
