@@ -27,7 +27,7 @@ final class SuiteOptions {
     @Option(names = "--seeds", paramLabel = "N", description = "The suite's seeds (default: 3, or 1 with --quick).")
     private @Nullable Integer seeds;
 
-    @Option(names = "--no-search", description = "Give the suite's rivals the settings that an earlier search found.")
+    @Option(names = "--no-search", description = "Skip the search for the settings of the suite's rivals.")
     private boolean noSearch;
 
     boolean areGiven() {

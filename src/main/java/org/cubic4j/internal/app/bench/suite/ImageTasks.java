@@ -135,7 +135,7 @@ final class ImageTasks {
 
     static SuiteTask lstm(Images images) {
         return new SuiteTask(
-                "lstm", SuiteTask.Kind.TIMED, Networks.lstm(), labelled(images, true), 360_000, 1e-2, 0.1, 1e-2);
+                "lstm", SuiteTask.Kind.TIMED, Networks.lstm(), labelled(images, true), 360_000, 3.2e-2, 0.1, 3.2e-2);
     }
 
     // Four columns make a token. The last convolution spans all seven, and so knows their places.
@@ -187,7 +187,7 @@ final class ImageTasks {
                 others.rows(0, Math.min(FINE_TUNING_ROWS, others.size())),
                 ofClasses(RaceTask.labelled(images, false, false), 1),
                 FINE_TUNING_BATCH);
-        return new SuiteTask("fine-tuning", SuiteTask.Kind.TIMED, nets, data, 30L * FINE_TUNING_ROWS, 1e-3, 0.1, 1e-3);
+        return new SuiteTask("fine-tuning", SuiteTask.Kind.TIMED, nets, data, 30L * FINE_TUNING_ROWS, 3.2e-3, 1, 3.2e-2);
     }
 
     // Every second class, from this one on.

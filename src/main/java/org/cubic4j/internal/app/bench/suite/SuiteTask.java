@@ -9,7 +9,7 @@ import org.cubic4j.internal.app.bench.race.TimedRun;
  * One task of the suite.
  *
  * @param examples AdamW's budget, near where more stops helping it
- * @param adamW where the search for its settings starts, which is where one ended
+ * @param adamW where the search for its settings starts. For a timed task, an earlier search ended there
  * @param soapRate the same for SOAP, which takes AdamW's best decay
  */
 public record SuiteTask(

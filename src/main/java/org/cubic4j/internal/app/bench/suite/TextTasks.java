@@ -69,7 +69,7 @@ final class TextTasks {
                                 .nOut(alphabet.length)
                                 .activation(Activation.SOFTMAX)
                                 .build()));
-        return new SuiteTask("characters", SuiteTask.Kind.TIMED, nets, split(all, 32), 80_000, 3e-2, 0.1, 1e-2);
+        return new SuiteTask("characters", SuiteTask.Kind.TIMED, nets, split(all, 32), 80_000, 9.5e-2, 0.01, 3.2e-2);
     }
 
     private static INDArray windows(int[] codes, int[] order, int letters, int shift) {
