@@ -205,22 +205,21 @@ final class ImageTasks {
     }
 
     static SuiteTask autoencoder(Images mnist) {
-        return reconstruction("autoencoder", RaceTask.autoencoder(mnist), 0.001);
+        return reconstruction("autoencoder", RaceTask.autoencoder(mnist), 1e-3, 0.001);
     }
 
     static SuiteTask tanhAutoencoder(Images fashion) {
-        return reconstruction("tanh-autoencoder", RaceTask.fashion(fashion), 0.001);
+        return reconstruction("tanh-autoencoder", RaceTask.fashion(fashion), 3.2e-3, 0.01);
     }
 
-    private static SuiteTask reconstruction(String name, RaceTask task, double decay) {
+    private static SuiteTask reconstruction(String name, RaceTask task, double rate, double decay) {
         return new SuiteTask(
                 name,
                 SuiteTask.Kind.AUTOENCODER,
                 task.nets(),
                 split(task.train(), task.test(), BATCH),
                 600_000,
-                1e-3,
-                decay,
+                rate, decay,
                 3e-3);
     }
 
