@@ -1,6 +1,7 @@
 package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -121,6 +122,22 @@ class SavedStateTest {
         DropIn.fit(net, List.of(data, data, data, data));
         assertThat(reports.get(0).step()).isEqualTo(nextStep);
         assertThat(net.score(data)).isLessThan(before);
+    }
+
+    /** The figure is that of the next step in the run that was saved. */
+    @Test
+    void formatTwoKeepsItsPrior() throws IOException {
+        MultiLayerNetwork net;
+        try (InputStream zip = SavedStateTest.class.getResourceAsStream("prior-format-2.zip")) {
+            net = ModelSerializer.restoreMultiLayerNetwork(zip);
+        }
+        List<StepReport> reports = new ArrayList<>();
+        Cubic.resume(net).addListener(reports::add);
+        DataSet data = Nets.data(1, 60);
+        net.fit(
+                data.getFeatures(),
+                data.getLabels().add(Nets.normal(2, 60, Nets.OUTPUTS).mul(0.1)));
+        assertThat(reports.get(0).priorStrength()).isCloseTo(0.005592, withinPercentage(1));
     }
 
     private static DataSet dataFor(String name) {

@@ -187,7 +187,8 @@ final class ImageTasks {
                 others.rows(0, Math.min(FINE_TUNING_ROWS, others.size())),
                 ofClasses(RaceTask.labelled(images, false, false), 1),
                 FINE_TUNING_BATCH);
-        return new SuiteTask("fine-tuning", SuiteTask.Kind.TIMED, nets, data, 30L * FINE_TUNING_ROWS, 3.2e-3, 1, 3.2e-2);
+        return new SuiteTask(
+                "fine-tuning", SuiteTask.Kind.TIMED, nets, data, 30L * FINE_TUNING_ROWS, 3.2e-3, 1, 3.2e-2);
     }
 
     // Every second class, from this one on.
@@ -219,7 +220,8 @@ final class ImageTasks {
                 task.nets(),
                 split(task.train(), task.test(), BATCH),
                 600_000,
-                rate, decay,
+                rate,
+                decay,
                 3e-3);
     }
 
