@@ -7,7 +7,6 @@ import java.util.function.ToLongFunction;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.compute.Buffer;
 import org.cubic4j.internal.compute.HostDevice;
-import org.cubic4j.internal.compute.RowHashes;
 import org.cubic4j.internal.compute.Vector;
 import org.cubic4j.internal.compute.nd4j.ArrayBuffer;
 import org.cubic4j.internal.compute.nd4j.LoadedBackend;
@@ -17,8 +16,6 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The part of {@link CpuDevice} that deals with memory and ND4J's arrays, and computes nothing. */
 abstract sealed class CpuArrays implements HostDevice permits CpuDevice {
-    private static final int ENTRIES_PER_HASH_PART = 1 << 13;
-
     final HostDevice unusualArrays;
     private final DataType type;
 
@@ -78,26 +75,6 @@ abstract sealed class CpuArrays implements HostDevice permits CpuDevice {
     @Override
     public void write(double[] entries, Vector target) {
         CpuBuffer.memory(target).set(target.offset(), entries, entries.length);
-    }
-
-    @Override
-    public long[] hashRows(INDArray array) {
-        if (!isRowMajor(array)) {
-            return unusualArrays.hashRows(array);
-        }
-        HostMemory rowMajor = new HostMemory(array);
-        int columns = array.columns();
-        long[] hashes = new long[array.rows()];
-        WorkerPool workers = BlasThreads.WORKERS;
-        workers.run(
-                (part, parts) -> RowHashes.fill(
-                        rowMajor::get,
-                        columns,
-                        hashes,
-                        WorkerPool.boundary(hashes.length, part, parts, RowHashes.ROWS_AT_ONCE),
-                        WorkerPool.boundary(hashes.length, part + 1, parts, RowHashes.ROWS_AT_ONCE)),
-                Math.max(1, Math.min(workers.size(), hashes.length * columns / ENTRIES_PER_HASH_PART)));
-        return hashes;
     }
 
     @Override

@@ -1,17 +1,14 @@
 package org.cubic4j.internal.compute.cpu;
 
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.stream.IntStream;
 import org.cubic4j.internal.compute.ColumnFormula;
 import org.cubic4j.internal.compute.Convolver;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.GaussianBlocks;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Route;
+import org.cubic4j.internal.compute.RowHashes;
 import org.cubic4j.internal.compute.Vector;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -27,28 +24,24 @@ public final class CpuDevice extends CpuArrays {
     private static final int ENTRIES_PER_BLAS_PART = 1 << 13;
     private static final int ENTRIES_PER_COPY_PART = 1 << 12;
     private static final int ENTRIES_PER_FORMULA_PART = 1 << 10;
-    private static final int MULTIPLICATIONS_PER_PART = 1 << 14;
-    private static final int COLUMN_ALIGNMENT = 4;
-    private static final int ENTRY_ALIGNMENT = 16;
 
     private final WorkerPool workers;
     private final Blas[] blas;
     private final ChunkEvaluator<?>[] evaluators;
     private final ColumnEvaluator[] columnEvaluators;
+    private final MatrixProducts products;
     private final DirectConvolver convolver;
     private final double[] partials;
     private final Burst burst = this::endBurst;
     private final WorkerPool.Job dotJob = this::dotPart;
     private final WorkerPool.Job combineJob = this::combinePart;
-    private final WorkerPool.Job multiplyJob = this::multiplyPart;
     private final WorkerPool.Job mapJob = this::mapPart;
     private final WorkerPool.Job routeJob = this::routePart;
     private final WorkerPool.Job spreadJob = this::spreadPart;
     private int burstDepth;
 
     // The current call's arguments. A lambda that captured them would be allocated on every call.
-    private final Vector[] operands = new Vector[3];
-    private Form form = Form.A_B;
+    private final Vector[] operands = new Vector[2];
     private Formula formula = unused -> {};
     private Route nextRoute = Route.whole(0, 0);
     private RowReduction reduction = RowReduction.SUM;
@@ -70,6 +63,7 @@ public final class CpuDevice extends CpuArrays {
                         ? new ChunkEvaluator<>(FloatChunk::new)
                         : new ChunkEvaluator<>(DoubleChunk::new));
         columnEvaluators = Arrays.stream(evaluators).map(ColumnEvaluator::new).toArray(ColumnEvaluator[]::new);
+        products = new MatrixProducts(blas, this::run);
         convolver = new DirectConvolver(this, blas, this::run, workers, Blas.keepsSmallProductsInPlace());
     }
 
@@ -135,59 +129,18 @@ public final class CpuDevice extends CpuArrays {
     }
 
     @Override
-    public void multiply(Form productForm, Matrix a, Matrix b, double keepFactor, Matrix c) {
-        long multiplications = (long) c.requireProductOf(productForm, a, b) * c.length();
-        form = productForm;
-        keep = keepFactor;
-        operands[0] = a;
-        operands[1] = b;
-        operands[2] = c;
-        run(multiplyJob, worthwhileParts(multiplications, c));
-    }
-
-    private void multiplyPart(int part, int parts) {
-        Matrix c = (Matrix) operands[2];
-        int first = WorkerPool.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT);
-        int end = WorkerPool.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT);
-        blas[part].gemm(form, (Matrix) operands[0], (Matrix) operands[1], keep, c, first, end);
+    public void multiply(Form form, Matrix a, Matrix b, double keepFactor, Matrix c) {
+        products.multiply(form, a, b, keepFactor, c);
     }
 
     @Override
     public void multiplyRows(boolean transposed, Matrix square, Matrix b, int first, Matrix c) {
-        c.requireRowProductOf(square, b, first);
-        run(
-                (part, parts) -> blas[part].gemmRows(
-                        transposed,
-                        square,
-                        b,
-                        first,
-                        c,
-                        WorkerPool.boundary(c.columns(), part, parts, COLUMN_ALIGNMENT),
-                        WorkerPool.boundary(c.columns(), part + 1, parts, COLUMN_ALIGNMENT)),
-                worthwhileParts((long) square.length() * c.columns(), c));
+        products.multiplyRows(transposed, square, b, first, c);
     }
 
     @Override
     public void gram(double weight, Matrix a, double keepFactor, Matrix c) {
-        long multiplications = (long) c.requireProductOf(Form.AT_B, a, a) * c.length() / 2;
-        run(
-                (part, parts) -> blas[part].syrk(
-                        weight,
-                        a,
-                        keepFactor,
-                        c,
-                        triangleBoundary(c.columns(), part, parts),
-                        triangleBoundary(c.columns(), part + 1, parts)),
-                worthwhileParts(multiplications, c));
-    }
-
-    // Cuts a lower triangle into runs of columns of equal area.
-    private static int triangleBoundary(int size, int part, int parts) {
-        return (int) (size * (1 - Math.sqrt(1 - (double) part / parts)));
-    }
-
-    private static long worthwhileParts(long multiplications, Matrix result) {
-        return Math.min(multiplications / MULTIPLICATIONS_PER_PART, Math.max(1, result.columns() / COLUMN_ALIGNMENT));
+        products.gram(weight, a, keepFactor, c);
     }
 
     @Override
@@ -202,21 +155,7 @@ public final class CpuDevice extends CpuArrays {
 
     @Override
     public List<double[]> decompose(List<Matrix> matrices) {
-        matrices.forEach(matrix -> matrix.requireShape(matrix.rows(), matrix.rows()));
-        // One decomposition does not split well, so each core takes the largest that is left.
-        Queue<Integer> left = new ConcurrentLinkedQueue<>(IntStream.range(0, matrices.size())
-                .boxed()
-                .sorted(Comparator.comparingInt(i -> -matrices.get(i).rows()))
-                .toList());
-        double[][] values = new double[matrices.size()][];
-        run(
-                (part, parts) -> {
-                    for (Integer i = left.poll(); i != null; i = left.poll()) {
-                        values[i] = blas[part].decomposeLower(matrices.get(i));
-                    }
-                },
-                matrices.size());
-        return List.of(values);
+        return products.decompose(matrices);
     }
 
     @Override
@@ -330,6 +269,25 @@ public final class CpuDevice extends CpuArrays {
     }
 
     @Override
+    public long[] hashRows(INDArray array) {
+        if (!isRowMajor(array)) {
+            return unusualArrays.hashRows(array);
+        }
+        HostMemory rowMajor = new HostMemory(array);
+        int columns = array.columns();
+        long[] hashes = new long[array.rows()];
+        workers.run(
+                (part, parts) -> RowHashes.fill(
+                        rowMajor::get,
+                        columns,
+                        hashes,
+                        WorkerPool.boundary(hashes.length, part, parts, RowHashes.ROWS_AT_ONCE),
+                        WorkerPool.boundary(hashes.length, part + 1, parts, RowHashes.ROWS_AT_ONCE)),
+                parts(array.length() / ENTRIES_PER_BLAS_PART));
+        return hashes;
+    }
+
+    @Override
     public void fillGaussian(long seed, Vector x) {
         HostMemory memory = CpuBuffer.memory(x);
         workers.run(
@@ -372,7 +330,7 @@ public final class CpuDevice extends CpuArrays {
     }
 
     private int start(int part, int parts) {
-        return WorkerPool.boundary(length, part, parts, ENTRY_ALIGNMENT);
+        return WorkerPool.boundary(length, part, parts, HostMemory.CACHE_LINE);
     }
 
     @Override

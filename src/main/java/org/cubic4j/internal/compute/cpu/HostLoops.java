@@ -7,7 +7,7 @@ import org.cubic4j.internal.compute.Vector;
 /** The operations that BLAS has no routine for. */
 final class HostLoops {
     // Columns moved together by a transposition: one cache line of the source.
-    private static final int TILE = 16;
+    private static final int TILE = HostMemory.CACHE_LINE;
 
     private HostLoops() {}
 

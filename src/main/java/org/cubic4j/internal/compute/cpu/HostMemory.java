@@ -8,6 +8,9 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A contiguous CPU array as BLAS and Java loops see it. */
 final class HostMemory {
+    /** In floats. Threads that share a line of the cache slow each other down. */
+    static final int CACHE_LINE = 16;
+
     private static final int SHORTEST_BULK_COPY = 12;
     private static final float[] ZEROS = new float[1024];
 

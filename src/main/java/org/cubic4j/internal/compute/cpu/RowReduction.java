@@ -8,7 +8,6 @@ enum RowReduction {
     MAXIMUM;
 
     private static final int ROWS_AT_ONCE = 512;
-    private static final int CACHE_LINE = 16;
     private static final ThreadLocal<double[][]> SCRATCH = ThreadLocal.withInitial(() -> new double[2][ROWS_AT_ONCE]);
 
     /** Does one part of the rows. */
@@ -18,8 +17,9 @@ enum RowReduction {
         HostMemory target = CpuBuffer.memory(out);
         double[] reduced = SCRATCH.get()[0];
         double[] column = SCRATCH.get()[1];
-        int end = WorkerPool.boundary(in.rows(), part + 1, parts, CACHE_LINE);
-        for (int row = WorkerPool.boundary(in.rows(), part, parts, CACHE_LINE); row < end; row += ROWS_AT_ONCE) {
+        int first = WorkerPool.boundary(in.rows(), part, parts, HostMemory.CACHE_LINE);
+        int end = WorkerPool.boundary(in.rows(), part + 1, parts, HostMemory.CACHE_LINE);
+        for (int row = first; row < end; row += ROWS_AT_ONCE) {
             int count = Math.min(ROWS_AT_ONCE, end - row);
             source.get(in.offset() + row, reduced, count);
             for (int i = row + in.rows(); i < in.length(); i += in.rows()) {
