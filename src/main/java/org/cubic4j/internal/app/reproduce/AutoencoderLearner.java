@@ -99,7 +99,7 @@ final class AutoencoderLearner extends MethodLearner {
     }
 
     @Override
-    StepReport step(long number) {
+    protected StepReport step(long number) {
         return stepper.apply(number);
     }
 

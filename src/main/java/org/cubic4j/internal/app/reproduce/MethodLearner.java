@@ -1,29 +1,18 @@
 package org.cubic4j.internal.app.reproduce;
 
-import org.cubic4j.core.StepReport;
 import org.cubic4j.internal.compare.Budget;
 import org.cubic4j.internal.compare.Cost;
 import org.cubic4j.internal.compare.Curve;
-import org.cubic4j.internal.compare.Learner;
 import org.cubic4j.internal.compare.Progress;
 import org.cubic4j.internal.compare.Runner;
 
 /** One method at work on one problem, which can be run once, to a budget of oracle calls. */
-abstract class MethodLearner implements Learner, AutoCloseable {
-    private long steps;
-    private long calls;
-    private long refused;
-    private boolean stopped;
+abstract class MethodLearner extends StepLearner {
     private double spacing = 1;
-
-    abstract StepReport step(long number);
 
     abstract double trainLoss();
 
     abstract double testLoss();
-
-    @Override
-    public abstract void close();
 
     /** Steps until the budget is spent, taking the losses at the start and {@code intervals} times after. */
     final MethodRun run(
@@ -34,27 +23,8 @@ abstract class MethodLearner implements Learner, AutoCloseable {
                         Budget.ofOracleCalls((double) budget),
                         progress.watching(activity, cost -> Math.min(budget, cost.oracleCalls())))
                 .run(this);
-        progress.expect(Math.min(0, calls - budget));
-        return new MethodRun(setting, config, seed, curve, refused);
-    }
-
-    @Override
-    public final boolean prepare() {
-        return !stopped;
-    }
-
-    @Override
-    public final void step() {
-        StepReport report = step(steps + 1);
-        steps++;
-        calls = report.oracleCalls();
-        refused += report.accepted() || report.stepLength() == 0 ? 0 : 1;
-        stopped = report.stopReason().isPresent();
-    }
-
-    @Override
-    public final Cost cost(double seconds) {
-        return new Cost(steps, 0, calls, seconds);
+        progress.expect(Math.min(0, cost(0).oracleCalls() - budget));
+        return new MethodRun(setting, config, seed, curve, refused());
     }
 
     @Override

@@ -25,7 +25,7 @@ final class SaddleLearner extends MethodLearner {
     }
 
     @Override
-    StepReport step(long number) {
+    protected StepReport step(long number) {
         StepReport report = run.step(number, samples);
         if (trainLoss() <= SaddleExperiment.TARGET) {
             firstArrival = Math.min(firstArrival, (double) report.oracleCalls());

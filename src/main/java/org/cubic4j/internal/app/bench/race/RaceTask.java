@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SplittableRandom;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.app.data.Images;
@@ -169,8 +170,9 @@ public record RaceTask(
                 name,
                 nets,
                 new TaskData(train, Optional.empty(), test, Race.BATCH),
-                goal.countsErrors(),
-                true,
+                goal.countsErrors()
+                        ? Set.of(TaskRunner.Extra.ERROR_RATE, TaskRunner.Extra.DL4J_PASS)
+                        : Set.of(TaskRunner.Extra.DL4J_PASS),
                 backend,
                 progress);
     }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.commons.math3.util.MathArrays;
 import org.cubic4j.core.Backend;
 import org.cubic4j.internal.app.bench.ResidentMemory;
@@ -53,27 +54,23 @@ public final class TaskRunner implements AutoCloseable {
         }
     }
 
-    /**
-     * Prepares the runs.
-     *
-     * @param countsErrors makes the figure the test error, and not the test loss
-     * @param triesDl4j whether each run ends with DL4J's own forward pass, which is slow
-     */
+    /** What is measured beside the losses. */
+    public enum Extra {
+        /** The test error, which is then a run's figure. */
+        ERROR_RATE,
+        /** Whether DL4J's own forward pass is finite at the end, which is slow. */
+        DL4J_PASS
+    }
+
     public TaskRunner(
-            String name,
-            Networks nets,
-            TaskData data,
-            boolean countsErrors,
-            boolean triesDl4j,
-            Backend backend,
-            Progress progress) {
+            String name, Networks nets, TaskData data, Set<Extra> extras, Backend backend, Progress progress) {
         this.name = name;
         this.nets = nets;
         this.data = data;
-        this.triesDl4j = triesDl4j;
+        triesDl4j = extras.contains(Extra.DL4J_PASS);
         this.backend = backend;
         this.progress = progress;
-        scorer = new TaskScorer(nets, data, countsErrors);
+        scorer = new TaskScorer(nets, data, extras.contains(Extra.ERROR_RATE));
         batch = Batch.allocate(data.train().layout(), data.batch(), scorer.device.dataType());
     }
 

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
@@ -108,7 +109,7 @@ public final class Suite {
             SuiteTask task = reader.get();
             Result result;
             try (TaskRunner runner =
-                    new TaskRunner(task.name(), task.nets(), task.data(), false, false, backend, progress)) {
+                    new TaskRunner(task.name(), task.nets(), task.data(), Set.of(), backend, progress)) {
                 result = new Suite(task, effort, runner, progress).run(seeds);
             }
             if (progress.isCancelled()) {

@@ -2,11 +2,10 @@ package org.cubic4j.internal.app.reproduce.study;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
-import org.cubic4j.core.StopReason;
+import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.app.reproduce.StepLearner;
 import org.cubic4j.internal.compare.Cost;
 import org.cubic4j.internal.compare.Curve;
-import org.cubic4j.internal.compare.Learner;
 import org.cubic4j.internal.method.Run;
 import org.cubic4j.internal.method.Samples;
 import org.cubic4j.internal.objective.CountingObjective;
@@ -14,7 +13,7 @@ import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.problem.Problem;
 
 /** A method at work on a study's problem, from the problem's point. Its losses are the whole objective's. */
-final class ProblemLearner<S extends Sample> implements Learner, AutoCloseable {
+final class ProblemLearner<S extends Sample> extends StepLearner {
     // So many of the first steps each get a point, and so many more are spread over the budget.
     private static final int POINTS = 100;
 
@@ -26,8 +25,6 @@ final class ProblemLearner<S extends Sample> implements Learner, AutoCloseable {
     private final Samples<S> samples;
     private final Run<S> run;
     private final long spacing;
-    private Optional<StopReason> stop = Optional.empty();
-    private long steps;
 
     ProblemLearner(Problem<S> problem, StudyRun.Entry entry, long seed) {
         this.problem = problem;
@@ -37,28 +34,14 @@ final class ProblemLearner<S extends Sample> implements Learner, AutoCloseable {
         spacing = entry.budget() / POINTS;
     }
 
-    Optional<StopReason> stop() {
-        return stop;
-    }
-
     @Override
-    public boolean prepare() {
-        return stop.isEmpty();
-    }
-
-    @Override
-    public void step() {
-        stop = run.step(++steps, samples).stopReason();
-    }
-
-    @Override
-    public Cost cost(double seconds) {
-        return new Cost(steps, 0, counted.oracleCalls(), seconds);
+    protected StepReport step(long number) {
+        return run.step(number, samples);
     }
 
     @Override
     public boolean isDue(Curve.Point last, Cost now) {
-        return steps < POINTS || now.oracleCalls() >= last.oracleCalls() + spacing;
+        return now.steps() < POINTS || now.oracleCalls() >= last.oracleCalls() + spacing;
     }
 
     @Override
