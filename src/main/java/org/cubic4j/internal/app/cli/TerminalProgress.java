@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Shows progress and time left: as a bar on a terminal, else as a plain line now and then. */
 final class TerminalProgress implements Progress, AutoCloseable {
+    private static final Duration FIRST_LINE = Duration.ofSeconds(3);
     private static final Duration BETWEEN_LINES = Duration.ofSeconds(10);
     private static final String ERASE_LINE = "\r\033[2K";
 
@@ -19,7 +20,7 @@ final class TerminalProgress implements Progress, AutoCloseable {
     private final Terminal terminal;
     private final long start = System.nanoTime();
     private @Nullable ProgressBar bar;
-    private long lastLine = start;
+    private long nextLine = start + FIRST_LINE.toNanos();
     private long total;
     private long done;
 
@@ -41,8 +42,8 @@ final class TerminalProgress implements Progress, AutoCloseable {
             return;
         }
         long now = System.nanoTime();
-        if (now - lastLine >= BETWEEN_LINES.toNanos() && done > 0) {
-            lastLine = now;
+        if (now - nextLine >= 0 && done > 0) {
+            nextLine = now + BETWEEN_LINES.toNanos();
             long left = Math.round((now - start) / 1e9 * Math.max(0, total - done) / done);
             say(String.format(
                     Locale.ROOT,
