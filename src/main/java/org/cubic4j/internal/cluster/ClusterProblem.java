@@ -9,7 +9,6 @@ import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.RoutingObjective;
 import org.cubic4j.internal.derivative.TrainingLoss;
 import org.cubic4j.internal.dl4j.NetworkStructure;
-import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Sample;
 import org.cubic4j.internal.objective.ThirdOrder;
@@ -30,7 +29,7 @@ public final class ClusterProblem {
                 engines.trainingLoss(engines.chooseForAll(data.specimens()), MemoryBudget.byDefault(x.device()));
         ClusterData connection = new ClusterData(data, network, trainingLoss, backend, 0);
         Sample whole = connection.draw(0, 0, connection.units(), 0);
-        boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
+        boolean running = network.hasRunningStatistics();
         return new Problem<>(
                 x,
                 new ThirdOrder<>(new RoutingObjective(trainingLoss.objective()), null),

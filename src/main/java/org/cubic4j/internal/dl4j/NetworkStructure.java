@@ -142,6 +142,11 @@ public record NetworkStructure(
         return parameters.stream().filter(parameter -> parameter.role() == role).toList();
     }
 
+    /** Tells whether a layer updates some parameters by itself, as batch norm does. */
+    public boolean hasRunningStatistics() {
+        return !withRole(Parameter.Role.RUNNING).isEmpty();
+    }
+
     /** The most batches that a running statistic averages, if there is one. */
     public OptionalDouble statisticsMemory() {
         return withRole(Parameter.Role.RUNNING).stream()

@@ -23,7 +23,6 @@ import org.cubic4j.internal.derivative.Engines;
 import org.cubic4j.internal.derivative.TrainingLoss;
 import org.cubic4j.internal.dl4j.BatchReader;
 import org.cubic4j.internal.dl4j.NetworkStructure;
-import org.cubic4j.internal.dl4j.Parameter;
 import org.cubic4j.internal.objective.Expansion;
 import org.cubic4j.internal.objective.MemoryBudget;
 import org.cubic4j.internal.objective.Objective;
@@ -173,7 +172,7 @@ public final class NetworkProblem {
 
     /** Writes all the parameters to the network, with running statistics that suit them on these batches. */
     public static void deliver(NetworkStructure network, Vector x, Objective<Batches> objective, List<Batch> batches) {
-        boolean running = !network.withRole(Parameter.Role.RUNNING).isEmpty();
+        boolean running = network.hasRunningStatistics();
         for (int i = 0; running && i < BATCHES_FOR_STATISTICS; i++) {
             try (Expansion expansion = objective.expand(x, Batches.of(batches.get(i % batches.size())))) {
                 expansion.advanceStatistics();

@@ -81,6 +81,7 @@ public final class NetworkBinding implements AutoCloseable {
         reportedScore = new ReportedScore(network);
         screen = new BatchValidator("training", device);
         feed = new ListenerFeed(network, all.onHost());
+        OptionalDouble statisticsMemory = network.statisticsMemory();
         host = new Session.Host() {
             @Override
             public UpdateRules rules() {
@@ -96,7 +97,7 @@ public final class NetworkBinding implements AutoCloseable {
 
             @Override
             public OptionalDouble statisticsMemory() {
-                return network.statisticsMemory();
+                return statisticsMemory;
             }
 
             @Override

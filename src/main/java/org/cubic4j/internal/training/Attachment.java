@@ -288,7 +288,7 @@ public final class Attachment implements TrainingHandle {
         Session running = bound.session().orElseThrow();
         RemoteData data = connect.apply(bound.network(), running.trainingLoss);
         bound.feed().iterate(() -> {
-            if (bound.network().statisticsMemory().isPresent()) {
+            if (bound.network().hasRunningStatistics()) {
                 running.advanceStatistics(data.someBatches());
             }
             try {

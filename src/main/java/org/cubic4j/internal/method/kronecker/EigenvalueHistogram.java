@@ -42,13 +42,8 @@ final class EigenvalueHistogram {
 
     /** The same over their products with the others. */
     double determined(EigenvalueHistogram others, double pull) {
-        double sum = 0;
-        for (DoubleSummaryStatistics mine : bins()) {
-            for (DoubleSummaryStatistics theirs : others.bins()) {
-                double h = mine.getAverage() * theirs.getAverage();
-                sum += (double) mine.getCount() * theirs.getCount() * h / (h + pull);
-            }
-        }
-        return sum;
+        return others.bins().stream()
+                .mapToDouble(bin -> bin.getCount() * determined(pull / bin.getAverage()))
+                .sum();
     }
 }
