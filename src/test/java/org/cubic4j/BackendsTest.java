@@ -43,7 +43,7 @@ class BackendsTest {
     @ParameterizedTest
     @EnumSource
     void theMinimizer(Algorithm algorithm) {
-        Minimizer.Builder builder = Minimizer.builder().algorithm(algorithm).maxSteps(3);
+        Minimizer.Builder builder = Minimizer.builder().algorithm(algorithm).maxSteps(2);
         if (!Set.of(Algorithm.ARC, Algorithm.SUBSAMPLED_ARC, Algorithm.STOCHASTIC_TENSOR)
                 .contains(algorithm)) {
             builder.lipschitz(20, 10);

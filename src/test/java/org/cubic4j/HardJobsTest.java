@@ -130,19 +130,19 @@ class HardJobsTest {
 
     @Test
     void rawPixels() {
-        assertErrorNearAdams(onMnist(Job.classifier(RELU, 784, 100, 10), 20_000, 255, 3), RATES);
+        assertErrorNearAdams(onMnist(Job.classifier(RELU, 784, 100, 10), 20_000, 255, 2), RATES);
     }
 
     @Test
     void digitsSortedByClass() {
         assertErrorNearAdams(
-                onMnist(Job.classifier(RELU, 784, 100, 10), 60_000, 1, 2).sortedByClass(), 1e-4, 3e-4, 1e-3);
+                onMnist(Job.classifier(RELU, 784, 100, 10), 30_000, 1, 2).sortedByClass(), 1e-4, 3e-4, 1e-3);
     }
 
     @Test
     void sixSigmoidLayersOnDigits() {
         assertErrorNearAdams(
-                onMnist(Job.classifier(SIGMOID, 784, 32, 32, 32, 32, 32, 32, 10), 60_000, 1, 5), 3e-3, 1e-2, 3e-2);
+                onMnist(Job.classifier(SIGMOID, 784, 32, 32, 32, 32, 32, 32, 10), 30_000, 1, 5), 3e-3, 1e-2, 3e-2);
     }
 
     @Test

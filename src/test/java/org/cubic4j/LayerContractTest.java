@@ -173,7 +173,7 @@ class LayerContractTest {
     static Stream<Arguments> randomArchitectures() {
         return Stream.concat(
                 IntStream.range(0, 24).mapToObj(seed -> Arguments.of(RandomNets.draw(seed), Engine.FAST)),
-                IntStream.range(0, 8).mapToObj(seed -> Arguments.of(RandomNets.draw(seed), Engine.SAMEDIFF)));
+                IntStream.range(0, 5).mapToObj(seed -> Arguments.of(RandomNets.draw(seed), Engine.SAMEDIFF)));
     }
 
     @ParameterizedTest

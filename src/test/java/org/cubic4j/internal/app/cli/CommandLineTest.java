@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import org.cubic4j.ChildJvm;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -140,12 +141,13 @@ class CommandLineTest {
         assertThat(out("race-regression.png")).isNotEmptyFile();
     }
 
-    @Test
-    void theSuiteRacesOnATableAndReportsEachRun() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"--quick", "--no-search --seeds 1"})
+    void theSuiteRacesOnATableAndReportsEachRun(String effort) throws IOException {
         Path tables = Files.createDirectories(home.resolve("data/tables"));
         Files.writeString(
                 tables.resolve("insurance.csv"), CommandFixture.houses(200).replace("price", "charges"));
-        assertThat(run("bench --quick --only suite --tasks insurance --data " + tables.getParent()))
+        assertThat(run("bench " + effort + " --only suite --tasks insurance --data " + tables.getParent()))
                 .isZero();
         assertThat(summary().at("/suite/0/runs").findValuesAsText("method"))
                 .containsExactly("adamw", "soap", "cubic", "adam");
@@ -216,14 +218,8 @@ class CommandLineTest {
 
     @Test
     void aSignalKeepsTheCurvesSoFar() throws Exception {
-        List<String> command = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:TieredStopAtLevel=1",
-                "-cp",
-                System.getProperty("java.class.path"),
-                Main.class.getName()));
-        command.addAll(arguments("reproduce autoencoder --quick --methods sgd --oracle-calls 100000000"));
-        ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
+        ProcessBuilder builder = ChildJvm.of(Main.class);
+        builder.command().addAll(arguments("reproduce autoencoder --quick --methods sgd --oracle-calls 100000000"));
         builder.environment().put("HOME", home.toString());
         builder.environment().keySet().removeAll(Set.of("CUBIC4J_DATA", "XDG_CACHE_HOME"));
         Process process = builder.start();

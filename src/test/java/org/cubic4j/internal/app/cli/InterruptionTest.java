@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.cubic4j.ChildJvm;
 import org.junit.jupiter.api.Test;
 
 class InterruptionTest {
@@ -25,12 +25,7 @@ class InterruptionTest {
 
     @Test
     void aSignalEndsAPhaseThatHasNothingToSave() throws IOException, InterruptedException {
-        Process process = new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        Loading.class.getName())
-                .start();
+        Process process = ChildJvm.of(Loading.class).redirectErrorStream(false).start();
         try {
             assertThat(process.getInputStream().read()).isNotNegative();
             process.toHandle().destroy();

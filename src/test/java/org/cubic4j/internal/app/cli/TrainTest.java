@@ -13,13 +13,13 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
+import org.cubic4j.ChildJvm;
 import org.cubic4j.Leaks;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.app.job.Checkpoint;
@@ -124,18 +124,9 @@ class TrainTest extends CommandFixture {
             throws IOException, InterruptedException {
         write("many.csv", houses(6000));
         String line = ("train ~many.csv --label price --layers 8 --patience 0 --checkpoint-seconds 0 " + flags).strip();
-        List<String> command = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
-                "-XX:TieredStopAtLevel=1",
-                "-cp",
-                System.getProperty("java.class.path"),
-                Main.class.getName()));
-        command.addAll(List.of(words(line + " --epochs 100000 --out ~parts")));
-        Process process = new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(home.resolve("log").toFile())
-                .start();
+        ProcessBuilder builder = ChildJvm.of(Main.class, "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED");
+        builder.command().addAll(List.of(words(line + " --epochs 100000 --out ~parts")));
+        Process process = builder.redirectOutput(home.resolve("log").toFile()).start();
         Path checkpoint = home.resolve("parts").resolve(Checkpoint.FILE);
         try {
             while (process.isAlive()

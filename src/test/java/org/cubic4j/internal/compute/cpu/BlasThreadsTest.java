@@ -27,7 +27,7 @@ class BlasThreadsTest {
 
     @Test
     void theTeamIsNoLargerThanOpenBlasWasBuiltFor() throws IOException, InterruptedException {
-        assertThat(ChildJvm.lastLine(Multiply.class, 192, "-XX:ActiveProcessorCount=192", "-XX:+UseSerialGC"))
+        assertThat(ChildJvm.lastLine(Multiply.class, 192, "-XX:ActiveProcessorCount=192"))
                 .isEqualTo("64 " + 800 * 800 * 800);
     }
 }

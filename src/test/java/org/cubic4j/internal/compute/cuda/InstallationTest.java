@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.cubic4j.ChildJvm;
 import org.cubic4j.Cubic;
 import org.cubic4j.Nets;
 import org.cubic4j.core.Backend;
@@ -38,14 +39,8 @@ class InstallationTest {
     // In a JVM of its own, since the linker remembers a library by its name.
     @Test
     void eachThingThatIsMissingGivesOneSentenceUntilTrainingStarts() throws IOException, InterruptedException {
-        ProcessBuilder builder = new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "-XX:TieredStopAtLevel=1",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        Installer.class.getName(),
-                        standIn.toString())
-                .redirectErrorStream(true);
+        ProcessBuilder builder = ChildJvm.of(Installer.class);
+        builder.command().add(standIn.toString());
         builder.environment().putAll(Map.of(LibraryFolders.VARIABLE, home.toString(), "CUDA_VISIBLE_DEVICES", ""));
         Process process = builder.start();
         String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
