@@ -26,7 +26,8 @@ public record Plan(
      *
      * @param in the predictions, or the logits if the loss includes a softmax
      * @param labels for such a loss, already multiplied by all weights
-     * @param weights multiply each output's loss; for such a loss, the probabilities in its gradient
+     * @param weights multiply each output's loss; for such a loss, the probabilities in its gradient, and they are
+     *     the same along a row
      */
     public record Head(
             Loss loss, Tensor in, Tensor labels, @Nullable Tensor weights) {}

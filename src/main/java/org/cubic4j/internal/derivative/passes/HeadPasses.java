@@ -18,9 +18,8 @@ abstract sealed class HeadPasses permits SeparableHead, SoftmaxHead {
     final Signal in;
     final Matrix labels;
     final Matrix terms;
+    final @Nullable Matrix weights;
     final double mean;
-
-    private final @Nullable Matrix weights;
 
     HeadPasses(Plan.Head head, int examples, Buffers buffers) {
         device = buffers.device;

@@ -1,5 +1,7 @@
 package org.cubic4j.internal.derivative.passes;
 
+import java.util.List;
+import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
 import org.cubic4j.internal.compute.Scalar;
@@ -15,7 +17,12 @@ import org.cubic4j.internal.plan.losses.Loss;
 final class SoftmaxHead extends HeadPasses {
     private final Loss loss;
     private final Signal probabilities;
-    private final Passes softmax;
+    private final SoftmaxPasses softmax;
+    private final Matrix maxima;
+    // These two have an entry for each row. The sums are those of exp(z - max z).
+    private final Matrix rowSums;
+    private final Matrix rowTerms;
+    private final Matrix ones;
     private final Matrix spread;
     private final Formula passTangent;
 
@@ -25,7 +32,11 @@ final class SoftmaxHead extends HeadPasses {
         Signal p = buffers.signal(terms.rows(), terms.columns(), true);
         probabilities = p;
         softmax = new SoftmaxPasses(in, p, buffers);
-        spread = buffers.forward.matrix(terms.rows(), terms.columns());
+        maxima = buffers.forward.matrix(terms.rows(), terms.columns());
+        rowSums = buffers.forward.matrix(terms.rows(), 1);
+        rowTerms = buffers.forward.matrix(terms.rows(), 1);
+        ones = buffers.ones(terms.columns());
+        spread = buffers.scratch(terms.rows(), terms.columns());
         passTangent = at -> in.passAdjointTangent(
                 at, weighted(at, at.read(p.valueTangent())).scaled(mean));
     }
@@ -40,7 +51,7 @@ final class SoftmaxHead extends HeadPasses {
 
     @Override
     void forward(Vector x) {
-        softmax.forward(x);
+        rowSums.set(1, softmax.normalise(maxima));
     }
 
     @Override
@@ -50,20 +61,18 @@ final class SoftmaxHead extends HeadPasses {
 
     @Override
     Scalar unclippedLoss() {
-        // log sum exp z is max z - log max p, and the largest probability cannot underflow.
-        device.spreadRowMaxima(in.value(), terms);
-        device.spreadRowMaxima(probabilities.value(), spread);
-        map(at -> at.write(
-                terms,
-                at.read(terms).minus(at.read(in.value())).minus(at.read(spread).log())));
-        // DL4J's gradient is p - y even if the labels do not sum to 1, which takes a further multiple of log sum exp z.
-        device.spreadRowSums(labels, spread);
-        return meanOf(at -> {
-            Term surprise = at.read(terms);
-            Term total = at.read(spread);
-            Term lacking = weighted(at, total.affine(0, 1)).minus(total).scaled(1.0 / labels.columns());
-            return at.read(labels).times(surprise).plus(lacking.times(surprise.plus(at.read(in.value()))));
+        map(at -> at.write(terms, at.read(maxima).minus(at.read(in.value()))));
+        Scalar ofLabels = terms.dotLater(labels);
+        device.multiply(Device.Form.A_B, labels, ones, 0, rowTerms);
+        Matrix rowMaxima = maxima.columns(0, 1);
+        // DL4J's gradient is p - y even if the labels do not sum to 1, so log sum exp z counts with the row's weight.
+        device.map(rowTerms.length(), at -> {
+            Term total = at.read(rowTerms);
+            Term weight = weights == null ? total.affine(0, 1) : at.read(weights.columns(0, 1));
+            Term lacking = weight.minus(total).times(at.read(rowMaxima));
+            at.write(rowTerms, weight.times(at.read(rowSums).log()).plus(lacking));
         });
+        return Scalar.sum(List.of(ofLabels, device.sumLater(rowTerms))).times(mean);
     }
 
     @Override

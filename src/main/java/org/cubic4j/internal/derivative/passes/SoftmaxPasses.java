@@ -14,8 +14,7 @@ final class SoftmaxPasses implements Passes {
     private final Matrix summand;
     private final Matrix sums;
     private final Matrix centredAdjoint;
-    private final Formula exponentiate;
-    private final Formula normalise;
+    private final Formula divide;
     private final Formula weighAdjoint;
     private final Formula finishAdjoint;
     private final Formula weighTangent;
@@ -31,9 +30,7 @@ final class SoftmaxPasses implements Passes {
         summand = buffers.forward.matrix(p.rows(), p.columns());
         sums = buffers.forward.matrix(p.rows(), p.columns());
         centredAdjoint = buffers.backward.matrix(p.rows(), p.columns());
-        exponentiate =
-                at -> at.write(summand, at.read(in.value()).minus(at.read(sums)).exp());
-        normalise = at -> at.write(p, at.read(summand).over(at.read(sums)));
+        divide = at -> at.write(p, at.read(summand).over(at.read(sums)));
         weighAdjoint = at -> at.write(summand, at.read(p).times(at.read(out.adjoint())));
         finishAdjoint = at -> {
             Term centred = at.read(out.adjoint()).minus(at.read(sums));
@@ -55,9 +52,20 @@ final class SoftmaxPasses implements Passes {
 
     @Override
     public void forward(Vector x) {
-        // Taking each row's maximum off keeps exp from overflowing.
-        device.spreadRowMaxima(in.value(), sums);
-        aroundRowSums(exponentiate, normalise);
+        normalise(sums);
+    }
+
+    /**
+     * The forward pass, which takes each row's maximum off so that exp cannot overflow. It spreads those over the given
+     * matrix, and returns a column of the rows' sums of exp, which holds until the next pass.
+     */
+    Matrix normalise(Matrix maxima) {
+        device.spreadRowMaxima(in.value(), maxima);
+        aroundRowSums(
+                at -> at.write(
+                        summand, at.read(in.value()).minus(at.read(maxima)).exp()),
+                divide);
+        return sums.columns(0, 1);
     }
 
     @Override
