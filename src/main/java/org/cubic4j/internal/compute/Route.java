@@ -1,5 +1,6 @@
 package org.cubic4j.internal.compute;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
@@ -21,6 +22,8 @@ public final class Route {
     public final int targetEnd;
     /** Whether each cell before the target's end receives exactly one. */
     public final boolean isCover;
+    /** Whether each run is a single entry. */
+    public final boolean isEntrywise;
 
     private @Nullable Route reversed;
 
@@ -33,13 +36,18 @@ public final class Route {
         long cells = 0;
         int end = 0;
         for (int i = 0; i < lengths.length; i++) {
-            reached.set(targets[i], targets[i] + lengths[i]);
+            if (lengths[i] == 1) {
+                reached.set(targets[i]);
+            } else {
+                reached.set(targets[i], targets[i] + lengths[i]);
+            }
             cells += lengths[i];
             end = Math.max(end, sources[i] + lengths[i]);
         }
         sourceEnd = end;
         targetEnd = reached.length();
         isCover = cells == targetEnd && reached.cardinality() == targetEnd;
+        isEntrywise = grain == 1 && cells == lengths.length;
     }
 
     /** Takes all of a vector to the entries of another from {@code first} on. */
@@ -69,6 +77,21 @@ public final class Route {
                 sources.build().toArray(),
                 targets.build().toArray(),
                 lengths.build().toArray());
+    }
+
+    /** Fills a matrix with these rows of a table, in turn. Both lie column by column, so each run is one entry. */
+    public static Route lookingUp(int[] rows, int tableRows, int columns) {
+        int[] sources = new int[rows.length * columns];
+        int[] targets = new int[sources.length];
+        int[] lengths = new int[sources.length];
+        for (int column = 0; column < columns; column++) {
+            for (int row = 0; row < rows.length; row++) {
+                sources[column * rows.length + row] = column * tableRows + rows[row];
+            }
+        }
+        Arrays.setAll(targets, entry -> entry);
+        Arrays.fill(lengths, 1);
+        return new Route(1, sources, targets, lengths);
     }
 
     public Route reversed() {

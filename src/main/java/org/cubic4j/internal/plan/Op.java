@@ -193,8 +193,8 @@ public sealed interface Op {
 
         /** Returns the route from the table to the result. */
         public Route route(int[] rows) {
-            int count = weights.layer().inputs();
-            return Route.gathering(1, out.length(), i -> rows[i % rows.length] + i / rows.length * count);
+            return Route.lookingUp(
+                    rows, weights.layer().inputs(), weights.layer().outputs());
         }
 
         /** Checks the indices' values, and drops any fraction as DL4J does. */

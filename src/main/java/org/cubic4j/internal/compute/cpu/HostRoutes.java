@@ -18,6 +18,16 @@ final class HostRoutes {
         if (!adds && !copies && first < end) {
             blas.scale(end - first, 0, Blas.address(out, first));
         }
+        if (route.isEntrywise) {
+            for (int i = 0; i < route.targets.length; i++) {
+                int entry = route.targets[i];
+                if (entry >= first && entry < end) {
+                    double value = weight * source.get(in.offset() + route.sources[i]);
+                    target.set(out.offset() + entry, copies ? value : value + target.get(out.offset() + entry));
+                }
+            }
+            return;
+        }
         for (int i = 0; i < route.lengths.length; i++) {
             int start = route.targets[i] * route.grain;
             int from = Math.max(first, start);
