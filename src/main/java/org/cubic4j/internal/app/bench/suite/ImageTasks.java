@@ -35,9 +35,10 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** The suite's tasks on images. The first half of the test images validate, and the second half test. */
 final class ImageTasks {
+    static final InputType PICTURE = InputType.convolutionalFlat(Images.SIDE, Images.SIDE, 1);
+    static final InputType COLUMNS = InputType.recurrent(Images.SIDE, Images.SIDE);
+
     private static final int BATCH = 100;
-    private static final InputType PICTURE = InputType.convolutionalFlat(Images.SIDE, Images.SIDE, 1);
-    private static final InputType COLUMNS = InputType.recurrent(Images.SIDE, Images.SIDE);
     private static final int FINE_TUNING_ROWS = 300;
     private static final int FINE_TUNING_BATCH = 30;
 
@@ -225,7 +226,7 @@ final class ImageTasks {
                 3e-3);
     }
 
-    private static TaskData labelled(Images images, boolean asSequences) {
+    static TaskData labelled(Images images, boolean asSequences) {
         return split(
                 RaceTask.labelled(images, true, asSequences), RaceTask.labelled(images, false, asSequences), BATCH);
     }

@@ -39,8 +39,12 @@ public final class SuiteTasks {
         all.put("characters", onFile(folder, TEXT, file -> TextTasks.characters(TextTasks.read(file))));
         all.put("embedding", onFile(folder, TEXT, file -> TextTasks.embedding(TextTasks.read(file))));
         all.put("fine-tuning", onFashion.apply(ImageTasks::fineTuning));
-        all.put("autoencoder", onImages("mnist/", mnist).apply(ImageTasks::autoencoder));
+        Function<Function<Images, SuiteTask>, Entry> onMnist = onImages("mnist/", mnist);
+        all.put("autoencoder", onMnist.apply(ImageTasks::autoencoder));
         all.put("tanh-autoencoder", onFashion.apply(ImageTasks::tanhAutoencoder));
+        all.put("digits-strided", onMnist.apply(HeldOutTasks::strided));
+        all.put("digits-recurrent", onMnist.apply(HeldOutTasks::recurrent));
+        all.put("digits-normalized", onMnist.apply(HeldOutTasks::normalized));
         return all;
     }
 
