@@ -21,6 +21,18 @@ record Damping(double noise, double floor, double keep, double novelty) {
         return new Damping(noise, floor + curvature, keep, novelty);
     }
 
+    /** Divides in place by the root of the curvatures plus a floor. */
+    static void divideByRoot(Vector noise, Vector curvatures, double floor) {
+        double least = Math.min(Float.MAX_VALUE, Math.max(LEAST_FLOOR, floor));
+        noise.device()
+                .map(
+                        noise.length(),
+                        at -> at.write(
+                                noise,
+                                at.read(noise)
+                                        .over(at.read(curvatures).shifted(least).sqrt())));
+    }
+
     /** Turns a gradient into a step in place, and averages its square into {@code squares}. */
     void divide(Vector gradient, Vector curvatures, Vector squares) {
         double least = Math.max(LEAST_FLOOR, floor);

@@ -99,6 +99,11 @@ final class DiagonalPreconditioner implements LayerPreconditioner {
     }
 
     @Override
+    public void shapeNoise(Vector noise, Vector scratch, double floor) {
+        Damping.divideByRoot(layer.of(noise), norms, floor + ridge);
+    }
+
+    @Override
     public List<Vector> vectors() {
         return List.of(squares, norms);
     }

@@ -104,6 +104,16 @@ final class EmbeddingFactors implements LayerPreconditioner {
     }
 
     @Override
+    public void shapeNoise(Vector noise, Vector scratch, double floor) {
+        Matrix result = layer.weights(noise);
+        Matrix half = layer.weightsAt(0, scratch);
+        half.set(1, result);
+        device.multiply(Device.Form.A_B, rowValues, slopes.values, 0, result);
+        Damping.divideByRoot(half, result, floor + ridge);
+        slopes.rotateBack(false, half, result);
+    }
+
+    @Override
     public List<Vector> vectors() {
         return Stream.concat(slopes.vectors().stream(), Stream.of(frequencies, rowValues))
                 .toList();

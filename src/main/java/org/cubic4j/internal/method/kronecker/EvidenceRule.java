@@ -98,8 +98,12 @@ final class EvidenceRule {
      * was taken on nearly fresh examples, so a fall far below it shows by how much.
      */
     private double overconfidence(double loss, double terms) {
-        double trust = Math.max(0, Math.min(1, Math.log(terms / LONG_PASS) / Math.log(3)));
-        return Math.pow(Math.max(1, Math.min(MOST_CORRECTION, Math.pow(onsetLoss / loss, 2))), trust);
+        return Math.pow(Math.max(1, Math.min(MOST_CORRECTION, Math.pow(onsetLoss / loss, 2))), longPassShare(terms));
+    }
+
+    /** How far a pass over so many terms of the loss counts as long, from 0 to 1. */
+    static double longPassShare(double terms) {
+        return Math.max(0, Math.min(1, Math.log(terms / LONG_PASS) / Math.log(3)));
     }
 
     void keepOnset(Archive archive) {

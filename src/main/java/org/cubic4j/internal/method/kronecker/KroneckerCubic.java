@@ -35,7 +35,6 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private final List<WeightLayer> layers;
     private final CountingObjective<S> objective;
     private final Vector x;
-    private final boolean ownsAllEntries;
     private final long seed;
     private final GradientSum sum;
     private final SampleAccumulator<S> accumulator;
@@ -45,6 +44,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private final Metric metric;
     private final StepLimits limits;
     private final Prior prior;
+    private final PosteriorNoise noise;
+    private final LookAhead ahead;
     private final StreamMonitor monitor;
     private final SaddleEscape<S> escape;
     private final Rollback<S> rollback;
@@ -52,8 +53,6 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     private StallDetector stalls = new StallDetector();
     private CurvatureEstimate curvature = new CurvatureEstimate();
     private boolean hasNewBasis;
-    private boolean isAheadCurrent;
-    private Vector ahead;
     private long steps;
     private double lastLoss = Double.POSITIVE_INFINITY;
 
@@ -71,9 +70,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         this.objective = objective;
         this.x = x;
         this.seed = seed;
-        ownsAllEntries = layers.stream().mapToInt(WeightLayer::length).sum() == x.length();
         direction = x.zerosLike();
-        ahead = x.zerosLike();
         rollback = new Rollback<>(objective, x);
         momentum = new Momentum(x);
         sum = new GradientSum(x);
@@ -81,6 +78,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         control = new RhoController(layers, x.device().epsilon());
         limits = new StepLimits(layers);
         prior = new Prior(layers, x, withPrior);
+        noise = new PosteriorNoise(layers, x, metric.preconditioner);
+        ahead = new LookAhead(layers, objective, x, momentum, noise);
         accumulator = new SampleAccumulator<>(layers, objective, sum, metric, prior, seed);
         partGradient = accumulator.partGradient;
         monitor = new StreamMonitor(layers);
@@ -118,7 +117,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             sum.carryOver();
         }
         try (Device.Burst burst = x.device().burst()) {
-            try (Expansion expansion = expandAhead(part)) {
+            try (Expansion expansion = expandAhead(number, part)) {
                 if (fold(number, expansion, Samples.of(part))) {
                     return Optional.empty();
                 }
@@ -133,7 +132,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
             S part = samples.forGradient();
             CheckSample<S> checkSample = null;
             DirectionScalars scalars = null;
-            try (Expansion expansion = expandAhead(part)) {
+            try (Expansion expansion = expandAhead(number, part)) {
                 if (fold(number, expansion, samples)) {
                     if (stalls.hasConvergedAt(
                             samples.areExact(), sum.unclippedLoss(), control.rounding(sum.unclippedLoss()))) {
@@ -155,22 +154,17 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     /** Steps on what has been gathered. No example is at hand, so the curvature is that of the steps before. */
     public StepReport descendOnGathered(long number, int dataSize) {
         try (Device.Burst burst = x.device().burst()) {
-            momentum.lookAhead(objective, ahead);
+            ahead.expire();
             return conclude(number, false, dataSize, findDirection(dataSize), null);
         }
     }
 
-    private Expansion expandAhead(S part) {
-        // Nothing moves between a sample's parts, but for entries that are not the method's own.
-        if (!isAheadCurrent || sum.examples() == 0) {
-            momentum.lookAhead(objective, ahead);
-        }
-        isAheadCurrent = ownsAllEntries;
-        return objective.expand(ahead, part);
+    private Expansion expandAhead(long number, S part) {
+        return objective.expand(ahead.forPart(sum.examples() == 0, Seeds.derive(seed, "posterior", number)), part);
     }
 
     private boolean fold(long number, Expansion expansion, Samples<S> samples) {
-        boolean finite = accumulator.fold(number, expansion, ahead, samples, metric.isDue(steps));
+        boolean finite = accumulator.fold(number, expansion, ahead.point(), samples, metric.isDue(steps));
         if (finite) {
             rollback.sawFiniteLoss();
         }
@@ -178,6 +172,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
     }
 
     private DirectionScalars findDirection(int dataSize) {
+        ahead.endSample();
         double lossBefore = control.recentLoss();
         control.observe(sum.typicalLoss(), monitor.limit.weightOfOneStep());
         prior.observe(sum.examples(), sum.unclippedLoss());
@@ -187,12 +182,13 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         if (lesson || (dataSize > 0 && FEW_STEPS * (long) sum.examples() >= dataSize)) {
             double signal = monitor.signal.value();
             prior.adapt(dataSize, signal, sum.scale(), control.recentLoss(), metric.preconditioner, direction);
+            noise.adapt(prior, dataSize, sum.scale());
         }
         Vector raw = accumulator.gradient();
         direction.set(1, rollback.lastSound());
-        direction.add(-1, ahead);
+        direction.add(-1, ahead.point());
         Scalar retrace = raw.dotLater(direction);
-        Vector gradient = accumulator.withPrior(raw, ahead);
+        Vector gradient = accumulator.withPrior(raw, ahead.point());
         metric.direct(gradient, direction, control, prior, monitor.limit.weightOfOneStep());
         return new DirectionScalars(
                 lossBefore,
@@ -229,7 +225,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         momentum.count(exact);
         boolean stationary = exact && control.isNegligible(line.descent(), line.curvature(), loss);
         // Without noise, a rise can only mean that the momentum has overshot.
-        boolean overshot = exact && !atRest && loss + prior.rise(rollback.lastSound(), ahead, partGradient) > lastLoss;
+        boolean overshot =
+                exact && !atRest && loss + prior.rise(rollback.lastSound(), ahead.point(), partGradient) > lastLoss;
         lastLoss = loss;
         // Only a search on all the data can confirm a minimum.
         boolean blind = steps == 0 && escape.hasBlindLayers();
@@ -269,12 +266,12 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         }
         monitor.signal.expect(factor * line.descent() * line.lengths().weighted());
         momentum.advance(-factor, direction);
-        ahead = rollback.exchange(ahead);
+        ahead.leaveTo(rollback);
         return new Move(factor * line.lengths().plain(), true);
     }
 
     private double trialLoss(double factor, S part) {
-        partGradient.set(1, ahead);
+        partGradient.set(1, ahead.ofLastPart());
         partGradient.add(-factor, direction);
         return objective.unclippedLoss(partGradient, part);
     }
@@ -293,7 +290,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     /** Hears that some layers are paused, whose weights may change unnoticed. */
     public void expectChanges() {
-        isAheadCurrent = false;
+        ahead.expire();
     }
 
     /** Tells whether the loss has stalled, so that a {@link #search} should come next. */
@@ -306,8 +303,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         try (Device.Burst burst = x.device().burst()) {
             // Far fewer examples than a step takes can lose by chance what many steps have gained.
             double share = Math.min(1, 2.0 * samples.forGradient().size() / sum.examplesBefore());
-            SaddleEscape.Outcome outcome =
-                    escape.attempt(samples, share, Seeds.derive(seed, "search", number), partGradient, ahead, control);
+            SaddleEscape.Outcome outcome = escape.attempt(
+                    samples, share, Seeds.derive(seed, "search", number), partGradient, ahead.point(), control);
             boolean converged = stalls.searched(outcome);
             if (outcome.length() > 0) {
                 metric.expire(steps);
@@ -349,6 +346,7 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         stalls = new StallDetector();
         monitor.excuse();
         prior.restart();
+        noise.stop();
         lastLoss = Double.POSITIVE_INFINITY;
     }
 
@@ -366,8 +364,8 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
 
     @Override
     public void constrain(Runnable projection) {
-        momentum.constrain(projection, ahead);
-        isAheadCurrent = false;
+        momentum.constrain(projection, ahead.point());
+        ahead.expire();
     }
 
     @Override
@@ -384,12 +382,14 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         sections.keep("step control", 1, control::keep);
         sections.keep("stalls", 1, stalls::keep);
         prior.keep(sections);
+        sections.keep("posterior noise", 1, noise::keep);
         metric.keep(sections);
     }
 
     @Override
     public void close() {
-        List.of(direction, ahead).forEach(Vector::close);
+        direction.close();
+        ahead.close();
         rollback.close();
         accumulator.close();
         momentum.close();

@@ -7,7 +7,7 @@ import org.cubic4j.internal.state.Archive;
 
 /** What a run of {@link KroneckerCubic} on so many parameters will hold, known before it starts. */
 public final class KroneckerMemory {
-    private static final int VECTORS = 7;
+    private static final int VECTORS = 8;
     private static final int SAVED_VECTORS = 4;
 
     private KroneckerMemory() {}

@@ -140,6 +140,17 @@ public final class KroneckerPreconditioner implements AutoCloseable {
         }
     }
 
+    /** See {@link LayerPreconditioner#shapeNoise}. There is a floor for each layer, and gains get no noise. */
+    void shapeNoise(Vector noise, double[] floors) {
+        for (int i = 0; i < layers.size(); i++) {
+            if (shapes.get(i).carriesSignal()) {
+                layers.get(i).shapeNoise(noise, scratch, floors[i]);
+            } else {
+                shapes.get(i).of(noise).setZero();
+            }
+        }
+    }
+
     /** Makes the next sample replace the averages. */
     public void forget() {
         examplesSeen = 0;

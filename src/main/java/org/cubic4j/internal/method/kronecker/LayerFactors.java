@@ -133,21 +133,44 @@ final class LayerFactors implements LayerPreconditioner {
             device.multiply(Device.Form.AT_B, flipped ? biasScratch : centre, flipped ? centre : biasScratch, 1, half);
         }
         inputs.rotate(!flipped, half, result);
+        damping.plus(ridge).divide(result, curvatures(half), layer.weights(squares));
+        if (layer.hasBias()) {
+            damping.divide(layer.bias(out), slopes.values, layer.bias(squares));
+        }
+        leaveBasis(out, half);
+    }
+
+    // Standard normal noise is the same in any orthogonal basis, so it need not be turned into this one.
+    @Override
+    public void shapeNoise(Vector noise, Vector scratch, double floor) {
+        Matrix half = layer.weightsAt(0, scratch);
+        Damping.divideByRoot(layer.weights(noise), curvatures(half), floor + ridge);
+        if (layer.hasBias()) {
+            layer.bias(noise).setZero();
+        }
+        leaveBasis(noise, half);
+    }
+
+    private Matrix curvatures(Matrix out) {
+        boolean flipped = layer.isTransposed();
         device.multiply(
                 Device.Form.AT_B,
                 flipped ? slopes.values : inputs.values,
                 flipped ? inputs.values : slopes.values,
                 0,
-                half);
-        damping.plus(ridge).divide(result, half, layer.weights(squares));
-        inputs.rotateBack(!flipped, result, half);
+                out);
+        return out;
+    }
+
+    private void leaveBasis(Vector vector, Matrix half) {
+        boolean flipped = layer.isTransposed();
+        inputs.rotateBack(!flipped, layer.weights(vector), half);
         if (layer.hasBias()) {
-            damping.divide(layer.bias(out), slopes.values, layer.bias(squares));
             device.multiply(flipped ? Device.Form.A_BT : Device.Form.A_B, centre, half, 0, biasScratch);
-            device.combine(1, layer.bias(out), -1, biasScratch);
-            slopes.rotateBack(false, biasScratch, layer.bias(out));
+            device.combine(1, layer.bias(vector), -1, biasScratch);
+            slopes.rotateBack(false, biasScratch, layer.bias(vector));
         }
-        slopes.rotateBack(flipped, half, result);
+        slopes.rotateBack(flipped, half, layer.weights(vector));
     }
 
     @Override

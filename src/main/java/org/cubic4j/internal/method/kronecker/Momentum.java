@@ -57,6 +57,11 @@ final class Momentum implements AutoCloseable {
         sinceRestart++;
     }
 
+    /** Tells whether the last step had all the data. */
+    boolean wasExact() {
+        return exact;
+    }
+
     /** One minus the momentum. Equal steps add up to a pace of 1 / lead times their length. */
     double lead() {
         return lead;

@@ -54,16 +54,6 @@ final class Prior implements AutoCloseable {
         examplesSeen = 0;
     }
 
-    // Training makes a layer's biases differ. At the start they are one constant, and another for an LSTM's forget
-    // gates.
-    private boolean isFresh(WeightLayer layer) {
-        if (!layer.hasBias()) {
-            return false;
-        }
-        double[] values = Arrays.stream(layer.bias(x).toArray()).distinct().toArray();
-        return values.length < Math.min(3, layer.outputs()) || (values.length == 1 && values[0] == 0);
-    }
-
     private IntStream covered() {
         return IntStream.range(0, layers.size()).filter(i -> layers.get(i).carriesSignal());
     }
@@ -75,7 +65,7 @@ final class Prior implements AutoCloseable {
     /** Hears of a step's sample. */
     void observe(int examples, double loss) {
         if (enabled && examplesSeen == 0) {
-            anchored = covered().filter(i -> !isFresh(layers.get(i))).toArray();
+            anchored = covered().filter(i -> !FreshLayers.isFresh(layers, i, x)).toArray();
             Arrays.stream(anchored)
                     .mapToObj(layers::get)
                     .forEach(layer -> layer.weights(start).set(1, layer.weights(x)));
@@ -113,6 +103,10 @@ final class Prior implements AutoCloseable {
             LOG.info("The data has come round again, so cubic4j adds a prior on the weights against overfitting."
                     + " Cubic.builder().prior(false) turns that off.");
         }
+    }
+
+    long examplesSeen() {
+        return examplesSeen;
     }
 
     /** The curvature that it adds to each of a layer's weights. */

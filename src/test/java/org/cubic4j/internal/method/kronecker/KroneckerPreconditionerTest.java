@@ -2,12 +2,15 @@ package org.cubic4j.internal.method.kronecker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
@@ -81,7 +84,7 @@ class KroneckerPreconditionerTest {
         "5, 4, true, true, TRANSPOSED",
         "202, 204, false, false, TRANSPOSED"
     })
-    void itSolvesTheDampedKroneckerProduct(
+    void itSolvesTheDampedKroneckerProductAndShapesNoiseByItsRoot(
             int inputs, int outputs, boolean bias, boolean direct, WeightLayer.Kind kind) {
         Device device = direct ? new CpuDevice(DataType.DOUBLE) : new Nd4jDevice(DataType.DOUBLE);
         WeightLayer layer = new WeightLayer(kind, inputs, outputs, 0, bias ? inputs * outputs : WeightLayer.NO_BIAS);
@@ -89,6 +92,7 @@ class KroneckerPreconditionerTest {
         INDArray d = uncoupled(2, 60, outputs).mul(0.1);
         Vector gradient = device.host().wrap(Nets.normal(3, layer.length()));
         Vector direction = gradient.zerosLike();
+        Vector noise = gradient.copy();
         try (KroneckerPreconditioner preconditioner =
                 new KroneckerPreconditioner(List.of(layer), layer.length(), device)) {
             preconditioner.update(60, sink -> sink.accept(statistics(device, layer, a, d), 1));
@@ -98,6 +102,7 @@ class KroneckerPreconditionerTest {
             preconditioner.measure();
             preconditioner.decompose(Factor.TIE_BREAK);
             preconditioner.solve(gradient, direction, List.of(new Damping(0, 0.003, 0, 1)));
+            preconditioner.shapeNoise(noise, new double[] {0.003});
         }
         RealMatrix left = meanOuterProduct(bias ? Nd4j.hstack(a, Nd4j.ones(DataType.DOUBLE, 60, 1)) : a);
         RealMatrix right = meanOuterProduct(d);
@@ -106,13 +111,40 @@ class KroneckerPreconditionerTest {
         if (bias) {
             centring.setColumn(inputs, left.getColumn(inputs));
         }
-        RealMatrix step = withBiasRow(layer, direction);
-        RealMatrix restored = withTiesBroken(left, inputs)
+        UnaryOperator<RealMatrix> damped = step -> withTiesBroken(left, inputs)
                 .multiply(step)
                 .multiply(withTiesBroken(right, outputs))
                 .add(centring.multiply(centring.transpose()).multiply(step).scalarMultiply(0.003));
-        assertThat(restored.subtract(withBiasRow(layer, gradient)).getFrobeniusNorm())
+        assertThat(damped.apply(withBiasRow(layer, direction))
+                        .subtract(withBiasRow(layer, gradient))
+                        .getFrobeniusNorm())
                 .isLessThan(1e-9 * gradient.norm());
+        // In the norm of the curvature, shaped noise is as long as the plain noise was.
+        RealMatrix shaped = withBiasRow(layer, noise);
+        assertThat(Math.sqrt(shaped.transpose().multiply(damped.apply(shaped)).getTrace()))
+                .isCloseTo(layer.weights(gradient).norm(), withinPercentage(1e-7));
+    }
+
+    @Test
+    void aTablesNoiseIsLargestInItsRareRows() {
+        Device device = Devices.host(DataType.DOUBLE);
+        WeightLayer layer = new WeightLayer(WeightLayer.Kind.TABLE, 2, 1, 0, WeightLayer.NO_BIAS);
+        Vector noise = device.host().wrap(Nd4j.ones(DataType.DOUBLE, 2));
+        try (KroneckerPreconditioner preconditioner = new KroneckerPreconditioner(List.of(layer), 2, device)) {
+            Matrix counts = load(device, Nd4j.createFromArray(new double[][] {{9}, {1}}));
+            Matrix ones = load(device, Nd4j.ones(10, 1));
+            Matrix slopes = load(device, Nd4j.ones(10, 1).mul(2));
+            preconditioner.update(
+                    10, sink -> sink.accept(List.of(new LayerStatistics(layer, counts, ones, slopes, 10, 0.1)), 1));
+            preconditioner.measure();
+            preconditioner.decompose(0);
+            preconditioner.shapeNoise(noise, new double[] {0.1});
+        }
+        // A row's frequency counts a twentieth higher. It multiplies the squared slope, and the ridge and floor follow.
+        assertThat(Arrays.stream(noise.toArray())
+                        .map(entry -> 1 / (entry * entry))
+                        .toArray())
+                .containsExactly(new double[] {0.95 * 4 + 0.2, 0.15 * 4 + 0.2}, within(1e-12));
     }
 
     @Test
@@ -184,8 +216,8 @@ class KroneckerPreconditionerTest {
     @Test
     void theStateStaysInProportionToTheNetwork() {
         assertThat(stateInParameterVectors(784, 512, 256, 128, 32, 128, 256, 512, 784))
-                .isBetween(7.0, 14.0);
-        assertThat(stateInParameterVectors(784, 4096, 10)).isBetween(7.0, 14.0);
-        assertThat(stateInParameterVectors(50_000, 32, 2)).isBetween(7.0, 14.0);
+                .isBetween(8.0, 15.0);
+        assertThat(stateInParameterVectors(784, 4096, 10)).isBetween(8.0, 15.0);
+        assertThat(stateInParameterVectors(50_000, 32, 2)).isBetween(8.0, 15.0);
     }
 }
