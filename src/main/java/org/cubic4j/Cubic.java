@@ -264,7 +264,8 @@ public final class Cubic {
 
         /**
          * Sets whether the default method adds a prior on the weights once the data comes round again, as it does by
-         * default, and with it noise on the weights. Without it, training minimises your loss alone, and fits noise sooner than Adam does.
+         * default, and with it noise on the weights. Without it, training minimises your loss alone,
+         * and fits noise sooner than Adam does.
          */
         public Builder prior(boolean wanted) {
             prior = wanted;

@@ -61,8 +61,8 @@ interface LayerPreconditioner extends AutoCloseable {
     void solve(Vector in, Vector out, Vector squares, Vector scratch, Damping damping);
 
     /**
-     * Gives standard normal noise on the layer's weights the inverse of the curvature plus this floor as its covariance.
-     * It has no effect at the mean input.
+     * Gives standard normal noise on the layer's weights the inverse of the curvature plus this floor as its
+     * covariance. It has no effect at the mean input.
      */
     void shapeNoise(Vector noise, Vector scratch, double floor);
 
