@@ -1,6 +1,5 @@
 package org.cubic4j.internal.derivative.passes;
 
-import java.util.List;
 import org.cubic4j.internal.compute.Device;
 import org.cubic4j.internal.compute.Formula;
 import org.cubic4j.internal.compute.Matrix;
@@ -61,8 +60,6 @@ final class SoftmaxHead extends HeadPasses {
 
     @Override
     Scalar unclippedLoss() {
-        map(at -> at.write(terms, at.read(maxima).minus(at.read(in.value()))));
-        Scalar ofLabels = terms.dotLater(labels);
         device.multiply(Device.Form.A_B, labels, ones, 0, rowTerms);
         Matrix rowMaxima = maxima.columns(0, 1);
         // DL4J's gradient is p - y even if the labels do not sum to 1, so log sum exp z counts with the row's weight.
@@ -72,7 +69,9 @@ final class SoftmaxHead extends HeadPasses {
             Term lacking = weight.minus(total).times(at.read(rowMaxima));
             at.write(rowTerms, weight.times(at.read(rowSums).log()).plus(lacking));
         });
-        return Scalar.sum(List.of(ofLabels, device.sumLater(rowTerms))).times(mean);
+        map(at -> at.write(terms, at.read(labels).times(at.read(maxima).minus(at.read(in.value())))));
+        device.multiply(Device.Form.A_B, terms, ones, 1, rowTerms);
+        return device.sumLater(rowTerms).times(mean);
     }
 
     @Override
