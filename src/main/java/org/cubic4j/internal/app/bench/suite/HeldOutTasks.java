@@ -3,9 +3,11 @@ package org.cubic4j.internal.app.bench.suite;
 import java.util.stream.Stream;
 import org.cubic4j.internal.app.bench.race.Networks;
 import org.cubic4j.internal.app.data.Images;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
@@ -27,7 +29,7 @@ final class HeldOutTasks {
                 SuiteTask.Kind.TIMED,
                 nets,
                 ImageTasks.labelled(mnist, false),
-                360_000,
+                720_000,
                 1e-2,
                 0.1,
                 1e-2);
@@ -41,13 +43,20 @@ final class HeldOutTasks {
                 .build();
     }
 
+    // Four columns make a time step.
     static SuiteTask recurrent(Images mnist) {
         Networks nets = Networks.classifier(
                 ImageTasks.COLUMNS,
-                () -> Stream.of(new LastTimeStep(new SimpleRnn.Builder()
-                        .nOut(64)
-                        .activation(Activation.TANH)
-                        .build())));
+                () -> Stream.of(
+                        new Convolution1DLayer.Builder(4, 4)
+                                .convolutionMode(ConvolutionMode.Truncate)
+                                .nOut(32)
+                                .activation(Activation.RELU)
+                                .build(),
+                        new LastTimeStep(new SimpleRnn.Builder()
+                                .nOut(64)
+                                .activation(Activation.TANH)
+                                .build())));
         return new SuiteTask(
                 "digits-recurrent",
                 SuiteTask.Kind.TIMED,
