@@ -30,9 +30,9 @@ final class HeldOutTasks {
                 nets,
                 ImageTasks.labelled(mnist, false),
                 720_000,
-                1e-2,
+                3.2e-2,
                 0.1,
-                1e-2);
+                3.2e-2);
     }
 
     private static Layer halving(int channels) {
@@ -63,9 +63,9 @@ final class HeldOutTasks {
                 nets,
                 ImageTasks.labelled(mnist, true),
                 600_000,
-                3.2e-3,
+                1e-2,
                 0.1,
-                3.2e-3);
+                1e-2);
     }
 
     static SuiteTask normalized(Images mnist) {
@@ -78,7 +78,7 @@ final class HeldOutTasks {
                 nets,
                 ImageTasks.labelled(mnist, false),
                 480_000,
-                1e-2,
+                3.2e-3,
                 0.1,
                 1e-2);
     }

@@ -35,6 +35,8 @@ public final class Suite {
     private final TaskRunner runner;
     private final Progress progress;
     private final List<TimedRun> timedRuns = new ArrayList<>();
+    // The work that the progress expects of runs to come.
+    private long announced;
 
     /** How much of the race is run. */
     public enum Effort {
@@ -133,6 +135,9 @@ public final class Suite {
                 adamW -> isTable() ? examples : Budget.ofSeconds(adamW.last().seconds());
         TimedRun tunedSoap =
                 best(soap(tuned.optimizer()), false, optimizer -> chase(optimizer, tuned, budget.apply(tuned), 1));
+        // The first seed has its long run and DL4J's to go, and each other seed three runs.
+        announced = tuned.work() * (LONG_RUN + 1 + 3L * (seeds.size() - 1));
+        progress.expect(announced);
         List<SeedRuns> bySeed = new ArrayList<>();
         for (long seed : seeds) {
             TimedRun adamW = seed == first ? tuned : timedRun(tuned.optimizer(), seed, examples, TaskRunner.Marks.FEW);
@@ -147,6 +152,7 @@ public final class Suite {
         }
         TimedRun dl4j = timedRun(
                 new OptimizerConfig(TimedRun.Kind.ADAM, tuned.rate(), 0), first, budget.apply(tuned), rivalsMarks());
+        progress.expect(-announced);
         return new Result(task.name(), task.kind(), bySeed, dl4j, timedRuns);
     }
 
@@ -181,7 +187,9 @@ public final class Suite {
     private TimedRun timedRun(OptimizerConfig optimizer, long seed, Budget budget, TaskRunner.Marks marks) {
         TimedRun timedRun = runner.run(optimizer, seed, budget, marks);
         timedRuns.add(timedRun);
-        progress.expect(timedRun.work());
+        long foreseen = Math.min(announced, timedRun.work());
+        announced -= foreseen;
+        progress.expect(timedRun.work() - foreseen);
         if (!progress.isCancelled() && !isTable()) {
             progress.say(String.format(
                     Locale.ROOT,
