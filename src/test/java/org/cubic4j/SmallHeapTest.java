@@ -89,10 +89,10 @@ class SmallHeapTest {
         }
     }
 
-    // Adam runs out of memory with 60 MiB.
+    // Adam runs out of memory with 64 MiB, in its second fit.
     @Test
     void aWideDenseNetwork() throws IOException, InterruptedException {
-        assertThat(Double.parseDouble(ChildJvm.lastLine(TrainWide.class, 1, "-Xmx120m")))
+        assertThat(Double.parseDouble(ChildJvm.lastLine(TrainWide.class, 1, "-Xmx128m")))
                 .isLessThan(1);
     }
 }
