@@ -12,22 +12,34 @@ final class FreshLayers {
     static boolean isFresh(List<WeightLayer> layers, int index, Vector x) {
         WeightLayer layer = layers.get(index);
         if (layer.hasBias()) {
-            // They start as one constant, and another for an LSTM's forget gates.
-            double[] values = distinct(layer.bias(x));
-            return values.length < Math.min(3, layer.outputs()) || (values.length == 1 && values[0] == 0);
+            return isAsStarted(layer.bias(x));
         }
-        // A normalization's shift stands in for the bias. But a table is often pretrained alone.
-        List<WeightLayer> normalization = layers.stream()
+        // A table is often pretrained alone.
+        if (layer.kind() == WeightLayer.Kind.TABLE || layer.outputs() == 1) {
+            return false;
+        }
+        if (index + 1 < layers.size() && mayShareABias(layer, layers.get(index + 1))) {
+            return isFresh(layers, index + 1, x);
+        }
+        // A normalization's shift stands in for the bias.
+        List<WeightLayer> standIns = layers.stream()
                 .skip(index + 1L)
-                .takeWhile(next -> next.kind() == WeightLayer.Kind.VECTOR && next.outputs() == layer.outputs())
+                .takeWhile(next -> next.kind() == WeightLayer.Kind.VECTOR)
+                .filter(next -> next.outputs() == layer.outputs())
                 .toList();
-        return layer.kind() != WeightLayer.Kind.TABLE
-                && layer.outputs() > 1
-                && !normalization.isEmpty()
-                && normalization.stream().allMatch(part -> distinct(part.of(x)).length == 1);
+        return !standIns.isEmpty() && standIns.stream().allMatch(part -> isAsStarted(part.of(x)));
     }
 
-    private static double[] distinct(Vector vector) {
-        return Arrays.stream(vector.toArray()).distinct().toArray();
+    // A recurrent layer's bias lies behind its second matrix.
+    private static boolean mayShareABias(WeightLayer layer, WeightLayer next) {
+        return layer.kind() == WeightLayer.Kind.MATRIX
+                && next.kind() == layer.kind()
+                && next.outputs() == layer.outputs();
+    }
+
+    // Biases start as one constant, and another for an LSTM's forget gates.
+    private static boolean isAsStarted(Vector bias) {
+        double[] values = Arrays.stream(bias.toArray()).distinct().toArray();
+        return values.length < Math.min(3, bias.length()) || (values.length == 1 && values[0] == 0);
     }
 }

@@ -25,6 +25,8 @@ final class Metric implements AutoCloseable {
     // A layer with more inputs takes shorter steps, since their effects on an output add up.
     private static final double FEW_INPUTS = 200;
     private static final double UNIT_OF_A_GAIN = 0.1;
+    // Gains have no prior, so a classifier would become overconfident through fast ones.
+    private static final double UNIT_OF_A_CLASSIFIERS_GAIN = 0.03;
     // A table's rows are not summed, so a Glorot start understates them.
     private static final double OF_A_TABLE = 2;
     // A Glorot start is large in a layer that narrows to a few logits, and nothing after it averages its noise.
@@ -116,16 +118,18 @@ final class Metric implements AutoCloseable {
     // The size of one of the layer's weights.
     private double unit(int index) {
         WeightLayer layer = layers.get(index);
+        boolean classifies = lossScale.get().likelihoodWeight() > 0;
+        if (!layer.carriesSignal()) {
+            return norm.scale(index) * (classifies ? UNIT_OF_A_CLASSIFIERS_GAIN : UNIT_OF_A_GAIN);
+        }
         double glorot = Math.sqrt(2.0 / (layer.inputs() + layer.outputs()));
         double share = layer.kind() == WeightLayer.Kind.TABLE
                 ? OF_A_TABLE
                 : Math.min(1, Math.sqrt(FEW_INPUTS / layer.inputs()));
-        if (index == layers.size() - 1
-                && layer.outputs() < layer.inputs()
-                && lossScale.get().likelihoodWeight() > 0) {
-            share *= OF_FEW_LOGITS;
+        if (classifies && index == layers.size() - 1 && layer.outputs() < layer.inputs()) {
+            share = Math.min(share, OF_FEW_LOGITS);
         }
-        return norm.scale(index) * (layer.carriesSignal() ? share * glorot : UNIT_OF_A_GAIN);
+        return norm.scale(index) * (share * glorot);
     }
 
     /** Makes the next step renew. */

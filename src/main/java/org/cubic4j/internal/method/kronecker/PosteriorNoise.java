@@ -9,12 +9,10 @@ import org.cubic4j.internal.objective.WeightLayer;
 import org.cubic4j.internal.state.Archive;
 
 /**
- * Noise on the weights with the covariance of a cooled Laplace posterior, as in noisy K-FAC (Zhang et al., 2018).
+ * Noise on the weights with a share of the covariance of the Laplace posterior, as in noisy K-FAC (Zhang et al., 2018).
  * Gradients under it lead to wide minima, where the prior alone would let a long run overfit.
  */
 final class PosteriorNoise {
-    // The variance over that of the posterior itself.
-    private static final double TEMPERATURE = 0.25;
     // Before a network overfits, noise only slows it down.
     private static final double QUIET_PASSES = 3;
     // As a share of the root mean square of a layer's weights. Beyond it the quadratic model does not hold.
@@ -49,8 +47,7 @@ final class PosteriorNoise {
 
     /** The variance along a direction of unit curvature. It is 0 but for a cross-entropy on much data. */
     static double variance(int dataSize, double passes, LossScale scale) {
-        double temperature = TEMPERATURE
-                * Math.max(0, 1 - QUIET_PASSES / passes)
+        double temperature = Math.pow(Math.max(0, 1 - QUIET_PASSES / passes), 2)
                 * EvidenceRule.longPassShare(dataSize * scale.terms());
         return temperature * scale.likelihoodWeight() / (scale.terms() * dataSize);
     }

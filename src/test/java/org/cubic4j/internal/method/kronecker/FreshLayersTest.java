@@ -3,6 +3,7 @@ package org.cubic4j.internal.method.kronecker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.cubic4j.Nets;
 import org.cubic4j.internal.compute.Devices;
 import org.cubic4j.internal.dl4j.NetworkStructure;
@@ -10,10 +11,14 @@ import org.cubic4j.internal.dl4j.rules.NetworkPlanner;
 import org.cubic4j.internal.objective.WeightLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
+import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
+import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -43,7 +48,27 @@ class FreshLayersTest {
     void aLayerWithoutABiasIsAsFreshAsItsBatchNorm(String trained) {
         MultiLayerNetwork net = normalized(withoutBias());
         assertThat(startsFresh(net)).isTrue();
-        net.getParam(trained).putScalar(2, 0.7);
+        net.getParam(trained).addi(Nets.normal(1, net.getParam(trained).shape()));
+        assertThat(startsFresh(net)).isFalse();
+    }
+
+    @SuppressWarnings("deprecation")
+    static Stream<Layer> recurrentLayers() {
+        return Stream.of(
+                new SimpleRnn.Builder().nIn(4).nOut(5).build(),
+                new LSTM.Builder().nIn(4).nOut(5).build(),
+                new org.deeplearning4j.nn.conf.layers.GravesLSTM.Builder()
+                        .nIn(4)
+                        .nOut(5)
+                        .build());
+    }
+
+    @ParameterizedTest
+    @MethodSource("recurrentLayers")
+    void aRecurrentLayersInputWeightsAreAsFreshAsItsBias(Layer layer) {
+        MultiLayerNetwork net = Nets.of(Nets.base(), layer, new GlobalPoolingLayer(), output());
+        assertThat(startsFresh(net)).isTrue();
+        net.getParam("0_b").addi(Nets.normal(1, net.getParam("0_b").shape()));
         assertThat(startsFresh(net)).isFalse();
     }
 

@@ -11,10 +11,10 @@ class NoiseVarianceTest {
     // A mean loss over N examples has a posterior of the variance 1/N along a direction of unit curvature.
     @ParameterizedTest
     @CsvSource({
-        "60000, 1, 1, 6, 0.125",
-        "60000, 1, 1, 1e12, 0.25",
-        "60000, 1, 7, 6, 0.875",
-        "1000, 50, 50, 6, 0.125",
+        "60000, 1, 1, 6, 0.25",
+        "60000, 1, 1, 1e12, 1",
+        "60000, 1, 7, 6, 1.75",
+        "1000, 50, 50, 12, 0.5625",
         "60000, 1, 1, 3, 0",
         "15000, 1, 1, 6, 0",
         "60000, 1, 0, 6, 0"

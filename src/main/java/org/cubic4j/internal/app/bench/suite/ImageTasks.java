@@ -37,8 +37,8 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 final class ImageTasks {
     static final InputType PICTURE = InputType.convolutionalFlat(Images.SIDE, Images.SIDE, 1);
     static final InputType COLUMNS = InputType.recurrent(Images.SIDE, Images.SIDE);
+    static final int BATCH = 100;
 
-    private static final int BATCH = 100;
     private static final int FINE_TUNING_ROWS = 300;
     private static final int FINE_TUNING_BATCH = 30;
 
@@ -231,7 +231,7 @@ final class ImageTasks {
                 RaceTask.labelled(images, true, asSequences), RaceTask.labelled(images, false, asSequences), BATCH);
     }
 
-    private static TaskData split(Batch train, Batch heldOut, int batch) {
+    static TaskData split(Batch train, Batch heldOut, int batch) {
         int half = heldOut.size() / 2;
         return new TaskData(train, Optional.of(heldOut.rows(0, half)), heldOut.rows(half, half), batch);
     }

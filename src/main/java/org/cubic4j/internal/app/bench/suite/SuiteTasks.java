@@ -42,9 +42,12 @@ public final class SuiteTasks {
         Function<Function<Images, SuiteTask>, Entry> onMnist = onImages("mnist/", mnist);
         all.put("autoencoder", onMnist.apply(ImageTasks::autoencoder));
         all.put("tanh-autoencoder", onFashion.apply(ImageTasks::tanhAutoencoder));
-        all.put("digits-strided", onMnist.apply(HeldOutTasks::strided));
-        all.put("digits-recurrent", onMnist.apply(HeldOutTasks::recurrent));
-        all.put("digits-normalized", onMnist.apply(HeldOutTasks::normalized));
+        all.put("digits-strided", onMnist.apply(DigitTasks::strided));
+        all.put("digits-recurrent", onMnist.apply(DigitTasks::recurrent));
+        all.put("digits-normalized", onMnist.apply(DigitTasks::normalized));
+        all.put("inpainting", onFashion.apply(HeldOutTasks::inpainting));
+        all.put("dropout", onFashion.apply(HeldOutTasks::dropout));
+        all.put("causal", onFile(folder, TEXT, file -> HeldOutTasks.causal(TextTasks.read(file))));
         return all;
     }
 

@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -27,6 +28,7 @@ import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.LSTM;
+import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.nd4j.linalg.activations.Activation;
@@ -55,21 +57,34 @@ final class TextTasks {
 
     /** An LSTM predicts each next character in a window. */
     static SuiteTask characters(String text) {
+        TaskData data = nextCharacters(text);
+        Networks nets = characterModel(
+                data,
+                () -> Stream.of(
+                        new LSTM.Builder().nOut(128).activation(Activation.TANH).build()));
+        return new SuiteTask("characters", SuiteTask.Kind.TIMED, nets, data, 80_000, 9.5e-2, 0.01, 3.2e-2);
+    }
+
+    static TaskData nextCharacters(String text) {
         int[] alphabet = text.chars().distinct().sorted().toArray();
         int[] codes = text.chars()
                 .map(letter -> Arrays.binarySearch(alphabet, letter))
                 .toArray();
         int[] order = Seeds.permutation((codes.length - 1) / WINDOW, 0, "split");
-        Batch all = batch(windows(codes, order, alphabet.length, 0), windows(codes, order, alphabet.length, 1));
-        Networks nets = Networks.stack(
-                InputType.recurrent(alphabet.length, WINDOW),
-                () -> Stream.of(
-                        new LSTM.Builder().nOut(128).activation(Activation.TANH).build(),
-                        new RnnOutputLayer.Builder(LossFunction.MCXENT)
-                                .nOut(alphabet.length)
+        return split(batch(windows(codes, order, alphabet.length, 0), windows(codes, order, alphabet.length, 1)), 32);
+    }
+
+    /** Hidden layers and a softmax over the alphabet of {@link #nextCharacters}. */
+    static Networks characterModel(TaskData data, Supplier<Stream<Layer>> hidden) {
+        long letters = data.train().features().size(1) / WINDOW; // A batch keeps each example as one row.
+        return Networks.stack(
+                InputType.recurrent(letters, WINDOW),
+                () -> Stream.concat(
+                        hidden.get(),
+                        Stream.of(new RnnOutputLayer.Builder(LossFunction.MCXENT)
+                                .nOut(letters)
                                 .activation(Activation.SOFTMAX)
-                                .build()));
-        return new SuiteTask("characters", SuiteTask.Kind.TIMED, nets, split(all, 32), 80_000, 9.5e-2, 0.01, 3.2e-2);
+                                .build())));
     }
 
     private static INDArray windows(int[] codes, int[] order, int letters, int shift) {
