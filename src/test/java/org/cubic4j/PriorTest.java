@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.SingularValueDecomposition;
 import org.cubic4j.core.StepReport;
@@ -120,6 +121,25 @@ class PriorTest {
                 .hasSize(1);
         assertThat(testLoss.applyAsDouble(Cubic.builder().prior(false).build())).isGreaterThan(2);
         assertThat(reports).allMatch(report -> report.priorStrength() == 0);
+    }
+
+    @Test
+    void outputsThatErrTogetherGetThePriorOfOneOutput() {
+        int copies = 40;
+        DataSet train = noisyLine(1, 3000, 20);
+        DataSet test = noisyLine(2, 3000, 20);
+        Stream.of(train, test).forEach(data -> data.setLabels(Nd4j.tile(data.getLabels(), 1, copies)));
+        MultiLayerNetwork net = attached(
+                new Cubic(),
+                Nets.of(
+                        Nets.base(),
+                        Nets.dense(20, 64, Activation.RELU).build(),
+                        Nets.output(64, Activation.IDENTITY, LossFunction.MSE)
+                                .nOut(copies)
+                                .build()));
+        net.fit(Nets.batches(train, 100), 40);
+        // The noise's variance is 1.
+        assertThat(net.score(test)).isLessThan(1.2);
     }
 
     @Test

@@ -38,11 +38,18 @@ final class EvidenceRule {
      *
      * @param examples the size of the data
      * @param loss the recent training loss
+     * @param termsAsOne see {@link ErrorCorrelation}
      * @param squares the squared distance from the centre
      * @param determined counts the weights that the data determines against a pull
      */
     record Fit(
-            int examples, LossScale scale, double loss, double squares, int weights, DoubleUnaryOperator determined) {}
+            int examples,
+            LossScale scale,
+            double loss,
+            double termsAsOne,
+            double squares,
+            int weights,
+            DoubleUnaryOperator determined) {}
 
     /** The penalty is half of this times the squared distance. */
     double strength() {
@@ -83,7 +90,7 @@ final class EvidenceRule {
         onsetLoss = strength > 0 ? onsetLoss : fit.loss;
         double wanted = fit.scale.likelihoodWeight() > 0
                 ? determined * perWeight * overconfidence(fit.loss, terms)
-                : determined * perWeight / freeShare(determined, terms);
+                : determined * perWeight * fit.termsAsOne / freeShare(determined, terms);
         double change = Math.log(Math.min(most, wanted) / now);
         strength = Math.abs(change) > LEAST_CHANGE ? now * Math.exp(change / 2) : now;
     }

@@ -178,13 +178,14 @@ public final class KroneckerCubic<S extends Sample> implements ResumableRun<S> {
         prior.observe(sum.examples(), sum.unclippedLoss());
         boolean lesson = metric.isDue(steps);
         hasNewBasis = lesson && metric.renew(steps, control);
+        Vector raw = accumulator.gradient();
         // Where a pass takes few steps, the prior must not wait for lessons.
         if (lesson || (dataSize > 0 && FEW_STEPS * (long) sum.examples() >= dataSize)) {
             double signal = monitor.signal.value();
+            prior.observeGradient(raw, sum, control.recentLoss(), metric.preconditioner.trace());
             prior.adapt(dataSize, signal, sum.scale(), control.recentLoss(), metric.preconditioner, direction);
             noise.adapt(prior, dataSize, sum.scale());
         }
-        Vector raw = accumulator.gradient();
         direction.set(1, rollback.lastSound());
         direction.add(-1, ahead.point());
         Scalar retrace = raw.dotLater(direction);

@@ -28,6 +28,7 @@ public final class KroneckerPreconditioner implements AutoCloseable {
     private final Vector squares;
     private double examplesSeen;
     private double reuse = 1;
+    private double trace;
 
     /** The typical curvature of one of a layer's weights, and of one of its outputs. */
     public record Sizes(double weight, double output) {}
@@ -111,7 +112,16 @@ public final class KroneckerPreconditioner implements AutoCloseable {
 
     /** Returns each layer's curvature as averaged so far. Call it before each {@link #decompose}. */
     public List<Sizes> measure() {
-        return layers.stream().map(LayerPreconditioner::measure).toList();
+        List<Sizes> sizes = layers.stream().map(LayerPreconditioner::measure).toList();
+        trace = IntStream.range(0, sizes.size())
+                .mapToDouble(i -> sizes.get(i).weight * shapes.get(i).length())
+                .sum();
+        return sizes;
+    }
+
+    /** That of the curvature when it was last measured. */
+    double trace() {
+        return trace;
     }
 
     /** Renews the bases from the averages. */
@@ -167,6 +177,10 @@ public final class KroneckerPreconditioner implements AutoCloseable {
         layers.forEach(layer -> layer.keepBasis(archive));
         archive.keep(squares);
         reuse = archive.keep(reuse);
+    }
+
+    void keepTrace(Archive archive) {
+        trace = archive.keep(trace);
     }
 
     @Override

@@ -146,6 +146,7 @@ final class Metric implements AutoCloseable {
 
     void keep(Sections sections) {
         sections.keep("factors", 1, preconditioner::keep);
+        sections.keep("trace", 1, preconditioner::keepTrace);
         sections.keep("metric", 1, archive -> {
             nextLesson = archive.keep(nextLesson);
             nextBasis = archive.keep(nextBasis);

@@ -33,6 +33,7 @@ final class Prior implements AutoCloseable {
     private final boolean enabled;
     private final Vector start;
     private EvidenceRule evidence = new EvidenceRule();
+    private ErrorCorrelation correlation = new ErrorCorrelation();
     // The layers whose centre is their start, in ascending order.
     private int[] anchored = {};
     private double[] pulls;
@@ -50,6 +51,7 @@ final class Prior implements AutoCloseable {
     /** Takes the next step for the first on a task. */
     void restart() {
         evidence = new EvidenceRule();
+        correlation = new ErrorCorrelation();
         Arrays.fill(pulls, 0);
         examplesSeen = 0;
     }
@@ -74,6 +76,13 @@ final class Prior implements AutoCloseable {
         evidence.observe(loss);
     }
 
+    /** Hears of some steps' gradients, at their raw scale. */
+    void observeGradient(Vector gradient, GradientSum sum, double loss, double trace) {
+        if (enabled) {
+            correlation.observe(gradient, sum.examples(), sum.scale(), loss, trace);
+        }
+    }
+
     /** {@code dataSize} is 0 while the examples are new. */
     void adapt(
             int dataSize,
@@ -89,6 +98,7 @@ final class Prior implements AutoCloseable {
                     dataSize,
                     scale,
                     loss,
+                    correlation.termsAsOne(),
                     squares(x, i -> 1, scratch),
                     covered().map(i -> layers.get(i).length()).sum(),
                     pull -> covered()
@@ -222,6 +232,7 @@ final class Prior implements AutoCloseable {
     void keep(Sections sections) {
         sections.keep("prior", 1, this::keepPulls);
         sections.keep("prior onset", 1, evidence::keepOnset);
+        sections.keep("error correlation", 1, correlation::keep);
     }
 
     private void keepPulls(Archive archive) {

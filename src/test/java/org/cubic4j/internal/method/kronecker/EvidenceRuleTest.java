@@ -21,7 +21,7 @@ class EvidenceRuleTest {
         LossScale crossEntropy = new LossScale(0.1, 1, 1);
         for (int call = 0; call < 30; call++) {
             rule.adapt(new EvidenceRule.Fit(
-                    examples, crossEntropy, call == 0 ? 0.4 : loss, SQUARES, 1000, pull -> DETERMINED));
+                    examples, crossEntropy, call == 0 ? 0.4 : loss, 1, SQUARES, 1000, pull -> DETERMINED));
         }
         double aim = factor * DETERMINED / (examples * SQUARES);
         assertThat(rule.strength()).isBetween(aim / 1.2, aim * 1.2);
