@@ -17,6 +17,11 @@ public record LossScale(double labelSquares, double terms, double likelihoodWeig
         return Math.sqrt(labelSquares);
     }
 
+    /** The variance of a term's slope over its curvature, if the model is right and an example has this loss. */
+    public double dispersion(double loss) {
+        return (likelihoodWeight > 0 ? likelihoodWeight : 2 * loss) / terms;
+    }
+
     /** Returns keep * this + weight * other. */
     public LossScale blend(double keep, double weight, LossScale other) {
         return new LossScale(

@@ -5,8 +5,8 @@ import org.cubic4j.internal.objective.LossScale;
 import org.cubic4j.internal.state.Archive;
 
 /**
- * How many of a regression's outputs err together, as neighbouring pixels do. With independent errors of variance s,
- * an example's gradient has the expected square s times the curvature's trace. Any excess over that is correlation.
+ * How many of an example's outputs err together, as neighbouring pixels do. With independent errors, its gradient has
+ * the expected square of the dispersion times the curvature's trace. Any excess over that is correlation.
  */
 final class ErrorCorrelation {
     private static final double NOVELTY = 0.2;
@@ -15,8 +15,8 @@ final class ErrorCorrelation {
 
     /** Hears of a sample's mean gradient. */
     void observe(Vector gradient, int examples, LossScale scale, double loss, double trace) {
-        if (scale.likelihoodWeight() == 0 && scale.terms() > 1) {
-            double independent = 2 * loss / scale.terms() * trace;
+        if (scale.terms() > 1) {
+            double independent = scale.dispersion(loss) * trace;
             double excess = examples * Math.pow(gradient.norm(), 2) / independent;
             if (Double.isFinite(excess)) {
                 logExcess += NOVELTY * (Math.log(Math.max(1, Math.min(scale.terms(), excess))) - logExcess);

@@ -25,6 +25,8 @@ final class EvidenceRule {
     private static final double CHANCE_GAIN = 3;
 
     private static final double MOST_CORRECTION = 9;
+    // Under a cross-entropy the full correction for correlated errors underfits.
+    private static final double LABELS_POWER = 0.75;
     // The first pass comes near the best held-out loss only if it is long: from so many terms, and fully from thrice.
     private static final double LONG_PASS = 15_000;
 
@@ -77,8 +79,7 @@ final class EvidenceRule {
         // A prior that cost more than training has gained would pull a network that is still on a plateau to nothing.
         double gained = unlearntLoss * (1 - CHANCE_GAIN / Math.sqrt(terms)) - fit.loss;
         double most = 2 * gained / fit.squares;
-        double dispersion =
-                (fit.scale.likelihoodWeight() > 0 ? fit.scale.likelihoodWeight() : 2 * fit.loss) / fit.scale.terms();
+        double dispersion = fit.scale.dispersion(fit.loss);
         boolean isNoisy = terms >= FEWEST_TERMS && fit.loss > PERFECT_FIT * unlearntLoss;
         if (!isNoisy || !(most > 0 && Double.isFinite(most) && dispersion > 0)) {
             lift();
@@ -89,7 +90,7 @@ final class EvidenceRule {
         double determined = fit.determined.applyAsDouble(now);
         onsetLoss = strength > 0 ? onsetLoss : fit.loss;
         double wanted = fit.scale.likelihoodWeight() > 0
-                ? determined * perWeight * overconfidence(fit.loss, terms)
+                ? determined * perWeight * overconfidence(fit.loss, terms) * Math.pow(fit.termsAsOne, LABELS_POWER)
                 : determined * perWeight * fit.termsAsOne / freeShare(determined, terms);
         double change = Math.log(Math.min(most, wanted) / now);
         strength = Math.abs(change) > LEAST_CHANGE ? now * Math.exp(change / 2) : now;

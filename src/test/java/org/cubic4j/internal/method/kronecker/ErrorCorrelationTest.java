@@ -17,9 +17,10 @@ class ErrorCorrelationTest {
     private static final int EXAMPLES = 5;
 
     // Every output is the same linear function of inputs of size 1, so a mean squared error has the curvature 2.
+    // A likelihood of the weight 4 claims twice the variance that these errors have.
     @ParameterizedTest
-    @CsvSource({"1, 0, 1", "4, 0, 4", "12, 0, 12", "12, 1, 1"})
-    void itCountsTheOutputsThatShareAnErrorInARegression(int sharing, double likelihoodWeight, double expected) {
+    @CsvSource({"1, 0, 1", "4, 0, 4", "12, 0, 12", "12, 4, 6"})
+    void itCountsTheOutputsThatShareAnError(int sharing, double likelihoodWeight, double expected) {
         Random random = new Random(1);
         ErrorCorrelation correlation = new ErrorCorrelation();
         try (Vector gradient = Devices.host(DataType.DOUBLE).vector(WEIGHTS)) {

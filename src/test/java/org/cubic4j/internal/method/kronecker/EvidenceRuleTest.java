@@ -12,8 +12,9 @@ class EvidenceRuleTest {
 
     // The rule ignores changes under a fifth, so it settles within that of its aim.
     @ParameterizedTest
-    @CsvSource({"60000, 0.4, 1", "60000, 0.2, 4", "60000, 0.01, 9", "10000, 0.01, 1"})
-    void memorisedLabelsRaiseTheStrengthAfterALongFirstPass(int examples, double loss, double factor) {
+    @CsvSource({"60000, 0.4, 1, 1", "60000, 0.2, 1, 4", "60000, 0.01, 1, 9", "10000, 0.01, 1, 1", "10000, 0.4, 16, 8"})
+    void memorisedLabelsAfterALongFirstPassAndCorrelatedErrorsRaiseTheStrength(
+            int examples, double loss, double termsAsOne, double factor) {
         EvidenceRule rule = new EvidenceRule();
         for (int step = 0; step < 10; step++) {
             rule.observe(2);
@@ -21,7 +22,7 @@ class EvidenceRuleTest {
         LossScale crossEntropy = new LossScale(0.1, 1, 1);
         for (int call = 0; call < 30; call++) {
             rule.adapt(new EvidenceRule.Fit(
-                    examples, crossEntropy, call == 0 ? 0.4 : loss, 1, SQUARES, 1000, pull -> DETERMINED));
+                    examples, crossEntropy, call == 0 ? 0.4 : loss, termsAsOne, SQUARES, 1000, pull -> DETERMINED));
         }
         double aim = factor * DETERMINED / (examples * SQUARES);
         assertThat(rule.strength()).isBetween(aim / 1.2, aim * 1.2);
