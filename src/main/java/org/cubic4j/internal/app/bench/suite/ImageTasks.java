@@ -22,6 +22,7 @@ import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
@@ -29,6 +30,8 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
@@ -37,8 +40,9 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 final class ImageTasks {
     static final InputType PICTURE = InputType.convolutionalFlat(Images.SIDE, Images.SIDE, 1);
     static final InputType COLUMNS = InputType.recurrent(Images.SIDE, Images.SIDE);
-    static final int BATCH = 100;
 
+    private static final int BATCH = 100;
+    private static final int HALF = Images.PIXELS / 2;
     private static final int FINE_TUNING_ROWS = 300;
     private static final int FINE_TUNING_BATCH = 30;
 
@@ -206,6 +210,35 @@ final class ImageTasks {
                 all.labels().getRows(rows).getColumns(columns).dup('c'));
     }
 
+    /** The upper half of an image predicts the lower one. */
+    static SuiteTask inpainting(Images images) {
+        Networks nets = Networks.stack(
+                InputType.feedForward(HALF),
+                () -> Stream.of(
+                        new DenseLayer.Builder()
+                                .nOut(192)
+                                .activation(Activation.RELU)
+                                .build(),
+                        new DenseLayer.Builder()
+                                .nOut(192)
+                                .activation(Activation.RELU)
+                                .build(),
+                        new OutputLayer.Builder(LossFunction.L2)
+                                .nOut(HALF)
+                                .activation(Activation.IDENTITY)
+                                .build()));
+        TaskData data = split(halves(images, true), halves(images, false), BATCH);
+        return new SuiteTask("inpainting", SuiteTask.Kind.TIMED, nets, data, 900_000, 3.2e-3, 0.1, 3.2e-3);
+    }
+
+    private static Batch halves(Images images, boolean train) {
+        INDArray pixels = RaceTask.labelled(images, train, false).features();
+        return new Batch(
+                pixels.get(NDArrayIndex.all(), NDArrayIndex.interval(0, HALF)).dup('c'),
+                pixels.get(NDArrayIndex.all(), NDArrayIndex.interval(HALF, Images.PIXELS))
+                        .dup('c'));
+    }
+
     static SuiteTask autoencoder(Images mnist) {
         return reconstruction("autoencoder", RaceTask.autoencoder(mnist), 1e-3, 0.001);
     }
@@ -231,7 +264,7 @@ final class ImageTasks {
                 RaceTask.labelled(images, true, asSequences), RaceTask.labelled(images, false, asSequences), BATCH);
     }
 
-    static TaskData split(Batch train, Batch heldOut, int batch) {
+    private static TaskData split(Batch train, Batch heldOut, int batch) {
         int half = heldOut.size() / 2;
         return new TaskData(train, Optional.of(heldOut.rows(0, half)), heldOut.rows(half, half), batch);
     }

@@ -39,13 +39,13 @@ public final class SuiteTasks {
         all.put("characters", onFile(folder, TEXT, file -> TextTasks.characters(TextTasks.read(file))));
         all.put("embedding", onFile(folder, TEXT, file -> TextTasks.embedding(TextTasks.read(file))));
         all.put("fine-tuning", onFashion.apply(ImageTasks::fineTuning));
+        all.put("inpainting", onFashion.apply(ImageTasks::inpainting));
         Function<Function<Images, SuiteTask>, Entry> onMnist = onImages("mnist/", mnist);
         all.put("autoencoder", onMnist.apply(ImageTasks::autoencoder));
         all.put("tanh-autoencoder", onFashion.apply(ImageTasks::tanhAutoencoder));
         all.put("digits-strided", onMnist.apply(DigitTasks::strided));
         all.put("digits-recurrent", onMnist.apply(DigitTasks::recurrent));
         all.put("digits-normalized", onMnist.apply(DigitTasks::normalized));
-        all.put("inpainting", onFashion.apply(HeldOutTasks::inpainting));
         all.put("dropout", onFashion.apply(HeldOutTasks::dropout));
         all.put("causal", onFile(folder, TEXT, file -> HeldOutTasks.causal(TextTasks.read(file))));
         return all;
