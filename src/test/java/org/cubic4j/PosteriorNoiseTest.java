@@ -1,6 +1,7 @@
 package org.cubic4j;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -8,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.cubic4j.core.StepReport;
+import org.cubic4j.internal.compute.cuda.StandIn;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
@@ -70,5 +72,29 @@ class PosteriorNoiseTest {
             restored.fit(batch);
         }
         assertThat(Nets.weights(restored)).isEqualTo(Nets.weights(net));
+    }
+
+    private static MultiLayerNetwork plain() {
+        return Nets.of(
+                Nets.base(),
+                Nets.dense(INPUTS, 8, Activation.TANH).build(),
+                Nets.output(8, Activation.SOFTMAX, LossFunction.MCXENT).build());
+    }
+
+    // The weights themselves drift apart over so many steps.
+    @Test
+    void aCardEndsAtTheCpusLoss() {
+        StandIn.require();
+        DataSet data = noisyClasses();
+        List<DataSet> batches = batches(data);
+        MultiLayerNetwork onCpu = plain();
+        new Cubic().attach(onCpu);
+        MultiLayerNetwork onCard = plain();
+        Cubic.builder().requireCuda().build().attach(onCard);
+        for (int pass = 0; pass < 5; pass++) {
+            batches.forEach(onCpu::fit);
+            batches.forEach(onCard::fit);
+        }
+        assertThat(onCard.score(data)).isCloseTo(onCpu.score(data), withinPercentage(0.2));
     }
 }
