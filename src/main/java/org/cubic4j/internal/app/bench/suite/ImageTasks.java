@@ -22,7 +22,6 @@ import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
-import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
@@ -212,27 +211,13 @@ final class ImageTasks {
 
     /** The upper half of an image predicts the lower one. */
     static SuiteTask inpainting(Images images) {
-        Networks nets = Networks.stack(
-                InputType.feedForward(HALF),
-                () -> Stream.of(
-                        new DenseLayer.Builder()
-                                .nOut(192)
-                                .activation(Activation.RELU)
-                                .build(),
-                        new DenseLayer.Builder()
-                                .nOut(192)
-                                .activation(Activation.RELU)
-                                .build(),
-                        new OutputLayer.Builder(LossFunction.L2)
-                                .nOut(HALF)
-                                .activation(Activation.IDENTITY)
-                                .build()));
-        TaskData data = split(halves(images, true), halves(images, false), BATCH);
+        Networks nets = Networks.dense(new DenseNets(
+                List.of(HALF, 192, 192, HALF), Activation.RELU, Activation.IDENTITY, LossFunction.L2, DataType.FLOAT));
+        TaskData data = split(halves(images.train()), halves(images.test()), BATCH);
         return new SuiteTask("inpainting", SuiteTask.Kind.TIMED, nets, data, 900_000, 3.2e-3, 0.1, 3.2e-3);
     }
 
-    private static Batch halves(Images images, boolean train) {
-        INDArray pixels = RaceTask.labelled(images, train, false).features();
+    private static Batch halves(INDArray pixels) {
         return new Batch(
                 pixels.get(NDArrayIndex.all(), NDArrayIndex.interval(0, HALF)).dup('c'),
                 pixels.get(NDArrayIndex.all(), NDArrayIndex.interval(HALF, Images.PIXELS))
