@@ -21,13 +21,15 @@ final class FreshLayers {
         if (index + 1 < layers.size() && mayShareABias(layer, layers.get(index + 1))) {
             return isFresh(layers, index + 1, x);
         }
-        // A normalization's shift stands in for the bias.
+        // A vector behind it is its bias, or a normalization's gain and shift stand in for one.
         List<WeightLayer> standIns = layers.stream()
                 .skip(index + 1L)
                 .takeWhile(next -> next.kind() == WeightLayer.Kind.VECTOR)
                 .filter(next -> next.outputs() == layer.outputs())
                 .toList();
-        return !standIns.isEmpty() && standIns.stream().allMatch(part -> isAsStarted(part.of(x)));
+        return standIns.size() == 1
+                ? isAsStarted(standIns.get(0).of(x))
+                : !standIns.isEmpty() && standIns.stream().allMatch(part -> distinct(part.of(x)).length == 1);
     }
 
     // A recurrent layer's bias lies behind its second matrix.
@@ -39,7 +41,11 @@ final class FreshLayers {
 
     // Biases start as one constant, and another for an LSTM's forget gates.
     private static boolean isAsStarted(Vector bias) {
-        double[] values = Arrays.stream(bias.toArray()).distinct().toArray();
+        double[] values = distinct(bias);
         return values.length < Math.min(3, bias.length()) || (values.length == 1 && values[0] == 0);
+    }
+
+    private static double[] distinct(Vector vector) {
+        return Arrays.stream(vector.toArray()).distinct().toArray();
     }
 }

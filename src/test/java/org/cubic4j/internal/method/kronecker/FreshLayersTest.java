@@ -48,7 +48,7 @@ class FreshLayersTest {
     void aLayerWithoutABiasIsAsFreshAsItsBatchNorm(String trained) {
         MultiLayerNetwork net = normalized(withoutBias());
         assertThat(startsFresh(net)).isTrue();
-        net.getParam(trained).addi(Nets.normal(1, net.getParam(trained).shape()));
+        net.getParam(trained).putScalar(2, 0.7);
         assertThat(startsFresh(net)).isFalse();
     }
 
